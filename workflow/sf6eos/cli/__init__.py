@@ -1,0 +1,1 @@
+"""The `sf6eos` command."""

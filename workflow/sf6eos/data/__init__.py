@@ -1,0 +1,1 @@
+"""Ledger, file readers, units and Parquet artifacts. Knows no model."""

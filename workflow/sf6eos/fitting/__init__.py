@@ -1,0 +1,1 @@
+"""One fit a model, over shared constrained least squares."""

@@ -1,0 +1,1 @@
+"""Equations only: no files, no fitting, no plots."""

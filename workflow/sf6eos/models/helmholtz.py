@@ -1,0 +1,111 @@
+"""What a model must supply, and the properties that follow from a Helmholtz energy.
+
+States are reduced: tau = T/Tc - 1, w = rho/rho_c, theta = Tc/T. The residual part ar of F/(RT)
+travels as an array of six rows, the *derivatives*:
+
+    a = ar                 a_w = w dar/dw              stiffness = (dp/drho)/(RT)
+    a_t = theta dar/dtheta a_tt = theta^2 d2ar/dtheta2 a_wt = w theta d2ar/(dw dtheta)
+
+The stiffness, 1 + 2 a_w + w^2 d2ar/dw2, has a row of its own because that sum cancels at the
+critical point, where a model can form it more precisely.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from sf6eos.arrays import Array
+from sf6eos.models.ideal_gas import IdealPart
+
+A, A_W, STIFFNESS, A_T, A_TT, A_WT = range(6)
+
+
+@dataclass(frozen=True)
+class CriticalPoint:
+    T_K: float
+    rho_kg_m3: float
+    p_Pa: float
+
+
+class Potentials(NamedTuple):
+    """Chemical potential over R Tc and pressure over rho_c R Tc, each less a function of T.
+
+    `pressure + background` is the excess over the critical pressure. `curvature` is the
+    derivative of `chemical` by w.
+    """
+
+    chemical: Array
+    pressure: Array
+    curvature: Array
+    background: Array
+
+
+class HelmholtzModel(Protocol):
+    """All that the solvers know of an equation."""
+
+    @property
+    def critical(self) -> CriticalPoint: ...
+
+    @property
+    def gas_constant(self) -> float: ...
+
+    @property
+    def near_critical_reach(self) -> float:
+        """The |tau| up to which `near_critical` holds on the coexistence curve."""
+
+    def ideal(self, T: Array) -> IdealPart: ...
+
+    def residual(self, tau: Array, w: Array) -> Array: ...
+
+    def near_critical(self, tau: Array, w: Array) -> Potentials:
+        """The potentials in a form that keeps its digits as the critical point is approached."""
+
+    def order_parameter(self, tau: Array) -> Array:
+        """The leading term of (rho_liquid - rho_vapour)/(2 rho_c), for tau < 0."""
+
+
+def properties(
+    R: float, T: Array, rho: Array, derivatives: Array, ideal: IdealPart
+) -> dict[str, Array]:
+    """Every property of a single phase, by its column name."""
+    a, a_w, stiffness, a_t, a_tt, a_wt = derivatives
+    RT = R * T
+    Z = 1 + a_w
+    thermal = Z - a_wt  # (dp/dT)/(rho R)
+    cv = ideal.cv - a_tt
+    adiabatic = stiffness * cv + thermal * thermal
+    energy = RT * (ideal.energy + a_t)
+    # In a very dilute gas, stiffness - 1 has no digits left; its limit is 2 a_w.
+    excess_stiffness = np.where(rho < 1e-5, 2 * a_w, stiffness - 1)
+    return {
+        "p_Pa": rho * RT * Z,
+        "u_J_kg": energy,
+        "h_J_kg": energy + RT * Z,
+        "s_J_kgK": R * (ideal.entropy - np.log(rho) + a_t - a),
+        "cv_J_kgK": R * cv,
+        "cp_J_kgK": R * adiabatic / stiffness,
+        "w_m_s": np.sqrt(RT * adiabatic / cv),
+        "Z": Z,
+        "kappa_T_1_Pa": 1 / (rho * RT * stiffness),
+        "alpha_p_1_K": thermal / (T * stiffness),
+        "mu_JT_K_Pa": (a_w - a_wt - excess_stiffness) / (rho * R * adiabatic),
+    }
+
+
+def response_functions(derivatives: Array, ideal_cv: Array) -> dict[str, tuple[Array, Array]]:
+    """cv/R, cp/R and (speed of sound)^2/(RT), each with its gradient by the six derivatives."""
+    stiffness = derivatives[STIFFNESS]
+    thermal = 1 + derivatives[A_W] - derivatives[A_WT]
+    cv = ideal_cv - derivatives[A_TT]
+    zero, one = np.zeros_like(cv), np.ones_like(cv)
+    by_stiffness, by_cv = thermal / stiffness, thermal / cv
+    cp_gradient = [zero, 2 * by_stiffness, -(by_stiffness**2), zero, -one, -2 * by_stiffness]
+    return {
+        "cv": (cv, np.array([zero, zero, zero, zero, -one, zero])),
+        "cp": (cv + thermal * by_stiffness, np.array(cp_gradient)),
+        "speed_of_sound": (
+            stiffness + thermal * by_cv,
+            np.array([zero, 2 * by_cv, one, zero, by_cv**2, -2 * by_cv]),
+        ),
+    }

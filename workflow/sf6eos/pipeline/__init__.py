@@ -1,0 +1,1 @@
+"""What the workflow needs from the library. Nothing here imports Snakemake."""

@@ -1,0 +1,1 @@
+"""The property engine behind `sf6eos.load`, and the tables it writes."""

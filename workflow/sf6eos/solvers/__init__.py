@@ -1,0 +1,1 @@
+"""Density, saturation and flash solvers for any Helmholtz model."""

@@ -1,0 +1,114 @@
+"""Density at a given temperature and pressure, inside a bracket on the stable branch."""
+
+from functools import cached_property
+
+import numpy as np
+
+from sf6eos.arrays import Array
+from sf6eos.errors import UnstableEquationError
+from sf6eos.fluid import FluidRange
+from sf6eos.models.helmholtz import A_W, A_WT, STIFFNESS
+from sf6eos.solvers.bracketed import solve_rising
+from sf6eos.solvers.interpolation import bilinear
+from sf6eos.solvers.saturation import SaturationCurve
+
+_SCAN_STEP = 0.02
+
+
+class DensitySolver:
+    """Splits the fluid into a light and a dense side at the *dividing pressure*.
+
+    That is the vapour pressure below Tc and its tangent above, so each side is smooth.
+    """
+
+    def __init__(self, curve: SaturationCurve, limits: FluidRange) -> None:
+        self.curve, self.limits, self.model = curve, limits, curve.model
+        self.critical = self.model.critical
+        self._unit = self.critical.rho_kg_m3 * self.model.gas_constant * self.critical.T_K
+        at_critical = self.model.residual(np.zeros(1), np.ones(1))[:, 0]
+        self._tangent = float(1 - at_critical[A_WT] / (1 + at_critical[A_W]))
+        self._tau_range = self.reduce(np.array([limits.T_min_K, limits.T_max_K]))
+        self._densest = self._scan_for_densest()
+
+    def reduce(self, T: Array) -> Array:
+        """tau. Subtracting first is exact close to Tc."""
+        return (T - self.critical.T_K) / self.critical.T_K
+
+    def _highest_pressure(self, tau: Array) -> Array:
+        """A little more than any fluid state has."""
+        T = np.maximum(self.critical.T_K * (1 + tau), self.limits.triple_T_K)
+        return np.minimum(self.limits.solid_pressure(T), self.limits.p_max_Pa) + 1e6
+
+    def _dome(self, tau: Array) -> Array:
+        """Liquid and vapour w, and 1 above Tc."""
+        edges = np.ones((2, len(tau)))
+        below = np.flatnonzero(tau < 0)
+        edges[:, below] = self.curve.estimate_densities(tau[below])
+        return edges
+
+    def _scan_for_densest(self) -> Array:
+        tau = np.linspace(*self._tau_range, 64)
+        w = self._dome(tau)[0][:, None] + _SCAN_STEP * np.arange(1, 125)
+        derivatives = self.model.residual(np.repeat(tau, w.shape[1]), w.ravel())
+        p = self._unit * (1 + tau[:, None]) * w * (1 + derivatives[A_W].reshape(w.shape))
+        beyond = p > self._highest_pressure(tau)[:, None]
+        if not beyond.any(axis=1).all():
+            T = self.critical.T_K * (1 + tau[~beyond.any(axis=1)][0])
+            raise UnstableEquationError(f"the {T:.1f} K isotherm never reaches the pressure limit")
+        return w[np.arange(len(tau)), beyond.argmax(axis=1)] + _SCAN_STEP
+
+    def densest(self, tau: Array) -> Array:
+        """A w slightly above that of every fluid state of the isotherm."""
+        position = (tau - self._tau_range[0]) * (63 / np.ptp(self._tau_range))
+        node = np.clip(position.astype(np.intp), 0, 62)
+        return self._densest[node] + np.diff(self._densest)[node] * (position - node)
+
+    def dividing_pressure(self, tau: Array) -> Array:
+        ratio = 1 + self._tangent * tau
+        below = np.flatnonzero(tau < 0)
+        ratio[below] = np.exp(self.curve.estimate_log_pressure(tau[below]))
+        return self.critical.p_Pa * ratio
+
+    @cached_property
+    def _starts(self) -> Array:
+        """Z on the light side and w on the dense side, on nodes crowded at the dividing line."""
+        x, y = (a.ravel() for a in np.meshgrid(*[np.linspace(0, 1, 81)] * 2, indexing="ij"))
+        root = 2 * x - 1
+        tau = root**2 * np.where(x < 0.5, *self._tau_range)
+        dividing, y = self.dividing_pressure(tau), np.clip(y, 1e-3, 1 - 1e-9)
+        light_p = dividing * (1 - y**2)
+        dense_p = dividing + (self._highest_pressure(tau) - dividing) * y**4
+        ideal = light_p / (self._unit * (1 + tau))
+        light = self._iterate(tau, light_p, np.zeros(len(tau), bool), ideal)[0]
+        dense = self._iterate(tau, dense_p, np.ones(len(tau), bool), self.densest(tau))[0]
+        return np.array([ideal / light, dense]).reshape(2, 81, 81)
+
+    def _start(self, tau: Array, p: Array, dense: Array, dividing: Array) -> Array:
+        x = (1 + np.copysign(np.sqrt(tau / np.where(tau < 0, *self._tau_range)), tau)) / 2
+        span = np.where(dense, self._highest_pressure(tau) - dividing, dividing)
+        y = np.sqrt(np.abs(p - dividing) / span)
+        Z, w = bilinear(self._starts, x, np.where(dense, np.sqrt(y), y))
+        return np.where(dense, w, p / (self._unit * (1 + tau) * Z))
+
+    def _iterate(self, tau: Array, p: Array, dense: Array, start: Array) -> tuple[Array, Array]:
+        liquid, vapour = self._dome(tau)
+        slack = 1e-6 * (liquid - vapour)
+        low = np.where(dense & (tau < 0), liquid - slack, 0.0)
+        high = np.where(~dense & (tau < 0), vapour + slack, self.densest(tau))
+        ideal = p / (self._unit * (1 + tau))
+        derivatives = np.empty((6, len(tau)))
+
+        def trial(rows: Array | slice, w: Array) -> tuple[Array, Array]:
+            derivatives[:, rows] = found = self.model.residual(tau[rows], w)
+            return w * (1 + found[A_W]) / ideal[rows] - 1, found[STIFFNESS] / ideal[rows]
+
+        w = solve_rising(trial, np.clip(start, low, high), low, high, "the density")
+        return w, derivatives
+
+    def solve(self, tau: Array, p: Array, dense: Array) -> tuple[Array, Array]:
+        """w and the derivatives there. Below Tc, `dense` must say which phase is stable."""
+        dividing = self.dividing_pressure(tau)
+        dense = np.where(tau < 0, dense, p > dividing)
+        start = self._start(tau, p, dense, dividing)
+        start[(tau == 0) & (p == self.critical.p_Pa)] = 1.0
+        return self._iterate(tau, p, dense, start)

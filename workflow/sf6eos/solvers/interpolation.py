@@ -1,0 +1,59 @@
+"""Lookup tables that start the iterations. No result is read from them unchecked.
+
+They are plain NumPy because importing scipy.interpolate would double the start-up time.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sf6eos.arrays import Array
+
+_PANELS, _DEGREE = 288, 6
+_STRETCH = 100.0
+
+
+def _coordinate(distance: Array) -> Array:
+    """Logarithmic close to the critical point and linear far from it."""
+    return np.log(distance) + _STRETCH * distance
+
+
+class DistanceTable:
+    """Piecewise polynomials in the distance from the critical point, from 1e-18 to `reach`."""
+
+    _NEAREST = 1e-18
+
+    def __init__(self, function: Callable[[Array], Array], reach: float) -> None:
+        self._origin, end = _coordinate(np.array([self._NEAREST, reach]))
+        self._width = (end - self._origin) / _PANELS
+        offsets = np.polynomial.chebyshev.chebpts1(_DEGREE + 1) / 2
+        nodes = self._origin + self._width * (np.arange(_PANELS) + 0.5 + offsets[:, None]).ravel()
+        logarithm = np.minimum(nodes, np.log(reach))
+        for _ in range(60):  # Newton's method on a convex function, from above: it cannot fail
+            linear = _STRETCH * np.exp(logarithm)
+            logarithm -= (logarithm + linear - nodes) / (1 + linear)
+        values = function(np.exp(logarithm)).reshape(-1, _DEGREE + 1, _PANELS)
+        self._coefficients = np.linalg.solve(np.vander(offsets), values)
+
+    def __call__(self, distance: Array, rows: slice = slice(None)) -> Array:
+        position = (_coordinate(np.maximum(distance, self._NEAREST)) - self._origin) / self._width
+        panel = np.clip(position.astype(np.intp), 0, _PANELS - 1)
+        offset = position - panel - 0.5
+        coefficients = self._coefficients[rows]
+        result = coefficients[:, 0].take(panel, axis=1)
+        for power in range(1, _DEGREE + 1):
+            result *= offset
+            result += coefficients[:, power].take(panel, axis=1)
+        return result
+
+
+def bilinear(table: Array, x: Array, y: Array) -> Array:
+    """Interpolate the last two axes of `table`, which span 0 <= x, y <= 1."""
+    rows, columns = table.shape[-2:]
+    x, y = np.clip(x, 0, 1) * (rows - 1), np.clip(y, 0, 1) * (columns - 1)
+    i, j = np.minimum(x.astype(np.intp), rows - 2), np.minimum(y.astype(np.intp), columns - 2)
+    flat, corner = table.reshape(*table.shape[:-2], -1), i * columns + j
+    a, b, c, d = (flat.take(corner + shift, axis=-1) for shift in (0, 1, columns, columns + 1))
+    x, y = x - i, y - j
+    near = a + (b - a) * y
+    return near + (c + (d - c) * y - near) * x
