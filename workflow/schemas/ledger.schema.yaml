@@ -1,0 +1,78 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The ledger of raw data, one entry a data set.
+type: object
+minProperties: 1
+additionalProperties:
+  type: object
+  additionalProperties: false
+  required: [file, kind, origin]
+  if: {properties: {kind: {const: meniscus}}, required: [kind]}
+  then: {required: [cell]}
+  properties:
+    file: {type: string, minLength: 1, description: Relative to the ledger.}
+    kind: {enum: [saturation, single_phase, meniscus, thermoml], description: What the file holds.}
+    origin: {enum: [measured, calculated], description: Shown wherever the values appear.}
+    role: {enum: [fit, compare], description: A set with the role compare enters no fit.}
+    citation: {type: string, description: The source. ThermoML files bring their own.}
+    stands_in_for: {type: string, description: The measurements that a calculated set imitates.}
+    replaces:
+      type: array
+      items: {type: string}
+      description: Data sets that are no longer fitted.
+    uncertainty:
+      type: object
+      description: Standard uncertainties, with a unit or in percent. A column in the file wins.
+      additionalProperties: false
+      properties:
+        temperature: &size {type: [string, number]}
+        pressure: *size
+        density: *size
+        vapour_pressure: *size
+        liquid_density: *size
+        vapour_density: *size
+        cv: *size
+        cp: *size
+        speed_of_sound: *size
+        meniscus_height: *size
+    coverage_factor:
+      type: number
+      exclusiveMinimum: 0
+      description: Divides the file's uncertainty columns, unless a heading states its own k.
+    columns:
+      type: object
+      description: By heading, what the heading does not say; or the word ignore.
+      additionalProperties:
+        if: {type: string}
+        then: {const: ignore}
+        else:
+          type: object
+          additionalProperties: false
+          properties:
+            quantity: {type: string}
+            unit: {type: [string, number]}
+    sheet: {type: [string, integer], description: "The name of a sheet, or its number from 1."}
+    compound: {type: string, description: The name or formula of a compound in a ThermoML file.}
+    exclude:
+      type: array
+      description: Rows that enter no fit. They stay in the observations, with the reason.
+      items:
+        type: object
+        additionalProperties: false
+        required: [rows, reason]
+        properties:
+          rows: {type: array, minItems: 1, items: {type: integer, minimum: 1}}
+          reason: {type: string, minLength: 1}
+    cell:
+      type: object
+      description: The horizontal cylinder in which a meniscus was observed.
+      additionalProperties: false
+      required: [dead_volume_fraction, density_offset]
+      properties:
+        diameter: {type: string, description: With its unit. Needed for heights h and for gravity.}
+        dead_volume_fraction: {type: number, minimum: 0, description: Relative to the cylinder.}
+        density_offset:
+          type: number
+          exclusiveMinimum: -1
+          exclusiveMaximum: 1
+          description: Mean density over critical density, less 1.
+        reference_Tc: {type: string, description: The Tc with which the source turned Tc - T into T.}

@@ -1,0 +1,83 @@
+"""Numbers as people write them: either decimal mark, digit groups and a typographic minus."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+Cell = str | float
+
+_MISSING = {"", "-", "--", "---", "nan", "na", "n/a", "#n/a", "null", "none", "...", "…"}
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_CLEAN = str.maketrans(
+    "−–—‐‑‒\xa0\u2007\u2009\u200a\u202f’０１２３４５６７８９．",
+    "------     '0123456789.",
+    "\u200b\u200e\u200f\u2060\ufeff",
+)
+_GROUP_MARK = {".": ",", ",": "."}
+_FORMATS = {
+    mark: re.compile(
+        rf"[-+]?(?=\{mark}?[0-9])(?:[1-9][0-9]{{0,2}}(?:[ '{group}][0-9]{{3}})+|[0-9]*)"
+        rf"(?:\{mark}(?:(?:[0-9]{{3}} )+[0-9]{{1,4}}|[0-9]*))?(?:[eEdD][-+]?[0-9]{{1,3}})?"
+    )
+    for mark, group in _GROUP_MARK.items()
+}
+
+
+def clean(text: str) -> str:
+    """Also strips the marks with which spreadsheets keep a number as text."""
+    text = (text if text.isascii() else text.translate(_CLEAN)).strip()
+    return text[2:-1] if text.startswith('="') else text.removeprefix("'")
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and clean(cell).lower() in _MISSING
+
+
+def possible_marks(text: str) -> str:
+    """The decimal marks under which the text is a number: "", ".", "," or both."""
+    return "".join(mark for mark, pattern in _FORMATS.items() if pattern.fullmatch(text))
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(_PLAIN.fullmatch(cell) or possible_marks(clean(cell)))
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    """What the unambiguous numbers of a table show about the ambiguous ones, such as 1,845."""
+
+    decimal_marks: frozenset[str]
+    group_marks: frozenset[str]
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell]) -> "NumberStyle":
+        decimal, group = set(), set()
+        for cell in cells:
+            if isinstance(cell, str) and len(mark := possible_marks(text := clean(cell))) == 1:
+                decimal.add(mark)
+                if _GROUP_MARK[mark] in text:
+                    group.add(_GROUP_MARK[mark])
+        return cls(frozenset(decimal), frozenset(group))
+
+    def parse(self, cell: Cell, usual_marks: str) -> Decimal:
+        """Raises ValueError with the cause. `usual_marks` need no evidence from other cells."""
+        if not isinstance(cell, str):
+            return Decimal(repr(cell))
+        text = clean(cell)
+        if "," not in self.decimal_marks and _PLAIN.fullmatch(text):
+            return Decimal(text)
+        mark = possible_marks(text)
+        if not mark:
+            raise ValueError(f"{cell.strip()[:40]!r} is not a number")
+        if len(mark) == 2:
+            mark = "," if "," in text else "."
+            if mark in text and mark in self.group_marks and mark not in self.decimal_marks:
+                mark = _GROUP_MARK[mark]
+            elif mark in text and mark not in (self.decimal_marks or usual_marks):
+                raise ValueError(
+                    f"{text!r} is ambiguous: {mark!r} may mark decimals or thousands here; "
+                    "use one decimal mark throughout and no thousands mark"
+                )
+        digits = re.sub(f"[ '{_GROUP_MARK[mark]}]", "", text).replace(",", ".")
+        return Decimal(digits.lower().replace("d", "e"))
