@@ -6,7 +6,7 @@ S is the singular energy of `scaling`, and the exponential fades it out away fro
 point. ar is linear in the *coefficients* (u0, u1, n_1, n_2, ...).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,11 +66,6 @@ class FunctionalForm:
         result *= common
         return result
 
-    def basis(self, tau: Array, w: Array, B0: float) -> Array:
-        """What each coefficient adds to the derivatives: shape (6, states, coefficients)."""
-        scaling = [self.scaling_term(tau, w, B0, *unit)[:, :, None] for unit in np.eye(2)]
-        return np.concatenate([*scaling, self.terms.basis(tau, w)], axis=2)
-
 
 @dataclass(frozen=True, eq=False)
 class UnifiedModel:
@@ -95,6 +90,21 @@ class UnifiedModel:
     def critical(self) -> CriticalPoint:
         pressure = self._series.critical_pressure * self.rho_c * self.gas_constant * self.Tc
         return CriticalPoint(self.Tc, self.rho_c, pressure)
+
+    @property
+    def unknowns(self) -> Array:
+        """What the fit adjusts: B0, then the coefficients."""
+        return np.concatenate([[self.B0], self.coefficients])
+
+    def with_unknowns(self, unknowns: Array) -> "UnifiedModel":
+        return replace(self, B0=float(unknowns[0]), coefficients=unknowns[1:])
+
+    def basis(self, tau: Array, w: Array) -> Array:
+        """The six derivatives differentiated by the unknowns: shape (6, states, unknowns)."""
+        scaling, step = self.form.scaling_term, 1e-5
+        wider, narrower = (scaling(tau, w, self.B0 + h, *self.coefficients[:2]) for h in (step, -step))
+        columns = [(wider - narrower) / (2 * step), *(scaling(tau, w, self.B0, *u) for u in np.eye(2))]
+        return np.concatenate([np.stack(columns, axis=2), self.form.terms.basis(tau, w)], axis=2)
 
     def ideal(self, T: Array) -> IdealPart:
         return SF6_IDEAL_GAS(T)

@@ -36,12 +36,12 @@ class Propagation:
     def _norm(self, gradient: Array) -> Array:
         return np.linalg.norm(gradient[:, : len(self._factor)] @ self._factor, axis=1)
 
-    def _slopes(self, tau: Array, w: Array, centre: Array) -> tuple[Array, Array, Array]:
-        """The six derivatives differentiated by ln T, ln w and B0."""
+    def _slopes(self, tau: Array, w: Array, centre: Array) -> tuple[Array, Array]:
+        """The six derivatives differentiated by ln T and by ln w."""
         model = self._model
         # Steps shrink with the distance from the critical point, the scale of variation there.
         distance = np.clip(np.abs(tau) + (np.abs(w - 1) / model.B0) ** (1 / BETA), 1e-18, 1)
-        d_tau, d_w, d_B0 = _STEP * distance, _STEP * distance**BETA, 1e-6
+        d_tau, d_w = _STEP * distance, _STEP * distance**BETA
         by_T = model.residual(tau + d_tau, w) - model.residual(tau - d_tau, w)
         by_T *= (1 + tau) / (2 * d_tau)
         by_w = (model.residual(tau, w * (1 + d_w)) - model.residual(tau, w * (1 - d_w))) / (2 * d_w)
@@ -49,21 +49,17 @@ class Propagation:
         a_w, stiffness, a_t, a_tt, a_wt = centre[1:]
         by_T[[A, A_W, A_T]] = -a_t, -a_wt, -a_t - a_tt
         by_w[[A, A_W, A_T]] = a_w, stiffness - 1 - a_w, a_wt
-        wider, narrower = (
-            model.form.scaling_term(tau, w, model.B0 + step, *model.coefficients[:2])
-            for step in (d_B0, -d_B0)
-        )
-        return by_T, by_w, (wider - narrower) / (2 * d_B0)
+        return by_T, by_w
 
     def _gradients(self, tau: Array, w: Array) -> dict[str, Array]:
         """Those of T, p, rho, h, s, cv, cp, w, and of the Helmholtz energy f at fixed T and rho."""
         model = self._model
         R, T, rho = model.gas_constant, model.Tc * (1 + tau), model.rho_c * w
         centre = model.residual(tau, w)
-        by_T, by_w, by_B0 = self._slopes(tau, w, centre)
-        leading = np.stack([-by_T / model.Tc, -by_w / model.rho_c, by_B0], axis=2)
+        by_T, by_w = self._slopes(tau, w, centre)
+        leading = np.stack([-by_T / model.Tc, -by_w / model.rho_c], axis=2)
         trailing = np.stack([by_T, by_w], axis=2)
-        moved = np.concatenate([leading, model.form.basis(tau, w, model.B0), trailing], axis=2)
+        moved = np.concatenate([leading, model.basis(tau, w), trailing], axis=2)
 
         def gradient(scale: Array, inner: Array, by_log_T: Array, by_log_rho: Array) -> Array:
             """Adds the explicit dependence on T and rho to that through the derivatives."""

@@ -39,7 +39,7 @@ class DensitySolver:
         T = np.maximum(self.critical.T_K * (1 + tau), self.limits.triple_T_K)
         return np.minimum(self.limits.solid_pressure(T), self.limits.p_max_Pa) + 1e6
 
-    def _dome(self, tau: Array) -> Array:
+    def dome(self, tau: Array) -> Array:
         """Liquid and vapour w, and 1 above Tc."""
         edges = np.ones((2, len(tau)))
         below = np.flatnonzero(tau < 0)
@@ -48,7 +48,7 @@ class DensitySolver:
 
     def _scan_for_densest(self) -> Array:
         tau = np.linspace(*self._tau_range, 64)
-        w = self._dome(tau)[0][:, None] + _SCAN_STEP * np.arange(1, 125)
+        w = self.dome(tau)[0][:, None] + _SCAN_STEP * np.arange(1, 125)
         derivatives = self.model.residual(np.repeat(tau, w.shape[1]), w.ravel())
         p = self._unit * (1 + tau[:, None]) * w * (1 + derivatives[A_W].reshape(w.shape))
         beyond = p > self._highest_pressure(tau)[:, None]
@@ -91,7 +91,7 @@ class DensitySolver:
         return np.where(dense, w, p / (self._unit * (1 + tau) * Z))
 
     def _iterate(self, tau: Array, p: Array, dense: Array, start: Array) -> tuple[Array, Array]:
-        liquid, vapour = self._dome(tau)
+        liquid, vapour = self.dome(tau)
         slack = 1e-6 * (liquid - vapour)
         low = np.where(dense & (tau < 0), liquid - slack, 0.0)
         high = np.where(~dense & (tau < 0), vapour + slack, self.densest(tau))

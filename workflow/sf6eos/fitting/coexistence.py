@@ -1,0 +1,144 @@
+"""The coexistence stage: which observations enter, and the variants that are fitted."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.fitting.binodal import (
+    BRANCHES,
+    Constraints,
+    CurveFit,
+    Points,
+    fit_curve,
+    fit_without_outliers,
+)
+from sf6eos.fitting.results import (
+    OUTLIER,
+    Variants,
+    give_reason,
+    ledger_reasons,
+    parameter_table,
+    residual_table,
+)
+from sf6eos.models.binodal import Binodal
+from sf6eos.published import USTYUZHANIN
+
+Tables = tuple[pd.DataFrame, pd.DataFrame]
+PRINTED_CURVE = Binodal(USTYUZHANIN["table4"])
+CELL_COLUMNS = ["dead_volume_fraction", "density_offset", "diameter_m"]
+GRAVITY_REASON = "too close to Tc: gravity stratifies the cell"
+# Equation (1) is a narrow-range form; this is the tau below which it is also fitted.
+_NARROW_TAU = 0.009
+
+
+def coexistence_observations(observations: pd.DataFrame, datasets: pd.DataFrame) -> pd.DataFrame:
+    """Saturated densities and heights, the latter with their cell."""
+    rows = observations[observations.quantity.isin(BRANCHES)]
+    return rows.merge(datasets[["dataset", *CELL_COLUMNS]], on="dataset", how="left")
+
+
+@dataclass
+class DirectFit:
+    """The fit of densities and heights as observed. `table` has the `sigma` that it used."""
+
+    fit: CurveFit
+    table: pd.DataFrame
+    reasons: Array
+
+
+def _with_sigma(table: pd.DataFrame, settings: dict[str, Any], Tc: float) -> pd.DataFrame:
+    distance = np.abs(1 - table.T_K / Tc).clip(lower=1e-6)
+    floor = np.maximum(settings["density_floor"], settings["near_critical_floor"] / distance)
+    stated = table.uncertainty.where(table.uncertainty > 0)
+    heights = stated.fillna(settings["assumed_height_uncertainty"])
+    densities = np.fmax(stated, floor * table.value)
+    return table.assign(sigma=np.where(table.quantity == "meniscus_height", heights, densities))
+
+
+def fit_direct(table: pd.DataFrame, settings: dict[str, Any], outlier_limit: float) -> DirectFit:
+    constraints = Constraints({"alpha": settings["alpha"]})
+    is_height = (table.quantity == "meniscus_height").to_numpy()
+    reasons = ledger_reasons(table)
+    # A first fit of the densities alone locates Tc, on which the weights depend.
+    rough = _with_sigma(table, settings, np.inf)[(reasons == "") & ~is_height]
+    Tc = fit_without_outliers(rough, constraints, 5 * outlier_limit)[0].curve["Tc"]
+    table = _with_sigma(table, settings, Tc)
+    distance = table.below_Tc_K.fillna(Tc - table.T_K).to_numpy()
+    give_reason(reasons, distance <= 0, "above the fitted Tc")
+    give_reason(reasons, is_height & (distance < settings["nearest_height_K"]), GRAVITY_REASON)
+    rows = np.flatnonzero(reasons == "")
+    fit, kept = fit_without_outliers(table.iloc[rows], constraints, outlier_limit)
+    above = np.isnan(Points(table).tau(fit.curve["Tc"]))
+    reasons[rows[~kept]] = np.where(above[rows[~kept]], "above the fitted Tc", OUTLIER)
+    return DirectFit(fit, table, reasons)
+
+
+def paper_points(direct: DirectFit, converted: pd.DataFrame, sigma: float) -> pd.DataFrame:
+    """The paper's base set: saturated densities, converted heights and the filled cell."""
+    columns = [
+        converted.assign(quantity=f"{side}_density", value=converted[f"linearised_{side}_rho_kg_m3"])
+        for side in ("liquid", "vapour")
+    ]
+    made = pd.concat(columns).assign(origin="calculated", unit="kg/m3", below_Tc_K=np.nan)
+    densities = direct.table[(direct.reasons == "") & (direct.table.quantity != "meniscus_height")]
+    made = made[made.fitted].dropna(subset="value").reindex(columns=densities.columns)
+    table = pd.concat([densities, made.astype(densities.dtypes)], ignore_index=True)
+    return table.assign(sigma=sigma * table.value)
+
+
+def _tables(variant: str, fit: CurveFit, table: pd.DataFrame, reasons: Array) -> Tables:
+    parameters = parameter_table(variant, fit.curve.parameters, fit.errors, at_bound=fit.at_bound)
+    predicted = Points(table).predicted(fit.curve)
+    return parameters, residual_table(variant, table, predicted, table.sigma.to_numpy(), reasons)
+
+
+def _fit_all(table: pd.DataFrame, constraints: Constraints, variant: str) -> Tables:
+    return _tables(variant, fit_curve(Points(table), constraints), table, np.full(len(table), ""))
+
+
+def _printed(table: pd.DataFrame, variant: str) -> Tables:
+    reasons = np.full(len(table), "printed constants, not fitted")
+    predicted = Points(table).predicted(PRINTED_CURVE)
+    parameters = parameter_table(variant, PRINTED_CURVE.parameters, {})
+    return parameters, residual_table(variant, table, predicted, table.sigma.to_numpy(), reasons)
+
+
+def fit_variants(
+    direct: DirectFit, converted: pd.DataFrame, settings: dict[str, Any], is_sf6: bool
+) -> dict[str, pd.DataFrame]:
+    """`direct` and `paper`; for SF6 also the comparison models of Ustyuzhanin et al."""
+    variants, alpha = Variants(), {"alpha": settings["alpha"]}
+    base = paper_points(direct, converted, settings["density_floor"])
+    variants.attempt("direct", lambda name: _tables(name, direct.fit, direct.table, direct.reasons))
+    plans = {"paper": (base, Constraints(alpha))}
+    if is_sf6:
+        equation1 = Constraints(USTYUZHANIN["equation1"], {}, "equation1")
+        used = direct.table[direct.reasons == ""]
+        narrow = base[(base.T_K > (1 - _NARROW_TAU) * direct.fit.curve["Tc"])]
+        every_height = direct.table[np.isin(direct.reasons, ["", GRAVITY_REASON])]
+        plans |= {
+            "paper_free_alpha": (base, Constraints({})),
+            "paper_positive_Bd1": (base, Constraints({}, {"Bd0": 1, "Bd1": 1})),
+            "equation1": (base, equation1),
+            "equation1_narrow": (narrow[~narrow.dataset.isin(converted.dataset)], equation1),
+            "rectilinear": (base, Constraints(alpha, {}, "rectilinear")),
+            "densities_only": (used[used.quantity != "meniscus_height"], Constraints(alpha)),
+            "direct_all_heights": (every_height, Constraints(alpha)),
+        }
+        variants.attempt("printed_table4", partial(_printed, base))
+    for name, plan in plans.items():
+        variants.attempt(name, partial(_fit_all, *plan))
+    factor = pd.DataFrame(direct.fit.factor).add_prefix("mode_")
+    factor.insert(0, "name", direct.fit.free)
+    return variants.tables() | {"covariance": factor}
+
+
+def profile(table: pd.DataFrame, name: str, values: Array, alpha: float) -> Array:
+    """chi-square with one parameter held at each of `values`, and no bounds on signs."""
+    points = Points(table)
+    plans = (Constraints({"alpha": alpha, name: float(value)}, {}) for value in values)
+    return np.array([fit_curve(points, plan).chi_square for plan in plans])

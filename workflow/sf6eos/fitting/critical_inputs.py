@@ -1,0 +1,38 @@
+"""What the unified equation takes from the coexistence fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sf6eos.arrays import Array
+from sf6eos.fitting.least_squares import jacobian
+from sf6eos.models.binodal import Binodal
+from sf6eos.models.scaling import BETA
+
+# The curve's beta is an effective one, so its amplitude is converted at a typical distance.
+_MATCHING_TAU = 1e-4
+
+
+def _inputs(curve: Binodal) -> Array:
+    B0 = float(curve.order_parameter(np.array(_MATCHING_TAU))) / _MATCHING_TAU**BETA
+    # This u1/u0 gives the equation's diameter the curve's tau^(2 beta) term.
+    asymmetry = 2 * curve["Bd0"] / curve["Bs0"] ** 2 - 2
+    return np.array([curve["Tc"], curve["rho_c"], B0, asymmetry])
+
+
+@dataclass(frozen=True)
+class CriticalInputs:
+    """Tc, rho_c, B0 and u1/u0, with their covariance factor and the curve they came from."""
+
+    curve: Binodal
+    values: Array
+    factor: Array
+
+    @classmethod
+    def from_curve(cls, curve: Binodal, free: list[str], factor: Array) -> "CriticalInputs":
+        slopes = jacobian(
+            lambda x: _inputs(curve.with_values(**dict(zip(free, x, strict=True)))),
+            np.array([curve[name] for name in free]),
+            np.full(len(free), 1e-5),
+        )
+        return cls(curve, _inputs(curve), np.linalg.qr((slopes @ factor).T, mode="r").T)

@@ -1,0 +1,54 @@
+"""Load a fitted equation from its artifacts."""
+
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from sf6eos import __version__
+from sf6eos.data.artifacts import read_artifact, read_metadata
+from sf6eos.errors import ArtifactError
+from sf6eos.locations import PACKAGE
+from sf6eos.models.regular_terms import EXPONENT_NAMES, RegularTerms
+from sf6eos.models.unified import FunctionalForm, UnifiedModel
+from sf6eos.properties.equation import Equation
+
+BUNDLED_FIT = PACKAGE / "resources" / "fit"
+
+
+def parameter_names(term_count: int) -> list[str]:
+    """In the order of the covariance's rows."""
+    return ["Tc", "rho_c", "B0", "u0", "u1", *(f"n{i}" for i in range(1, term_count + 1))]
+
+
+def load_fit(folder: Path, zero: str = "GW", label: str | None = None) -> Equation:
+    """`folder` holds parameters.parquet, terms.parquet and covariance.parquet."""
+    parameters, terms, covariance = (
+        read_artifact(folder / f"{name}.parquet") for name in ("parameters", "terms", "covariance")
+    )
+    values = dict(zip(parameters.name, parameters.value.tolist(), strict=True))
+    names = parameter_names(len(terms))
+    if list(covariance.name) != names or not values.keys() >= {*names, "mu", "lambda"}:
+        raise ArtifactError(f"{folder}: the files belong to different fits; run the pipeline again")
+    shapes = RegularTerms(terms[list(EXPONENT_NAMES)].to_numpy(float))
+    form = FunctionalForm(shapes, values["mu"], values["lambda"])
+    coefficients = np.array([values[name] for name in names[3:]])
+    model = UnifiedModel(form, values["Tc"], values["rho_c"], values["B0"], coefficients)
+    metadata = read_metadata(folder / "parameters.parquet")
+    counts = metadata["observations"]
+    source = (
+        f"{label or folder} ({metadata['self_sha256'][:8]}; {counts['measured']} measured and "
+        f"{counts['calculated']} calculated observations)"
+    )
+    return Equation(model, covariance.drop(columns="name").to_numpy(), zero, source)
+
+
+def load_equation(results: str | PathLike[str] | None, zero: str | None) -> Equation:
+    if results is None:
+        return load_fit(BUNDLED_FIT, zero or "GW", f"the fit bundled with sf6eos {__version__}")
+    folder = Path(results)
+    if not (folder / "fits" / "unified").is_dir():
+        raise ArtifactError(f"{folder}: has no fits/unified; is it the results folder of a run?")
+    if zero is None and (table := folder / "tables" / "saturation.parquet").exists():
+        zero = read_metadata(table)["zero"]
+    return load_fit(folder / "fits" / "unified", zero or "GW", f"the fit in {folder}")
