@@ -194,7 +194,7 @@ def fit_without_outliers(
     """
     kept = np.ones(len(table), bool)
     fit = fit_curve(Points(table), constraints)
-    while kept.mean() > 0.75:
+    while kept.mean() > 2 / 3:
         rows = np.flatnonzero(kept)
         surprise = np.abs(fit.residuals) / np.sqrt(np.maximum(1 - fit.leverage, 1e-6))
         if surprise.max() < 0.8 * limit:
@@ -218,5 +218,5 @@ def fit_without_outliers(
             return fit, kept
         fit, kept = best
     raise NotConvergedError(
-        "a quarter of the saturated densities are outliers; check their units and uncertainties"
+        "a third of the saturated densities are outliers; check their units and uncertainties"
     )
