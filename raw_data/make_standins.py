@@ -84,7 +84,11 @@ def wide_range() -> pd.DataFrame:
 
 
 def main(folder: Path) -> None:
-    tables = {"saturation": saturation(), "pvt": evaluate(pvt_states(), {}), "wide_range": wide_range()}
+    tables = {
+        "saturation": saturation(),
+        "pvt": evaluate(pvt_states(), {}),
+        "wide_range": wide_range(),
+    }
     for name, table in tables.items():
         table.to_csv(folder / f"standin_{name}.csv", index=False, float_format="%.10g")
 

@@ -15,7 +15,6 @@ from sf6eos.data.whitespace import split_headings
 from sf6eos.errors import InputError
 
 
-
 @dataclass
 class Layout:
     """`rows` are the lines of the header: the names, and the units if they stand apart."""

@@ -40,7 +40,9 @@ class Ingested:
     notes: pd.DataFrame
 
 
-def _ledger_value(dataset: Dataset, key: str, text: object, dimension: str, mass: float | None) -> float:
+def _ledger_value(
+    dataset: Dataset, key: str, text: object, dimension: str, mass: float | None
+) -> float:
     try:
         return parse_quantity(str(text), dimension, mass)
     except InputError as error:
@@ -63,7 +65,9 @@ def _ledger_uncertainties(dataset: Dataset, mass: float | None) -> dict[str, tup
 
 def _cell_geometry(dataset: Dataset) -> dict[str, float]:
     cell = dataset.cell
-    result = {key: float(cell.get(key, math.nan)) for key in ("dead_volume_fraction", "density_offset")}
+    result = {
+        key: float(cell.get(key, math.nan)) for key in ("dead_volume_fraction", "density_offset")
+    }
     for key, unit, dimension in (("diameter", "m", "length"), ("reference_Tc", "K", "temperature")):
         given = key in cell and _ledger_value(dataset, f"cell.{key}", cell[key], dimension, None)
         if key in cell and given <= 0:
@@ -88,7 +92,9 @@ def _complete_meniscus(reading: Reading, record: Record, cell: dict[str, float])
                 values.setdefault(other, round(Tc - values[known], 11))
 
 
-def _rows(record: Record, stated: dict[str, tuple[float, bool]], reason: str | None) -> Iterator[tuple]:
+def _rows(
+    record: Record, stated: dict[str, tuple[float, bool]], reason: str | None
+) -> Iterator[tuple]:
     values, stds = dict(record.values), dict(record.stds)
     for mapping in (values, stds):
         if "relative_height" in mapping:
@@ -100,10 +106,24 @@ def _rows(record: Record, stated: dict[str, tuple[float, bool]], reason: str | N
     if "density" in values and "pressure" not in values and len(measured) > 1:
         measured.remove("density")  # it only says where the other values were taken
     p = values.get("pressure", values.get("vapour_pressure"))
-    state = values.get("density"), values.get("below_Tc"), stds.get("temperature"), stds.get("pressure")
+    state = (
+        values.get("density"),
+        values.get("below_Tc"),
+        stds.get("temperature"),
+        stds.get("pressure"),
+    )
     for quantity in measured:
         value = values[quantity], stds.get(quantity)
-        yield record.row, quantity, values.get("temperature"), p, *value, *state, UNITS[quantity], reason
+        yield (
+            record.row,
+            quantity,
+            values.get("temperature"),
+            p,
+            *value,
+            *state,
+            UNITS[quantity],
+            reason,
+        )
 
 
 def read_dataset(dataset: Dataset, fluid: str | None) -> tuple[pd.DataFrame, Reading]:
@@ -136,7 +156,9 @@ def read_dataset(dataset: Dataset, fluid: str | None) -> tuple[pd.DataFrame, Rea
             reading.notes.append((record.row, "the row holds no measured value"))
     known = {record.row for record in reading.records} | {row for row, _ in reading.notes}
     if strays := sorted(excluded.keys() - known):
-        raise InputError(f"{reading.source}: the ledger excludes row {strays[0]}, which has no data")
+        raise InputError(
+            f"{reading.source}: the ledger excludes row {strays[0]}, which has no data"
+        )
     if not rows:
         skipped = "".join(f"\n  row {row}: {note}" for row, note in reading.notes[:10])
         raise InputError(f"{reading.source}: no {dataset.kind} values were found{skipped}")
@@ -150,7 +172,9 @@ def ingest(datasets: list[Dataset], fluid: str) -> Ingested:
         file = Path(os.path.relpath(dataset.path)).as_posix()
         labels = {"dataset": dataset.name, "file": file}
         standing = {"origin": dataset.origin, "role": dataset.role}
-        frames.append(frame.assign(**labels, **standing)[[*labels, "row", *standing, *list(_TYPES)[1:]]])
+        frames.append(
+            frame.assign(**labels, **standing)[[*labels, "row", *standing, *list(_TYPES)[1:]]]
+        )
         notes += [(dataset.name, file, row, note) for row, note in sorted(reading.notes)]
         described = {
             "kind": dataset.kind,

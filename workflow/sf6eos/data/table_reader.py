@@ -25,7 +25,9 @@ _ISOTHERM_MENTION = re.compile(r"\b[tт]\s*=|isotherm|изотерм|\d\s*°?[kc
 
 def _choose_layout(finder: HeaderFinder) -> Layout:
     dataset = finder.dataset
-    layouts = [x for grid in candidate_grids(dataset.path, dataset.sheet) if (x := finder.find(grid))]
+    layouts = [
+        x for grid in candidate_grids(dataset.path, dataset.sheet) if (x := finder.find(grid))
+    ]
     if not layouts:
         raise InputError(
             f"{dataset.path}: no header naming {', '.join(QUANTITIES[dataset.kind])} was found in "
@@ -172,7 +174,11 @@ class _TableReader:
             )
 
     def _number(self, row: int, column: int, cell: Cell, style: NumberStyle) -> float:
-        if self.used[column].is_relative and isinstance(cell, str) and "%" in self.used[column].unit:
+        if (
+            self.used[column].is_relative
+            and isinstance(cell, str)
+            and "%" in self.used[column].unit
+        ):
             cell = cell.strip().removesuffix("%")
         try:
             value = self.converters[column](style.parse(cell, self.usual_marks))
@@ -224,7 +230,9 @@ class _TableReader:
             if not cells:
                 isotherm = self._block_temperature(row)
                 continue
-            is_blank = T_column is None or T_column >= len(cells) or not str(cells[T_column]).strip()
+            is_blank = (
+                T_column is None or T_column >= len(cells) or not str(cells[T_column]).strip()
+            )
             try:
                 self._check_width(row, cells, usual)
                 record = self._record(row, cells, style)

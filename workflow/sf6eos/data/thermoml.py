@@ -35,7 +35,13 @@ _QUANTITIES = {
 }
 _FLUID_PHASES = {"Liquid", "Gas", "Fluid (supercritical or subcritical phases)"}
 # The tags of an assessment: its number, standard value, expanded value, factor and confidence.
-_TAGS = ("UncertAssessNum", "StdUncertValue", "ExpandUncertValue", "CoverageFactor", "UncertLevOfConfid")
+_TAGS = (
+    "UncertAssessNum",
+    "StdUncertValue",
+    "ExpandUncertValue",
+    "CoverageFactor",
+    "UncertLevOfConfid",
+)
 _ASSESSMENTS = [[prefix + tag for tag in _TAGS] for prefix in ("nComb", "n")]
 
 
@@ -146,7 +152,10 @@ class _BlockReader:
                 value, terms = self._number(item, expanded), stated.get(_text(item, number), item)
                 if terms.find(factor) is not None and self._number(terms, factor) > 0:
                     return value / self._number(terms, factor)
-                if terms.find(level) is not None and 0 < (percent := self._number(terms, level)) < 100:
+                if (
+                    terms.find(level) is not None
+                    and 0 < (percent := self._number(terms, level)) < 100
+                ):
                     quantile = NormalDist().inv_cdf(0.5 + float(percent) / 200)
                     return value / (2 if percent == 95 else Decimal(quantile))
                 note = "an expanded uncertainty with no factor or confidence level is not used"

@@ -129,18 +129,24 @@ def _fit_amplitudes(points: Points, constraints: Constraints, shape: dict[str, f
     for _ in range(60 * heights.any()):
         gap = order[heights] @ x
         fill = excess @ x / gap
-        design[heights] = (excess - fill[:, None] * order[heights]) / (gap * points.fill_sigma)[:, None]
+        design[heights] = (excess - fill[:, None] * order[heights]) / (gap * points.fill_sigma)[
+            :, None
+        ]
         target[heights] = (points.fill - fill) / points.fill_sigma
         previous, x = x, solve(np.ones_like(heights))
         if np.abs(design @ (x - previous)).max() < 1e-9:
             break
-    values = constraints.fixed | shape | {"rho_c": x[0]} | dict(zip(names, x[1:] / x[0], strict=True))
+    values = (
+        constraints.fixed | shape | {"rho_c": x[0]} | dict(zip(names, x[1:] / x[0], strict=True))
+    )
     return Binodal({name: float(values[name]) for name in (*HEADLINE, *powers)}, constraints.form)
 
 
 def fit_curve(points: Points, constraints: Constraints) -> CurveFit:
     """Standard errors hold parameters on a bound fixed, and grow if the scatter exceeds sigma."""
-    names = [n for n in (*HEADLINE, *exponents(constraints.form, 0, 0)) if n not in constraints.fixed]
+    names = [
+        n for n in (*HEADLINE, *exponents(constraints.form, 0, 0)) if n not in constraints.fixed
+    ]
     branches = [np.unique(points.T[points.branch == branch]).size for branch in (1, -1)]
     if sum(branches) <= len(names) or min(branches) < 3:
         raise InsufficientDataError(
@@ -155,7 +161,9 @@ def fit_curve(points: Points, constraints: Constraints) -> CurveFit:
 
     def curve_at(x: Array) -> Binodal:
         shape = {name: constraints.fixed.get(name, np.nan) for name in limits}
-        shape |= {n: hottest + np.exp(v) if n == "Tc" else v for n, v in zip(searched, x, strict=True)}
+        shape |= {
+            n: hottest + np.exp(v) if n == "Tc" else v for n, v in zip(searched, x, strict=True)
+        }
         return _fit_amplitudes(points, constraints, shape)
 
     def residuals(x: Array) -> Array:
@@ -181,7 +189,9 @@ def fit_curve(points: Points, constraints: Constraints) -> CurveFit:
     final = points.residuals(curve)
     factor = solve_linear(slopes, final).factor
     leverage = np.square(slopes @ factor).sum(axis=1)
-    return CurveFit(curve, final, free, at_bound, factor * max(1, scatter(final, len(free))), leverage)
+    return CurveFit(
+        curve, final, free, at_bound, factor * max(1, scatter(final, len(free))), leverage
+    )
 
 
 def fit_without_outliers(

@@ -80,7 +80,9 @@ def fit_direct(table: pd.DataFrame, settings: dict[str, Any], outlier_limit: flo
 def paper_points(direct: DirectFit, converted: pd.DataFrame, sigma: float) -> pd.DataFrame:
     """The paper's base set: saturated densities, converted heights and the filled cell."""
     columns = [
-        converted.assign(quantity=f"{side}_density", value=converted[f"linearised_{side}_rho_kg_m3"])
+        converted.assign(
+            quantity=f"{side}_density", value=converted[f"linearised_{side}_rho_kg_m3"]
+        )
         for side in ("liquid", "vapour")
     ]
     made = pd.concat(columns).assign(origin="calculated", unit="kg/m3", below_Tc_K=np.nan)
@@ -118,7 +120,7 @@ def fit_variants(
     if is_sf6:
         equation1 = Constraints(USTYUZHANIN["equation1"], {}, "equation1")
         used = direct.table[direct.reasons == ""]
-        narrow = base[(base.T_K > (1 - _NARROW_TAU) * direct.fit.curve["Tc"])]
+        narrow = base[((1 - _NARROW_TAU) * direct.fit.curve["Tc"] < base.T_K)]
         every_height = direct.table[np.isin(direct.reasons, ["", GRAVITY_REASON])]
         plans |= {
             "paper_free_alpha": (base, Constraints({})),

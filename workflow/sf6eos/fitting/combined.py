@@ -11,7 +11,14 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.errors import InsufficientDataError
-from sf6eos.fitting.least_squares import column_norms, jacobian, minimise, rms, scatter, solve_linear
+from sf6eos.fitting.least_squares import (
+    column_norms,
+    jacobian,
+    minimise,
+    rms,
+    scatter,
+    solve_linear,
+)
 from sf6eos.fitting.results import Variants, give_reason, parameter_table, residual_table
 from sf6eos.models.combined import (
     HIGHEST_P,
@@ -26,7 +33,9 @@ VARIANTS = ("regular_free", "regular_constrained", "absolute", "relative")
 _DERIVED = ("A3", "A5", "A7")
 # A6 itself, and the logarithms of the others.
 _BOUNDS = np.array([(0, 0.35), np.log([0.01, 1]), np.log([1, 1e4]), np.log([0.5, 100])])
-_STARTS = [np.array([A6, *np.log(rest)]) for A6, *rest in [(0.1, 0.15, 50, 5), (0.15, 0.05, 200, 10)]]
+_STARTS = [
+    np.array([A6, *np.log(rest)]) for A6, *rest in [(0.1, 0.15, 50, 5), (0.15, 0.05, 200, 10)]
+]
 # Left free, C1 improves the pressures a little and ruins cv.
 _C1 = BEZVERKHY["constants"]["relative"]["C1"]
 
@@ -40,7 +49,9 @@ def pressure_observations(unified_residuals: pd.DataFrame) -> tuple[pd.DataFrame
     inside &= (table.p_Pa <= 1.05 * HIGHEST_P) & (table.rho_kg_m3 <= 1.005 * HIGHEST_RHO)
     give_reason(reasons, ~inside, "outside the range of the combined equation")
     mostly_outside = inside.groupby(table.dataset).transform("mean") < 0.5
-    give_reason(reasons, mostly_outside & (table.origin == "calculated"), "a stand-in for a wider range")
+    give_reason(
+        reasons, mostly_outside & (table.origin == "calculated"), "a stand-in for a wider range"
+    )
     return table, reasons
 
 
@@ -65,7 +76,9 @@ class _Fit:
         base = dict(zip(self.searched, [x[0], *np.exp(x[1:])], strict=True))
         base |= dict.fromkeys(self.affine, 0.0)
         offset = self.residuals(self.complete(base))
-        design = np.column_stack([self.residuals(self.complete(base | {n: 1.0})) - offset for n in self.affine])
+        design = np.column_stack(
+            [self.residuals(self.complete(base | {n: 1.0})) - offset for n in self.affine]
+        )
         norms = column_norms(design)
         values = np.linalg.lstsq(design / norms, -offset)[0] / norms
         return base | dict(zip(self.affine, values.tolist(), strict=True))
@@ -80,7 +93,9 @@ class _Fit:
             )
         x, stuck = minimise(
             lambda x: self.residuals(self.complete(self._best_affine(x))),
-            [start[:count] for start in _STARTS], _BOUNDS[:count, 0], _BOUNDS[:count, 1],
+            [start[:count] for start in _STARTS],
+            _BOUNDS[:count, 0],
+            _BOUNDS[:count, 1],
             "the fit of the combined equation",
         )
         best = self._best_affine(x)
@@ -102,7 +117,9 @@ class _Fit:
 def _tables(table: pd.DataFrame, reasons: Array, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     variant, used = name.removeprefix("printed_"), table[reasons == ""]
     fit = _Fit(variant, *(used[column].to_numpy() for column in ("T_K", "rho_kg_m3", "p_Pa")))
-    constants, errors, at_bound = fit.run() if name == variant else (BEZVERKHY["constants"][variant], {}, [])
+    constants, errors, at_bound = (
+        fit.run() if name == variant else (BEZVERKHY["constants"][variant], {}, [])
+    )
     sigma = rms(fit.residuals(constants)) if len(used) else np.nan
     values = {key: constants[key] for key in BEZVERKHY["constants"][variant]} | {"sigma": sigma}
     derived = ["sigma", *(_DERIVED if errors and variant != "regular_free" else ())]

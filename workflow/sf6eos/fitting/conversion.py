@@ -5,22 +5,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sf6eos.data.compounds import is_sf6
+from sf6eos.errors import InputError
 from sf6eos.fitting.coexistence import CELL_COLUMNS, PRINTED_CURVE, fit_direct
 from sf6eos.fitting.results import ledger_reasons
 from sf6eos.models.binodal import Binodal
 from sf6eos.models.meniscus import Cell, crossing_tau
 
 
-def reference_curve(
-    table: pd.DataFrame, settings: dict[str, Any], outlier_limit: float, printed: bool
-) -> Binodal:
+def reference_curve(table: pd.DataFrame, config: dict[str, Any]) -> Binodal:
     """The curve that supplies f_s: the paper's Table 4, or a fit of the densities alone."""
-    if printed:
+    choice, sf6 = config["meniscus"]["order_parameter"], is_sf6(config["fluid"])
+    if choice == "printed" and not sf6:
+        raise InputError("config, meniscus.order_parameter: the printed curve is that of SF6")
+    if sf6 and choice != "fitted":
         return PRINTED_CURVE
-    return fit_direct(table[table.quantity != "meniscus_height"], settings, outlier_limit).fit.curve
+    densities = table[table.quantity != "meniscus_height"]
+    return fit_direct(densities, config["binodal"], config["outlier_limit"]).fit.curve
 
 
-def _with_densities(table: pd.DataFrame, curve: Binodal, prefix: str, f_d: pd.Series) -> pd.DataFrame:
+def _with_densities(
+    table: pd.DataFrame, curve: Binodal, prefix: str, f_d: pd.Series
+) -> pd.DataFrame:
     return table.assign(
         **{
             f"{prefix}f_d": f_d,
@@ -45,18 +51,28 @@ def convert_heights(table: pd.DataFrame, curve: Binodal) -> pd.DataFrame:
     )
     cell = Cell(result.dead_volume_fraction, result.density_offset)
     result = _with_densities(result, curve, "", cell.diameter(result.y, result.f_s))
-    result = _with_densities(result, curve, "linearised_", cell.diameter(result.y, result.f_s, True))
+    result = _with_densities(
+        result, curve, "linearised_", cell.diameter(result.y, result.f_s, True)
+    )
     return result.assign(note=np.where(tau.isna(), "above the Tc of the reference curve", ""))
 
 
-def filled_cell_points(converted: pd.DataFrame, curve: Binodal) -> pd.DataFrame:
-    """For each cell, the paper's point "CX": one phase fills it, and the other mirrors that one."""
-    cells = converted[converted.fitted & (converted.density_offset != 0)].drop_duplicates("dataset")
-    tau = np.array([crossing_tau(curve, offset, int(np.sign(offset))) for offset in cells.density_offset])
+def with_filled_cell(converted: pd.DataFrame, curve: Binodal) -> pd.DataFrame:
+    """Add each cell's point "CX", as row 0: one phase fills it, and the other mirrors that one."""
+    # A cell filled further from rho_c than this loses its meniscus outside the critical region.
+    near_critical = converted.density_offset.abs().between(1e-8, 0.1)
+    cells = converted[converted.fitted & near_critical].drop_duplicates("dataset")
+    tau = np.array(
+        [crossing_tau(curve, offset, int(np.sign(offset))) for offset in cells.density_offset]
+    )
     result = cells.assign(
-        row=0, T_K=curve["Tc"] * (1 - tau), tau=tau, y=np.sign(cells.density_offset),
-        f_s=cells.density_offset.abs(), note="filled cell",
+        row=0,
+        T_K=curve["Tc"] * (1 - tau),
+        tau=tau,
+        y=np.sign(cells.density_offset),
+        f_s=cells.density_offset.abs(),
+        note="filled cell",
     )
     for prefix in ("", "linearised_"):
         result = _with_densities(result, curve, prefix, 0 * result.f_s)
-    return result
+    return pd.concat([converted, result], ignore_index=True)

@@ -1,11 +1,15 @@
 """What the unified equation takes from the coexistence fit."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.data.artifacts import read_artifact
 from sf6eos.fitting.least_squares import jacobian
+from sf6eos.fitting.results import parameters_of
 from sf6eos.models.binodal import Binodal
 from sf6eos.models.scaling import BETA
 
@@ -36,3 +40,12 @@ class CriticalInputs:
             np.full(len(free), 1e-5),
         )
         return cls(curve, _inputs(curve), np.linalg.qr((slopes @ factor).T, mode="r").T)
+
+
+def read_direct_fit(folder: Path) -> tuple[CriticalInputs, pd.DataFrame]:
+    """From the artifacts of the coexistence fit; also the meniscus heights that it used."""
+    curve = Binodal(parameters_of(read_artifact(folder / "parameters.parquet"), "direct"))
+    factor = read_artifact(folder / "covariance.parquet").set_index("name")
+    residuals = read_artifact(folder / "residuals.parquet")
+    heights = residuals.query("used and variant == 'direct' and quantity == 'meniscus_height'")
+    return CriticalInputs.from_curve(curve, list(factor.index), factor.to_numpy()), heights

@@ -64,8 +64,15 @@ def minimise(
     best = None
     for start in starts:
         found = least_squares(
-            residuals, start, jac="3-point", bounds=(low, high), x_scale=high - low,
-            xtol=1e-13, ftol=1e-13, gtol=1e-11, max_nfev=400,
+            residuals,
+            start,
+            jac="3-point",
+            bounds=(low, high),
+            x_scale=high - low,
+            xtol=1e-13,
+            ftol=1e-13,
+            gtol=1e-11,
+            max_nfev=400,
         )
         if found.success and (best is None or found.cost < best.cost):
             best = found

@@ -11,14 +11,29 @@ from sf6eos.errors import DomainError, Sf6eosError
 
 OUTLIER = "outlier"
 _PARAMETER_TYPES = {
-    "variant": "str", "name": "str", "value": "float64", "std_error": "float64",
-    "status": "str", "unit": "str",
+    "variant": "str",
+    "name": "str",
+    "value": "float64",
+    "std_error": "float64",
+    "status": "str",
+    "unit": "str",
 }
 _RESIDUAL_TYPES = {
-    "variant": "str", "dataset": "str", "row": "int64", "origin": "str", "quantity": "str",
-    "T_K": "float64", "p_Pa": "float64", "rho_kg_m3": "float64", "observed": "float64",
-    "predicted": "float64", "uncertainty": "float64", "unit": "str",
-    "normalised_residual": "float64", "used": "bool", "reason": "str",
+    "variant": "str",
+    "dataset": "str",
+    "row": "int64",
+    "origin": "str",
+    "quantity": "str",
+    "T_K": "float64",
+    "p_Pa": "float64",
+    "rho_kg_m3": "float64",
+    "observed": "float64",
+    "predicted": "float64",
+    "uncertainty": "float64",
+    "unit": "str",
+    "normalised_residual": "float64",
+    "used": "bool",
+    "reason": "str",
 }
 _UNITS = {"Tc": "K", "TB": "K", "rho_c": "kg/m3", "nB": "kg/m3", "b": "kg/m3", "p_c": "Pa"}
 
@@ -42,9 +57,13 @@ def parameter_table(
 
 def ledger_reasons(observations: pd.DataFrame) -> Array:
     """Why the ledger keeps each observation out of the fits; "" if it does not."""
-    reasons = np.where(observations.role == "fit", "", "not fitted: its role is compare").astype(object)
+    reasons = np.where(observations.role == "fit", "", "not fitted: its role is compare").astype(
+        object
+    )
     excluded = observations.excluded.notna().to_numpy()
-    reasons[excluded] = "excluded in the ledger: " + observations.excluded[excluded].to_numpy(object)
+    reasons[excluded] = "excluded in the ledger: " + observations.excluded[excluded].to_numpy(
+        object
+    )
     return reasons
 
 
@@ -67,7 +86,9 @@ def residual_table(
         observed=observed,
         predicted=predicted,
         uncertainty=uncertainty,
-        normalised_residual=(observed - predicted) / uncertainty if normalised is None else normalised,
+        normalised_residual=(observed - predicted) / uncertainty
+        if normalised is None
+        else normalised,
         used=reasons == "",
         reason=np.where(reasons == "", None, reasons),
     )
@@ -89,7 +110,9 @@ class Variants:
     _residuals: list[pd.DataFrame] = field(default_factory=list)
     _status: list[tuple[str, bool, str]] = field(default_factory=list)
 
-    def attempt(self, variant: str, fit: Callable[[str], tuple[pd.DataFrame, pd.DataFrame]]) -> None:
+    def attempt(
+        self, variant: str, fit: Callable[[str], tuple[pd.DataFrame, pd.DataFrame]]
+    ) -> None:
         try:
             parameters, residuals = fit(variant)
         except (Sf6eosError, np.linalg.LinAlgError) as error:

@@ -17,7 +17,9 @@ def check_stability(model: UnifiedModel) -> None:
     """
     solver = DensitySolver(SaturationCurve(model, RANGE.T_min_K - 1), RANGE)
     near = np.geomspace(1e-10, 0.05, 50)
-    tau = np.concatenate([solver.reduce(np.linspace(RANGE.T_min_K, RANGE.T_max_K, 202)), near, -near, [0]])
+    tau = np.concatenate(
+        [solver.reduce(np.linspace(RANGE.T_min_K, RANGE.T_max_K, 202)), near, -near, [0]]
+    )
     liquid, vapour = solver.dome(tau)
     share = np.concatenate([np.geomspace(1e-5, 0.01, 20), np.linspace(0.015, 0.999, 100)])[:, None]
     w = np.vstack([vapour * (1 - share), liquid + (solver.densest(tau) - liquid) * share]).ravel()

@@ -13,13 +13,9 @@ import pandas as pd
 from scipy.linalg import qr, solve_triangular
 
 from sf6eos.arrays import Array
-from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.critical_inputs import CriticalInputs
-from sf6eos.fitting.least_squares import rms
-from sf6eos.fitting.stability import check_stability
-from sf6eos.fitting.terms_file import DEFAULT_TERMS, form_table, read_form
+from sf6eos.fitting.terms_file import DEFAULT_TERMS, read_form
 from sf6eos.fitting.unified import fit_unified
-from sf6eos.fitting.unified_problem import SATURATED
 from sf6eos.models.critical_series import critical_constraints
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import FunctionalForm
@@ -67,10 +63,12 @@ class _Candidate:
         return float(self.residuals @ self.residuals)
 
 
-class _Search:
+class LinearisedSearch:
     """The unknowns are u0 and the n. The rows are data, constraints, the prior and the ridge."""
 
-    def __init__(self, training: pd.DataFrame, inputs: CriticalInputs, settings: dict[str, Any], limit: float) -> None:
+    def __init__(
+        self, training: pd.DataFrame, inputs: CriticalInputs, settings: dict[str, Any], limit: float
+    ) -> None:
         fit = fit_unified(training, inputs, read_form(DEFAULT_TERMS), settings, limit)
         model, linear, used = fit.model, fit.linearisation, fit.reasons[fit.rows] == ""
         self.tau, self.w = linear.T / model.Tc - 1, linear.rho / model.rho_c
@@ -92,7 +90,9 @@ class _Search:
 
     def _scaling_column(self, fades: Array) -> Array:
         form = replace(self.form, density_fade=fades[0], temperature_fade=fades[1])
-        data = self.weights @ form.scaling_term(self.tau, self.w, self.B0, 1, self.asymmetry).ravel()
+        data = (
+            self.weights @ form.scaling_term(self.tau, self.w, self.B0, 1, self.asymmetry).ravel()
+        )
         return np.concatenate([data, np.zeros(7), [self.prior]])
 
     def solve(self, exponents: Array, fades: Array) -> _Candidate:
@@ -147,7 +147,9 @@ class _Search:
             curvature = (slopes.T @ slopes - explained.T @ explained)[np.ix_(free, free)]
             for _attempt in range(8):
                 move = np.zeros(len(x))
-                move[free] = np.linalg.solve(curvature + damping * np.eye(free.sum()), gradient[free])
+                move[free] = np.linalg.solve(
+                    curvature + damping * np.eye(free.sum()), gradient[free]
+                )
                 moved, exponents = np.clip(x + size * move, low, high), current.exponents.copy()
                 exponents[terms, columns] = moved[:-2]
                 if (trial := self.solve(exponents, moved[-2:])).cost < current.cost:
@@ -170,49 +172,11 @@ class _Search:
                 current = self.refine(change(current, random), 5)
             current = self.refine(current, 12)
             best = min(best, current, key=lambda candidate: candidate.cost)
-            log.info("cycle %d of %d: chi-square %.1f, best %.1f", cycle, cycles, current.cost, best.cost)
+            log.info(
+                "cycle %d of %d: chi-square %.1f, best %.1f", cycle, cycles, current.cost, best.cost
+            )
             current = current if current.cost < 1.1 * best.cost else best
         best = self.refine(best, 5 * cycles)
         exponents = best.exponents.round(4)
         order = np.lexsort((exponents[:, 1], exponents[:, 0], exponents[:, 2], exponents[:, 3] > 0))
         return FunctionalForm(RegularTerms(exponents[order]), *best.fades.round(3).tolist())
-
-
-def hold_out(observations: pd.DataFrame, share: float) -> Array:
-    """The same single-phase rows for every start, so that their scores compare."""
-    row = observations.groupby(["dataset", "row"], sort=False).ngroup().to_numpy()
-    chosen = np.random.default_rng(0).random(row.max() + 1) < share
-    return chosen[row] & ~observations.quantity.isin(SATURATED).to_numpy()
-
-
-def judge(
-    form: FunctionalForm, observations: pd.DataFrame, held_out: Array, inputs: CriticalInputs,
-    settings: dict[str, Any], limit: float,
-) -> dict[str, Any]:
-    """The rms residual, in sigma, of the held-out rows under a fit of the others; and stability."""
-    verdict: dict[str, Any] = {"terms": len(form.terms), "held_out_rms": np.nan, "problem": ""}
-    try:
-        whole = fit_unified(observations, inputs, form, settings, limit)
-        partial = fit_unified(observations[~held_out], inputs, form, settings, limit).model
-        model, linear = whole.model, whole.linearisation
-        residuals = linear.residuals + linear.design(model) @ (model.unknowns - partial.unknowns)
-        # A typo among the held-out rows must not decide, and must not be free either.
-        capped = np.fmin(np.abs(residuals[held_out[whole.rows]]), limit)
-        verdict["held_out_rms"] = rms(capped)
-        check_stability(model)
-    except Sf6eosError as error:
-        verdict["problem"] = str(error)
-    return verdict
-
-
-def search_terms(
-    observations: pd.DataFrame, inputs: CriticalInputs, settings: dict[str, Any], limit: float,
-    search: dict[str, Any], seed: int,
-) -> pd.DataFrame:
-    """One seeded start: its terms, with its verdict in every row."""
-    held_out = hold_out(observations, search["held_out_share"])
-    problem = _Search(observations[~held_out], inputs, settings, limit)
-    form = problem.run(search["terms"], search["cycles"], np.random.default_rng(seed))
-    verdict = judge(form, observations, held_out, inputs, settings, limit)
-    log.info("verdict: %s", verdict)
-    return form_table(form).assign(seed=seed, **verdict)

@@ -39,7 +39,9 @@ def read_form(path: Path) -> FunctionalForm:
     for row, cells in rows[1:]:
         for name, values in columns.items():
             try:
-                values.append(float(style.parse([*cells, *[""] * len(header)][header.index(name)], ".,")))
+                values.append(
+                    float(style.parse([*cells, *[""] * len(header)][header.index(name)], ".,"))
+                )
                 if problem := _problem(name, values[-1]):
                     raise ValueError(problem)
                 if name in _FADES and values[-1] != values[0]:

@@ -135,7 +135,9 @@ class _Iteration:
             self.inputs, self.rho = centre + shift, rho.copy()
             moved = replace(model, Tc=self.inputs[0], rho_c=self.inputs[1])
             self.place_states(moved)
-            columns.append(self.solve(moved, *self.system(moved, self.linearise(moved)), self.kept).values)
+            columns.append(
+                self.solve(moved, *self.system(moved, self.linearise(moved)), self.kept).values
+            )
         self.inputs, self.rho = centre, rho
         return (np.array(columns[1:]) - columns[0]).T / _SENSITIVITY_STEPS
 
@@ -165,14 +167,18 @@ def fit_unified(
     with np.errstate(all="ignore"):
         linear = problem.linearise_ideal_gas()
         for _ in range(_WARM_UP_STEPS):
-            solution, _ = iteration.robust_step(model, linear, problem.is_linear, 4 * outlier_limit, True)
+            solution, _ = iteration.robust_step(
+                model, linear, problem.is_linear, 4 * outlier_limit, True
+            )
             model = model.with_unknowns(solution.values)
             linear = iteration.linearise(model, warming_up=True)
         for step in range(settings["max_iterations"]):
             iteration.place_states(model)
             linear = iteration.linearise(model)
             # Pardons end, so that a point on the threshold cannot keep the fit from settling.
-            solution, change = iteration.robust_step(model, linear, everything, outlier_limit, step < 12)
+            solution, change = iteration.robust_step(
+                model, linear, everything, outlier_limit, step < 12
+            )
             model = model.with_unknowns(solution.values)
             if change < _CONVERGED:
                 break
@@ -186,6 +192,8 @@ def fit_unified(
     if (~iteration.kept).mean() > _MOST_OUTLIERS:
         sets = observations.dataset[reasons == OUTLIER].value_counts().head(3).to_dict()
         raise NotConvergedError(f"the data contradict each other; outliers by data set: {sets}")
-    own = solution.factor * max(1, scatter(linear.residuals[iteration.kept], solution.factor.shape[1]))
+    own = solution.factor * max(
+        1, scatter(linear.residuals[iteration.kept], solution.factor.shape[1])
+    )
     factor = np.block([[inputs.factor[:2], np.zeros((2, own.shape[1]))], [following, own]])
     return UnifiedFit(model, factor, reasons, rows, linear)

@@ -33,14 +33,20 @@ def unusable_reasons(observations: pd.DataFrame, curve: Binodal) -> Array:
     give_reason(reasons, saturated & (RANGE.triple_T_K - 0.01 > T), "solid: below the triple point")
     beyond = (RANGE.T_min_K > T) | (RANGE.T_max_K < T) | (p > RANGE.p_max_Pa * (1 + 1e-9))
     give_reason(reasons, beyond, "outside the range of the equation")
-    frozen = ~saturated & (p > RANGE.solid_pressure(T)) & ~((RANGE.triple_T_K <= T) & (rho < curve["rho_c"]))
+    frozen = (
+        ~saturated
+        & (p > RANGE.solid_pressure(T))
+        & ~((RANGE.triple_T_K <= T) & (rho < curve["rho_c"]))
+    )
     give_reason(reasons, frozen, "solid")
     needs_p = (observations.quantity == "density").to_numpy() | (~saturated & np.isnan(rho))
     give_reason(reasons, needs_p & np.isnan(p), "no pressure is given")
     # A point just inside the dome is a slightly metastable state of the branch its density shows.
     liquid, vapour = curve.densities(curve.tau(T))
     margin = 0.075 * (liquid - vapour)
-    inside = (rho > vapour + np.minimum(margin, 0.1 * vapour)) & (rho < liquid - np.minimum(margin, 0.04 * liquid))
+    inside = (rho > vapour + np.minimum(margin, 0.1 * vapour)) & (
+        rho < liquid - np.minimum(margin, 0.04 * liquid)
+    )
     give_reason(reasons, inside, "inside the two-phase region")
     return reasons
 
@@ -62,7 +68,9 @@ class Linearisation:
         """d(predicted/sigma) by the model's unknowns."""
         design = np.zeros((len(self.residuals), len(model.unknowns)))
         for block in blocks(len(self.T), 4096):
-            basis = model.basis((self.T[block] - model.Tc) / model.Tc, self.rho[block] / model.rho_c)
+            basis = model.basis(
+                (self.T[block] - model.Tc) / model.Tc, self.rho[block] / model.rho_c
+            )
             part = self.weights[:, 6 * block.start : 6 * block.stop].tocsr()
             rows = np.flatnonzero(np.diff(part.indptr))
             design[rows] += part[rows] @ basis.swapaxes(0, 1).reshape(-1, design.shape[1])
@@ -72,7 +80,9 @@ class Linearisation:
 class Problem:
     """The states are those of the single phases, then the saturated liquids, then the vapours."""
 
-    def __init__(self, observations: pd.DataFrame, curve: Binodal, settings: dict[str, Any]) -> None:
+    def __init__(
+        self, observations: pd.DataFrame, curve: Binodal, settings: dict[str, Any]
+    ) -> None:
         self.settings, self.curve = settings, curve
         self.value = observations.value.to_numpy()
         self.rows = {
@@ -80,8 +90,12 @@ class Problem:
             for name in ("density", *CALORIC, *SATURATED)
         }
         stated = observations.uncertainty.where(observations.uncertainty > 0) / self.value
-        self.stated = stated.fillna(observations.quantity.map(settings["assumed_uncertainty"])).to_numpy()
-        self.T_std, self.p_std = (observations[c].fillna(0).to_numpy() for c in ("T_std_K", "p_std_Pa"))
+        self.stated = stated.fillna(
+            observations.quantity.map(settings["assumed_uncertainty"])
+        ).to_numpy()
+        self.T_std, self.p_std = (
+            observations[c].fillna(0).to_numpy() for c in ("T_std_K", "p_std_Pa")
+        )
 
         saturated = observations.quantity.isin(SATURATED).to_numpy()
         keys = observations.loc[~saturated, ["T_K", "p_Pa", "rho_kg_m3"]].fillna(0).to_numpy()
@@ -131,7 +145,9 @@ class Problem:
                 deviation[rows], slope = ratio - 1, ratio / value[at]
             else:
                 is_speed = name == "speed_of_sound"
-                reduced = self.value[rows] ** 2 / RT[at] if is_speed else self.value[rows] / GAS_CONSTANT
+                reduced = (
+                    self.value[rows] ** 2 / RT[at] if is_speed else self.value[rows] / GAS_CONSTANT
+                )
                 slope = 1 / (reduced * (1 + is_speed))
                 deviation[rows] = (reduced - value[at]) * slope
             entries += [(rows, 6 * at + k, slope * gradient[k, at]) for k in range(6)]
@@ -152,13 +168,18 @@ class Problem:
                 predicted = rho[at] + (predicted - pressure[at]) / resistance
                 lever = lever / resistance
                 entries.append((rows, 6 * at + A_W, -rho[at] / stiffness[at]))
-                least = self.settings["saturation_floor"] + self.settings["near_critical_floor"] / tau
+                least = (
+                    self.settings["saturation_floor"] + self.settings["near_critical_floor"] / tau
+                )
                 by_T = (self.curve.densities(1.001 * tau) - self.curve.densities(tau))[side]
                 by_T /= 0.001 * tau * self.curve["Tc"]
             entries += [(rows, 6 * liquid + A, lever), (rows, 6 * vapour + A, -lever)]
             own = np.hypot(self.stated[rows], by_T * self.T_std[rows] / self.value[rows])
             relative[rows] = np.maximum(own, least)
-            deviation[rows], sigma[rows] = self.value[rows] - predicted, relative[rows] * self.value[rows]
+            deviation[rows], sigma[rows] = (
+                self.value[rows] - predicted,
+                relative[rows] * self.value[rows],
+            )
 
         rows, columns, slopes = (np.concatenate(part) for part in zip(*entries, strict=True))
         weights = sparse.csc_array((slopes / sigma[rows], (rows, columns)), (count, 6 * len(rho)))

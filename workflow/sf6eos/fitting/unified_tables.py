@@ -53,7 +53,9 @@ def predict(eos: Equation, observations: pd.DataFrame) -> Array:
             by_density = eos.state(T=T[rows], rho=rho[rows])
             single = by_density.phase.isin(["gas", "liquid", "supercritical"])
             column = STATE_COLUMNS[quantity]
-            predicted[rows] = np.where(single, by_density[column], eos.state(T=T[rows], p=p[rows])[column])
+            predicted[rows] = np.where(
+                single, by_density[column], eos.state(T=T[rows], p=p[rows])[column]
+            )
     return predicted
 
 
@@ -78,7 +80,9 @@ def unified_tables(fit: UnifiedFit, observations: pd.DataFrame) -> dict[str, pd.
     covariance.insert(0, "name", names)
     return {
         "parameters": parameter_table(VARIANT, values, errors, derived),
-        "residuals": residual_table(VARIANT, observations, predicted, sigma, fit.reasons, normalised),
+        "residuals": residual_table(
+            VARIANT, observations, predicted, sigma, fit.reasons, normalised
+        ),
         "terms": pd.DataFrame(model.form.terms.exponents, columns=list(EXPONENT_NAMES)),
         "covariance": covariance,
     }

@@ -58,7 +58,8 @@ def _inputs_from(eos: Equation) -> dict[str, float]:
     T = np.linspace(235, 625, 40)
     found = elementwise.find_root(
         lambda p, T: eos.state(T=T, p=p).Z.to_numpy().reshape(np.shape(p)) - 1,
-        (4e6, np.minimum(0.999 * eos.solver.limits.solid_pressure(T), 1.5e8)), args=(T,),
+        (4e6, np.minimum(0.999 * eos.solver.limits.solid_pressure(T), 1.5e8)),
+        args=(T,),
         tolerances={"xrtol": 1e-10},
     )
     if found.success.sum() < 10:
@@ -68,7 +69,12 @@ def _inputs_from(eos: Equation) -> dict[str, float]:
     Ic = eos.critical.T_K / TB + eos.critical.rho_kg_m3 / nB
     # b keeps the proportion that it has to nB in the Lennard-Jones fluid.
     b = nB / APFELBAUM["fluids"]["Lennard-Jones"]["nB"]
-    return {f"c{i}": float(c) for i, c in enumerate(coefficients)} | {"TB": TB, "nB": nB, "Ic": Ic, "b": b}
+    return {f"c{i}": float(c) for i, c in enumerate(coefficients)} | {
+        "TB": TB,
+        "nB": nB,
+        "Ic": Ic,
+        "b": b,
+    }
 
 
 def _tables(eos: Equation, variant: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -89,17 +95,27 @@ def _tables(eos: Equation, variant: str) -> tuple[pd.DataFrame, pd.DataFrame]:
         x, stuck = minimise(deviations, starts, low, high, "the Zeno-line fit")
         factor = solve_linear(jacobian(deviations, x, 1e-6 * x), deviations(x)).factor
         values |= {"Ic": x[0], "b": x[1]}
-        errors = dict(zip(("Ic", "b"), np.linalg.norm(factor, axis=1) * scatter(deviations(x), 2), strict=True))
+        errors = dict(
+            zip(
+                ("Ic", "b"), np.linalg.norm(factor, axis=1) * scatter(deviations(x), 2), strict=True
+            )
+        )
         at_bound = [name for name, on in zip(errors, stuck, strict=True) if on]
-    point = critical_point(sf6_model(values).analytic_pressure, eos.critical.T_K, 0.9 * eos.critical.rho_kg_m3)
+    point = critical_point(
+        sf6_model(values).analytic_pressure, eos.critical.T_K, 0.9 * eos.critical.rho_kg_m3
+    )
     values |= dict(zip(("Tc", "rho_c", "p_c"), point, strict=True))
     deviation = deviations(np.array([values["Ic"], values["b"]]))
     values["rms_percent"] = 100 * rms(deviation)
     parameters = parameter_table(variant, values, errors, values.keys() - errors.keys(), at_bound)
     parameters.loc[parameters.name.str.fullmatch(r"c\d"), "unit"] = "m3/kg"
     labelled = states.assign(
-        dataset="unified equation", row=states.index + 1, origin="calculated", quantity="pressure",
-        value=p, unit="Pa",
+        dataset="unified equation",
+        row=states.index + 1,
+        origin="calculated",
+        quantity="pressure",
+        value=p,
+        unit="Pa",
     )
     reasons = np.full(len(p), "" if variant == "fitted" else "this variant is not fitted")
     residuals = residual_table(variant, labelled, p * (1 + deviation), p * rms(deviation), reasons)

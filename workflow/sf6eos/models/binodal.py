@@ -27,7 +27,9 @@ def exponents(form: str, alpha: float, beta: float) -> dict[str, float]:
         "equation1": (order[:2], [*diameter[:3], 1]),
         "rectilinear": (order, [1]),
     }[form]
-    return {f"Bs{i}": x for i, x in enumerate(order)} | {f"Bd{i}": x for i, x in enumerate(diameter)}
+    return {f"Bs{i}": x for i, x in enumerate(order)} | {
+        f"Bd{i}": x for i, x in enumerate(diameter)
+    }
 
 
 @dataclass(frozen=True)

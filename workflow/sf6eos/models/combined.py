@@ -33,7 +33,16 @@ def with_critical_conditions(constants: dict[str, float]) -> dict[str, float]:
     A5 *= c**6 / (5 * (5 - A6) * c - 20 - 8 * c**2)
     A7 = 2 * ZC - 1 + first * phi1 + A4 * A6 / c**2 + A5 * (3 + A6) / c**5
     A7 += eighth * W**2 * (10 * wt - 15 - wt**2)
-    A3 = 1 - ZC + first * phi0 - A2 * (1 / e - 1) + A4 / c + A5 / c**4 + A7 + eighth * (3 - wt) * W**3
+    A3 = (
+        1
+        - ZC
+        + first * phi0
+        - A2 * (1 / e - 1)
+        + A4 / c
+        + A5 / c**4
+        + A7
+        + eighth * (3 - wt) * W**3
+    )
     return constants | {"A3": float(A3), "A5": float(A5), "A7": float(A7 * e**5)}
 
 
@@ -66,7 +75,11 @@ class CombinedModel:
             - self["A2"] * w * _exponential(-1, t, order)
             - self["A3"] * w * plain
             + self["A7"] * w**3 * np.exp(-3 * w) * bump
-            + self["A8"] * w**2 * (wt - w) ** 3 * (3 * w - wt) * (_exponential(6, t, order) - 6 * plain)
+            + self["A8"]
+            * w**2
+            * (wt - w) ** 3
+            * (3 * w - wt)
+            * (_exponential(6, t, order) - 6 * plain)
         )
 
     def _distance(self, d: Array) -> Array:
@@ -84,7 +97,9 @@ class CombinedModel:
 
     def _common(self, tau: Array, d: Array) -> Array:
         isotherm = (self.qp - self["q"]) ** GAMMA * d * np.abs(d) ** (DELTA - 1)
-        singular = self.shifted_power(tau, d, 0) * d * (1 + d) - isotherm * (1 + d * DELTA / (1 + DELTA))
+        singular = self.shifted_power(tau, d, 0) * d * (1 + d) - isotherm * (
+            1 + d * DELTA / (1 + DELTA)
+        )
         return 1 + self["k"] * singular + self["M"] * tau + self["C1"] * tau**2 / 2
 
     def scaling_exact(self, t: Array, w: Array) -> Array:
@@ -99,7 +114,9 @@ class CombinedModel:
 
     def crossover(self, t: Array, w: Array) -> Array:
         """(9)."""
-        return w * erfc(np.sqrt(self["lambda"]) * np.abs(t - 1)) * np.exp(-self["mu"] * (w - 1) ** 2)
+        return (
+            w * erfc(np.sqrt(self["lambda"]) * np.abs(t - 1)) * np.exp(-self["mu"] * (w - 1) ** 2)
+        )
 
     def pressure(self, T: Array, rho: Array) -> Array:
         """In Pa: (8), or (1) for the regular part alone."""

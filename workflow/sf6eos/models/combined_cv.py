@@ -71,9 +71,13 @@ def _crossover_correction(model: CombinedModel, t: Array, w: Array) -> Array:
         return smooth / w**2 - Y * (1 / w - 2 * model["mu"] * d) * potential(t, w)
 
     cusp, one = (np.abs(t - 1) / model.qp) ** BETA, np.ones_like(t)
-    breaks = np.sort([*np.outer([_LOWEST_W, 1e-3, 1e-2, 0.1, 1, 10], one), 1 - cusp, 1 + cusp], axis=0)
+    breaks = np.sort(
+        [*np.outer([_LOWEST_W, 1e-3, 1e-2, 0.1, 1, 10], one), 1 - cusp, 1 + cusp], axis=0
+    )
     breaks = np.clip(breaks, _LOWEST_W, w)
-    found = tanhsinh(integrand, breaks[:-1], breaks[1:], args=(t,), atol=1e-10, rtol=1e-10, minlevel=3)
+    found = tanhsinh(
+        integrand, breaks[:-1], breaks[1:], args=(t,), atol=1e-10, rtol=1e-10, minlevel=3
+    )
     if not (found.success | (breaks[1:] - breaks[:-1] < 1e-12)).all():
         raise NotConvergedError("the integral of equation (12) did not converge")
     low, high = (model.crossover(t, end) * potential(t, end) for end in (_LOWEST_W * one, w))

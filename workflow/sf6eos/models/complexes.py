@@ -44,7 +44,10 @@ def leading_term_limit(curve: Binodal, tolerance: float) -> float:
         raise DomainError("the diameter has no tau^(2 beta) term, so tau_lm is undefined")
 
     def excess(tau: Array) -> Array:
-        return np.abs(curve.diameter(tau) / (curve["Bd0"] * tau ** (2 * curve["beta"])) - 1) - tolerance
+        return (
+            np.abs(curve.diameter(tau) / (curve["Bd0"] * tau ** (2 * curve["beta"])) - 1)
+            - tolerance
+        )
 
     grid = np.geomspace(1e-30, 1, 3000)
     first = int(np.argmax(excess(grid) > 0))

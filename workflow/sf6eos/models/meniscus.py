@@ -43,7 +43,9 @@ class Cell:
         if linearised:
             return np.pi / 4 * share
         plain = Cell(0.0, 0.0)
-        found = elementwise.find_root(lambda y, s: plain.fill_ratio(y) - s, (-1.0, 1.0), args=(share,))
+        found = elementwise.find_root(
+            lambda y, s: plain.fill_ratio(y) - s, (-1.0, 1.0), args=(share,)
+        )
         return np.where(found.success, found.x, np.nan)
 
 

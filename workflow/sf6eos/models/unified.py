@@ -102,8 +102,13 @@ class UnifiedModel:
     def basis(self, tau: Array, w: Array) -> Array:
         """The six derivatives differentiated by the unknowns: shape (6, states, unknowns)."""
         scaling, step = self.form.scaling_term, 1e-5
-        wider, narrower = (scaling(tau, w, self.B0 + h, *self.coefficients[:2]) for h in (step, -step))
-        columns = [(wider - narrower) / (2 * step), *(scaling(tau, w, self.B0, *u) for u in np.eye(2))]
+        wider, narrower = (
+            scaling(tau, w, self.B0 + h, *self.coefficients[:2]) for h in (step, -step)
+        )
+        columns = [
+            (wider - narrower) / (2 * step),
+            *(scaling(tau, w, self.B0, *u) for u in np.eye(2)),
+        ]
         return np.concatenate([np.stack(columns, axis=2), self.form.terms.basis(tau, w)], axis=2)
 
     def ideal(self, T: Array) -> IdealPart:

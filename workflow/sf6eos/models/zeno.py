@@ -51,7 +51,9 @@ class ZenoModel:
         argument = np.asarray(T / self.TB + n / self.nB)[..., None] - shift
         exists = argument.real > 0
         with np.errstate(over="ignore", invalid="ignore"):
-            change = self.B2(self.TB * np.where(exists, argument, 1)) - self.B2(self.TB * (1 - shift))
+            change = self.B2(self.TB * np.where(exists, argument, 1)) - self.B2(
+                self.TB * (1 - shift)
+            )
             terms = np.asarray(n / self.b)[..., None] ** (_ORDERS - 1) * self.b * change
         return np.where(exists & np.isfinite(terms), terms, np.inf)
 

@@ -71,7 +71,9 @@ class StateSolver:
         out.mark(rows, Phase.TWO_PHASE)
 
     def by_density(self, out: Rows, T: Array, rho: Array) -> None:
-        rows = np.flatnonzero(self._temperature_in_range(T) & (rho > _SMALLEST_INPUT) & (rho < np.inf))
+        rows = np.flatnonzero(
+            self._temperature_in_range(T) & (rho > _SMALLEST_INPUT) & (rho < np.inf)
+        )
         T, w = T[rows], rho[rows] / self.critical.rho_kg_m3
         tau = self.density.reduce(T)
         single = w <= self.density.densest(tau)
@@ -122,7 +124,9 @@ class StateSolver:
                 out.mark(rows[line], Phase.TWO_PHASE)
             else:
                 i = 0 if side is Phase.LIQUID else 1
-                self._put_fluid(out, rows[line], phases.tau, phases.w[i], phases.derivatives[:, i], None)
+                self._put_fluid(
+                    out, rows[line], phases.tau, phases.w[i], phases.derivatives[:, i], None
+                )
         dense = excess > 0
         solid = ~on_line & self._is_solid(T, p, dense)
         out.mark(rows[solid], Phase.SOLID)
@@ -157,7 +161,11 @@ class StateSolver:
         out.mark(rows[too_cold[freezes]], Phase.SOLID)
         fluid = found.beyond == 0
         self._put_fluid(
-            out, rows[fluid], found.tau[fluid], found.w[fluid], found.derivatives[:, fluid],
+            out,
+            rows[fluid],
+            found.tau[fluid],
+            found.w[fluid],
+            found.derivatives[:, fluid],
             sought.p[fluid],
         )
         temperatures = out.columns["T_K"]

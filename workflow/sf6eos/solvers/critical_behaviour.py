@@ -56,6 +56,9 @@ def measure(form: ScalingForm) -> dict[str, float]:
         "delta": delta,
         "A+/A-": cv_above[0] / cv_below[0],
         "Gamma+/Gamma-": above[0] / below[0],
-        "Gamma+ Dc B0^(delta-1)": susceptibility * isotherm[0] / distance**delta * B0 ** (delta - 1),
+        "Gamma+ Dc B0^(delta-1)": susceptibility
+        * isotherm[0]
+        / distance**delta
+        * B0 ** (delta - 1),
         "alpha A+ Gamma+/B0^2": alpha * cv_above[0] * distance**alpha * susceptibility / B0**2,
     }

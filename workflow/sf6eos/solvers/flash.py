@@ -74,7 +74,9 @@ class FlashSolver:
         """w, the target, and its derivative by tau at constant pressure."""
         w, derivatives = self._density.solve(tau, p, dense)
         value, by_tau, by_w = self.target(tau, w, derivatives)
-        expansion = (1 + derivatives[A_W] - derivatives[A_WT]) / ((1 + tau) * derivatives[STIFFNESS])
+        expansion = (1 + derivatives[A_W] - derivatives[A_WT]) / (
+            (1 + tau) * derivatives[STIFFNESS]
+        )
         return w, value, by_tau - by_w * expansion
 
     def _coldest(self, p: Array) -> Array:
@@ -145,7 +147,9 @@ class FlashSolver:
 
     def _is_stable(self, found: Flashed, isobars: Isobars) -> Array:
         tau, w = found.tau, found.w
-        stable = (tau >= self._coldest(isobars.p) - _RANGE_SLACK) & (found.derivatives[STIFFNESS] > 0)
+        stable = (tau >= self._coldest(isobars.p) - _RANGE_SLACK) & (
+            found.derivatives[STIFFNESS] > 0
+        )
         stable &= tau <= self._hottest + _RANGE_SLACK
         stable &= w <= self._density.densest(np.where(stable, tau, 0.0))
         below = np.flatnonzero(stable & (tau < -1e-11))

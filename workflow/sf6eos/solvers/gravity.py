@@ -22,7 +22,12 @@ class StratifiedCell:
     """Heights y are in radii above the axis, and densities w in units of rho_c."""
 
     def __init__(
-        self, curve: SaturationCurve, cell: Cell, diameter: float, below_Tc: float, gravity: float = 9.81
+        self,
+        curve: SaturationCurve,
+        cell: Cell,
+        diameter: float,
+        below_Tc: float,
+        gravity: float = 9.81,
     ) -> None:
         self.model, self.cell = curve.model, cell
         Tc = self.model.critical.T_K

@@ -1,0 +1,34 @@
+"""From raw SF6 data to property tables and a report: `snakemake --cores 4`."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+configfile: "config/config.yaml"
+
+
+report: "workflow/captions/workflow.rst"
+
+
+include: "rules/common.smk"
+include: "rules/ingest.smk"
+include: "rules/fit.smk"
+include: "rules/tables.smk"
+include: "rules/compare.smk"
+include: "rules/report.smk"
+include: "rules/search.smk"
+
+
+localrules:
+    all,
+
+
+onstart:
+    or_stop(claim, Path(RESULTS))
+
+
+rule all:
+    default_target: True
+    input:
+        rules.write_manifest.output,

@@ -1,0 +1,104 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of a run, after the shipped defaults have been filled in.
+$defs:
+  positive: {type: number, exclusiveMinimum: 0}
+  axis:
+    description: A list of values, or a range. A range with a count ignores its step.
+    type: [array, object]
+    minItems: 1
+    items: {$ref: "#/$defs/positive"}
+    additionalProperties: false
+    required: [start, stop]
+    anyOf: [{required: [step]}, {required: [count]}]
+    properties:
+      start: {$ref: "#/$defs/positive"}
+      stop: {$ref: "#/$defs/positive"}
+      step: {type: number, minimum: 1.0e-9}
+      count: {type: integer, minimum: 1}
+      log: {type: boolean, description: Space the count of values logarithmically.}
+type: object
+additionalProperties: false
+properties:
+  fluid: {type: string, minLength: 1, description: "SF6, or another formula for the coexistence fit alone."}
+  ledger: {type: string, minLength: 1, description: The ledger of raw data.}
+  results: {type: string, minLength: 1, description: The folder that the run writes to.}
+  outlier_limit: {type: number, minimum: 3, description: Residuals beyond this many sigma are set aside.}
+  meniscus:
+    type: object
+    additionalProperties: false
+    properties:
+      order_parameter: {enum: [auto, printed, fitted], description: The curve that supplies f_s.}
+  binodal:
+    type: object
+    additionalProperties: false
+    properties:
+      alpha: {type: number, minimum: 0, maximum: 0.29, description: Held fixed.}
+      density_floor: {$ref: "#/$defs/positive", description: Least relative sigma of a density.}
+      near_critical_floor: {type: number, minimum: 0, description: The same, times tau.}
+      assumed_height_uncertainty: {$ref: "#/$defs/positive", description: Of y, where none is given.}
+      nearest_height_K: {type: number, minimum: 0, description: Heights closer to Tc are not fitted.}
+  unified:
+    type: object
+    additionalProperties: false
+    properties:
+      terms: {type: [string, "null"], description: A terms file; null is the packaged one.}
+      gamma_plus: {$ref: "#/$defs/positive", description: Prior of the compressibility amplitude.}
+      gamma_plus_uncertainty: {$ref: "#/$defs/positive", description: Its relative sigma.}
+      ridge: {$ref: "#/$defs/positive", description: Weight that pulls each coefficient to zero.}
+      pressure_floor: {$ref: "#/$defs/positive", description: Least relative sigma of a pressure.}
+      saturation_floor: {type: number, minimum: 0, description: Least relative sigma of a saturated density.}
+      near_critical_floor: {type: number, minimum: 0, description: Divided by tau and added to that.}
+      max_iterations: {type: integer, minimum: 1, description: The fit fails if it needs more.}
+      assumed_uncertainty:
+        type: object
+        description: Relative, where neither the file nor the ledger gives one.
+        additionalProperties: false
+        properties:
+          density: {$ref: "#/$defs/positive"}
+          vapour_pressure: {$ref: "#/$defs/positive"}
+          liquid_density: {$ref: "#/$defs/positive"}
+          vapour_density: {$ref: "#/$defs/positive"}
+          cv: {$ref: "#/$defs/positive"}
+          cp: {$ref: "#/$defs/positive"}
+          speed_of_sound: {$ref: "#/$defs/positive"}
+  tables:
+    type: object
+    additionalProperties: false
+    properties:
+      zero: {enum: [GW, IIR], description: The zero of enthalpy and entropy.}
+      csv: {type: boolean, description: Write a CSV twin of each table.}
+      uncertainty: {type: boolean, description: Add the columns of standard uncertainties.}
+      rows_per_job: {type: integer, minimum: 1000, description: Larger grids are split into jobs.}
+      single_phase:
+        type: object
+        additionalProperties: false
+        properties:
+          T_K: {$ref: "#/$defs/axis"}
+          p_MPa: {$ref: "#/$defs/axis"}
+      critical_region:
+        type: object
+        additionalProperties: false
+        properties:
+          T_K: {$ref: "#/$defs/axis"}
+          rho_kg_m3: {$ref: "#/$defs/axis"}
+      saturation:
+        type: object
+        additionalProperties: false
+        properties:
+          step_K: {type: number, minimum: 1.0e-4, description: The step far from Tc.}
+          log_from_tau: {type: number, exclusiveMinimum: 0, maximum: 0.25, description: Where log spacing starts.}
+          smallest_tau: {type: number, minimum: 1.0e-14, description: The last row before Tc.}
+          log_count: {type: integer, minimum: 2, maximum: 1000000, description: Log-spaced rows.}
+  search:
+    type: object
+    additionalProperties: false
+    properties:
+      seeds:
+        type: array
+        description: One job each.
+        minItems: 1
+        uniqueItems: true
+        items: {type: integer, minimum: 0}
+      terms: {type: integer, minimum: 10, maximum: 100, description: How many regular terms to find.}
+      cycles: {type: integer, minimum: 0, description: Rounds of swapping terms.}
+      held_out_share: {type: number, minimum: 0.05, maximum: 0.5, description: Rows kept back for judging.}

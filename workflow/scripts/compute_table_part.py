@@ -1,0 +1,16 @@
+"""Compute one job's share of a grid table."""
+
+from typing import TYPE_CHECKING
+
+from sf6eos.data.artifacts import write_stream
+from sf6eos.pipeline.job import Job
+from sf6eos.properties.storage import load_fit
+from sf6eos.properties.tables import grid_batches
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    eos = load_fit(job.folder("equation"), job.settings["zero"])
+    batches = grid_batches(eos, snakemake.params["table"], job.settings, int(job.wildcards.part))
+    write_stream(batches, job.output.part, job.metadata)

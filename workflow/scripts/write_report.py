@@ -1,0 +1,16 @@
+"""Write the HTML page."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sf6eos.data.files import replacing
+from sf6eos.pipeline.job import Job
+from sf6eos.report.page import render_page
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    page = render_page(Path(job.output.page).parents[1], job.input.comparisons)
+    with replacing(job.output.page) as scratch:
+        scratch.write_text(page, encoding="utf-8")

@@ -1,0 +1,34 @@
+"""Write a table as Parquet, with a CSV twin, one batch at a time."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import pyarrow as pa
+from pyarrow import csv
+
+from sf6eos.data.artifacts import Metadata, open_artifact, write_stream
+from sf6eos.data.files import replacing, sha256
+
+
+def batches_of(paths: Iterable[str]) -> Iterator[pa.Table]:
+    for path in paths:
+        file = open_artifact(path)[0]
+        for group in range(file.num_row_groups):
+            yield file.read_row_group(group, use_threads=False).replace_schema_metadata(None)
+
+
+def write_with_twin(
+    batches: Iterable[pa.Table], path: str, twin: str | None, metadata: Metadata
+) -> None:
+    """The Parquet file records the hash of its twin."""
+    if twin is None:
+        write_stream(batches, path, lambda: metadata)
+        return
+
+    def copied() -> Iterator[pa.Table]:
+        with replacing(twin) as scratch, scratch.open("wb") as stream:
+            for index, batch in enumerate(batches):
+                csv.write_csv(batch, stream, csv.WriteOptions(include_header=index == 0))
+                yield batch
+
+    write_stream(copied(), path, lambda: metadata | {"twin": {Path(twin).name: sha256(twin)}})

@@ -1,0 +1,70 @@
+"""Run the term search on part of the data, and judge what it finds on the rest."""
+
+import logging
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.errors import NotConvergedError, Sf6eosError
+from sf6eos.fitting.critical_inputs import CriticalInputs
+from sf6eos.fitting.least_squares import rms
+from sf6eos.fitting.stability import check_stability
+from sf6eos.fitting.term_search import LinearisedSearch
+from sf6eos.fitting.terms_file import DEFAULT_TERMS, form_table, read_form
+from sf6eos.fitting.unified import fit_unified
+from sf6eos.fitting.unified_problem import SATURATED
+from sf6eos.models.unified import FunctionalForm
+
+log = logging.getLogger(__name__)
+_VERDICT = ["candidate", "terms", "held_out_rms", "problem"]
+
+
+class TermSearch:
+    def __init__(
+        self, observations: pd.DataFrame, inputs: CriticalInputs, config: dict[str, Any]
+    ) -> None:
+        self.observations, self.inputs, self.search = observations, inputs, config["search"]
+        self.settings, self.limit = config["unified"], config["outlier_limit"]
+        # Every start holds out the same single-phase rows, so that their scores compare.
+        row = observations.groupby(["dataset", "row"], sort=False).ngroup().to_numpy()
+        chosen = np.random.default_rng(0).random(row.max() + 1) < self.search["held_out_share"]
+        self.held_out = chosen[row] & ~observations.quantity.isin(SATURATED).to_numpy()
+        self.training = observations[~self.held_out]
+
+    def judge(self, name: str, form: FunctionalForm) -> dict[str, Any]:
+        """The rms residual, in sigma, of the held-out rows under a fit of the others.
+
+        `problem` is empty unless a fit fails or the fit of all rows is unstable.
+        """
+        score, problem = np.nan, ""
+        try:
+            whole, partial = (
+                fit_unified(rows, self.inputs, form, self.settings, self.limit)
+                for rows in (self.observations, self.training)
+            )
+            linear, shift = whole.linearisation, whole.model.unknowns - partial.model.unknowns
+            residuals = linear.residuals + linear.design(whole.model) @ shift
+            # A typo among the held-out rows must not decide, and must not be free either.
+            score = rms(np.fmin(np.abs(residuals[self.held_out[whole.rows]]), self.limit))
+            check_stability(whole.model)
+        except Sf6eosError as error:
+            problem = str(error)
+        log.info("%s: held-out rms %.4f sigma; %s", name, score, problem or "stable")
+        return dict(zip(_VERDICT, (name, len(form.terms), score, problem), strict=True))
+
+    def start(self, seed: int) -> pd.DataFrame:
+        """The terms of one seeded start, with its verdict in every row."""
+        search = LinearisedSearch(self.training, self.inputs, self.settings, self.limit)
+        form = search.run(self.search["terms"], self.search["cycles"], np.random.default_rng(seed))
+        return form_table(form).assign(**self.judge(f"seed {seed}", form))
+
+    def choose(self, starts: list[pd.DataFrame]) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The ranking, with the packaged terms for comparison, and the best stable start."""
+        sound = [start for start in starts if not start.problem.iloc[0]]
+        if not sound:
+            raise NotConvergedError(f"no start gave a stable equation: {starts[0].problem.iloc[0]}")
+        verdicts = [start[_VERDICT].iloc[0].to_dict() for start in starts]
+        verdicts.append(self.judge("packaged", read_form(DEFAULT_TERMS)))
+        best = min(sound, key=lambda start: start.held_out_rms.iloc[0])
+        return pd.DataFrame(verdicts).sort_values("held_out_rms"), best.drop(columns=_VERDICT)

@@ -1,0 +1,80 @@
+"""The data that went in, and those that a fit did not use."""
+
+import pandas as pd
+
+from sf6eos.fitting.results import OUTLIER
+from sf6eos.report.content import Figure, Panel, Series, Table, counted
+from sf6eos.report.run import Run
+
+_PLACE = ["fit", "dataset", "row", "origin", "quantity", "T_K", "observed", "unit"]
+
+
+def _residuals(run: Run) -> pd.DataFrame:
+    """Of the two fits behind the tables."""
+    binodal = run.residuals("binodal", "direct").assign(fit="binodal")
+    return pd.concat([binodal, run["unified/residuals"].assign(fit="unified")], ignore_index=True)
+
+
+def fitted_observations(run: Run) -> pd.DataFrame:
+    used = _residuals(run).query("used")
+    return used[(used.fit == "unified") | (used.quantity == "meniscus_height")]
+
+
+def find_outliers(run: Run) -> pd.DataFrame:
+    table = _residuals(run)
+    beyond = table.used & (table.normalised_residual.abs() > run.settings["outlier_limit"])
+    table = table[beyond | (table.reason == OUTLIER)]
+    table = table.sort_values("normalised_residual", key=abs, ascending=False, kind="stable")
+    return table[[*_PLACE, "predicted", "normalised_residual", "used"]]
+
+
+def find_unused(run: Run) -> pd.DataFrame:
+    table, fitted = _residuals(run), run["ingest/datasets"].query("role == 'fit'").dataset
+    return table.loc[
+        ~table.used & (table.reason != OUTLIER) & table.dataset.isin(fitted), [*_PLACE, "reason"]
+    ]
+
+
+def data_sets(run: Run) -> Table:
+    columns = ["dataset", "origin", "role", "values", "file", "citation", "replaced_by"]
+    return Table("A set with the role compare enters no fit.", run["ingest/datasets"][columns])
+
+
+def data_coverage(run: Run) -> Figure:
+    states = (
+        run["ingest/observations"].dropna(subset="p_Pa").drop_duplicates(["dataset", "T_K", "p_Pa"])
+    )
+    series = [
+        Series(
+            f"{name} ({origin})", rows.T_K, rows.p_Pa / 1e6, "points" if len(rows) < 100 else "dots"
+        )
+        for (name, origin), rows in states.groupby(["dataset", "origin"])
+    ]
+    return Figure(
+        "Each state that has a pressure. Away from these, the equation interpolates.",
+        [Panel("T / K", "p / MPa", series, log="y")],
+    )
+
+
+def outliers(run: Run) -> Table:
+    table, limit = find_outliers(run), run.settings["outlier_limit"]
+    return Table(
+        f"{counted(len(table), 'residual')} beyond {limit:g} σ, judged against the fit of all other "
+        f"values; {int((~table.used).sum())} set aside. Mend a typo, or exclude the row in the ledger.",
+        table,
+        digits=7,
+    )
+
+
+def unused_observations(run: Run) -> Table:
+    table = find_unused(run)
+    return Table(
+        f"{counted(len(table), 'case')}, outliers and comparison sets aside.", table, digits=7
+    )
+
+
+def reader_notes(run: Run) -> Table:
+    table = run["ingest/notes"]
+    return Table(
+        f"{counted(len(table), 'note')} on columns and rows that gave no observation.", table
+    )

@@ -1,0 +1,89 @@
+"""Figures and tables as data. A figure is drawn from its Parquet file and from nothing else."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+Stored = tuple[pd.DataFrame, dict[str, Any]]
+
+
+@dataclass
+class Series:
+    """`style` is line, dashed, dotted, points, dots, joined, map or outline.
+
+    Series of one `group` share a colour. `value` colours a map, or bounds an outline.
+    """
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    style: str = "line"
+    group: str | None = None
+    error: ArrayLike = np.nan
+    value: ArrayLike = np.nan
+
+    def frame(self, panel: int, trace: int) -> pd.DataFrame:
+        arrays = np.broadcast_arrays(
+            *(np.asarray(a, float) for a in (self.x, self.y, self.error, self.value))
+        )
+        numbers = dict(zip(("x", "y", "error", "value"), map(np.ravel, arrays), strict=True))
+        labels = {
+            "panel": panel,
+            "trace": trace,
+            "series": self.label,
+            "style": self.style,
+            "group": self.group or self.label,
+        }
+        return pd.DataFrame(labels | numbers)
+
+
+@dataclass
+class Panel:
+    """`log` names the logarithmic axes: "x", "y" or "xy"."""
+
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log: str = ""
+    title: str = ""
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+
+
+@dataclass
+class Figure:
+    """Maps share one logarithmic colour scale, `colour_range`."""
+
+    caption: str
+    panels: Sequence[Panel] = field(default_factory=list)
+    colour_label: str = ""
+    colour_range: tuple[float, float] | None = None
+
+    def stored(self) -> Stored:
+        frames = [
+            s.frame(i, j) for i, panel in enumerate(self.panels) for j, s in enumerate(panel.series)
+        ]
+        panels = [{k: v for k, v in vars(panel).items() if k != "series"} for panel in self.panels]
+        empty = Series("", [], []).frame(0, 0)
+        return pd.concat(frames or [empty], ignore_index=True), vars(self) | {"panels": panels}
+
+
+@dataclass
+class Table:
+    """`digits` is how many significant digits the page shows; the file keeps them all."""
+
+    caption: str
+    frame: pd.DataFrame = field(default_factory=pd.DataFrame)
+    digits: int = 4
+
+    def stored(self) -> Stored:
+        frame = self.frame if len(self.frame.columns) else pd.DataFrame({"note": [self.caption]})
+        return frame, {"caption": self.caption, "digits": self.digits}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

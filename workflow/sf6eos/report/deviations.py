@@ -1,0 +1,42 @@
+"""Deviations in percent, and their statistics by region."""
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.models.helmholtz import CriticalPoint
+from sf6eos.report.grids import CRITICAL_D, CRITICAL_TAU
+
+CRITICAL_REGION = "critical region"
+OUTSIDE = "all outside the critical region"
+SATURATION = "saturation up to 315 K"
+
+
+def percent(model: Array, reference: Array) -> Array:
+    return 100 * (np.asarray(model) / np.asarray(reference) - 1)
+
+
+def region(critical: CriticalPoint, T: Array, p: Array, rho: Array) -> Array:
+    near = (np.abs(T / critical.T_K - 1) < CRITICAL_TAU) & (
+        np.abs(rho / critical.rho_kg_m3 - 1) < CRITICAL_D
+    )
+    hot = critical.T_K <= T
+    return np.select(
+        [near, hot & (p >= critical.p_Pa), ~hot & (rho > critical.rho_kg_m3)],
+        [CRITICAL_REGION, "supercritical", "liquid"],
+        "gas",
+    )
+
+
+def statistics(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Of the column `deviation`, for each group."""
+    table = table.dropna(subset="deviation")
+    groups = table.assign(size=table.deviation.abs(), square=table.deviation**2).groupby(keys)
+    result = groups.agg(
+        points=("deviation", "size"),
+        bias_percent=("deviation", "mean"),
+        mean_absolute_percent=("size", "mean"),
+        rms_percent=("square", "mean"),
+        largest_percent=("size", "max"),
+    )
+    return result.assign(rms_percent=np.sqrt(result.rms_percent)).reset_index()

@@ -1,0 +1,126 @@
+"""The report: one HTML file, assembled from the artifacts under compare/."""
+
+import base64
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from sf6eos import __version__
+from sf6eos.data.artifacts import read_artifact, read_metadata
+from sf6eos.locations import resource
+from sf6eos.report.catalogue import CHAPTERS, Item
+
+_MOST_ROWS = 400
+_TOPICS = {
+    "data": "Which data went in",
+    "quality": "How good the fit is",
+    "concerns": "What looks wrong",
+}
+_UNIT_ENDINGS = {"_percent": "%", "_kg_m3": "kg/m³", "_J_kgK": "J/(kg K)", "_K": "K"}
+
+
+def _heading(column: str) -> str:
+    for ending, unit in _UNIT_ENDINGS.items():
+        if column.endswith(ending):
+            return f"{column.removesuffix(ending).replace('_', ' ')} / {unit}"
+    return column.replace("_", " ")
+
+
+def _cell(value: object, column: str, digits: int) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        is_error = column.endswith(("std_error", "_percent", "residual", "tolerance"))
+        return "" if math.isnan(value) else f"{value:.{min(digits, 3) if is_error else digits}g}"
+    return "" if value is None else str(value)
+
+
+def _table(frame: pd.DataFrame, digits: int) -> dict[str, Any]:
+    numeric = [frame[column].dtype.kind in "fi" for column in frame]
+    rows = [
+        [
+            (_cell(value, column, digits), is_number)
+            for value, column, is_number in zip(row, frame, numeric, strict=True)
+        ]
+        for row in frame.head(_MOST_ROWS).itertuples(index=False)
+    ]
+    return {
+        "headings": list(zip(map(_heading, frame), numeric, strict=True)),
+        "rows": rows,
+        "total": len(frame),
+    }
+
+
+def _item(results: Path, item: Item) -> dict[str, Any]:
+    source = results / "compare" / f"{item.name}.parquet"
+    shown = item._asdict() | read_metadata(source)["presentation"]
+    if shown["caption"].startswith("Not available"):
+        return shown
+    if item.is_figure:
+        png = (results / "report" / "figures" / f"{item.name}.png").read_bytes()
+        size = [int.from_bytes(png[start : start + 4]) for start in (16, 20)]
+        return shown | {"png": base64.b64encode(png).decode(), "size": size}
+    return shown | {"table": _table(read_artifact(source), shown["digits"])}
+
+
+def _lineage(results: Path, artifacts: Iterable[str]) -> dict[str, Any]:
+    """Each rule behind the page once, and the raw files with their hashes."""
+    rules: dict[str, dict[str, set[str]]] = {}
+    raw, pending, seen = {}, [Path(path) for path in artifacts], set()
+    while pending:
+        if (path := pending.pop()) in seen:
+            continue
+        seen.add(path)
+        metadata = read_metadata(path)
+        rule = rules.setdefault(metadata["rule"], {"reads": set(), "writes": set()})
+        rule["writes"].add(
+            path.resolve().relative_to(results.resolve()).as_posix().removesuffix(".parquet")
+        )
+        for name, digest in metadata["inputs"].items():
+            if name.endswith(".parquet"):
+                pending.append(Path(name))
+                rule["reads"].add(read_metadata(name)["rule"])
+            else:
+                raw[name] = digest
+                rule["reads"].add(name)
+
+    def depth(name: str) -> int:
+        return 1 + max(
+            (depth(other) for other in rules[name]["reads"] if other in rules), default=0
+        )
+
+    steps = [
+        (name, ", ".join(sorted(rules[name]["reads"])), ", ".join(sorted(rules[name]["writes"])))
+        for name in sorted(rules, key=lambda name: (depth(name), name))
+    ]
+    return {
+        "raw": _table(pd.DataFrame(sorted(raw.items()), columns=["file", "SHA-256"]), 0),
+        "steps": _table(pd.DataFrame(steps, columns=["rule", "reads from", "writes"]), 0),
+    }
+
+
+def render_page(results: Path, artifacts: Iterable[str]) -> str:
+    summary = (
+        read_artifact(results / "compare" / "summary.parquet").groupby("topic").sentence.agg(list)
+    )
+    chapters = [
+        chapter._asdict()
+        | {"name": name, "entries": [_item(results, item) for item in chapter.items]}
+        for name, chapter in CHAPTERS.items()
+        if name != "summary"
+    ]
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    template = environment.from_string(resource("report.html").read_text(encoding="utf-8"))
+    return template.render(
+        version=__version__,
+        notices=summary.get("notice", []),
+        answers={title: summary[topic] for topic, title in _TOPICS.items()},
+        chapters=chapters,
+        lineage=_lineage(results, artifacts),
+    )

@@ -1,0 +1,1 @@
+"""The printed results of each paper, recomputed."""

@@ -1,0 +1,70 @@
+"""The artifacts of a run, as the chapters see them."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sf6eos.data.artifacts import read_artifact
+from sf6eos.errors import DomainError, Sf6eosError
+from sf6eos.fitting.results import parameters_of
+from sf6eos.models.binodal import Binodal
+from sf6eos.properties.equation import Equation
+from sf6eos.properties.storage import load_fit
+from sf6eos.report.catalogue import CHAPTERS
+from sf6eos.report.content import Figure, Stored, Table
+
+
+class Run:
+    """Only the files in `paths` can be read, so a chapter's recorded inputs are complete."""
+
+    def __init__(self, paths: Iterable[str], settings: dict[str, Any]) -> None:
+        self._paths = {f"{path.parent.name}/{path.stem}": path for path in map(Path, paths)}
+        self._frames: dict[str, pd.DataFrame] = {}
+        self.settings = settings
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        """By folder and name, as in "binodal/residuals"."""
+        if name not in self._frames:
+            self._frames[name] = read_artifact(self._paths[name])
+        return self._frames[name]
+
+    @cached_property
+    def eos(self) -> Equation:
+        return load_fit(self._paths["unified/parameters"].parent, self.settings.get("zero", "GW"))
+
+    def parameters(self, model: str, variant: str) -> dict[str, float]:
+        status = self[f"{model}/status"].set_index("variant")
+        if not status.fitted[variant]:
+            raise DomainError(f"{model} ({variant}) could not be fitted: {status.reason[variant]}")
+        return parameters_of(self[f"{model}/parameters"], variant)
+
+    def residuals(self, model: str, variant: str) -> pd.DataFrame:
+        self.parameters(model, variant)
+        table = self[f"{model}/residuals"]
+        return table[table.variant == variant]
+
+    def fitted_variants(self, model: str) -> list[str]:
+        return list(self[f"{model}/status"].query("fitted").variant)
+
+    def curve(self, variant: str) -> Binodal:
+        form = next((f for f in ("equation1", "rectilinear") if variant.startswith(f)), "full")
+        return Binodal(self.parameters("binodal", variant), form)
+
+    def reference(self, table: str, purpose: str) -> pd.DataFrame:
+        frame = self[f"compare/reference_{table}"]
+        return frame[frame.purpose == purpose].reset_index(drop=True)
+
+
+def build_chapter(name: str, run: Run) -> Iterator[tuple[str, Stored]]:
+    """An item that these data do not allow says so in its place."""
+    module = import_module(f"sf6eos.report.chapters.{name}")
+    for item in CHAPTERS[name].items:
+        try:
+            content = getattr(module, item.name)(run)
+        except Sf6eosError as error:
+            content = (Figure if item.is_figure else Table)(f"Not available: {error}.")
+        yield item.name, content.stored()
