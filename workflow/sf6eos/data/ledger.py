@@ -6,8 +6,6 @@ from pathlib import Path
 from sf6eos.data.settings import Settings, read_yaml, validate
 from sf6eos.errors import InputError
 
-KINDS = ("saturation", "single_phase", "meniscus", "thermoml")
-
 
 @dataclass
 class Dataset:
@@ -35,7 +33,7 @@ class Dataset:
         return {row: item["reason"] for item in self.exclude for row in item["rows"]}
 
 
-def read_ledger(path: Path) -> list[Dataset]:
+def read_ledger(path: Path, check_files: bool = True) -> list[Dataset]:
     entries = read_yaml(path)
     validate(entries, "ledger", path)
     datasets = {}
@@ -54,6 +52,6 @@ def read_ledger(path: Path) -> list[Dataset]:
             datasets[retired].role = "compare"
             datasets[retired].replaced_by.append(dataset.name)
     for dataset in datasets.values():
-        if not dataset.path.is_file():
+        if check_files and not dataset.path.is_file():
             raise InputError(f"{path}, {dataset.name}.file: {dataset.path} does not exist")
     return list(datasets.values())

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator
 
 from sf6eos.data.artifacts import read_artifact, read_metadata
 from sf6eos.data.files import replacing
@@ -29,6 +30,15 @@ _STYLE: Any = {
     "lines.linewidth": 1.3,
 }
 _MOST_LEGEND_ENTRIES = 24
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _log_label(value: float, position: int) -> str:
+    """Plain text: typesetting powers of ten as mathematics takes most of a figure's time."""
+    if 1e-3 <= value <= 1e4:
+        return f"{value:g}"
+    mantissa, power = f"{value:.0e}".split("e")
+    return f"{mantissa}·" * (mantissa != "1") + "10" + str(int(power)).translate(_SUPERSCRIPTS)
 
 
 def _look(style: str, index: int | None) -> dict[str, Any]:
@@ -81,14 +91,19 @@ class _Canvas:
         axes.set(xlabel=panel["x_label"], ylabel=panel["y_label"], title=panel["title"])
         for name in panel["log"]:
             axes.set(**{f"{name}scale": "log"})
+            getattr(axes, f"{name}axis").set_major_formatter(_log_label)
         for _, rows in data.groupby("trace", sort=False):
             draw = self._field if rows["style"].iloc[0] in ("map", "outline") else self._series
             draw(axes, rows.series.iloc[0], rows)
         for name in "xy":
             if panel[f"{name}_range"]:
                 axes.set(**{f"{name}lim": panel[f"{name}_range"]})
-        if panel["log"]:
-            axes.minorticks_off()
+        for name in panel["log"]:
+            low, high = getattr(axes, f"get_{name}lim")()
+            axis = getattr(axes, f"{name}axis")
+            axis.set_minor_locator(NullLocator())
+            if high < 500 * low:
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
     def _finish(self) -> None:
         figure, width = self.figure, 8.4 if self.columns == 2 else 7.0
@@ -103,6 +118,7 @@ class _Canvas:
                 aspect=35,
             )
             bar.minorticks_off()
+            bar.ax.yaxis.set_major_formatter(_log_label)
         entries, legend_rows = list(self.legend.items())[:_MOST_LEGEND_ENTRIES], 0
         if entries:
             labels = [label[:60].replace("$", r"\$") for label, _ in entries]

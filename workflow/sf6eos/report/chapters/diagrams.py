@@ -74,5 +74,5 @@ def property_isobars(run: Run) -> Figure:
         for column, (label, log) in axes.items()
     ]
     return Figure(
-        "A step is the boiling point; the peaks at 4 MPa are the critical point's wake.", panels
+        "A step is the boiling point; 4 MPa passes just above the critical point.", panels
     )

@@ -85,7 +85,7 @@ def model_maps(run: Run) -> Figure:
         ]
         panels.append(Panel("T / K", "p / MPa", series, "y", model.name))
     return Figure(
-        "Darker is closer to GW; blank is solid or undefined. For the thermal equations, the pressure "
+        "Darker is closer to GW; blank is solid or undefined; the line bounds the range given above. For the thermal equations, the pressure "
         "error at GW's density is turned into a density error with GW's compressibility.",
         panels,
         "|density − GW| / %",

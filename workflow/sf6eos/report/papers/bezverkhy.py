@@ -1,6 +1,7 @@
 """The printed results of the combined equation.
 
-Tolerances: 1e-4 for what follows from printed constants alone, and 5 % for the result of a fit.
+Tolerances: the last printed digit for a mathematical constant, 1e-4 relative for what follows
+from the printed constants, and 5 % for the result of a fit.
 """
 
 from collections.abc import Iterator
@@ -31,8 +32,8 @@ def _without_data() -> Iterator[Claim]:
             )
         at_critical = float(CombinedModel(constants).regular(np.array(1.0), np.array(1.0)))
         yield relative(f"Regular pressure at the critical point, {variant}", 1, at_critical, 1e-4)
-    yield relative("B(alpha - 1, 2 beta)", 2.6396, beta(ALPHA - 1, 2 * BETA), 1e-4)
-    yield relative("B(alpha, 2 beta)", 9.8340, beta(ALPHA, 2 * BETA), 1e-4)
+    yield Claim("B(alpha - 1, 2 beta)", 2.6396, beta(ALPHA - 1, 2 * BETA), 1e-4)
+    yield Claim("B(alpha, 2 beta)", 9.8340, beta(ALPHA, 2 * BETA), 1e-4)
     yield Claim(
         "Agreement of cv with Beck et al.",
         5,

@@ -1,0 +1,5 @@
+import sys
+
+from sf6eos.cli.main import main
+
+sys.exit(main())

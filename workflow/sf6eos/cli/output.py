@@ -1,0 +1,43 @@
+"""Print rows as a table, CSV or JSON."""
+
+import json
+import sys
+
+import numpy as np
+import pandas as pd
+
+
+def print_csv(frame: pd.DataFrame) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    text = {
+        name: frame[name].str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
+        for name in frame.select_dtypes("str")
+    }
+    frame.assign(**text).to_csv(sys.stdout, index=False, lineterminator="\n")
+
+
+def as_text(frame: pd.DataFrame, digits: int = 7, **options: object) -> str:
+    with pd.option_context("display.max_colwidth", None):
+        return frame.to_string(
+            **{"index": False, "na_rep": "-", "float_format": f"{{:.{digits}g}}".format} | options
+        )
+
+
+def print_results(frame: pd.DataFrame, notes: list[str], style: str, fit: str, zero: str) -> None:
+    """Calculated rows, each with its note and the fit that it came from."""
+    if style == "table":
+        print(f"Calculated from {fit}. Zero of h and s: {zero}.")
+        if len(frame) > 1:
+            print(as_text(frame.assign(note=notes) if any(notes) else frame))
+            return
+        for name, value in frame.iloc[0].dropna().items():
+            print(f"{name:<30}{value if isinstance(value, str) else format(value, '.7g')}")
+        if notes[0]:
+            print(notes[0])
+        return
+    frame = frame.assign(note=notes, origin="calculated", fit=fit, zero=zero)
+    if style == "csv":
+        print_csv(frame)
+    else:  # JSON has neither NaN nor infinity
+        finite = frame.replace([np.inf, -np.inf], np.nan).astype(object)
+        print(json.dumps(finite.where(finite.notna(), None).to_dict("records"), indent=2))

@@ -1,0 +1,172 @@
+"""The options of the command line."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from sf6eos import __version__
+
+_KINDS = ("saturation", "single_phase", "meniscus", "thermoml")
+
+
+def _command(
+    commands: Any, name: str, module: str, summary: str, *examples: str
+) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog="examples:\n"
+        + "\n".join(f"  sf6eos {name} {example}".rstrip() for example in examples),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.set_defaults(module=module)
+    return parser
+
+
+def _add_property_commands(commands: Any) -> None:
+    state = _command(
+        commands,
+        "state",
+        "properties",
+        "print the properties of a state, or of a file of states",
+        "--T 20degC --p 6bar",
+        "--p 2MPa --h -50kJ/kg --format json",
+        "--T 320K --p 3.86MPa --T-std 0.1K --p-std 1kPa",
+        "--input states.csv --format csv",
+    )
+    saturation = _command(
+        commands, "saturation", "properties", "print both saturated phases", "--T 300K", "--p 10bar"
+    )
+    fill = _command(
+        commands,
+        "fill",
+        "properties",
+        "print what a pressure reading of a sealed compartment implies",
+        "--T 20degC --p 0.65MPa --gauge --volume 250L --at 5degC",
+    )
+    for parser in (state, saturation.add_mutually_exclusive_group(required=True), fill):
+        parser.add_argument(
+            "--T", required=parser is fill, help="temperature, such as 300K or 20degC"
+        )
+        parser.add_argument(
+            "--p",
+            required=parser is fill,
+            help="pressure, such as 6bar" + "; absolute" * (parser is not fill),
+        )
+    state.add_argument("--rho", help="density, such as 740kg/m3 or 5mol/L")
+    state.add_argument("--h", help="enthalpy, such as -50kJ/kg")
+    state.add_argument("--s", help="entropy, such as '-0.3 kJ/(kg K)'")
+    state.add_argument(
+        "--phase", choices=("liquid", "gas"), help="the side to take on the saturation line"
+    )
+    state.add_argument("--T-std", help="standard uncertainty of the temperature")
+    state.add_argument("--p-std", help="standard uncertainty of the pressure")
+    state.add_argument(
+        "--input", type=Path, metavar="FILE", help="a table of states, with units in its header"
+    )
+    state.add_argument("--sheet", help="the sheet of a workbook")
+    kind = fill.add_mutually_exclusive_group()
+    kind.add_argument("--gauge", action="store_true", help="the pressure is above ambient")
+    kind.add_argument(
+        "--absolute",
+        action="store_true",
+        help="the pressure is absolute; one of the two must be said",
+    )
+    fill.add_argument(
+        "--ambient", default="101325Pa", help="the ambient pressure (default: %(default)s)"
+    )
+    fill.add_argument("--volume", help="the compartment's volume, for the mass")
+    fill.add_argument("--at", metavar="T", help="another temperature at which to give the pressure")
+    fill.add_argument(
+        "--resolution",
+        default="0.5%",
+        help="how close to the vapour pressure counts as on it (default: %(default)s)",
+    )
+    for parser in (state, saturation):
+        parser.add_argument(
+            "--uncertainty", action="store_true", help="add the fit's standard uncertainties"
+        )
+        parser.add_argument(
+            "--zero", choices=("GW", "IIR"), help="the zero of enthalpy and entropy"
+        )
+    for parser in (state, saturation, fill):
+        parser.add_argument(
+            "--results", type=Path, metavar="DIR", help="use this run's fit, not the bundled one"
+        )
+        parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
+
+
+def _add_pipeline_commands(commands: Any) -> None:
+    read = _command(
+        commands,
+        "read",
+        "read",
+        "print a data file's observations as the pipeline would take them",
+        "table3.txt --kind single_phase",
+        "paper.xml --kind thermoml --compound C6F6",
+        "raw_data/standin_pvt.csv",
+    )
+    read.add_argument("file", type=Path)
+    read.add_argument("--kind", choices=_KINDS, help="needed unless a ledger lists the file")
+    read.add_argument(
+        "--ledger", type=Path, help="default: the datasets.yaml beside the file, if any"
+    )
+    read.add_argument("--sheet", help="the name or number of a workbook's sheet")
+    read.add_argument("--compound", help="the name or formula of a compound in a ThermoML file")
+    read.add_argument("--fluid", help="the formula of the fluid, if it is not SF6")
+    read.add_argument("--rows", action="store_true", help="add each value's line in the file")
+
+    audit = _command(
+        commands,
+        "audit",
+        "results",
+        "check results against their recorded inputs; exit 1 on a problem",
+        "",
+        "results/tables/saturation.parquet",
+    )
+    audit.add_argument(
+        "path", nargs="?", type=Path, help="a results folder, or one artifact to describe"
+    )
+    audit.add_argument(
+        "--results",
+        type=Path,
+        default=Path("results"),
+        metavar="DIR",
+        help="the folder (default: results)",
+    )
+
+    diff = _command(
+        commands, "diff", "results", "compare two results folders", "results_before results"
+    )
+    diff.add_argument("old", type=Path)
+    diff.add_argument("new", type=Path)
+    diff.add_argument("--all", action="store_true", help="list every change")
+
+    run = _command(
+        commands,
+        "run",
+        "run",
+        "lay out the config and data in a folder, and run the pipeline there",
+        "my_project",
+        "my_project --cores 2 --dry-run",
+    )
+    run.add_argument("folder", type=Path, help="existing files in it are never overwritten")
+    run.add_argument(
+        "snakemake", nargs=argparse.REMAINDER, help="options and targets for Snakemake"
+    )
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sf6eos",
+        description="Thermodynamic properties of sulfur hexafluoride.",
+        epilog="examples:\n  sf6eos state --T 20degC --p 6bar\n  sf6eos run my_project\n  sf6eos fill --help",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"sf6eos {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    _add_property_commands(commands)
+    _add_pipeline_commands(commands)
+    return parser
