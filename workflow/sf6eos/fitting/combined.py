@@ -97,6 +97,7 @@ class _Fit:
             _BOUNDS[:count, 0],
             _BOUNDS[:count, 1],
             "the fit of the combined equation",
+            tolerance=1e-9,
         )
         best = self._best_affine(x)
         at_bound = [name for name, on in zip(self.searched, stuck, strict=True) if on]

@@ -58,7 +58,12 @@ def solve_linear(
 
 
 def minimise(
-    residuals: Function, starts: Sequence[Array], low: Array, high: Array, name: str
+    residuals: Function,
+    starts: Sequence[Array],
+    low: Array,
+    high: Array,
+    name: str,
+    tolerance: float = 1e-13,
 ) -> tuple[Array, Array]:
     """The best converged bounded fit over the starts, and which parameters end on a bound."""
     best = None
@@ -66,11 +71,12 @@ def minimise(
         found = least_squares(
             residuals,
             start,
-            jac="3-point",
+            # Central differences cost twice as much, and only tight fits need them.
+            jac="3-point" if tolerance < 1e-10 else "2-point",
             bounds=(low, high),
             x_scale=high - low,
-            xtol=1e-13,
-            ftol=1e-13,
+            xtol=tolerance,
+            ftol=tolerance,
             gtol=1e-11,
             max_nfev=400,
         )

@@ -26,8 +26,8 @@ log = logging.getLogger(__name__)
 # within what the critical series represents to rounding.
 _SHAPE = {1: (-1, 25, 1), 3: (0.3, 50, 2), 4: (0.3, 2, 0.1), 5: (1, 1400, 40), 6: (0.7, 1.3, 0.03)}
 _FADE = np.array([(1, 20, 1), (5, 200, 10)])
-# In the search the seven constraints are stiff rows; the final fit holds them exactly.
-_CONSTRAINT_WEIGHT = 3e3
+# In the search the seven constraints are rows, so stiff that no set of terms gains by bending them.
+_CONSTRAINT_WEIGHT = 1e7
 _BANK = 240
 
 
@@ -61,6 +61,12 @@ class _Candidate:
     @property
     def cost(self) -> float:
         return float(self.residuals @ self.residuals)
+
+    def unexplained(self, columns: Array) -> Array:
+        """The part of new columns, which have no ridge rows, that the present ones cannot imitate."""
+        result = -self.Q @ (self.Q[: len(columns)].T @ columns)
+        result[: len(columns)] += columns
+        return result
 
 
 class LinearisedSearch:
@@ -105,10 +111,9 @@ class LinearisedSearch:
         return _Candidate(exponents, fades, design, Q, R, coefficients, target - Q @ projected)
 
     def add(self, current: _Candidate, random: np.random.Generator) -> _Candidate:
-        bank, rows = _random_terms(random), len(self.target)
-        columns = self._term_columns(bank)
-        unexplained = np.square(columns).sum(0) - np.square(current.Q[:rows].T @ columns).sum(0)
-        gain = (current.residuals[:rows] @ columns) ** 2 / (np.abs(unexplained) + self.ridge**2)
+        bank = _random_terms(random)
+        columns = current.unexplained(self._term_columns(bank))
+        gain = (current.residuals @ columns) ** 2 / (np.square(columns).sum(0) + self.ridge**2)
         return self.solve(np.vstack([current.exponents, bank[gain.argmax()]]), current.fades)
 
     def drop(self, current: _Candidate, random: np.random.Generator) -> _Candidate:
@@ -137,14 +142,13 @@ class LinearisedSearch:
         slots = [(i, c) for c in _SHAPE for i in range(len(is_bell)) if c == 1 or is_bell[i]]
         terms, columns = np.array(slots).T
         low, high, size = np.vstack([[_SHAPE[c] for c in columns], _FADE]).T
-        rows, damping = len(self.target), 0.3 * current.cost
+        damping = 0.3 * current.cost
         for _ in range(steps):
             x = np.concatenate([current.exponents[terms, columns], current.fades])
-            slopes = self._slopes(current, terms, columns)
-            gradient = slopes.T @ current.residuals[:rows]
-            explained = current.Q[:rows].T @ slopes
+            slopes = current.unexplained(self._slopes(current, terms, columns))
+            gradient = slopes.T @ current.residuals
             free = ~(((x <= low) & (gradient < 0)) | ((x >= high) & (gradient > 0)))
-            curvature = (slopes.T @ slopes - explained.T @ explained)[np.ix_(free, free)]
+            curvature = (slopes.T @ slopes)[np.ix_(free, free)]
             for _attempt in range(8):
                 move = np.zeros(len(x))
                 move[free] = np.linalg.solve(
@@ -177,6 +181,6 @@ class LinearisedSearch:
             )
             current = current if current.cost < 1.1 * best.cost else best
         best = self.refine(best, 5 * cycles)
-        exponents = best.exponents.round(4)
+        exponents = best.exponents.round(6)
         order = np.lexsort((exponents[:, 1], exponents[:, 0], exponents[:, 2], exponents[:, 3] > 0))
         return FunctionalForm(RegularTerms(exponents[order]), *best.fades.round(3).tolist())

@@ -92,7 +92,7 @@ def _tables(eos: Equation, variant: str) -> tuple[pd.DataFrame, pd.DataFrame]:
         if not low[1] < values["b"] < high[1]:
             raise DomainError("the density scale b lies below the densities to be fitted")
         starts = [np.array([Ic, values["b"]]) for Ic in (0.45, 0.6)]
-        x, stuck = minimise(deviations, starts, low, high, "the Zeno-line fit")
+        x, stuck = minimise(deviations, starts, low, high, "the Zeno-line fit", tolerance=1e-9)
         factor = solve_linear(jacobian(deviations, x, 1e-6 * x), deviations(x)).factor
         values |= {"Ic": x[0], "b": x[1]}
         errors = dict(

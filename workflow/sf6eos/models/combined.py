@@ -26,8 +26,7 @@ def with_critical_conditions(constants: dict[str, float]) -> dict[str, float]:
     A1, A2, A4, A6, A8 = (constants[f"A{i}"] for i in (1, 2, 4, 6, 8))
     e, wt, c, W = np.e, W_TRIPLE, 1 - A6, W_TRIPLE - 1
     first, eighth = A1 * (e - 2), A8 * (e**6 - 7)
-    phi = np.polynomial.Polynomial([wt, -1]) ** 2 * np.polynomial.Polynomial([-wt, 4])
-    phi0, phi1, phi2 = (phi.deriv(order)(1.0) for order in range(3))
+    phi0, phi1, phi2 = W**2 * (4 - wt), 4 * W**2 - 2 * W * (4 - wt), 2 * (4 - wt) - 16 * W
     A5 = 3 - 8 * ZC - first * (phi1 - phi2) - A4 * A6 * (1 - 3 * A6) / c**3
     A5 -= eighth * (W**2 * (33 - 2 * wt - wt**2) - 12 * W)
     A5 *= c**6 / (5 * (5 - A6) * c - 20 - 8 * c**2)

@@ -16,7 +16,7 @@ from sf6eos.arrays import Array, blocks
 EXPONENT_NAMES = ("d", "t", "l", "eta", "epsilon", "b", "g")
 # Row l holds w^l as a polynomial in D.
 _POWERS_OF_W = np.array([[0, 0, 0, 0], [1, 1, 0, 0], [1, 2, 1, 0], [1, 3, 3, 1]], dtype=float)
-_CACHED_STATES = 512
+_CACHED_STATES = 256
 
 
 def _product(left: Array, right: Array) -> Array:

@@ -113,13 +113,21 @@ class FlashSolver:
         )
         return np.where(inside, isobars.edge_tau, tau), np.where(inside, isobars.edge_w, w)
 
+    def _out_of_dome(self, tau: Array, w: Array) -> Array:
+        """Warm an iterate that fell into the top of the dome, where the equation may not be real."""
+        tau = np.where((tau < 0) & (tau > -_UNRESOLVED_TAU), 0.0, tau)
+        top = np.flatnonzero((tau < 0) & (tau > -0.02))
+        depth = np.abs(w[top] - 1) / self._model.order_parameter(tau[top])
+        tau[top] *= np.where(depth < 0.85, depth**3, 1)  # the dome is nearly cubic
+        return tau
+
     def _newton(self, isobars: Isobars, tau: Array, w: Array) -> Flashed:
         """Rows that do not converge to a stable state in range get tau = NaN."""
         count = len(tau)
         result = Flashed(np.full(count, np.nan), np.ones(count), np.ones((6, count)), 0 * tau)
         rows, pressure, target = np.arange(count), isobars.p / self._unit, isobars.target
-        for _ in range(12):
-            tau = np.where((tau < 0) & (tau > -_UNRESOLVED_TAU), 0.0, tau)
+        for _ in range(20):
+            tau = self._out_of_dome(tau, w)
             derivatives = self._model.residual(tau, w)
             value, by_tau, by_w = self.target(tau, w, derivatives)
             Z = 1 + derivatives[A_W]

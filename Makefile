@@ -1,0 +1,51 @@
+PYTHON ?= python3.11
+CORES ?= 4
+BIN := .venv/bin
+# Snakemake starts its jobs with the Python that it finds on the path.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: all test lint format bench bundle dev
+
+all: .venv/installed
+	$(BIN)/python -m compileall -q workflow/sf6eos
+	$(BIN)/snakemake --cores $(CORES)
+
+test: dev
+	$(BIN)/python -m compileall -q workflow/sf6eos
+	$(BIN)/pytest
+
+lint: dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/snakemake --lint
+
+format: dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile rules
+
+bench: .venv/installed
+	$(BIN)/python -m compileall -q workflow/sf6eos
+	for name in speed sweep scaling pipeline band_coverage; do \
+		OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/$$name.py || exit; \
+	done
+
+# Make this run's fit the one that `sf6eos.load()` returns.
+bundle: all
+	cp $(foreach name,parameters terms covariance,results/fits/unified/$(name).parquet) \
+		workflow/sf6eos/resources/fit/
+
+dev: .venv/installed-dev
+
+.venv/installed: envs/requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-deps -r envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet --no-deps -r envs/requirements-dev.txt
+	$(BIN)/python -m pip check
+	touch $@

@@ -1,0 +1,80 @@
+"""A seeded sweep of the solvers. A tenth of the states crowd the boundaries and the critical point.
+
+Every state starts as (T, rho), where no root is sought, and must be found again from (T, p),
+(p, h) and (p, s).
+"""
+
+import sys
+
+import numpy as np
+import pandas as pd
+
+import sf6eos
+from sf6eos.fluid import RANGE
+from sf6eos.properties.equation import Equation
+
+FLUID_PHASES = ["gas", "liquid", "supercritical", "two_phase"]
+
+
+def sample(eos: Equation, count: int, seed: int) -> pd.DataFrame:
+    random, point, few = np.random.default_rng(seed), eos.critical, count // 40
+
+    def offsets(smallest: float, largest: float) -> np.ndarray:
+        return random.choice([-1, 1], few) * 10 ** random.uniform(smallest, largest, few)
+
+    T = random.uniform(RANGE.T_min_K, RANGE.T_max_K, count - 4 * few)
+    highest = np.minimum(RANGE.solid_pressure(T), RANGE.p_max_Pa)
+    anywhere = eos.state(T=T, p=np.exp(random.uniform(np.log(100), np.log(highest)))).rho_kg_m3
+    # Half are uniform in density instead, which fills the dome.
+    densest = eos.state(T=T, p=highest).rho_kg_m3
+    parts = [(T, np.where(random.random(len(T)) < 0.5, anywhere, densest * random.random(len(T))))]
+
+    parts.append((point.T_K * (1 + offsets(-10, -2)), point.rho_kg_m3 * (1 + offsets(-7, -0.5))))
+    for T in (
+        random.uniform(RANGE.triple_T_K, point.T_K, few),
+        point.T_K * (1 - np.abs(offsets(-9, -2))),
+    ):
+        edges = eos.saturation(T=T)
+        edge = np.where(random.random(few) < 0.5, edges.liquid_rho_kg_m3, edges.vapour_rho_kg_m3)
+        parts.append((T, edge * (1 + offsets(-8, -3))))
+    T = random.uniform(RANGE.T_min_K, 330, few)
+    p = np.minimum(RANGE.solid_pressure(T), RANGE.p_max_Pa) * (1 - np.abs(offsets(-9, -3)))
+    parts.append((T, eos.state(T=T, p=p).rho_kg_m3))
+    T, rho = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return eos.state(T=T, rho=rho)
+
+
+def failures(eos: Equation, states: pd.DataFrame) -> dict[str, int]:
+    """How many states fail each check. Near the critical point p fixes rho only to kappa p eps."""
+    states = states[states.phase.isin(FLUID_PHASES)].reset_index(drop=True)
+    single = states.phase != "two_phase"
+    found = {
+        "dp/drho or cv not positive": ~(states.cv_J_kgK > 0) | (single & ~(states.kappa_T_1_Pa > 0))
+    }
+    again = eos.state(T=states.T_K, p=states.p_Pa)
+    allowed = 1e-10 + 1e-13 * states.kappa_T_1_Pa * states.p_Pa
+    on_line = (states.p_Pa / eos.saturation(T=states.T_K).p_Pa - 1).abs() < 2e-12
+    found["(T, p)"] = np.where(
+        again.phase == "two_phase",
+        ~on_line,
+        ~((again.rho_kg_m3 / states.rho_kg_m3 - 1).abs() < allowed),
+    )
+    for name, column in (("h", "h_J_kg"), ("s", "s_J_kgK")):
+        again = eos.state(p=states.p_Pa, **{name: states[column]})
+        same_T = (again.T_K / states.T_K - 1).abs() < 1e-10
+        found[f"(p, {name})"] = ~(same_T & ((again.rho_kg_m3 / states.rho_kg_m3 - 1).abs() < 1e-8))
+    return {name: int(np.sum(wrong)) for name, wrong in found.items()}
+
+
+def main() -> int:
+    eos = sf6eos.load()
+    states = sample(eos, 1_000_000, seed=0)
+    wrong = failures(eos, states)
+    print(
+        f"Sweep of {len(states)} states: {states.phase.value_counts().to_dict()}\nFailures: {wrong}"
+    )
+    return int(any(wrong.values()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
