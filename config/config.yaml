@@ -58,6 +58,6 @@ tables:
 
 search:
   seeds: [1, 2, 3, 4]
-  terms: 40
-  cycles: 30
+  terms: 32
+  cycles: 50
   held_out_share: 0.2

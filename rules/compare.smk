@@ -6,9 +6,9 @@ rule evaluate_reference:
         **REFERENCE,
     log:
         log_file("evaluate_reference"),
+    priority: 1
     conda:
         "../envs/environment.yaml"
-    priority: 1
     params:
         hashes=hashes("evaluate_reference"),
     script:

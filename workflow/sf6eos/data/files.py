@@ -20,7 +20,8 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
+    limit = limit or limits.FILE_BYTES
     try:
         with path.open("rb") as stream:
             too_large = os.fstat(stream.fileno()).st_size > limit

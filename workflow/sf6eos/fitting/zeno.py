@@ -77,35 +77,39 @@ def _inputs_from(eos: Equation) -> dict[str, float]:
     }
 
 
+def fit_scales(
+    values: dict[str, float], T: Array, rho: Array, Z: Array
+) -> tuple[dict[str, float], dict[str, float], list[str]]:
+    """Ic and b that best give these Z, their standard errors, and which are on a bound."""
+
+    def deviations(x: Array) -> Array:
+        return sf6_model(values | {"Ic": x[0], "b": x[1]}).evaluate(T, rho).Z / Z - 1
+
+    low, high = np.array([0.3, 1.02 * rho.max()]), np.array([0.9, 2 * values["nB"]])
+    if not low[1] < values["b"] < high[1]:
+        raise DomainError("the density scale b lies below the densities to be fitted")
+    starts = [np.array([Ic, values["b"]]) for Ic in (0.45, 0.6)]
+    x, stuck = minimise(deviations, starts, low, high, "the Zeno-line fit", tolerance=1e-9)
+    factor = solve_linear(jacobian(deviations, x, 1e-6 * x), deviations(x)).factor
+    errors = np.linalg.norm(factor, axis=1) * scatter(deviations(x), 2)
+    at_bound = [name for name, on in zip(("Ic", "b"), stuck, strict=True) if on]
+    return {"Ic": x[0], "b": x[1]}, {"Ic": errors[0], "b": errors[1]}, at_bound
+
+
 def _tables(eos: Equation, variant: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     T, rho = np.meshgrid(_ISOTHERMS, 250 * MOLAR_MASS * np.arange(1, 41), indexing="ij")
     states = eos.state(T=T, rho=rho).dropna(subset="p_Pa")
-    T, rho, p = (states[column].to_numpy() for column in ("T_K", "rho_kg_m3", "p_Pa"))
-    values, errors, at_bound = _inputs_from(eos), {}, []
-
-    def deviations(x: Array) -> Array:
-        model = sf6_model(values | {"Ic": x[0], "b": x[1]})
-        return model.evaluate(T, rho).Z * rho * GAS_CONSTANT * T / p - 1
-
-    if variant == "fitted":
-        low, high = np.array([0.3, 1.02 * rho.max()]), np.array([0.9, 2 * values["nB"]])
-        if not low[1] < values["b"] < high[1]:
-            raise DomainError("the density scale b lies below the densities to be fitted")
-        starts = [np.array([Ic, values["b"]]) for Ic in (0.45, 0.6)]
-        x, stuck = minimise(deviations, starts, low, high, "the Zeno-line fit", tolerance=1e-9)
-        factor = solve_linear(jacobian(deviations, x, 1e-6 * x), deviations(x)).factor
-        values |= {"Ic": x[0], "b": x[1]}
-        errors = dict(
-            zip(
-                ("Ic", "b"), np.linalg.norm(factor, axis=1) * scatter(deviations(x), 2), strict=True
-            )
-        )
-        at_bound = [name for name, on in zip(errors, stuck, strict=True) if on]
+    T, rho, p, Z = (states[column].to_numpy() for column in ("T_K", "rho_kg_m3", "p_Pa", "Z"))
+    values = _inputs_from(eos)
+    scales, errors, at_bound = (
+        fit_scales(values, T, rho, Z) if variant == "fitted" else ({}, {}, [])
+    )
+    values |= scales
     point = critical_point(
         sf6_model(values).analytic_pressure, eos.critical.T_K, 0.9 * eos.critical.rho_kg_m3
     )
     values |= dict(zip(("Tc", "rho_c", "p_c"), point, strict=True))
-    deviation = deviations(np.array([values["Ic"], values["b"]]))
+    deviation = sf6_model(values).evaluate(T, rho).Z / Z - 1
     values["rms_percent"] = 100 * rms(deviation)
     parameters = parameter_table(variant, values, errors, values.keys() - errors.keys(), at_bound)
     parameters.loc[parameters.name.str.fullmatch(r"c\d"), "unit"] = "m3/kg"

@@ -1,0 +1,97 @@
+import json
+import shutil
+
+import pyarrow.parquet as pq
+import pytest
+
+import sf6eos
+from sf6eos.data.artifacts import is_intact
+from sf6eos.errors import ArtifactError
+from support import ROOT, close
+
+
+def rewrite(path, change=lambda table: table, **metadata):
+    table = pq.read_table(path)
+    record = json.loads(table.schema.metadata[b"sf6eos"]) | metadata
+    pq.write_table(change(table).replace_schema_metadata({"sf6eos": json.dumps(record)}), path)
+
+
+def test_a_finished_run_is_clean_also_under_another_name(project, cli):
+    assert "Problems: none" in cli("audit", project.results)
+    assert "Problems: none" in cli("audit", project.results.rename(project.path / "before"))
+
+
+def test_changed_raw_data_make_everything_after_them_stale(project, cli, monkeypatch):
+    monkeypatch.chdir(project.path)
+    project.append("raw_data/standin_pvt.csv", "300,1,65\n")
+    printed = cli("audit", status=1)
+    assert (
+        "stale: results/ingest/observations.parquet: raw_data/standin_pvt.csv has changed"
+        in printed
+    )
+    assert "stale: results/tables/single_phase.parquet" in printed
+    assert "reference_states.parquet:" not in printed
+
+
+@pytest.mark.parametrize(
+    ("state", "name", "damage"),
+    [
+        (
+            "edited",
+            "tables/saturation.parquet",
+            lambda path: rewrite(path, lambda table: table.slice(1)),
+        ),
+        ("edited", "tables/saturation.csv", lambda path: path.write_text("T_K\n")),
+        ("edited", "report/index.html", lambda path: path.write_text("<p>")),
+        ("missing", "tables/critical_region.parquet", lambda path: path.unlink()),
+        ("missing", "fits/binodal/parameters.parquet", lambda path: path.unlink()),
+        ("missing", "manifest.parquet", lambda path: path.unlink()),
+        ("unreadable", "compare/outliers.parquet", lambda path: path.write_bytes(b"PAR1")),
+    ],
+)
+def test_damage_is_named(project, cli, monkeypatch, state, name, damage):
+    monkeypatch.chdir(project.path)
+    damage(project.results / name)
+    assert cli("audit", status=1).startswith(f"{state}: results/{name}")
+
+
+def test_one_file_is_described_down_to_the_raw_data(finished, cli):
+    printed = cli("audit", finished.results / "tables" / "saturation.parquet")
+    for expected in (
+        "liquid_rho_kg_m3",
+        "kg/m3",
+        "223.555",
+        "fits/binodal/parameters.parquet",
+        "garrabos2018_meniscus.csv",
+    ):
+        assert expected in printed
+
+
+def test_a_newer_schema_version_is_refused_by_name(project, cli):
+    rewrite(project.results / "fits" / "unified" / "terms.parquet", schema_version=2)
+    with pytest.raises(ArtifactError, match="schema_version 2 is newer"):
+        sf6eos.load(project.results)
+    assert "schema_version 2" in cli("audit", project.results, status=1)
+
+
+def test_a_stored_fit_of_format_1_still_opens():
+    folder = ROOT / "tests" / "data" / "format_1"
+    assert all(map(is_intact, folder.rglob("*.parquet")))
+    assert sf6eos.load(folder).state(T=293.15, p=6e5).rho_kg_m3[0] == close(38.857, 0, 5e-4)
+
+
+def test_diff(project, cli):
+    before = shutil.copytree(project.results, project.path / "before")
+    assert cli("diff", before, project.results).count("no change") == 5
+    project.edit("raw_data/standin_saturation.csv", "T_K", "# every row moves down one line\nT_K")
+    project.edit("raw_data/standin_saturation.csv", "\n318.6,", "\n318.602,")
+    project.append("raw_data/standin_pvt.csv", "293.15,0.6,38.86\n")
+    project.snakemake("results/tables/saturation.parquet")
+    printed = cli("diff", before, project.results)
+    assert "standin_pvt: 1 added" in printed
+    assert "standin_saturation: 3 changed" in printed
+    assert "T_K 318.6 -> 318.602" in printed
+    Tc = next(line.split() for line in printed.splitlines() if line.split()[:2] == ["direct", "Tc"])
+    assert float(Tc[-1]) == close((float(Tc[3]) - float(Tc[2])) / float(Tc[4]), 0.02)
+    assert "saturation: 154 rows compared" in printed
+    assert "liquid_rho_kg_m3" in printed

@@ -1,0 +1,64 @@
+"""The manual's examples, run as they are printed."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL
+    )
+
+
+def run_commands(cli, block, project=None):
+    """Check that each `$ command` prints the lines below it; `...` stands for anything."""
+    for command, expected in re.findall(r"\$ (.*)\n((?:[^$].*\n)*)", block):
+        program, *arguments = shlex.split(command, comments=True)
+        if program == "sf6eos":
+            printed = " ".join(cli(*arguments).split())
+            for piece in re.split(r"\.\.\.|\n", expected):
+                assert " ".join(piece.split()) in printed, command
+        elif program == "snakemake":
+            project.snakemake(*arguments)
+        else:
+            assert program == "cp"
+            (shutil.copytree if "-r" in arguments else shutil.copy)(*arguments[-2:])
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+def test_examples(page, cli, finished, monkeypatch):
+    monkeypatch.chdir(finished.path)
+    assert blocks(page, "python")
+    for block in blocks(page, "python"):
+        exec(block, {})
+    for block in blocks(page, "console"):
+        run_commands(cli, block)
+
+
+def test_the_worked_example_of_own_data(project, cli, monkeypatch):
+    monkeypatch.chdir(project.path)
+    shutil.copytree(ROOT / "docs", "docs")
+    first, second = blocks("docs/own-data.md", "console")
+    run_commands(cli, first, project)
+    project.append("raw_data/datasets.yaml", "\n" + blocks("docs/own-data.md", "yaml")[0])
+    run_commands(cli, second, project)
+    notice = project.table("compare/summary").query("topic == 'notice'").sentence.iloc[0]
+    assert "standin_pvt" not in notice
+    assert "standin_saturation" in notice
+    assert not project.table("fits/unified/residuals").query("dataset == 'standin_pvt'").used.any()
+    assert project.table("compare/outliers")[["dataset", "row"]].to_numpy().tolist() == [
+        ["my_isotherms", 9]
+    ]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,229 @@
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+import sf6eos
+from sf6eos.data.artifacts import is_intact
+from sf6eos.fitting.coexistence import PRINTED_CURVE
+from sf6eos.fitting.terms_file import read_form
+from sf6eos.pipeline.lock import claim
+from support import ROOT, Checkout, close
+
+TABLE, FIT = "results/tables/single_phase.parquet", "results/fits/unified/parameters.parquet"
+
+
+def test_a_second_run_does_nothing(finished):
+    assert "Nothing to be done" in finished.snakemake()
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "reruns", "spared"),
+    [
+        (
+            "raw_data/standin_pvt.csv",
+            "225,",
+            "225.001,",
+            "ingest_observations",
+            "evaluate_reference",
+        ),
+        (
+            "config/config.yaml",
+            "gamma_plus: 0.045",
+            "gamma_plus: 0.046",
+            "fit_unified",
+            "fit_binodal",
+        ),
+        ("config/config.yaml", "zero: GW ", "zero: IIR", "write_single_phase_table", "fit_unified"),
+        (
+            "config/config.yaml",
+            "stop: 625",
+            "stop: 600",
+            "write_single_phase_table",
+            "write_saturation_table",
+        ),
+        (
+            "workflow/sf6eos/solvers/flash.py",
+            "import",
+            "import ",
+            "write_single_phase_table",
+            "fit_binodal",
+        ),
+        (
+            "workflow/sf6eos/models/combined_cv.py",
+            "import",
+            "import ",
+            "compare_combined",
+            "fit_combined",
+        ),
+        ("workflow/sf6eos/resources/terms.csv", "d,t", "d, t", "fit_unified", "fit_binodal"),
+        (
+            "workflow/sf6eos/resources/report.html",
+            "Contents",
+            "Chapters",
+            "write_report",
+            "draw_data",
+        ),
+    ],
+)
+def test_a_change_reruns_what_depends_on_it_even_with_an_old_date(
+    project, file, old, new, reruns, spared
+):
+    project.edit(file, old, new)
+    os.utime(project.path / file, (1e9, 1e9))
+    planned = project.planned()
+    assert {reruns, "write_manifest"} <= planned
+    assert spared not in planned
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        (
+            "raw_data/standin_pvt.csv",
+            "\n225,",
+            "\n22S,",
+            "raw_data/standin_pvt.csv, row 2, column 1 (T_K): '22S' is not a number",
+        ),
+        ("config/config.yaml", "max_iterations: 60", "max_iterations: 1", "NotConvergedError"),
+        ("config/config.yaml", "ridge:", "rigde:", "did you mean 'ridge'"),
+    ],
+)
+def test_a_failed_run_says_why_and_leaves_the_tables(project, file, old, new, message):
+    before = project.contents("tables/*.*")
+    project.edit(file, old, new)
+    assert message in project.snakemake(succeeds=False)
+    assert project.contents("tables/*.*") == before
+
+
+def test_a_killed_run_is_finished_by_the_next_with_identical_bytes(finished, tmp_path):
+    project = Checkout.create(tmp_path / "other")
+    process = subprocess.Popen(
+        project.command(), cwd=project.path, start_new_session=True, stderr=subprocess.DEVNULL
+    )
+    while process.poll() is None and not list(project.results.glob("tables/**/.*.partial")):
+        time.sleep(0.002)
+    os.killpg(process.pid, signal.SIGKILL)
+    assert process.wait() == -signal.SIGKILL
+    assert all(map(is_intact, project.results.rglob("*.parquet")))
+    project.snakemake("--cores", "2")
+    assert not list(project.results.rglob("*.partial"))
+    assert project.contents("**/*.parquet") == finished.contents("**/*.parquet")
+
+
+def test_two_runs_cannot_write_at_once(project):
+    claim(project.results)
+    assert "another run is writing" in project.snakemake("--force", FIT, succeeds=False)
+
+
+def test_a_split_grid_through_the_cluster_executor(project):
+    whole, submit = project.table("tables/single_phase"), project.path / "submit"
+    submit.write_text('#!/bin/sh\necho "$1" >> submitted\nsh "$1" >/dev/null 2>&1 &\necho $!\n')
+    submit.chmod(0o755)
+    project.edit("config/config.yaml", "rows_per_job: 500000", "rows_per_job: 10000")
+    cluster = [
+        "--executor",
+        "cluster-generic",
+        "--cluster-generic-submit-cmd",
+        "./submit",
+        "--jobs",
+        "3",
+    ]
+    project.snakemake(TABLE, *cluster, "--seconds-between-status-checks", "1")
+    assert len((project.path / "submitted").read_text().splitlines()) == 4
+    pd.testing.assert_frame_equal(project.table("tables/single_phase"), whole, rtol=1e-9)
+
+
+def test_the_slurm_profile_plans_a_run(project):
+    assert "search_start" in project.planned("search_terms", "--profile", "profiles/slurm")
+
+
+def test_the_iir_zero_reaches_the_tables_and_load(project):
+    project.edit("config/config.yaml", "zero: GW ", "zero: IIR")
+    project.snakemake("results/tables/saturation.parquet")
+    eos = sf6eos.load(project.results)
+    assert eos.saturation(T=273.15).liquid_h_J_kg[0] == close(200e3)
+    assert project.table("tables/saturation").liquid_h_J_kg[0] == close(
+        eos.saturation(T=223.555).liquid_h_J_kg[0]
+    )
+
+
+def test_the_search_writes_terms_that_the_config_can_select(project):
+    project.append("config/small.yaml", "search: {seeds: [1, 2], terms: 30, cycles: 3}\n")
+    project.snakemake("search_terms", "--configfile", "config/small.yaml")
+    assert "cycle 3 of 3" in (project.results / "logs" / "search_start.2.log").read_text()
+    assert set(project.table("search/ranking").candidate) == {"seed 1", "seed 2", "packaged"}
+    (project.results / "search" / "terms.csv").rename(project.path / "config" / "mine.csv")
+    project.edit("config/config.yaml", "terms: null", "terms: config/mine.csv")
+    project.snakemake(FIT)
+    fitted, chosen = (
+        sf6eos.load(project.results).model.form,
+        read_form(project.path / "config" / "mine.csv"),
+    )
+    assert (len(fitted.terms), fitted.density_fade) == (30, chosen.density_fade)
+
+
+def test_another_fluid_from_a_config_of_its_own(tmp_path):
+    """A made-up cold fluid, whose temperatures would be refused for SF6."""
+    project, truth = (
+        Checkout.create(tmp_path / "other"),
+        PRINTED_CURVE.with_values(Tc=44.4, rho_c=480.0),
+    )
+    T = pd.Series(range(1, 16)).map(lambda i: 44.4 - 0.05 * i * i).to_numpy()
+    liquid, vapour = truth.densities(truth.tau(T))
+    pd.DataFrame({"T_K": T, "rho_liq_kg_m3": liquid, "rho_vap_kg_m3": vapour}).to_csv(
+        project.path / "cold.csv"
+    )
+    project.append(
+        "cold_ledger.yaml", "cold: {file: cold.csv, kind: saturation, origin: calculated}\n"
+    )
+    project.append("cold.yaml", "fluid: Ne\nledger: cold_ledger.yaml\n")
+    project.snakemake("--configfile", "cold.yaml")
+    values = (
+        project.table("fits/binodal/parameters")
+        .query("variant == 'direct'")
+        .set_index("name")
+        .value
+    )
+    assert (values["Tc"], values["rho_c"]) == close((44.4, 480), 1e-6)
+    assert not (project.results / "tables").exists()
+
+
+def test_run_lays_out_a_folder_and_overwrites_nothing(tmp_path):
+    folder = tmp_path / "новая папка"
+    (folder / "config").mkdir(parents=True)
+    (folder / "config" / "config.yaml").write_text("outlier_limit: 6\n")
+    command = [
+        sys.executable,
+        "-m",
+        "sf6eos",
+        "run",
+        folder,
+        "results/ingest/observations.parquet",
+        "--cores",
+        "1",
+    ]
+    subprocess.run(command, check=True, capture_output=True, cwd=tmp_path)
+    assert (folder / "config" / "config.yaml").read_text() == "outlier_limit: 6\n"
+    assert [
+        path.name for path in (folder / "results").iterdir() if path.name in ("ingest", "fits")
+    ] == ["ingest"]
+
+
+def test_imports_have_the_form_that_the_rules_follow_and_run_one_way():
+    below = {"data": set(), "models": set(), "solvers": {"models"}}
+    layers = {"data", "models", "solvers", "properties", "fitting", "report", "cli"}
+    for path in (ROOT / "workflow" / "sf6eos").rglob("*.py"):
+        text, layer = path.read_text(encoding="utf-8"), path.parent.name
+        assert not re.search(
+            r"^\s*(from \.|import sf6eos|(from|import) snakemake)", text, re.MULTILINE
+        ), path
+        if layer in below:
+            assert set(re.findall(r"from sf6eos\.(\w+)", text)) & layers <= below[layer] | {
+                layer
+            }, path

@@ -1,0 +1,160 @@
+"""The small files here are made up for the tests: their numbers are no measurements."""
+
+import pytest
+
+from sf6eos.data.ledger import Dataset
+from sf6eos.data.observations import read_dataset
+from sf6eos.errors import InputError
+from support import OUTSIDE_DATA, close, needs_outside_data, read
+
+
+def tag(path, text=""):
+    for name in reversed(path.split("/")):
+        text = f"<{name}>{text}</{name}>"
+    return text
+
+
+def block(name, value, phases=("Gas",), pressure=None, compounds=(1,), stated="", measured=""):
+    return tag(
+        "PureOrMixtureData",
+        "".join(tag("Component/RegNum/nOrgNum", n) for n in compounds)
+        + tag(
+            "Property",
+            tag("nPropNumber", 1)
+            + tag("Property-MethodID/PropertyGroup/Group/ePropName", name)
+            + tag("PropPhaseID/ePropPhase", phases[0])
+            + stated,
+        )
+        + "".join(tag("PhaseID/ePhase", phase) for phase in phases)
+        + (
+            tag(
+                "Constraint",
+                tag("ConstraintID/ConstraintType/ePressure", "Pressure, kPa")
+                + tag("nConstraintValue", pressure),
+            )
+            if pressure
+            else ""
+        )
+        + tag(
+            "Variable",
+            tag("nVarNumber", 1) + tag("VariableID/VariableType/eTemperature", "Temperature, K"),
+        )
+        + "\n"
+        + tag(
+            "NumValues",
+            tag("VariableValue", tag("nVarNumber", 1) + tag("nVarValue", 300))
+            + tag("PropertyValue", tag("nPropNumber", 1) + tag("nPropValue", value) + measured),
+        ),
+    )
+
+
+def report(*blocks):
+    compounds = "".join(
+        tag(
+            "Compound",
+            tag("RegNum/nOrgNum", n) + tag("sCommonName", name) + tag("sFormulaMolec", formula),
+        )
+        for n, name, formula in ((1, "sulfur hexafluoride", "F6S"), (2, "nitrogen", "N2"))
+    )
+    citation = tag("Citation", tag("sPubName", "Test file") + tag("yrPubYr", 2026))
+    namespace = "http://www.iupac.org/namespaces/ThermoML"
+    return f'<?xml version="1.0"?>\n<DataReport xmlns="{namespace}">{citation}{compounds}{"".join(blocks)}</DataReport>'
+
+
+DENSITY = block("Mass density, kg/m3", 65, pressure=1000)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_every_quantity_and_what_is_skipped(tmp_path, encoding):
+    content = report(
+        DENSITY,
+        block("Amount density, mol/m3", 1000, pressure=2000),
+        block("Specific volume, m3/kg", 0.02, pressure=800),
+        block("Molar heat capacity at constant pressure, J/K/mol", 146.0554192, pressure=2000),
+        block("Specific heat capacity at constant volume, J/K/kg", 650, pressure=1000),
+        block("Speed of sound, m/s", 120, pressure=1000),
+        block("Vapor or sublimation pressure, kPa", 2450, ("Liquid", "Gas")),
+        block("Mass density, kg/m3", 1320, ("Liquid", "Gas")),
+        block("Mass density, kg/m3", 240, ("Gas", "Liquid")),
+        block("Viscosity, Pa*s", 1e-5, pressure=1000),
+        block("Vapor or sublimation pressure, kPa", 100, ("Crystal", "Gas")),
+        block("Mass density, kg/m3", 30, pressure=1000, compounds=(1, 2)),
+        block("Mass density, kg/m3", 11, pressure=1000, compounds=(2,)),
+    )
+    observations, reading = read(tmp_path, content, "thermoml", encoding, fluid="SF6")
+    assert list(observations.quantity) == [
+        *["density"] * 3,
+        "cp",
+        "cv",
+        "speed_of_sound",
+        "vapour_pressure",
+        "liquid_density",
+        "vapour_density",
+    ]
+    assert list(observations.value) == close(
+        [65, 146.0554192, 50, 1000, 650, 120, 2.45e6, 1320, 240]
+    )
+    assert (list(observations.row), observations.p_Pa[0]) == (list(range(3, 12)), 1e6)
+    for (_, note), cause in zip(
+        reading.notes, ["Viscosity", "Crystal", "mixture", "another compound"], strict=True
+    ):
+        assert cause in note
+    assert reading.citation == "Test file (2026)"
+
+
+@pytest.mark.parametrize(
+    ("stated", "measured"),
+    [
+        ("", tag("PropUncertainty/nStdUncertValue", 0.1)),
+        (tag("nUncertLevOfConfid", 95), tag("nExpandUncertValue", 0.2)),
+        (tag("nCoverageFactor", 3), tag("nExpandUncertValue", 0.3)),
+        (tag("nCombUncertLevOfConfid", 99), tag("nCombExpandUncertValue", 0.25758293)),
+    ],
+)
+def test_uncertainties_are_made_standard(tmp_path, stated, measured):
+    if stated:
+        combined = "Comb" in stated
+        holder, number = (
+            ("CombinedUncertainty", "nCombUncertAssessNum")
+            if combined
+            else ("PropUncertainty", "nUncertAssessNum")
+        )
+        stated, measured = (tag(holder, tag(number, 1) + part) for part in (stated, measured))
+    content = report(
+        block("Mass density, kg/m3", 65, pressure=1000, stated=stated, measured=measured)
+    )
+    assert read(tmp_path, content, "thermoml", compound="SF6")[0].uncertainty[0] == close(0.1)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (report(DENSITY), {}, r"which compound\?.*nitrogen \(N2\)"),
+        (report(DENSITY), {"compound": "argon"}, "argon"),
+        (report(DENSITY), {"compound": "N2", "fluid": "SF6"}, "not for SF6"),
+        (report(DENSITY).replace(">65<", ">6S<"), {"compound": "SF6"}, "row 3, column nPropValue"),
+        (report(DENSITY)[:-20], {}, "not well-formed"),
+        ("<html/>", {}, "not ThermoML"),
+        ('<!DOCTYPE a [<!ENTITY x "y">]><DataReport>&x;</DataReport>', {}, "entities"),
+    ],
+)
+def test_refusals(tmp_path, content, options, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content, "thermoml", **options)
+
+
+@needs_outside_data
+@pytest.mark.parametrize(
+    ("name", "compound", "counts"),
+    [
+        ("s10765-006-0092-8", None, {"liquid_density": 18, "vapour_density": 15}),
+        ("s10765-006-0088-4", None, {"density": 63, "vapour_pressure": 8}),
+        ("s10765-011-1120-x", "nitrogen", {"density": 77}),
+        ("s10765-011-1120-x", "H2", {"density": 13}),
+    ],
+)
+def test_real_files(name, compound, counts):
+    dataset = Dataset(
+        name, OUTSIDE_DATA / "thermoml" / f"{name}.xml", "thermoml", compound=compound
+    )
+    assert read_dataset(dataset, None)[0].quantity.value_counts().to_dict() == counts

@@ -1,0 +1,84 @@
+"""What several test modules share."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from sf6eos.data.ledger import Dataset
+from sf6eos.data.observations import read_dataset
+
+ROOT = Path(__file__).resolve().parents[1]
+# Other people's files, which the project may not carry. Tests that need them skip without them.
+OUTSIDE_DATA = ROOT.parent / "shared" / "data"
+needs_outside_data = pytest.mark.skipif(not OUTSIDE_DATA.is_dir(), reason="no outside data")
+
+
+def close(expected, rel=1e-8, abs=0):
+    return pytest.approx(expected, rel=rel, abs=abs)
+
+
+def read(folder, content, kind="single_phase", encoding="utf-8", fluid=None, **entry):
+    """The observations and the reading of a file with this content."""
+    path = folder / "data.txt"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+    return read_dataset(Dataset("mine", path, kind, **entry), fluid)
+
+
+class Checkout:
+    """A copy of the repository, with its own library, in which the pipeline is run."""
+
+    def __init__(self, path):
+        self.path, self.results = path, path / "results"
+
+    @classmethod
+    def create(cls, path):
+        for part in ("config", "envs", "profiles", "raw_data", "rules", "workflow"):
+            shutil.copytree(ROOT / part, path / part)
+        shutil.copy(ROOT / "Snakefile", path)
+        return cls(path)
+
+    def copy(self, path):
+        return Checkout(shutil.copytree(self.path, path))
+
+    def command(self, *options):
+        return [
+            sys.executable,
+            "-m",
+            "snakemake",
+            *options,
+            *([] if "--cores" in options else ["--cores", "4"]),
+        ]
+
+    def snakemake(self, *options, succeeds=True):
+        done = subprocess.run(self.command(*options), cwd=self.path, capture_output=True, text=True)
+        output = done.stdout + done.stderr
+        assert (done.returncode == 0) == succeeds, output[-4000:]
+        return output
+
+    def planned(self, *options):
+        """The rules that a run would execute."""
+        lines = self.snakemake("--dry-run", *options).splitlines()
+        return {
+            line.split()[1].rstrip(":")
+            for line in lines
+            if line.startswith(("rule ", "localrule "))
+        }
+
+    def edit(self, name, old, new):
+        text = (self.path / name).read_text(encoding="utf-8")
+        assert old in text
+        (self.path / name).write_text(text.replace(old, new, 1), encoding="utf-8")
+
+    def append(self, name, text):
+        with (self.path / name).open("a", encoding="utf-8") as stream:
+            stream.write(text)
+
+    def table(self, name):
+        return pd.read_parquet(self.results / f"{name}.parquet")
+
+    def contents(self, pattern):
+        return {p.relative_to(self.results): p.read_bytes() for p in self.results.glob(pattern)}
