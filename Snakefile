@@ -1,4 +1,4 @@
-"""From raw SF6 data to property tables and a report: `snakemake --cores 4`."""
+# From raw SF6 data to property tables and a report: `snakemake --cores 4`.
 
 from snakemake.utils import min_version
 

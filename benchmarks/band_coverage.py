@@ -5,7 +5,6 @@ a prior on Gamma+, and then runs the coexistence fit and the unified fit.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,7 +51,7 @@ class Synthetic:
         self.sigma[np.flatnonzero(~self.heights)[fit.rows]] = fit.linearisation.relative_sigma
 
     def refit(
-        self, table: pd.DataFrame, prior_error: float = 0.0, inputs: Any = None
+        self, table: pd.DataFrame, prior_error: float = 0.0, inputs: np.ndarray | None = None
     ) -> UnifiedFit:
         limit, settings = self.config["outlier_limit"], self.config["unified"]
         direct = fit_direct(
@@ -90,13 +89,13 @@ def coverage(synthetic: Synthetic, refits: int) -> pd.Series:
             np.log(5e4), np.log(np.minimum(truth.solver.limits.solid_pressure(T), 1.5e8))
         )
     )
-    near = {"T": random.uniform(318.8, 330, 100), "p": random.uniform(3.7e6, 4.6e6, 100)}
+    near = random.uniform(318.8, 330, 100), random.uniform(3.7e6, 4.6e6, 100)
     boiling = np.linspace(224, 318, 48)
 
     def tables(eos: Equation) -> dict[str, pd.DataFrame]:
         return {
             "single phase": eos.state(T=T, p=p, uncertainty=True),
-            "near-critical": eos.state(**near, uncertainty=True),
+            "near-critical": eos.state(near[0], near[1], uncertainty=True),
             "saturation": eos.saturation(T=boiling, uncertainty=True),
         }
 

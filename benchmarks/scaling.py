@@ -1,5 +1,6 @@
 """Time and memory against size: reading and fitting more data, and streaming larger tables."""
 
+import json
 import tempfile
 from pathlib import Path
 
@@ -25,12 +26,15 @@ def more_data(folder: Path, factor: int) -> None:
 
 
 def larger_table(folder: Path, rows: int) -> None:
-    grid = f"{{T_K: {{start: 223, stop: 625, count: {rows // 1000}}}, p_MPa: {{start: 0.01, stop: 150, count: 1000, log: true}}}}"
-    (folder / "config" / "config.yaml").write_text(f"tables: {{single_phase: {grid}}}\n")
+    grid = {
+        "T_K": {"start": 223, "stop": 625, "count": rows // 1000},
+        "p_MPa": {"start": 0.01, "stop": 150, "count": 1000, "log": True},
+    }
+    (folder / "config" / "config.yaml").write_text(json.dumps({"tables": {"single_phase": grid}}))
     cost = pipeline_cost(folder, "results/tables/single_phase.parquet", "--cores", "2")
     print(
-        f"{rows:9} table rows: {cost.seconds:5.0f} s ({1e6 * cost.seconds / rows:.1f} microseconds a row), "
-        f"largest process {cost.megabytes:.0f} MB"
+        f"{rows:9} table rows: {cost.seconds:5.0f} s ({1e6 * cost.seconds / rows:.1f} "
+        f"microseconds a row), largest process {cost.megabytes:.0f} MB"
     )
 
 

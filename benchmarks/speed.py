@@ -37,7 +37,8 @@ def main() -> None:
         ),
     }
     print(
-        f"{COUNT} random states, microseconds a state\n{'':12}{'sf6eos':>9}{'CoolProp':>10}{'ratio':>7}"
+        f"{COUNT} random states, microseconds a state\n"
+        f"{'':12}{'sf6eos':>9}{'CoolProp':>10}{'ratio':>7}"
     )
     for name, calls in cases.items():
         ours, theirs = (1e6 * seconds / COUNT for seconds in best_times(*calls, repeats=5))

@@ -1,4 +1,4 @@
-"""The checked config, and the helpers that the rules share."""
+# The checked config, and the helpers that the rules share.
 
 import os
 import sys
@@ -8,9 +8,8 @@ from pathlib import Path
 LIBRARY = Path(workflow.basedir, "workflow")
 if (LIBRARY / "sf6eos").is_dir():
     sys.path.insert(0, str(LIBRARY))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        filter(None, [str(LIBRARY), os.environ.get("PYTHONPATH")])
-    )
+    search_path = filter(None, [str(LIBRARY), os.getenv("PYTHONPATH")])
+    os.environ.update(PYTHONPATH=os.pathsep.join(search_path))
 
 from sf6eos.data.compounds import is_sf6
 from sf6eos.data.ledger import read_ledger
@@ -18,7 +17,7 @@ from sf6eos.errors import InputError
 from sf6eos.pipeline.config import GRID_TABLES, complete_config, row_count
 from sf6eos.pipeline.dependencies import code_files, fingerprint
 from sf6eos.pipeline.lock import claim
-from sf6eos.report.catalogue import CHAPTERS
+from sf6eos.report.catalogue import CHAPTERS, chapter_modules
 
 
 def or_stop(function, *arguments):
@@ -93,7 +92,7 @@ def chapter_settings(name):
 
 
 def chapter_code(name):
-    return code_files("compare_chapter", f"sf6eos.report.chapters.{name}")
+    return code_files("compare_chapter", *chapter_modules(name))
 
 
 def figure_files(chapter, suffix):

@@ -37,7 +37,6 @@ for table in GRID_TABLES:
         script:
             "../workflow/scripts/compute_table_part.py"
 
-
     rule:
         name:
             f"write_{table}_table"

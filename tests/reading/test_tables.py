@@ -13,7 +13,10 @@ from support import close, read
 
 EXPECTED = [[230.0, 5.5e6, 1840.25], [230.0, 0.1e6, 7.85], [300.5, 1.25e6, 84.125]]
 CLEAN = "T_K,p_MPa,rho_kg_m3\n230,5.5,1840.25\n230,0.1,7.85\n300.5,1.25,84.125\n"
-RUSSIAN = "Таблица 1\r\nТ, К;Р, МПа;Плотность, кг/м3\r\n230;5,5;1840,25\r\n230;0,1;7,85\r\n300,5;1,25;84,125\r\n"
+RUSSIAN = (
+    "Таблица 1\r\nТ, К;Р, МПа;Плотность, кг/м3\r\n230;5,5;1840,25\r\n230;0,1;7,85\r\n"
+    "300,5;1,25;84,125\r\n"
+)
 SAVED_AS = {
     "bom": ("\ufeff" + CLEAN, "utf-8"),
     "utf-16": (CLEAN.replace(",", "\t"), "utf-16"),
@@ -31,7 +34,8 @@ SAVED_AS = {
         "utf-8",
     ),
     "title, comments, units row, extras": (
-        'Run 7, "dry" gas\n\n# by hand\nNo,RHO,note,p,T\n,kg/m3,,kPa,K\n1,1840.25,"a, b",5500,230\n,,,,\n'
+        'Run 7, "dry" gas\n'
+        '\n# by hand\nNo,RHO,note,p,T\n,kg/m3,,kPa,K\n1,1840.25,"a, b",5500,230\n,,,,\n'
         "# pause\n2,7.85,,100,230\n3,84.125,x,1250,300.5\nEnd of table\n",
         "utf-8",
     ),
@@ -40,20 +44,24 @@ SAVED_AS = {
         "utf-8",
     ),
     "pasted": (
-        "t/°C p/MPa ρ/(kg·m⁻³)\n−43.15 5.500 00 1 840.25\n−43.15 0.100 00 7.85\n27.35 1.250 00 84.125\n",
+        "t/°C p/MPa ρ/(kg·m⁻³)\n−43.15 5.500 00 1 840.25\n−43.15 0.100 00 7.85\n27.35 1.250 00 "
+        "84.125\n",
         "utf-8",
     ),
     "pasted with thin spaces": (
-        "T / K p / kPa ρ / (kg m−3)\n230 5\u2009500 1\u2009840.25\n230 100 7.85\n300.5 1\u2009250 84.125\n",
+        "T / K p / kPa ρ / (kg m−3)\n230 5\u2009500 1\u2009840.25\n230 100 7.85\n300.5 "
+        "1\u2009250 84.125\n",
         "utf-8",
     ),
     "pasted with units below": (
-        "T p ρ\nK MPa kg m-3\n230 5.5 1840.25\n230 0.1 7.85\nT p ρ\nK MPa kg m-3\n300.5 1.25 84.125\n",
+        "T p ρ\nK MPa kg m-3\n230 5.5 1840.25\n230 0.1 7.85\nT p ρ\nK MPa kg m-3\n300.5 1.25 "
+        "84.125\n",
         "utf-8",
     ),
     "isotherm once, csv": (CLEAN.replace("\n230,0.1", "\n,0.1"), "utf-8"),
     "isotherm once, aligned": (
-        "T/K     p/MPa   rho/(kg/m3)\n230     5.5     1 840.25\n        0.1     7.85\n300.5   1.25    84.125\n",
+        "T/K     p/MPa   rho/(kg/m3)\n230     5.5     1 840.25\n        0.1     7.85\n300.5   "
+        "1.25    84.125\n",
         "utf-8",
     ),
     "isotherm once, pasted": (

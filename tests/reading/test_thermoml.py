@@ -58,7 +58,8 @@ def report(*blocks):
     )
     citation = tag("Citation", tag("sPubName", "Test file") + tag("yrPubYr", 2026))
     namespace = "http://www.iupac.org/namespaces/ThermoML"
-    return f'<?xml version="1.0"?>\n<DataReport xmlns="{namespace}">{citation}{compounds}{"".join(blocks)}</DataReport>'
+    body = citation + compounds + "".join(blocks)
+    return f'<?xml version="1.0"?>\n<DataReport xmlns="{namespace}">{body}</DataReport>'
 
 
 DENSITY = block("Mass density, kg/m3", 65, pressure=1000)

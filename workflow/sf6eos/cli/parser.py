@@ -162,7 +162,10 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sf6eos",
         description="Thermodynamic properties of sulfur hexafluoride.",
-        epilog="examples:\n  sf6eos state --T 20degC --p 6bar\n  sf6eos run my_project\n  sf6eos fill --help",
+        epilog=(
+            "examples:\n  sf6eos state --T 20degC --p 6bar\n  sf6eos run my_project\n  sf6eos "
+            "fill --help"
+        ),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"sf6eos {__version__}")

@@ -17,10 +17,12 @@ def _describe(path: Path) -> list[Finding]:
     file, metadata = open_artifact(path)
     counts, auditor = metadata["observations"], Auditor(results_folder_of(path))
     print(
-        f"{path}: {file.metadata.num_rows} rows, from rule {metadata['rule']} of sf6eos {metadata['version']}"
+        f"{path}: {file.metadata.num_rows} rows, from rule {metadata['rule']} of sf6eos "
+        f"{metadata['version']}"
     )
     print(
-        f"Behind it: {counts['measured']} measured and {counts['calculated']} calculated observations."
+        f"Behind it: {counts['measured']} measured and {counts['calculated']} calculated "
+        "observations."
     )
     print(f"Settings: {json.dumps(metadata['settings'], ensure_ascii=False)}\n\nColumns and units:")
     for name, unit in metadata["units"].items():

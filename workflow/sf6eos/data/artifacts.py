@@ -95,8 +95,9 @@ def write_stream(
             writer.write_table(first)
             for table in stream:
                 writer.write_table(table)
-            record = {"schema_version": SCHEMA_VERSION, "version": __version__} | metadata()
-            record["units"] = column_units(first.schema) | record.get("units", {})
+            record: Metadata = {"schema_version": SCHEMA_VERSION, "version": __version__}
+            record |= metadata()
+            record["units"] = column_units(first.schema)
             record["self_sha256"] = _BLANK.decode()
             writer.add_key_value_metadata({_KEY: json.dumps(record)})
         # The file records its own hash, taken with that field blank.

@@ -23,6 +23,7 @@ def write_with_twin(
     """The Parquet file records the hash of its twin."""
     if twin is None:
         write_stream(batches, path, lambda: metadata)
+        Path(path).with_suffix(".csv").unlink(missing_ok=True)  # an earlier run's, now out of date
         return
 
     def copied() -> Iterator[pa.Table]:

@@ -39,7 +39,7 @@ class CriticalInputs:
             np.array([curve[name] for name in free]),
             np.full(len(free), 1e-5),
         )
-        return cls(curve, _inputs(curve), np.linalg.qr((slopes @ factor).T, mode="r").T)
+        return cls(curve, _inputs(curve), np.linalg.qr((slopes @ factor).T).R.T)
 
 
 def read_direct_fit(folder: Path) -> tuple[CriticalInputs, pd.DataFrame]:

@@ -76,7 +76,7 @@ def residual_table(
     variant: str,
     observations: pd.DataFrame,
     predicted: Array,
-    uncertainty: Array,
+    uncertainty: Array | float,
     reasons: Array,
     normalised: Array | None = None,
 ) -> pd.DataFrame:
@@ -90,7 +90,7 @@ def residual_table(
         if normalised is None
         else normalised,
         used=reasons == "",
-        reason=np.where(reasons == "", None, reasons),
+        reason=[reason or None for reason in reasons],
     )
     return table[list(_RESIDUAL_TYPES)].astype(_RESIDUAL_TYPES).reset_index(drop=True)
 

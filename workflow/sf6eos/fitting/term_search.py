@@ -63,7 +63,7 @@ class _Candidate:
         return float(self.residuals @ self.residuals)
 
     def unexplained(self, columns: Array) -> Array:
-        """The part of new columns, which have no ridge rows, that the present ones cannot imitate."""
+        """The part of new columns, given without ridge rows, that the present ones lack."""
         result = -self.Q @ (self.Q[: len(columns)].T @ columns)
         result[: len(columns)] += columns
         return result

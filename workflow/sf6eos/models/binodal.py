@@ -22,11 +22,12 @@ def exponents(form: str, alpha: float, beta: float) -> dict[str, float]:
     """
     order = [beta, beta + _WEGNER, beta + 2 * _WEGNER, 2, 3]
     diameter = [2 * beta, 1 - alpha, 1 - alpha + _WEGNER, 2, 3]
-    order, diameter = {
+    forms: dict[str, tuple[list[float], list[float]]] = {
         "full": (order, diameter),
         "equation1": (order[:2], [*diameter[:3], 1]),
         "rectilinear": (order, [1]),
-    }[form]
+    }
+    order, diameter = forms[form]
     return {f"Bs{i}": x for i, x in enumerate(order)} | {
         f"Bd{i}": x for i, x in enumerate(diameter)
     }

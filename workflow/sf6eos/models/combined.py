@@ -53,7 +53,7 @@ def _exponential(k: float, t: Array, order: int) -> Array:
 
 @dataclass(frozen=True)
 class CombinedModel:
-    """`constants` are A1 to A8 and, unless it is the regular part alone, M, q, k, lambda, mu, C1."""
+    """`constants` are A1 to A8, and for the whole equation also M, q, k, lambda, mu, C1."""
 
     constants: dict[str, float]
 

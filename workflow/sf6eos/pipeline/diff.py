@@ -98,7 +98,7 @@ def parameter_changes(old_folder: Path, new_folder: Path) -> pd.DataFrame:
 
 
 def table_changes(old_path: Path, new_path: Path) -> tuple[str, pd.DataFrame]:
-    """A sentence on the rows, and each column's largest change. One column is in memory at a time."""
+    """A sentence on the rows, and each column's largest change, read a column at a time."""
     files = [open_artifact(path)[0] for path in (old_path, new_path)]
     keys = _TABLE_KEYS[old_path.stem]
 
@@ -116,7 +116,10 @@ def table_changes(old_path: Path, new_path: Path) -> tuple[str, pd.DataFrame]:
         was, now = np.concatenate([was, more[0]]), np.concatenate([now, more[1]])
     before, after = (frame.phase for frame in read("phase"))
     switched = int((before.array[was] != after.array[now]).sum())
-    sentence = f"{len(was)} rows compared, {switched} changed phase, {len(old) - len(was)} removed, {len(new) - len(now)} added"
+    sentence = (
+        f"{len(was)} rows compared, {switched} changed phase, {len(old) - len(was)} removed, "
+        f"{len(new) - len(now)} added"
+    )
     rows, shared = [], set(files[1].schema_arrow.names) - {"phase", "tau", "quality"}
     for name in (n for n in files[0].schema_arrow.names if n in shared and "_std_" not in n):
         before, after = (

@@ -34,7 +34,10 @@ def _out_of_range(given: Row) -> str:
 def _solid(given: Row) -> str:
     if "T_K" not in given:
         T = float(RANGE.lowest_temperature(np.array(given["p_Pa"])))
-        return f"Solid: at {given['p_Pa'] / 1e6:g} MPa SF6 freezes at {T:.6g} K, and this state is colder."
+        return (
+            f"Solid: at {given['p_Pa'] / 1e6:g} MPa SF6 freezes at {T:.6g} K, and this state is "
+            "colder."
+        )
     T = given["T_K"]
     line = "sublimation" if RANGE.triple_T_K > T else "melting"
     limit = float(RANGE.solid_pressure(np.array(T))) / 1e6

@@ -26,8 +26,9 @@ class Fill:
             raise InputError(
                 f"this reading lies on the saturation line: the vapour pressure at {T:g} K is "
                 f"{boiling.p_Pa / 1e6:.4f} MPa absolute. With liquid present, every fill from "
-                f"{boiling.vapour_rho_kg_m3:.1f} to {boiling.liquid_rho_kg_m3:.0f} kg/m3 reads the same, so the "
-                "reading cannot give a density. Warm the compartment and read again, or weigh it."
+                f"{boiling.vapour_rho_kg_m3:.1f} to {boiling.liquid_rho_kg_m3:.0f} kg/m3 reads "
+                "the same, so the reading cannot give a density. Warm the compartment and read "
+                "again, or weigh it."
             )
         state = eos.state(T=T, p=p).iloc[0]
         if math.isnan(state.rho_kg_m3):
@@ -35,7 +36,7 @@ class Fill:
         return cls(eos, float(state.rho_kg_m3))
 
     def pressure_at(self, T: float) -> tuple[float, str]:
-        """The absolute pressure at another temperature, and a remark if the fill is no plain fluid."""
+        """The absolute pressure at another temperature, with a remark if it is not one phase."""
         state = self.eos.state(T=T, rho=self.rho_kg_m3).iloc[0]
         if state.phase == "two_phase":
             return state.p_Pa, f"At {T:g} K liquid and vapour coexist, at the vapour pressure."
@@ -50,11 +51,13 @@ class Fill:
         if self.rho_kg_m3 > self.eos.critical.rho_kg_m3:
             return (
                 math.nan,
-                "The fill is denser than the critical density: it is liquid, and does not condense.",
+                "The fill is denser than the critical density: it is liquid, and does not "
+                "condense.",
             )
         if excess(RANGE.triple_T_K) > 0:
             return (
                 math.nan,
-                f"No liquid forms: the fill stays gas down to the triple point, {RANGE.triple_T_K:g} K.",
+                "No liquid forms: the fill stays gas down to the triple point, "
+                f"{RANGE.triple_T_K:g} K.",
             )
         return float(brentq(excess, RANGE.triple_T_K, self.eos.critical.T_K, xtol=1e-9)), ""

@@ -130,7 +130,8 @@ class StateSolver:
         dense = excess > 0
         solid = ~on_line & self._is_solid(T, p, dense)
         out.mark(rows[solid], Phase.SOLID)
-        rows, tau, p, dense = (a[~(solid | on_line)] for a in (rows, tau, p, dense))
+        fluid = ~(solid | on_line)
+        rows, tau, p, dense = rows[fluid], tau[fluid], p[fluid], dense[fluid]
         self._put_fluid(out, rows, tau, *self.density.solve(tau, p, dense), p)
 
     def by_flash(self, out: Rows, p: Array, value: Array, entropy: bool) -> None:

@@ -1,6 +1,6 @@
 """The report's chapters and their items, in order. The Snakefile reads this, so it stays light.
 
-The item `name` of chapter `c` is built by the function `name` in `sf6eos.report.chapters.c`, and
+The item `name` of chapter `c` is built by the function `name` in one of `chapter_modules(c)`, and
 stored as `compare/name.parquet`.
 """
 
@@ -18,6 +18,7 @@ class Chapter(NamedTuple):
     introduction: str
     needs: tuple[str, ...]
     items: tuple[Item, ...]
+    more_modules: tuple[str, ...] = ()
 
     @property
     def figures(self) -> list[Item]:
@@ -102,6 +103,7 @@ CHAPTERS = {
             _figure("binodal_w_gw", "Paper's figure 10: W and GW"),
             _figure("binodal_against_gw", "Table 4 against GW, at equal T and at equal τ"),
         ),
+        more_modules=("coexistence_figures",),
     ),
     "combined": Chapter(
         "The combined equation",
@@ -169,3 +171,7 @@ CHAPTERS = {
         (_table("reproduction", "Printed and computed results"),),
     ),
 }
+
+
+def chapter_modules(name: str) -> list[str]:
+    return [f"sf6eos.report.chapters.{module}" for module in (name, *CHAPTERS[name].more_modules)]

@@ -33,7 +33,7 @@ _MOST_LEGEND_ENTRIES = 24
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def _log_label(value: float, position: int) -> str:
+def _log_label(value: float, position: float) -> str:
     """Plain text: typesetting powers of ten as mathematics takes most of a figure's time."""
     if 1e-3 <= value <= 1e4:
         return f"{value:g}"

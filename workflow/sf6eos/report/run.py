@@ -1,5 +1,6 @@
 """The artifacts of a run, as the chapters see them."""
 
+from collections import ChainMap
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from importlib import import_module
@@ -14,7 +15,7 @@ from sf6eos.fitting.results import parameters_of
 from sf6eos.models.binodal import Binodal
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import load_fit
-from sf6eos.report.catalogue import CHAPTERS
+from sf6eos.report.catalogue import CHAPTERS, chapter_modules
 from sf6eos.report.content import Figure, Stored, Table
 
 
@@ -61,10 +62,10 @@ class Run:
 
 def build_chapter(name: str, run: Run) -> Iterator[tuple[str, Stored]]:
     """An item that these data do not allow says so in its place."""
-    module = import_module(f"sf6eos.report.chapters.{name}")
+    builders = ChainMap(*(vars(import_module(module)) for module in chapter_modules(name)))
     for item in CHAPTERS[name].items:
         try:
-            content = getattr(module, item.name)(run)
+            content = builders[item.name](run)
         except Sf6eosError as error:
             content = (Figure if item.is_figure else Table)(f"Not available: {error}.")
         yield item.name, content.stored()

@@ -47,7 +47,7 @@ class DensitySolver:
         return edges
 
     def _scan_for_densest(self) -> Array:
-        tau = np.linspace(*self._tau_range, 64)
+        tau = np.linspace(self._tau_range[0], self._tau_range[1], 64)
         w = self.dome(tau)[0][:, None] + _SCAN_STEP * np.arange(1, 125)
         derivatives = self.model.residual(np.repeat(tau, w.shape[1]), w.ravel())
         p = self._unit * (1 + tau[:, None]) * w * (1 + derivatives[A_W].reshape(w.shape))

@@ -114,7 +114,7 @@ class FlashSolver:
         return np.where(inside, isobars.edge_tau, tau), np.where(inside, isobars.edge_w, w)
 
     def _out_of_dome(self, tau: Array, w: Array) -> Array:
-        """Warm an iterate that fell into the top of the dome, where the equation may not be real."""
+        """Warm an iterate that fell into the top of the dome, where a model may be undefined."""
         tau = np.where((tau < 0) & (tau > -_UNRESOLVED_TAU), 0.0, tau)
         top = np.flatnonzero((tau < 0) & (tau > -0.02))
         depth = np.abs(w[top] - 1) / self._model.order_parameter(tau[top])
@@ -147,7 +147,8 @@ class FlashSolver:
                 result.tau[solved], result.w[solved] = tau[done], w[done]
                 result.derivatives[:, solved] = derivatives[:, done]
             keep = np.flatnonzero(~done & np.isfinite(tau))
-            rows, tau, w, pressure, target = (a[keep] for a in (rows, tau, w, pressure, target))
+            rows, tau, w = rows[keep], tau[keep], w[keep]
+            pressure, target = pressure[keep], target[keep]
             if not rows.size:
                 break
         result.tau[~self._is_stable(result, isobars)] = np.nan

@@ -43,7 +43,7 @@ class StratifiedCell:
 
     def profile(self, y: Array, meniscus: float) -> Array:
         liquid = y < meniscus
-        start = np.where(liquid, *self.saturated)
+        start = np.where(liquid, self.saturated[0], self.saturated[1])
         target = self._chemical(start)[0] - self._fall * (y - meniscus)
 
         def trial(rows: Array | slice, w: Array) -> tuple[Array, Array]:

@@ -23,35 +23,10 @@ from sf6eos.report.base_set import branch_rms, densities_of, density_pairs
 from sf6eos.report.chapters.coexistence_figures import (
     BETA_SHIFT,
     LEADING_TAU,
-    binodal_against_gw,
-    binodal_deviations,
-    binodal_diameter,
-    binodal_liquid_branch,
-    binodal_ur,
-    binodal_w,
-    binodal_w_gw,
-    binodal_w_near,
-    binodal_z,
-    binodal_z_near,
-    binodal_z_shifted,
 )
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.deviations import percent
 from sf6eos.report.run import Run
-
-__all__ = [
-    "binodal_against_gw",
-    "binodal_deviations",
-    "binodal_diameter",
-    "binodal_liquid_branch",
-    "binodal_ur",
-    "binodal_w",
-    "binodal_w_gw",
-    "binodal_w_near",
-    "binodal_z",
-    "binodal_z_near",
-    "binodal_z_shifted",
-]
 
 # The paper states no tolerance. Ours is half a percent: of Bs0 for Z, and of 1 for W.
 _TOLERANCE = 0.005
@@ -71,8 +46,8 @@ def binodal_variants(run: Run) -> Table:
         f"{n} = {direct.value[n]:.7g} ± {direct.std_error[n]:.2g}" for n in ("Tc", "rho_c", "beta")
     )
     return Table(
-        f"Tc in K and rho_c in kg/m³. The direct fit feeds the unified equation: {stated}. The paper's "
-        "route is circular: its converted heights already contain a Tc and a curve.",
+        f"Tc in K and rho_c in kg/m³. The direct fit feeds the unified equation: {stated}. The "
+        "paper's route is circular: its converted heights already contain a Tc and a curve.",
         pd.DataFrame(rows).rename(columns={"Tc": "Tc_K", "rho_c": "rho_c_kg_m3"}),
         digits=7,
     )
@@ -121,9 +96,9 @@ def binodal_profiles(run: Run) -> Figure:
     allowed = values[rise < 4]
     sign = "is not determined" if allowed.min() < 0 < allowed.max() else "is favoured one way"
     return Figure(
-        "The direct fit without sign bounds, with one parameter held and the rest refitted. Over all α, χ² changes "
-        f"by {rises['alpha'].max():.2f}. Of the values tried, Bd1 from {allowed.min():.1f} to "
-        f"{allowed.max():.1f} lies within 2 σ, so its sign {sign}.",
+        "The direct fit without sign bounds, with one parameter held and the rest refitted. Over "
+        f"all α, χ² changes by {rises['alpha'].max():.2f}. Of the values tried, Bd1 from "
+        f"{allowed.min():.1f} to {allowed.max():.1f} lies within 2 σ, so its sign {sign}.",
         panels,
     )
 
@@ -146,7 +121,8 @@ def leading_term_limits(run: Run) -> Table:
             except DomainError as error:
                 rows.append((variant, 100 * tolerance, np.nan, str(error)))
     return Table(
-        "The first τ at which fd leaves Bd0 τ^(2β) by the tolerance. The paper prints 4e-3 and no criterion.",
+        "The first τ at which fd leaves Bd0 τ^(2β) by the tolerance. The paper prints 4e-3 and "
+        "no criterion.",
         pd.DataFrame(rows, columns=["variant", "tolerance_percent", "tau_lm", "note"]),
         digits=3,
     )
@@ -169,7 +145,8 @@ def _tests(subject: str, tau: Array, found: Complexes, basic: Complexes) -> Iter
 
 
 def hypotheses(run: Run) -> Table:
-    rows, tau, pairs = [], np.geomspace(1e-6, LEADING_TAU, 50), density_pairs(run)
+    rows: list[tuple] = []
+    tau, pairs = np.geomspace(1e-6, LEADING_TAU, 50), density_pairs(run)
     for variant in (v for v in ("printed_table4", "paper") if v in run.fitted_variants("binodal")):
         curve = run.curve(variant)
         rows += _tests(f"curve {variant}", tau, complexes(curve, tau), basic_complexes(curve, tau))
@@ -184,9 +161,10 @@ def hypotheses(run: Run) -> Table:
             )
     table = pd.DataFrame(rows, columns=["hypothesis", "subject", "statistic", "value", "holds"])
     return Table(
-        f"For τ ≤ {LEADING_TAU:g}. I (Z straight and symmetric against ur_bas) and III (W straight) hold if the "
-        f"value is at most {_TOLERANCE}; for a curve they follow from its form. II (Z is sensitive to β) "
-        "holds if the fall exceeds both that and the departure under I.",
+        f"For τ ≤ {LEADING_TAU:g}. I (Z straight and symmetric against ur_bas) and III (W "
+        f"straight) hold if the value is at most {_TOLERANCE}; for a curve they follow from its "
+        "form. II (Z is sensitive to β) holds if the fall exceeds both that and the departure "
+        "under I.",
         table.sort_values("hypothesis", kind="stable"),
         digits=3,
     )
@@ -211,8 +189,8 @@ def w_correction(run: Run) -> Table:
         ),
     )
     return Table(
-        "The vapour density that would put W on its basic form. That replaces data by the model, as "
-        "y_implied against the observed y shows, so these values enter no fit.",
+        "The vapour density that would put W on its basic form. That replaces data by the model, "
+        "as y_implied against the observed y shows, so these values enter no fit.",
         table,
         digits=7,
     )

@@ -193,7 +193,10 @@ def _z_panel(run: Run, reach: float, span: tuple[float, float], bars: bool) -> P
 
 
 def binodal_z(run: Run) -> Figure:
-    caption = "The liquid is above Bs0 and the vapour below. Both leave their straight basic forms far from Tc."
+    caption = (
+        "The liquid is above Bs0 and the vapour below. Both leave their straight basic forms far "
+        "from Tc."
+    )
     return Figure(caption, [_z_panel(run, 0.116, (1.4, 2.4), False)])
 
 
@@ -289,7 +292,7 @@ def binodal_against_gw(run: Run) -> Figure:
         panels.append(Panel("τ", "GW − Table 4 / %", series, "x", purpose))
         stated.append(f"{np.interp(5e-6, BINODAL_DISTANCES, gaps[0]):+.2f} % at {purpose}")
     return Figure(
-        f"At τ = 5e-6 the liquid differs by {' and '.join(stated)}, where each curve has its own Tc. "
-        "So the gap between the two Tc decides the sign.",
+        f"At τ = 5e-6 the liquid differs by {' and '.join(stated)}, where each curve has its own "
+        "Tc. So the gap between the two Tc decides the sign.",
         panels,
     )

@@ -30,8 +30,9 @@ def combined_constants(run: Run) -> Table:
     )
     failed = run["combined/status"].query("not fitted")
     return Table(
-        f"sigma is the rms deviation over {origins or 'no'} pressures, in MPa for the absolute fit and in "
-        "percent otherwise. The constants move with the choice of points; compare sigma."
+        f"sigma is the rms deviation over {origins or 'no'} pressures, in MPa for the absolute "
+        "fit and in percent otherwise. The constants move with the choice of points; compare "
+        "sigma."
         + "".join(
             f" {row.variant} could not be fitted: {row.reason}." for row in failed.itertuples()
         ),

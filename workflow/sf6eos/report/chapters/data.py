@@ -59,8 +59,9 @@ def data_coverage(run: Run) -> Figure:
 def outliers(run: Run) -> Table:
     table, limit = find_outliers(run), run.settings["outlier_limit"]
     return Table(
-        f"{counted(len(table), 'residual')} beyond {limit:g} σ, judged against the fit of all other "
-        f"values; {int((~table.used).sum())} set aside. Mend a typo, or exclude the row in the ledger.",
+        f"{counted(len(table), 'residual')} beyond {limit:g} σ, judged against the fit of all "
+        f"other values; {int((~table.used).sum())} set aside. Mend a typo, or exclude the row in "
+        "the ledger.",
         table,
         digits=7,
     )

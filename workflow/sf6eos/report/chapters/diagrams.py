@@ -25,8 +25,9 @@ def phase_diagram(run: Run) -> Figure:
     eos, point, boiling = run.eos, run.eos.critical, _saturation(run)
     densities = [Series("saturation", *_dome(boiling, "rho_kg_m3", "T_K"), group="black")]
     for p in _ISOBARS_MPA:
-        ends = eos.state(T=[RANGE.lowest_temperature(np.array(p * 1e6)), 400], p=p * 1e6).h_J_kg
-        states = eos.state(p=p * 1e6, h=np.linspace(*ends, 300))
+        coldest = float(RANGE.lowest_temperature(np.array(p * 1e6)))
+        low, high = eos.state(T=[coldest, 400], p=p * 1e6).h_J_kg
+        states = eos.state(p=p * 1e6, h=np.linspace(low, high, 300))
         densities.append(Series(f"{p} MPa", states.rho_kg_m3, states.T_K, "dashed"))
     densities.append(Series("critical point", point.rho_kg_m3, point.T_K, "points", "black"))
     melting = np.geomspace(RANGE.triple_p_Pa, RANGE.p_max_Pa, 100)
@@ -38,8 +39,9 @@ def phase_diagram(run: Run) -> Figure:
         Series("critical point", point.T_K, point.p_Pa / 1e6, "points", "black"),
     ]
     return Figure(
-        f"The dome closes at {point.T_K:.4f} K, {point.rho_kg_m3:.2f} kg/m³ and {point.p_Pa / 1e6:.4f} MPa. "
-        "The solid lies left of the dotted line, so there is no liquid at atmospheric pressure.",
+        f"The dome closes at {point.T_K:.4f} K, {point.rho_kg_m3:.2f} kg/m³ and "
+        f"{point.p_Pa / 1e6:.4f} MPa. The solid lies left of the dotted line, so there is no "
+        "liquid at atmospheric pressure.",
         [
             Panel("ρ / (kg/m³)", "T / K", densities),
             Panel("T / K", "p / MPa", pressures, "y", x_range=(200, 340)),

@@ -55,8 +55,8 @@ def meniscus_heights(run: Run) -> Table:
         (table[c] - table.y_observed).abs().max() for c in ("y_without_gravity", "y_with_gravity")
     )
     return Table(
-        f"y = 2h/d. The largest miss is {without:.4f} without gravity and {within:.4f} with it. Heights "
-        "that the coexistence fit leaves out are a test of the equation.",
+        f"y = 2h/d. The largest miss is {without:.4f} without gravity and {within:.4f} with it. "
+        "Heights that the coexistence fit leaves out are a test of the equation.",
         table,
         digits=3,
     )

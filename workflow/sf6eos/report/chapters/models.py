@@ -85,8 +85,9 @@ def model_maps(run: Run) -> Figure:
         ]
         panels.append(Panel("T / K", "p / MPa", series, "y", model.name))
     return Figure(
-        "Darker is closer to GW; blank is solid or undefined; the line bounds the range given above. For the thermal equations, the pressure "
-        "error at GW's density is turned into a density error with GW's compressibility.",
+        "Darker is closer to GW; blank is solid or undefined; the line bounds the range given "
+        "above. For the thermal equations, the pressure error at GW's density is turned into a "
+        "density error with GW's compressibility.",
         panels,
         "|density − GW| / %",
         (1e-4, 100),
@@ -183,7 +184,8 @@ def local_exponents(run: Run) -> Figure:
     }
     stated = "; ".join(f"{name}: β = {v['β']:.4f}, γ = {v['γ']:.4f}" for name, v in at.items())
     return Figure(
-        f"Logarithmic slopes, each about the model's own critical point. At a distance of 1e-6, {stated}. "
-        "A gap is where a model has no power law, or rounding hides it; α includes the background of cv.",
+        "Logarithmic slopes, each about the model's own critical point. At a distance of 1e-6, "
+        f"{stated}. A gap is where a model has no power law, or rounding hides it; α includes the "
+        "background of cv.",
         panels,
     )

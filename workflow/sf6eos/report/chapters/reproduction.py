@@ -18,7 +18,8 @@ def reproduction(run: Run) -> Table:
     counts = table.verdict.value_counts()
     return Table(
         f"Of {len(table)} printed results, {counts.get('reproduced', 0)} reproduce, "
-        f"{counts.get('not_reproduced', 0)} do not, and {counts.get('not_checkable', 0)} cannot be checked here.",
+        f"{counts.get('not_reproduced', 0)} do not, and {counts.get('not_checkable', 0)} cannot "
+        "be checked here.",
         table,
         digits=7,
     )

@@ -16,9 +16,9 @@ def universal_ratios(run: Run) -> Table:
         for name, form in best_forms().items()
     ]
     return Table(
-        "Measured numerically on each free energy. A blank is something the form does not have: a "
-        "coexistence curve, a finite compressibility or a singular cv. x1 is the best match of h(x) "
-        "among shifts up to 31.",
+        "Measured numerically on each free energy. A blank is something the form does not have: "
+        "a coexistence curve, a finite compressibility or a singular cv. x1 is the best match of "
+        "h(x) among shifts up to 31.",
         pd.DataFrame(rows),
         digits=5,
     )

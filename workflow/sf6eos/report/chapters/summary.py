@@ -22,8 +22,8 @@ def _notice(run: Run) -> Iterator[str]:
             for row in sets.itertuples()
         )
         yield (
-            f"This fit rests on calculated stand-ins, which are not measurements: {'; '.join(named)}. "
-            "Agreement with them is not agreement with experiment."
+            "This fit rests on calculated stand-ins, which are not measurements: "
+            f"{'; '.join(named)}. Agreement with them is not agreement with experiment."
         )
 
 
@@ -46,9 +46,10 @@ def _quality(run: Run) -> Iterator[str]:
         run["compare/deviations_from_gw"].set_index(["region", "quantity"]).mean_absolute_percent
     )
     yield (
-        f"Mean deviation from the GW reference equation (a calculation): {against_gw[OUTSIDE, 'density']:.4f} % "
-        f"in density and {against_gw[OUTSIDE, 'cp']:.3f} % in cp; in the critical region "
-        f"{against_gw[CRITICAL_REGION, 'pressure']:.4f} % in pressure."
+        "Mean deviation from the GW reference equation (a calculation): "
+        f"{against_gw[OUTSIDE, 'density']:.4f} % in density and {against_gw[OUTSIDE, 'cp']:.3f} % "
+        f"in cp; in the critical region {against_gw[CRITICAL_REGION, 'pressure']:.4f} % in "
+        "pressure."
     )
 
 
@@ -57,8 +58,8 @@ def _concerns(run: Run) -> Iterator[str]:
     if len(outliers):
         worst = outliers.iloc[0]
         yield (
-            f"{counted(len(outliers), 'outlier')} beyond {run.settings['outlier_limit']:g} σ; the worst is "
-            f"{worst.dataset}, row {worst.row} ({abs(worst.normalised_residual):.0f} σ)."
+            f"{counted(len(outliers), 'outlier')} beyond {run.settings['outlier_limit']:g} σ; the "
+            f"worst is {worst.dataset}, row {worst.row} ({abs(worst.normalised_residual):.0f} σ)."
         )
     else:
         yield f"No outlier beyond {run.settings['outlier_limit']:g} σ."
@@ -69,7 +70,10 @@ def _concerns(run: Run) -> Iterator[str]:
     sigmas = abs(gap) / (Tc.std_error**2 + MEASURED_CRITICAL_POINT["T_std_K"] ** 2) ** 0.5
     if sigmas > 2:
         side = "above" if gap > 0 else "below"
-        yield f"Tc = {Tc.value:.4f} K is {1000 * abs(gap):.1f} mK ({sigmas:.1f} σ) {side} Funke's measured value."
+        yield (
+            f"Tc = {Tc.value:.4f} K is {1000 * abs(gap):.1f} mK ({sigmas:.1f} σ) {side} Funke's "
+            "measured value."
+        )
     stuck = run["binodal/parameters"].query("variant == 'direct' and status == 'at_bound'").name
     if len(stuck):
         yield f"The coexistence fit ends on the bound of {', '.join(stuck)}."

@@ -132,8 +132,8 @@ def deviations_from_gw(run: Run) -> Table:
     table = _against_gw(run)
     overall = table[table.quantity.isin(_PROPERTIES)].assign(region=OUTSIDE)
     return Table(
-        "100 (equation − GW)/GW on seeded random states that were not fitted. The critical region is "
-        f"|T/Tc − 1| < {grids.CRITICAL_TAU} and |ρ/ρc − 1| < {grids.CRITICAL_D}.",
+        "100 (equation − GW)/GW on seeded random states that were not fitted. The critical "
+        f"region is |T/Tc − 1| < {grids.CRITICAL_TAU} and |ρ/ρc − 1| < {grids.CRITICAL_D}.",
         statistics(pd.concat([overall, table]), ["region", "quantity"]),
         digits=2,
     )

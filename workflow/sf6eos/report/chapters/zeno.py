@@ -52,8 +52,8 @@ def modified_coefficients(run: Run) -> Figure:
         ]
         panels.append(Panel("T* (reduced)", "Ds (reduced)", series, title=name))
     return Figure(
-        "All vanish at the Boyle temperature. See how far the approximate D3 follows the exact one; "
-        "exact D4 and D5 would need B4 and B5.",
+        "All vanish at the Boyle temperature. See how far the approximate D3 follows the exact "
+        "one; exact D4 and D5 would need B4 and B5.",
         panels,
     )
 
