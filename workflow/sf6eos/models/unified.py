@@ -21,6 +21,8 @@ from sf6eos.models.scaling import BETA, singular_energy
 
 # A nominal critical compressibility factor, which makes u0 the reciprocal of Gamma+.
 _PREFACTOR = 0.2788
+# Where the exponent of the fading factor exceeds this, the scaling term is below rounding.
+_FADED = 52
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +120,6 @@ class UnifiedModel:
         return self.B0 * (-tau) ** BETA
 
     def residual(self, tau: Array, w: Array) -> Array:
-        scaling = self.form.scaling_term(tau, w, self.B0, *self.coefficients[:2])
         result = self.form.terms.total(tau, w, self._weights)
         result[STIFFNESS] += 1
         near = np.flatnonzero((np.abs(tau) <= REACH_TAU) & (np.abs(w - 1) < REACH_D))
@@ -127,7 +128,13 @@ class UnifiedModel:
             pressure = self._series.critical_pressure + (regular.pressure + regular.background)
             result[A_W, near] = pressure / (w[near] * t) - 1
             result[STIFFNESS, near] = regular.curvature * w[near] / t
-        result += scaling
+        fade = self.form.density_fade * (w - 1) ** 2 + self.form.temperature_fade * tau**2
+        if (reached := np.flatnonzero(fade < _FADED)).size:
+            scaling = self.form.scaling_term(
+                tau[reached], w[reached], self.B0, *self.coefficients[:2]
+            )
+            for total, part in zip(result, scaling, strict=True):
+                total[reached] += part
         return result
 
     def near_critical(self, tau: Array, w: Array) -> Potentials:

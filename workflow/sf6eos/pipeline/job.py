@@ -1,5 +1,6 @@
 """What every workflow script does around its one call to the library."""
 
+import gc
 import logging
 import os
 import sys
@@ -43,6 +44,7 @@ class Job:
         self.observations: dict[str, int] | None = None
 
     def __enter__(self) -> "Job":
+        gc.freeze()  # spares the collector, and the exit, a walk through all that was imported
         Path(self._context.log[0]).parent.mkdir(parents=True, exist_ok=True)
         to_file = logging.FileHandler(self._context.log[0], "w", encoding="utf-8")
         to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))

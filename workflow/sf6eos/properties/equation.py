@@ -20,7 +20,7 @@ ZEROS = {
 INPUT_COLUMNS = {"T": "T_K", "p": "p_Pa", "rho": "rho_kg_m3", "h": "h_J_kg", "s": "s_J_kgK"}
 PAIRS = (("T", "p"), ("T", "rho"), ("p", "h"), ("p", "s"))
 _SIDE_NAMES = {None: None, "liquid": Phase.LIQUID, "gas": Phase.GAS, "vapour": Phase.GAS}
-_BLOCK = 12288
+_BLOCK = 24576
 
 
 def _flat_arrays(**inputs: ArrayLike | None) -> dict[str, Array]:

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
@@ -29,6 +30,7 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
     "lines.linewidth": 1.3,
 }
+_DPI = 140
 _MOST_LEGEND_ENTRIES = 24
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -57,7 +59,7 @@ class _Canvas:
         self.layout, count = layout, len(layout["panels"])
         self.columns = min(max(count, 1), 2)
         self.rows = max(-(-count // 2), 1)
-        self.figure = Figure(layout="constrained")
+        self.figure = Figure(layout="constrained", dpi=_DPI)
         self.groups = [group for group in data.group.unique() if group != "black"]
         self.legend: dict[str, dict[str, Any]] = {}
         self.mesh: Any = None
@@ -134,8 +136,10 @@ class _Canvas:
 def draw(source: str | Path, png: str | Path, pdf: str | Path) -> None:
     with matplotlib.rc_context(_STYLE):
         figure = _Canvas(read_artifact(source), read_metadata(source)["presentation"]).figure
+        # Laid out once here; otherwise each save would draw the figure twice.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         with replacing(png) as scratch:
-            figure.savefig(scratch, format="png", dpi=140, metadata={"Software": None})
-        figure.set_layout_engine("none")  # the first save has laid it out
+            figure.savefig(scratch, format="png", dpi=_DPI, metadata={"Software": None})
         with replacing(pdf) as scratch:
             figure.savefig(scratch, format="pdf", dpi=200, metadata={"CreationDate": None})
