@@ -34,7 +34,7 @@ standin_saturation:
   file: standin_saturation.csv
   kind: saturation
   origin: calculated
-  stands_in_for: the saturation measurements of Funke et al. (2002)
+  stands_in_for: Funke's saturation data
   citation: &gw >-
     Calculated with CoolProp from the equation of Guder and Wagner,
     J. Phys. Chem. Ref. Data 38 (2009) 33
@@ -44,7 +44,7 @@ standin_pvt:
   file: standin_pvt.csv
   kind: single_phase
   origin: calculated
-  stands_in_for: the single-phase densities of Funke et al. (2002)
+  stands_in_for: Funke's single-phase densities
   citation: *gw
   uncertainty: {density: 0.02 %}
 
@@ -52,5 +52,5 @@ standin_wide_range:
   file: standin_wide_range.csv
   kind: single_phase
   origin: calculated
-  stands_in_for: measurements up to 625 K and 150 MPa, with heat capacities and speeds of sound
+  stands_in_for: data up to 625 K and 150 MPa
   citation: *gw

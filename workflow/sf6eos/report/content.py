@@ -87,3 +87,11 @@ class Table:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def with_error(value: float, error: float) -> str:
+    """Rounded to the second digit of the error."""
+    if not error > 0:
+        return f"{value:g}"
+    decimals = max(1 - int(np.floor(np.log10(error))), 0)
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"

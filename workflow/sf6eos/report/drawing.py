@@ -35,10 +35,8 @@ _MOST_LEGEND_ENTRIES = 24
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def _log_label(value: float, position: float) -> str:
+def _power_label(value: float, position: float) -> str:
     """Plain text: typesetting powers of ten as mathematics takes most of a figure's time."""
-    if 1e-3 <= value <= 1e4:
-        return f"{value:g}"
     mantissa, power = f"{value:.0e}".split("e")
     return f"{mantissa}·" * (mantissa != "1") + "10" + str(int(power)).translate(_SUPERSCRIPTS)
 
@@ -93,7 +91,6 @@ class _Canvas:
         axes.set(xlabel=panel["x_label"], ylabel=panel["y_label"], title=panel["title"])
         for name in panel["log"]:
             axes.set(**{f"{name}scale": "log"})
-            getattr(axes, f"{name}axis").set_major_formatter(_log_label)
         for _, rows in data.groupby("trace", sort=False):
             draw = self._field if rows["style"].iloc[0] in ("map", "outline") else self._series
             draw(axes, rows.series.iloc[0], rows)
@@ -104,6 +101,7 @@ class _Canvas:
             low, high = getattr(axes, f"get_{name}lim")()
             axis = getattr(axes, f"{name}axis")
             axis.set_minor_locator(NullLocator())
+            axis.set_major_formatter("{x:g}" if low > 1e-3 and high < 1e5 else _power_label)
             if high < 500 * low:
                 axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
@@ -120,7 +118,7 @@ class _Canvas:
                 aspect=35,
             )
             bar.minorticks_off()
-            bar.ax.yaxis.set_major_formatter(_log_label)
+            bar.ax.yaxis.set_major_formatter(_power_label)
         entries, legend_rows = list(self.legend.items())[:_MOST_LEGEND_ENTRIES], 0
         if entries:
             labels = [label[:60].replace("$", r"\$") for label, _ in entries]

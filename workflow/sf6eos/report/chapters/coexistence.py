@@ -24,7 +24,7 @@ from sf6eos.report.chapters.coexistence_figures import (
     BETA_SHIFT,
     LEADING_TAU,
 )
-from sf6eos.report.content import Figure, Panel, Series, Table
+from sf6eos.report.content import Figure, Panel, Series, Table, with_error
 from sf6eos.report.deviations import percent
 from sf6eos.report.run import Run
 
@@ -43,7 +43,8 @@ def binodal_variants(run: Run) -> Table:
         rows.append({"variant": variant} | shown | quality | {"at_bound": ", ".join(stuck)})
     direct = parameters.query("variant == 'direct'").set_index("name")
     stated = ", ".join(
-        f"{n} = {direct.value[n]:.7g} ± {direct.std_error[n]:.2g}" for n in ("Tc", "rho_c", "beta")
+        f"{name} = {with_error(direct.value[name], direct.std_error[name])}"
+        for name in ("Tc", "rho_c", "beta")
     )
     return Table(
         f"Tc in K and rho_c in kg/m³. The direct fit feeds the unified equation: {stated}. The "

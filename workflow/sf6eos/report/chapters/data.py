@@ -70,7 +70,9 @@ def outliers(run: Run) -> Table:
 def unused_observations(run: Run) -> Table:
     table = find_unused(run)
     return Table(
-        f"{counted(len(table), 'case')}, outliers and comparison sets aside.", table, digits=7
+        f"{counted(len(table), 'case')}, not counting outliers and comparison sets.",
+        table,
+        digits=7,
     )
 
 

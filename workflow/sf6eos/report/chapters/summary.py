@@ -15,15 +15,13 @@ from sf6eos.report.run import Run
 def _notice(run: Run) -> Iterator[str]:
     sets = run["ingest/datasets"].query("role == 'fit' and origin == 'calculated'")
     if len(sets):
-        named = (
-            f"{row.dataset} stands in for {row.stands_in_for}"
-            if row.stands_in_for
-            else f"{row.dataset} is calculated"
+        named = "; ".join(
+            row.dataset + (f" for {row.stands_in_for}" if row.stands_in_for else "")
             for row in sets.itertuples()
         )
         yield (
-            "This fit rests on calculated stand-ins, which are not measurements: "
-            f"{'; '.join(named)}. Agreement with them is not agreement with experiment."
+            f"This fit rests on calculated stand-ins, not measurements: {named}. "
+            "Agreement with them is not agreement with experiment."
         )
 
 
@@ -40,8 +38,11 @@ def _data(run: Run) -> Iterator[str]:
 
 def _quality(run: Run) -> Iterator[str]:
     used = run["unified/residuals"].query("used")
-    for origin, rows in used.groupby("origin"):
-        yield f"Residuals of the {origin} values: {rms(rows.normalised_residual):.2f} σ rms."
+    sizes = (
+        f"{rms(rows.normalised_residual):.2f} σ ({origin})"
+        for origin, rows in used.groupby("origin")
+    )
+    yield f"Rms residuals: {', '.join(sizes)}."
     against_gw = (
         run["compare/deviations_from_gw"].set_index(["region", "quantity"]).mean_absolute_percent
     )
