@@ -1,4 +1,4 @@
-PYTHON ?= python3.11
+PYTHON ?= $(if $(shell command -v python3.11),python3.11,python3)
 CORES ?= 4
 BIN := .venv/bin
 # Snakemake starts its jobs with the Python that it finds on the path.

@@ -1,3 +1,7 @@
+# The tables are what users wait for, so they go ahead of the comparisons.
+TABLES_FIRST = 2
+
+
 rule write_saturation_table:
     """Tabulate both saturated phases, from the triple point to Tc."""
     input:
@@ -7,6 +11,7 @@ rule write_saturation_table:
         **table_outputs("saturation"),
     log:
         log_file("write_saturation_table"),
+    priority: TABLES_FIRST
     conda:
         "../envs/environment.yaml"
     params:
@@ -28,6 +33,7 @@ for table in GRID_TABLES:
             part=temp(f"{RESULTS}/tables/parts/{table}.{{part}}.part"),
         log:
             log_file(f"compute_{table}_part.{{part}}"),
+        priority: TABLES_FIRST
         conda:
             "../envs/environment.yaml"
         params:
@@ -48,6 +54,7 @@ for table in GRID_TABLES:
             **table_outputs(table),
         log:
             log_file(f"write_{table}_table"),
+        priority: TABLES_FIRST
         conda:
             "../envs/environment.yaml"
         params:

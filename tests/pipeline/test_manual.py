@@ -33,11 +33,12 @@ def run_commands(cli, block, project=None):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
-def test_examples(page, cli, finished, monkeypatch):
+def test_examples(page, cli, finished, monkeypatch, capsys):
     monkeypatch.chdir(finished.path)
     assert blocks(page, "python")
     for block in blocks(page, "python"):
         exec(block, {})
+    capsys.readouterr()
     for block in blocks(page, "console"):
         run_commands(cli, block)
 

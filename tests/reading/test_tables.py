@@ -218,6 +218,23 @@ def test_an_uncertainty_column_wins_over_the_ledger(tmp_path, heading, cell):
     )
 
 
+def test_a_general_uncertainty_in_the_ledger_covers_the_saturated_quantities(tmp_path):
+    stated = {"density": "1 %", "vapour_density": "3 kg/m3", "pressure": "1 kPa"}
+    content = "T_K,p_MPa,rho_liq_kg_m3,rho_vap_kg_m3\n300,2.4,1300,240\n"
+    observations, _ = read(tmp_path, content, "saturation", uncertainty=stated)
+    assert list(observations.uncertainty) == close([1000, 13, 3])
+
+
+def test_a_spreadsheet_error_is_not_taken_for_an_empty_cell(tmp_path):
+    rows = [["T_K", "p_Pa", "rho_kg_m3"], EXPECTED[0], ["#DIV/0!", 1.25e6, 84.125]]
+    with pytest.raises(InputError, match=r"row 5, column 2 .*#DIV/0!"):
+        read(tmp_path, workbook("xlsx", {"data": rows}))
+
+
+def test_a_stray_byte_does_not_turn_utf_8_into_a_code_page(tmp_path):
+    assert states(read(tmp_path, b"# \xff\n" + SAVED_AS["pasted"][0].encode())[0]) == EXPECTED
+
+
 def test_meniscus_as_h_or_y_and_T_or_distance(tmp_path):
     cell = {
         "diameter": "10 mm",

@@ -44,6 +44,9 @@ def decodings(content: bytes, path: Path) -> list[str]:
     except UnicodeDecodeError as error:
         if declared:
             raise InputError(f"{path}: damaged {declared} text at byte {error.start}") from None
+        damaged = content.decode("utf-8", errors="replace")
+        if sum(sign > "\x7f" for sign in damaged[:20000]) > 3 * damaged[:20000].count("\ufffd"):
+            return [damaged]  # UTF-8 with a stray byte, which is refused if it sits in a number
         texts = [content.decode(name, errors="replace") for name in ("cp1252", "cp1251")]
         # Western text has single accented letters; Russian text read as Western has runs of them.
         if b"\xff\xff\xff" in bytes(0xFF if byte >= 0xC0 else 0 for byte in content[:20000]):

@@ -34,6 +34,11 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and clean(cell).lower() in _MISSING
 
 
+def _decimal(text: str) -> Decimal:
+    """Digits beyond a float's, as spreadsheets export them, are dropped."""
+    return Decimal(text if len(text) < 16 else repr(float(text)))
+
+
 def possible_marks(text: str) -> str:
     """The decimal marks under which the text is a number: "", ".", "," or both."""
     return "".join(mark for mark, pattern in _FORMATS.items() if pattern.fullmatch(text))
@@ -66,7 +71,7 @@ class NumberStyle:
             return Decimal(repr(cell))
         text = clean(cell)
         if "," not in self.decimal_marks and _PLAIN.fullmatch(text):
-            return Decimal(text)
+            return _decimal(text)
         mark = possible_marks(text)
         if not mark:
             raise ValueError(f"{cell.strip()[:40]!r} is not a number")
@@ -80,4 +85,4 @@ class NumberStyle:
                     "use one decimal mark throughout and no thousands mark"
                 )
         digits = re.sub(f"[ '{_GROUP_MARK[mark]}]", "", text).replace(",", ".")
-        return Decimal(digits.lower().replace("d", "e"))
+        return _decimal(digits.lower().replace("d", "e"))

@@ -28,6 +28,12 @@ UNITS = {
     "speed_of_sound": "m/s",
     "meniscus_height": "1",
 }
+# A ledger's uncertainty of the first quantity also serves the second, unless that has its own.
+_SATURATED_FORMS = (
+    ("pressure", "vapour_pressure"),
+    ("density", "liquid_density"),
+    ("density", "vapour_density"),
+)
 _FLOATS = ["T_K", "p_Pa", "value", "uncertainty", "rho_kg_m3", "below_Tc_K", "T_std_K", "p_std_Pa"]
 _TYPES = {"row": "int64", "quantity": "str"} | dict.fromkeys(_FLOATS, "float64")
 _TYPES |= {"unit": "str", "excluded": "str"}
@@ -60,6 +66,9 @@ def _ledger_uncertainties(dataset: Dataset, mass: float | None) -> dict[str, tup
         if value <= 0:
             raise InputError(f"ledger entry {dataset.name}, uncertainty.{quantity}: not positive")
         result[quantity] = (value, relative)
+    for general, particular in _SATURATED_FORMS:
+        if general in result:
+            result.setdefault(particular, result[general])
     return result
 
 

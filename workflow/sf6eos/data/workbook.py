@@ -13,6 +13,7 @@ from sf6eos.data.numbers import Cell
 from sf6eos.errors import InputError
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ERROR_CELL = re.compile(rb' t="e"')
 _CELL_ADDRESS = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,3})(\d{1,10})["']""")
 
 
@@ -44,6 +45,19 @@ def _check_size(content: bytes, path: Path) -> None:
                 )
 
 
+def _with_errors_as_text(content: bytes) -> bytes:
+    """The library reads #DIV/0! as an empty cell, which would pass for a value left out."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    if not any(map(_ERROR_CELL.search, parts.values())):
+        return content
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, _ERROR_CELL.sub(b' t="str"', part))
+    return stream.getvalue()
+
+
 def _cell(value: object) -> Cell:
     return float(value) if type(value) is int or type(value) is float else str(value)
 
@@ -53,6 +67,7 @@ def read_sheets(content: bytes, path: Path, sheet: str | int | None) -> dict[str
     try:
         if content.startswith(_ZIP):
             _check_size(content, path)
+            content = _with_errors_as_text(content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = workbook.sheet_names
         if sheet is not None:

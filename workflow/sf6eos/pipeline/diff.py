@@ -45,7 +45,7 @@ def observation_changes(old_folder: Path, new_folder: Path) -> pd.DataFrame:
         read_artifact(f / "ingest" / "observations.parquet") for f in (old_folder, new_folder)
     )
     changes = []
-    for keys in (_CONTENT, ["T_K", "p_Pa"], ["row"]):
+    for keys in (_CONTENT, ["T_K", "p_Pa"], ["value"], ["row"]):
         was, now = _match(old, new, ["dataset", "quantity", *keys])
         if keys is not _CONTENT:
             for before, after in zip(
