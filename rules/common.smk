@@ -1,8 +1,12 @@
 # The checked config, and the helpers that the rules share.
 
 import os
+import shlex
 import sys
 from pathlib import Path
+
+# Snakemake 9.27 hands this path to the shell unquoted, which fails if it contains a space.
+sys.executable = shlex.quote(sys.executable)
 
 # In a checkout, the library beside this workflow wins over any other installed copy.
 LIBRARY = Path(workflow.basedir, "workflow")

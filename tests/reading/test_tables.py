@@ -133,6 +133,20 @@ def test_any_bytes_are_read_or_refused_by_name(tmp_path_factory, content):
         assert states(observations)[:3] == EXPECTED
 
 
+def test_a_much_hotter_isotherm_is_not_taken_for_a_pressure(tmp_path):
+    observations, _ = read(tmp_path, "T/K p/MPa rho/(kg/m3)\n230 0.1 7.85\n600 20 600\n")
+    assert states(observations)[1] == [600, 20e6, 600]
+
+
+def test_pasted_isotherms_in_celsius(tmp_path):
+    header = "t/°C p/MPa rho/(kg/m3)\n26.85 0.5 31.0\n1.0 66.5\n2.0 162.5\n"
+    assert (
+        list(read(tmp_path, header + "56.85 1.0 58.1\n3.0 227.5\n")[0].T_K) == [300] * 3 + [330] * 2
+    )
+    with pytest.raises(InputError, match="row 5: ambiguous spaces"):
+        read(tmp_path, header + "5.0 1 411.2\n")
+
+
 def test_rows_are_the_lines_of_the_file_and_what_is_passed_over_is_noted(tmp_path):
     observations, reading = read(tmp_path, SAVED_AS["title, comments, units row, extras"][0])
     assert list(observations.row) == [6, 9, 10]

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from sf6eos.data import limits, whitespace
+from sf6eos.data import limits
 from sf6eos.data.grid import WHITESPACE, candidate_grids, is_comment
 from sf6eos.data.headers import QUANTITIES
 from sf6eos.data.layout import HeaderFinder, Layout, holds_data
@@ -12,6 +12,7 @@ from sf6eos.data.ledger import Dataset
 from sf6eos.data.numbers import Cell, NumberStyle, is_missing, is_number
 from sf6eos.data.records import Reading, Record
 from sf6eos.data.units import Conversion, conversion
+from sf6eos.data.whitespace import RowCutter
 from sf6eos.errors import InputError
 
 Row = tuple[int, list[Cell]]
@@ -118,50 +119,23 @@ class _TableReader:
         if not all(map(is_missing, cells)):
             self.reading.notes.append((row, f"text row passed over: {text[:80]}"))
 
-    def _is_like_temperature(self, text: str, previous: str) -> bool:
-        convert, style = self.converters[0], NumberStyle.of([])
-        try:
-            values = [convert(style.parse(cell, ".,")) for cell in (text, previous)]
-        except ValueError:
-            return True
-        return 0.65 * values[1] < values[0] < 1.55 * values[1]
-
-    def _cut_line(self, line: str, columns: list[whitespace.Span], last_T: str) -> list[str]:
-        """The cells of one whitespace row, below an isotherm that began at `last_T`, if any."""
-        words = line.split()
-        continues = bool(last_T) and not self._is_like_temperature(words[0], last_T)
-        spans = None if continues else whitespace.full_row(line, self.width)
-        if spans:
-            columns[:] = spans
-            return [line[slice(*span)] for span in spans]
-        cells = whitespace.by_position(line, columns)
-        if cells and not (continues and cells[0]):
-            return cells
-        if continues and (spans := whitespace.full_row(line, self.width - 1)):
-            return ["", *(line[slice(*span)] for span in spans)]
-        if len(words) == 1 and self.has_isotherms and self.value_columns.get("temperature") == 0:
-            return words
-        raise ValueError(
-            f"{len(words)} entries under {self.width} headings, and their places do not show "
-            "which belongs where; write - in each empty cell"
-        )
-
     def _cut_whitespace(self, rows: list[Row]) -> Iterator[Row]:
-        header = self.grid.lines[self.layout.rows[0] - 1].expandtabs()
-        columns = whitespace.heading_spans(header, self.layout.texts)
+        lines = {row: str(cells[0]).split(" #")[0] for row, cells in rows}
         leads = self.has_isotherms and self.value_columns.get("temperature") == 0
-        last_T = ""
-        for row, (line, *_) in rows:
+        header = self.grid.lines[self.layout.rows[0] - 1].expandtabs()
+        cutter = RowCutter(
+            header, self.layout.texts, lines.values(), self.converters[0] if leads else None
+        )
+        for row, line in lines.items():
             try:
-                cells = self._cut_line(str(line).split(" #")[0], columns, last_T)
+                yield row, list(cutter.cut(line))
             except ValueError as error:
                 if row not in self.excluded:
                     raise self._refuse_row(row, error) from None
-                self.reading.notes.append((row, f"excluded, and unreadable: {self.excluded[row]}"))
-                continue
-            if leads and cells[0] and row not in self.excluded:
-                last_T = cells[0]
-            yield row, list(cells)
+                self._note_unreadable(row)
+
+    def _note_unreadable(self, row: int) -> None:
+        self.reading.notes.append((row, f"excluded, and unreadable: {self.excluded[row]}"))
 
     def _check_width(self, row: int, cells: list[Cell], usual: int) -> None:
         shifted = self.grid.delimiter == "," and len(cells) > max(self.width, usual)
@@ -239,7 +213,7 @@ class _TableReader:
             except InputError:
                 if row not in self.excluded:
                     raise
-                self.reading.notes.append((row, f"excluded, and unreadable: {self.excluded[row]}"))
+                self._note_unreadable(row)
                 isotherm = isotherm if is_blank else None
                 continue
             if not is_blank:

@@ -34,10 +34,6 @@ def basic_complexes(curve: Binodal, tau: Array) -> Complexes:
     return Complexes(ur, curve["Bs0"] * (1 + ur), curve["Bs0"] * (1 - ur), 1 - 2 * ur)
 
 
-def tau_at_basic_ur(curve: Binodal, ur: float) -> float:
-    return float((ur * curve["Bs0"] / curve["Bd0"]) ** (1 / curve["beta"]))
-
-
 def leading_term_limit(curve: Binodal, tolerance: float) -> float:
     """tau_lm: the first tau at which f_d departs from Bd0 tau^(2 beta) by `tolerance`."""
     if curve["Bd0"] <= 0:
