@@ -28,6 +28,10 @@ onstart:
     or_stop(claim, Path(RESULTS))
 
 
+onerror:
+    print(*causes_since(Path(RESULTS, "logs"), STARTED), sep="\n", file=sys.stderr)
+
+
 rule all:
     default_target: True
     input:

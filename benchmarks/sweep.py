@@ -23,7 +23,8 @@ def sample(eos: Equation, count: int, seed: int) -> pd.DataFrame:
         return random.choice([-1, 1], few) * 10 ** random.uniform(smallest, largest, few)
 
     T = random.uniform(RANGE.T_min_K, RANGE.T_max_K, count - 4 * few)
-    highest = np.minimum(RANGE.solid_pressure(T), RANGE.p_max_Pa)
+    # The last group of states covers the edge of the range itself.
+    highest = 0.9999 * np.minimum(RANGE.solid_pressure(T), RANGE.p_max_Pa)
     anywhere = eos.state(T=T, p=np.exp(random.uniform(np.log(100), np.log(highest)))).rho_kg_m3
     # Half are uniform in density instead, which fills the dome.
     densest = eos.state(T=T, p=highest).rho_kg_m3

@@ -3,6 +3,7 @@
 import os
 import shlex
 import sys
+import time
 from pathlib import Path
 
 # Snakemake 9.27 hands this path to the shell unquoted, which fails if it contains a space.
@@ -20,6 +21,7 @@ from sf6eos.data.ledger import read_ledger
 from sf6eos.errors import InputError
 from sf6eos.pipeline.config import GRID_TABLES, complete_config, row_count
 from sf6eos.pipeline.dependencies import code_files, fingerprint
+from sf6eos.pipeline.failures import causes_since
 from sf6eos.pipeline.lock import claim
 from sf6eos.report.catalogue import CHAPTERS, chapter_modules
 
@@ -33,6 +35,7 @@ def or_stop(function, *arguments):
         sys.exit(2)
 
 
+STARTED = time.time()
 config.update(or_stop(complete_config, config))
 RESULTS = os.path.relpath(config["results"])
 RAW_FILES = sorted({str(entry.path) for entry in or_stop(read_ledger, Path(config["ledger"]))})

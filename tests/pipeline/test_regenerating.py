@@ -97,7 +97,7 @@ def test_a_change_reruns_what_depends_on_it_even_with_an_old_date(
 def test_a_failed_run_says_why_and_leaves_the_tables(project, file, old, new, message):
     before = project.contents("tables/*.*")
     project.edit(file, old, new)
-    assert message in project.snakemake(succeeds=False)
+    assert message in "".join(project.snakemake(succeeds=False).splitlines()[-10:])
     assert project.contents("tables/*.*") == before
 
 

@@ -95,3 +95,12 @@ def test_other_data_change_the_page_and_a_failed_model_stops_nothing(project):
     assert "no meniscus heights" in page
     assert list(project.table("compare/outliers").row) == [len(lines) + 1]
     assert project.table("tables/single_phase").rho_kg_m3.count() > 20000
+
+
+def test_the_first_screen_warns_of_extrapolation(project):
+    assert "extrapolated" not in "".join(project.table("compare/summary").sentence)
+    project.edit(
+        "raw_data/datasets.yaml", "standin_wide_range:", "standin_wide_range:\n  role: compare"
+    )
+    project.snakemake("results/compare/summary.parquet")
+    assert "end at 340 K and 12 MPa" in "".join(project.table("compare/summary").sentence)

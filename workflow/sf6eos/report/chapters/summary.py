@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from sf6eos.fitting.least_squares import rms
-from sf6eos.fluid import MEASURED_CRITICAL_POINT
+from sf6eos.fluid import MEASURED_CRITICAL_POINT, RANGE
 from sf6eos.report.chapters.data import find_outliers, find_unused, fitted_observations
 from sf6eos.report.content import Table, counted
 from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE
@@ -66,6 +66,12 @@ def _concerns(run: Run) -> Iterator[str]:
         yield f"No outlier beyond {run.settings['outlier_limit']:g} σ."
     if len(unused := find_unused(run).drop_duplicates(["dataset", "row", "quantity"])):
         yield f"{counted(len(unused), 'value')} left out of a fit, each with its reason."
+    hottest, highest = fitted_observations(run)[["T_K", "p_Pa"]].max()
+    if hottest < 0.95 * RANGE.T_max_K or highest < 0.8 * RANGE.p_max_Pa:
+        yield (
+            f"The fitted data end at {hottest:.0f} K and {highest / 1e6:.3g} MPa; beyond them the "
+            "tables are extrapolated."
+        )
     Tc = run["unified/parameters"].set_index("name").loc["Tc"]
     gap = Tc.value - MEASURED_CRITICAL_POINT["T_K"]
     sigmas = abs(gap) / (Tc.std_error**2 + MEASURED_CRITICAL_POINT["T_std_K"] ** 2) ** 0.5
