@@ -78,10 +78,12 @@ def _cell_geometry(dataset: Dataset) -> dict[str, float]:
         key: float(cell.get(key, math.nan)) for key in ("dead_volume_fraction", "density_offset")
     }
     for key, unit, dimension in (("diameter", "m", "length"), ("reference_Tc", "K", "temperature")):
-        given = key in cell and _ledger_value(dataset, f"cell.{key}", cell[key], dimension, None)
-        if key in cell and given <= 0:
+        value = math.nan
+        if key in cell:
+            value = _ledger_value(dataset, f"cell.{key}", cell[key], dimension, None)
+        if value <= 0:
             raise InputError(f"ledger entry {dataset.name}, cell.{key}: not positive")
-        result[f"{key}_{unit}"] = given or math.nan
+        result[f"{key}_{unit}"] = value
     return result
 
 

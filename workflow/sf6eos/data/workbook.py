@@ -13,7 +13,6 @@ from sf6eos.data.numbers import Cell
 from sf6eos.errors import InputError
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ERROR_CELL = re.compile(rb' t="e"')
 _CELL_ADDRESS = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,3})(\d{1,10})["']""")
 
 
@@ -21,40 +20,39 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLE))
 
 
-def _check_size(content: bytes, path: Path) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell can ask for all the memory."""
+def _unpack(content: bytes, path: Path) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.WORKBOOK_UNPACKED_BYTES:
             limit = limits.WORKBOOK_UNPACKED_BYTES / 1e6
             raise InputError(f"{path}: the workbook unpacks to more than the limit of {limit:g} MB")
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(f"{path}: a zip archive, but not an xlsx workbook")
-        for part in archive.infolist():
-            last_row, letters = 0, set()
-            for address in _CELL_ADDRESS.finditer(archive.read(part)):
-                last_row = max(last_row, int(address[2]))
-                letters.add(address[1].upper())
-            width = max(
-                (sum((c - 64) * 26**i for i, c in enumerate(name[::-1])) for name in letters),
-                default=0,
-            )
-            if last_row * width > limits.WORKBOOK_CELLS:
-                raise InputError(
-                    f"{path}: a sheet spans {last_row} rows by {width} columns, above the limit "
-                    f"of {limits.WORKBOOK_CELLS} cells; delete the stray far-off cells"
-                )
+        return {name: archive.read(name) for name in archive.namelist()}
 
 
-def _with_errors_as_text(content: bytes) -> bytes:
-    """The library reads #DIV/0! as an empty cell, which would pass for a value left out."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    if not any(map(_ERROR_CELL.search, parts.values())):
-        return content
+def _check_span(part: bytes, path: Path) -> None:
+    """A sheet is loaded as a full rectangle, so one far-off cell can ask for all the memory."""
+    last_row, letters = 0, set()
+    for address in _CELL_ADDRESS.finditer(part):
+        last_row = max(last_row, int(address[2]))
+        letters.add(address[1].upper())
+    width = max(
+        (sum((c - 64) * 26**i for i, c in enumerate(name[::-1])) for name in letters), default=0
+    )
+    if last_row * width > limits.WORKBOOK_CELLS:
+        raise InputError(
+            f"{path}: a sheet spans {last_row} rows by {width} columns, above the limit "
+            f"of {limits.WORKBOOK_CELLS} cells; delete the stray far-off cells"
+        )
+
+
+def _checked_xlsx(content: bytes, path: Path) -> bytes:
+    """Repacked with error cells as text: the library would read #DIV/0! as an empty cell."""
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
-        for name, part in parts.items():
-            archive.writestr(name, _ERROR_CELL.sub(b' t="str"', part))
+        for name, part in _unpack(content, path).items():
+            _check_span(part, path)
+            archive.writestr(name, part.replace(b' t="e"', b' t="str"'))
     return stream.getvalue()
 
 
@@ -66,8 +64,7 @@ def read_sheets(content: bytes, path: Path, sheet: str | int | None) -> dict[str
     """All sheets, or the one with this name or number (from 1)."""
     try:
         if content.startswith(_ZIP):
-            _check_size(content, path)
-            content = _with_errors_as_text(content)
+            content = _checked_xlsx(content, path)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = workbook.sheet_names
         if sheet is not None:

@@ -17,8 +17,10 @@ from sf6eos.fitting.binodal import (
     fit_without_outliers,
 )
 from sf6eos.fitting.results import (
+    ABOVE_TC,
     OUTLIER,
     Variants,
+    covariance_table,
     give_reason,
     ledger_reasons,
     parameter_table,
@@ -68,12 +70,12 @@ def fit_direct(table: pd.DataFrame, settings: dict[str, Any], outlier_limit: flo
     Tc = fit_without_outliers(rough, constraints, 5 * outlier_limit)[0].curve["Tc"]
     table = _with_sigma(table, settings, Tc)
     distance = table.below_Tc_K.fillna(Tc - table.T_K).to_numpy()
-    give_reason(reasons, distance <= 0, "above the fitted Tc")
+    give_reason(reasons, distance <= 0, ABOVE_TC)
     give_reason(reasons, is_height & (distance < settings["nearest_height_K"]), GRAVITY_REASON)
     rows = np.flatnonzero(reasons == "")
     fit, kept = fit_without_outliers(table.iloc[rows], constraints, outlier_limit)
     above = np.isnan(Points(table).tau(fit.curve["Tc"]))
-    reasons[rows[~kept]] = np.where(above[rows[~kept]], "above the fitted Tc", OUTLIER)
+    reasons[rows[~kept]] = np.where(above[rows[~kept]], ABOVE_TC, OUTLIER)
     return DirectFit(fit, table, reasons)
 
 
@@ -134,9 +136,7 @@ def fit_variants(
         variants.attempt("printed_table4", partial(_printed, base))
     for name, plan in plans.items():
         variants.attempt(name, partial(_fit_all, *plan))
-    factor = pd.DataFrame(direct.fit.factor).add_prefix("mode_")
-    factor.insert(0, "name", direct.fit.free)
-    return variants.tables() | {"covariance": factor}
+    return variants.tables() | {"covariance": covariance_table(direct.fit.free, direct.fit.factor)}
 
 
 def profile(table: pd.DataFrame, name: str, values: Array, alpha: float) -> Array:

@@ -10,6 +10,7 @@ from sf6eos.arrays import Array
 from sf6eos.errors import DomainError, Sf6eosError
 
 OUTLIER = "outlier"
+ABOVE_TC = "above the fitted Tc"
 _PARAMETER_TYPES = {
     "variant": "str",
     "name": "str",
@@ -93,6 +94,13 @@ def residual_table(
         reason=[reason or None for reason in reasons],
     )
     return table[list(_RESIDUAL_TYPES)].astype(_RESIDUAL_TYPES).reset_index(drop=True)
+
+
+def covariance_table(names: list[str], factor: Array) -> pd.DataFrame:
+    """One row a parameter, and one column a mode of the covariance factor."""
+    table = pd.DataFrame(factor).add_prefix("mode_")
+    table.insert(0, "name", names)
+    return table
 
 
 def parameters_of(table: pd.DataFrame, variant: str) -> dict[str, float]:

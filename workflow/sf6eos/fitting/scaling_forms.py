@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ def scaling_function(form: ScalingForm) -> Array:
     return form.chemical_potential(SCALING_VARIABLE, np.ones_like(SCALING_VARIABLE))
 
 
+@cache
 def best_forms() -> dict[str, ScalingForm]:
     """(3) and (7) are the two halves of the best (10)."""
     linear = scaling_function(LinearModel())

@@ -7,7 +7,6 @@ from sf6eos.fluid import RANGE
 from sf6eos.models.helmholtz import A_TT, A_W, STIFFNESS
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.solvers.density import DensitySolver
-from sf6eos.solvers.saturation import SaturationCurve
 
 
 def check_stability(model: UnifiedModel) -> None:
@@ -15,7 +14,7 @@ def check_stability(model: UnifiedModel) -> None:
 
     The grid has an isotherm every 2 K, and crowds toward Tc, rho_c and the saturation line.
     """
-    solver = DensitySolver(SaturationCurve(model, RANGE.T_min_K - 1), RANGE)
+    solver = DensitySolver(model, RANGE)
     near = np.geomspace(1e-10, 0.05, 50)
     tau = np.concatenate(
         [solver.reduce(np.linspace(RANGE.T_min_K, RANGE.T_max_K, 202)), near, -near, [0]]

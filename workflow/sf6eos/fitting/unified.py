@@ -22,7 +22,7 @@ from sf6eos.models.critical_series import critical_constraints
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.solvers.density import DensitySolver
-from sf6eos.solvers.saturation import SaturationCurve, equilibrate
+from sf6eos.solvers.saturation import equilibrate
 
 _WARM_UP_STEPS = 3
 _CONVERGED = 1e-6  # the largest change of any residual, in sigma
@@ -76,7 +76,7 @@ class _Iteration:
         below = tau[problem.first_saturated :].reshape(2, -1)[0]
         saturated[:] = model.rho_c * equilibrate(model, below, saturated / model.rho_c, 2).w
         if problem.unplaced.size:
-            solver = DensitySolver(SaturationCurve(model, RANGE.T_min_K - 1), RANGE)
+            solver = DensitySolver(model, RANGE)
             tau, p = tau[problem.unplaced], problem.p[problem.unplaced]
             dense = p > solver.dividing_pressure(tau)
             self.rho[problem.unplaced] = model.rho_c * solver.solve(tau, p, dense)[0]

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import sparse
 
 from sf6eos.arrays import Array, blocks
-from sf6eos.fitting.results import give_reason, ledger_reasons
+from sf6eos.fitting.results import ABOVE_TC, give_reason, ledger_reasons
 from sf6eos.fluid import GAS_CONSTANT, RANGE
 from sf6eos.models.binodal import Binodal
 from sf6eos.models.helmholtz import A_T, A_W, A_WT, STIFFNESS, A, response_functions
@@ -29,7 +29,7 @@ def unusable_reasons(observations: pd.DataFrame, curve: Binodal) -> Array:
     T, p, rho = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
     saturated = observations.quantity.isin(SATURATED).to_numpy()
     reasons = ledger_reasons(observations)
-    give_reason(reasons, saturated & (curve["Tc"] <= T), "above the fitted Tc")
+    give_reason(reasons, saturated & (curve["Tc"] <= T), ABOVE_TC)
     give_reason(reasons, saturated & (RANGE.triple_T_K - 0.01 > T), "solid: below the triple point")
     beyond = (RANGE.T_min_K > T) | (RANGE.T_max_K < T) | (p > RANGE.p_max_Pa * (1 + 1e-9))
     give_reason(reasons, beyond, "outside the range of the equation")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.fitting.results import parameter_table, residual_table
+from sf6eos.fitting.results import covariance_table, parameter_table, residual_table
 from sf6eos.fitting.unified import UnifiedFit
 from sf6eos.models.helmholtz import A_W, STIFFNESS
 from sf6eos.models.regular_terms import EXPONENT_NAMES
@@ -13,8 +13,8 @@ from sf6eos.properties.storage import parameter_names
 from sf6eos.properties.uncertainty import Propagation
 
 VARIANT = "default"
-STATE_COLUMNS = {"cv": "cv_J_kgK", "cp": "cp_J_kgK", "speed_of_sound": "w_m_s"}
-SATURATION_COLUMNS = {
+COLUMN_OF_CALORIC = {"cv": "cv_J_kgK", "cp": "cp_J_kgK", "speed_of_sound": "w_m_s"}
+COLUMN_OF_SATURATED = {
     "vapour_pressure": "p_Pa",
     "liquid_density": "liquid_rho_kg_m3",
     "vapour_density": "vapour_rho_kg_m3",
@@ -47,12 +47,12 @@ def predict(eos: Equation, observations: pd.DataFrame) -> Array:
     for quantity, rows in observations.groupby("quantity").indices.items():
         if quantity == "density":
             predicted[rows] = _density_on_observed_branch(eos, T[rows], p[rows], rho[rows])
-        elif quantity in SATURATION_COLUMNS:
-            predicted[rows] = eos.saturation(T=T[rows])[SATURATION_COLUMNS[quantity]]
-        elif quantity in STATE_COLUMNS:
+        elif quantity in COLUMN_OF_SATURATED:
+            predicted[rows] = eos.saturation(T=T[rows])[COLUMN_OF_SATURATED[quantity]]
+        elif quantity in COLUMN_OF_CALORIC:
             by_density = eos.state(T=T[rows], rho=rho[rows])
             single = by_density.phase.isin(["gas", "liquid", "supercritical"])
-            column = STATE_COLUMNS[quantity]
+            column = COLUMN_OF_CALORIC[quantity]
             predicted[rows] = np.where(
                 single, by_density[column], eos.state(T=T[rows], p=p[rows])[column]
             )
@@ -76,13 +76,11 @@ def unified_tables(fit: UnifiedFit, observations: pd.DataFrame) -> dict[str, pd.
     with np.errstate(divide="ignore", invalid="ignore"):
         normalised = (observed - predicted) / sigma
     normalised[fit.rows] = fit.linearisation.residuals
-    covariance = pd.DataFrame(fit.factor).add_prefix("mode_")
-    covariance.insert(0, "name", names)
     return {
         "parameters": parameter_table(VARIANT, values, errors, derived),
         "residuals": residual_table(
             VARIANT, observations, predicted, sigma, fit.reasons, normalised
         ),
         "terms": pd.DataFrame(model.form.terms.exponents, columns=list(EXPONENT_NAMES)),
-        "covariance": covariance,
+        "covariance": covariance_table(names, fit.factor),
     }

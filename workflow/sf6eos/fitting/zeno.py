@@ -1,7 +1,7 @@
 """The Zeno-line equation for the paper's fluids, and for SF6 from the unified equation."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,7 @@ _METHANE_R = 82.057366 / METHANE_MOLAR_MASS  # cm3 atm/(g K)
 Critical = tuple[float, float, float]
 
 
+@cache
 def published_fluid(name: str) -> tuple[ZenoModel, Critical]:
     """The model of one of the paper's fluids, with its own critical point."""
     entry = APFELBAUM["fluids"][name]

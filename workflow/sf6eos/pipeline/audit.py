@@ -91,13 +91,9 @@ class Auditor:
     def lineage(self, path: Path, seen: set[Path], depth: int = 1) -> Iterator[str]:
         """The inputs as an indented tree, down to the raw files."""
         for source, digest in self.inputs(read_metadata(path)).items():
-            state = (
-                "missing"
-                if not source.is_file()
-                else "ok"
-                if self._hash(source) == digest
-                else "changed"
-            )
+            state = "missing"
+            if source.is_file():
+                state = "ok" if self._hash(source) == digest else "changed"
             repeated = source in seen
             seen.add(source)
             yield f"{'  ' * depth}{source}  {digest[:12]}  {state}{' (see above)' * repeated}"

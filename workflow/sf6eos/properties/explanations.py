@@ -7,6 +7,7 @@ import numpy as np
 
 from sf6eos.fluid import RANGE
 from sf6eos.properties.equation import Equation
+from sf6eos.properties.states import SMALLEST_INPUT
 
 Row = Mapping[str, float]
 _RANGE = f"{RANGE.T_min_K:g} to {RANGE.T_max_K:g} K, up to {RANGE.p_max_Pa / 1e6:g} MPa"
@@ -22,7 +23,7 @@ def _out_of_range(given: Row) -> str:
         return f"Out of range: {T:g} K is above the limit of {RANGE.T_max_K:g} K."
     if p > RANGE.p_max_Pa:
         return f"Out of range: {p / 1e6:g} MPa is above the limit of {RANGE.p_max_Pa / 1e6:g} MPa."
-    if min(p, given.get("rho_kg_m3", 1.0)) <= 1e-200:
+    if min(p, given.get("rho_kg_m3", 1.0)) <= SMALLEST_INPUT:
         return "Out of range: absolute pressure and density must be positive."
     if "rho_kg_m3" in given:
         return (
@@ -55,9 +56,9 @@ def explain_state(row: Row, phase: str, inputs: list[str]) -> str:
         return "On the saturation line, T and p do not fix the state: choose --phase liquid or gas."
     if phase == "two_phase":
         return "Two phases: cp and the speed of sound do not exist."
-    return "The critical point: cv, cp and the compressibility diverge." * math.isinf(
-        row["cp_J_kgK"]
-    )
+    if math.isinf(row["cp_J_kgK"]):
+        return "The critical point: cv, cp and the compressibility diverge."
+    return ""
 
 
 def explain_saturation(eos: Equation, row: Row, phase: str, given: str) -> str:

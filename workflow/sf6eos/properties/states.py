@@ -17,7 +17,7 @@ from sf6eos.properties.rows import (
 )
 from sf6eos.solvers.density import DensitySolver
 from sf6eos.solvers.flash import FlashSolver, Isobars
-from sf6eos.solvers.saturation import Coexistence, SaturationCurve
+from sf6eos.solvers.saturation import Coexistence
 
 # Within this of a phase boundary the lookup table does not decide; the equation does.
 _TABLE_MARGIN = 1e-7
@@ -26,14 +26,14 @@ _LIMIT_SLACK = 1 + 1e-9
 # Relative distances from the vapour pressure that count as on the line.
 _ON_LINE, _ON_LINE_WITH_SIDE = 1e-12, 1e-9
 # Below this the ideal-gas density underflows.
-_SMALLEST_INPUT = 1e-200
+SMALLEST_INPUT = 1e-200
 
 
 class StateSolver:
     def __init__(self, model: HelmholtzModel, limits: FluidRange) -> None:
         self.model, self.limits, self.critical = model, limits, model.critical
-        self.curve = SaturationCurve(model, limits.T_min_K - 1)
-        self.density = DensitySolver(self.curve, limits)
+        self.density = DensitySolver(model, limits)
+        self.curve = self.density.curve
         self._flashes = {entropy: FlashSolver(self.density, entropy) for entropy in (False, True)}
 
     @cached_property
@@ -47,7 +47,7 @@ class StateSolver:
         return (self.limits.T_min_K <= T) & (self.limits.T_max_K >= T)
 
     def _pressure_in_range(self, p: Array) -> Array:
-        return (p > _SMALLEST_INPUT) & (p <= self.limits.p_max_Pa * _LIMIT_SLACK)
+        return (p > SMALLEST_INPUT) & (p <= self.limits.p_max_Pa * _LIMIT_SLACK)
 
     def _is_solid(self, T: Array, p: Array, dense: Array) -> Array:
         solid = np.zeros(len(T), bool)
@@ -72,7 +72,7 @@ class StateSolver:
 
     def by_density(self, out: Rows, T: Array, rho: Array) -> None:
         rows = np.flatnonzero(
-            self._temperature_in_range(T) & (rho > _SMALLEST_INPUT) & (rho < np.inf)
+            self._temperature_in_range(T) & (rho > SMALLEST_INPUT) & (rho < np.inf)
         )
         T, w = T[rows], rho[rows] / self.critical.rho_kg_m3
         tau = self.density.reduce(T)

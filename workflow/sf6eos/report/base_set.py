@@ -1,5 +1,7 @@
 """The paper's base set, as pairs of saturated densities, and the statistics taken on it."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -16,6 +18,7 @@ def source_labels(run: Run, rows: pd.DataFrame) -> Array:
     return np.where(converted, CONVERTED, "saturation data (" + rows.origin + ")")
 
 
+@cache
 def density_pairs(run: Run) -> pd.DataFrame:
     """Temperatures below Table 4's Tc at which both densities are known, in the order of tau."""
     rows = run.residuals("binodal", "printed_table4")

@@ -7,7 +7,7 @@ import numpy as np
 from sf6eos.arrays import Array
 from sf6eos.errors import UnstableEquationError
 from sf6eos.fluid import FluidRange
-from sf6eos.models.helmholtz import A_W, A_WT, STIFFNESS
+from sf6eos.models.helmholtz import A_W, A_WT, STIFFNESS, HelmholtzModel
 from sf6eos.solvers.bracketed import solve_rising
 from sf6eos.solvers.interpolation import bilinear
 from sf6eos.solvers.saturation import SaturationCurve
@@ -21,10 +21,11 @@ class DensitySolver:
     That is the vapour pressure below Tc and its tangent above, so each side is smooth.
     """
 
-    def __init__(self, curve: SaturationCurve, limits: FluidRange) -> None:
-        self.curve, self.limits, self.model = curve, limits, curve.model
+    def __init__(self, model: HelmholtzModel, limits: FluidRange) -> None:
+        self.model, self.limits = model, limits
+        self.curve = SaturationCurve(model, limits.T_min_K - 1)
         self.critical = self.model.critical
-        self._unit = self.critical.rho_kg_m3 * self.model.gas_constant * self.critical.T_K
+        self.pressure_unit = self.critical.rho_kg_m3 * self.model.gas_constant * self.critical.T_K
         at_critical = self.model.residual(np.zeros(1), np.ones(1))[:, 0]
         self._tangent = float(1 - at_critical[A_WT] / (1 + at_critical[A_W]))
         self._tau_range = self.reduce(np.array([limits.T_min_K, limits.T_max_K]))
@@ -50,7 +51,7 @@ class DensitySolver:
         tau = np.linspace(self._tau_range[0], self._tau_range[1], 64)
         w = self.dome(tau)[0][:, None] + _SCAN_STEP * np.arange(1, 125)
         derivatives = self.model.residual(np.repeat(tau, w.shape[1]), w.ravel())
-        p = self._unit * (1 + tau[:, None]) * w * (1 + derivatives[A_W].reshape(w.shape))
+        p = self.pressure_unit * (1 + tau[:, None]) * w * (1 + derivatives[A_W].reshape(w.shape))
         beyond = p > self._highest_pressure(tau)[:, None]
         if not beyond.any(axis=1).all():
             T = self.critical.T_K * (1 + tau[~beyond.any(axis=1)][0])
@@ -78,7 +79,7 @@ class DensitySolver:
         dividing, y = self.dividing_pressure(tau), np.clip(y, 1e-3, 1 - 1e-9)
         light_p = dividing * (1 - y**2)
         dense_p = dividing + (self._highest_pressure(tau) - dividing) * y**4
-        ideal = light_p / (self._unit * (1 + tau))
+        ideal = light_p / (self.pressure_unit * (1 + tau))
         light = self._iterate(tau, light_p, np.zeros(len(tau), bool), ideal)[0]
         dense = self._iterate(tau, dense_p, np.ones(len(tau), bool), self.densest(tau))[0]
         return np.array([ideal / light, dense]).reshape(2, 81, 81)
@@ -88,14 +89,14 @@ class DensitySolver:
         span = np.where(dense, self._highest_pressure(tau) - dividing, dividing)
         y = np.sqrt(np.abs(p - dividing) / span)
         Z, w = bilinear(self._starts, x, np.where(dense, np.sqrt(y), y))
-        return np.where(dense, w, p / (self._unit * (1 + tau) * Z))
+        return np.where(dense, w, p / (self.pressure_unit * (1 + tau) * Z))
 
     def _iterate(self, tau: Array, p: Array, dense: Array, start: Array) -> tuple[Array, Array]:
         liquid, vapour = self.dome(tau)
         slack = 1e-6 * (liquid - vapour)
         low = np.where(dense & (tau < 0), liquid - slack, 0.0)
         high = np.where(~dense & (tau < 0), vapour + slack, self.densest(tau))
-        ideal = p / (self._unit * (1 + tau))
+        ideal = p / (self.pressure_unit * (1 + tau))
         derivatives = np.empty((6, len(tau)))
 
         def trial(rows: Array | slice, w: Array) -> tuple[Array, Array]:

@@ -57,7 +57,6 @@ class FlashSolver:
     def __init__(self, density: DensitySolver, entropy: bool) -> None:
         self._density, self._entropy = density, entropy
         self._model, self._critical = density.model, density.critical
-        self._unit = self._critical.rho_kg_m3 * self._model.gas_constant * self._critical.T_K
         self._hottest = float(density.reduce(np.array(density.limits.T_max_K)))
 
     def target(self, tau: Array, w: Array, derivatives: Array) -> tuple[Array, Array, Array]:
@@ -125,7 +124,11 @@ class FlashSolver:
         """Rows that do not converge to a stable state in range get tau = NaN."""
         count = len(tau)
         result = Flashed(np.full(count, np.nan), np.ones(count), np.ones((6, count)), 0 * tau)
-        rows, pressure, target = np.arange(count), isobars.p / self._unit, isobars.target
+        rows, pressure, target = (
+            np.arange(count),
+            isobars.p / self._density.pressure_unit,
+            isobars.target,
+        )
         for _ in range(20):
             tau = self._out_of_dome(tau, w)
             derivatives = self._model.residual(tau, w)

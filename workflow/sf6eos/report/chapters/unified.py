@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from sf6eos.fitting.unified_tables import SATURATION_COLUMNS, STATE_COLUMNS
+from sf6eos.fitting.results import OUTLIER
+from sf6eos.fitting.unified_tables import COLUMN_OF_CALORIC, COLUMN_OF_SATURATED
 from sf6eos.fluid import MEASURED_CRITICAL_POINT, MOLAR_MASS
 from sf6eos.report import grids
 from sf6eos.report.chapters.gravity import predicted_heights
@@ -20,7 +21,7 @@ from sf6eos.report.deviations import (
 )
 from sf6eos.report.run import Run
 
-_PROPERTIES = {"density": "rho_kg_m3"} | STATE_COLUMNS
+_PROPERTIES = {"density": "rho_kg_m3"} | COLUMN_OF_CALORIC
 
 
 def _name(quantity: str) -> str:
@@ -54,7 +55,7 @@ def _against_data(run: Run) -> pd.DataFrame:
     T, p, rho = (table[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
     rho = np.where(np.isnan(rho), run.eos.state(T=T, p=p).rho_kg_m3, rho)
     where = np.where(
-        table.quantity.isin(SATURATION_COLUMNS), "saturation", region(run.eos.critical, T, p, rho)
+        table.quantity.isin(COLUMN_OF_SATURATED), "saturation", region(run.eos.critical, T, p, rho)
     )
     table = table.assign(region=where, deviation=percent(table.predicted, table.observed))
     near = table[(table.region == CRITICAL_REGION) & (table.quantity == "density")]
@@ -92,7 +93,7 @@ def data_deviation_plot(run: Run) -> Figure:
             Series(
                 f"{name} ({origin})", rows.T_K, rows.deviation, "points" if size < 200 else "dots"
             )
-            for (name, origin), rows in table[chosen & (table.reason != "outlier")].groupby(
+            for (name, origin), rows in table[chosen & (table.reason != OUTLIER)].groupby(
                 ["dataset", "origin"]
             )
             for size in [(table.dataset == name).sum()]
@@ -121,7 +122,7 @@ def _against_gw(run: Run) -> pd.DataFrame:
         eos.saturation(T=gw.T_K),
         np.where(gw.T_K <= 315, SATURATION, "saturation above 315 K"),
     )
-    for quantity, column in SATURATION_COLUMNS.items():
+    for quantity, column in COLUMN_OF_SATURATED.items():
         frames.append(
             gw.assign(region=where, quantity=quantity, deviation=percent(own[column], gw[column]))
         )
@@ -151,7 +152,7 @@ def gw_deviation_plot(run: Run) -> Figure:
 
 def gw_saturation_plot(run: Run) -> Figure:
     table, gw = _against_gw(run), run["compare/reference_virial"]
-    groups = table[table.quantity.isin(SATURATION_COLUMNS)].groupby("quantity")
+    groups = table[table.quantity.isin(COLUMN_OF_SATURATED)].groupby("quantity")
     curves = [Series(_name(quantity), rows.T_K, rows.deviation) for quantity, rows in groups]
     gap = 1e6 * MOLAR_MASS * run.eos.model.second_virial(gw.T_K.to_numpy()) - gw.B2_cm3_mol
     return Figure(
