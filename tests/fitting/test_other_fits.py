@@ -62,6 +62,7 @@ def test_a_combined_fit_without_data_is_reported_not_raised(densities):
 def test_zeno_equation_of_sf6_and_recovery_of_its_scales(eos):
     table = fit_zeno(eos)["parameters"]
     unfitted, fitted = (parameters_of(table, variant) for variant in ("unfitted", "fitted"))
+    assert set(table.unit[table.name == "rms_percent"]) == {"%"}
     litre = 1000 * MOLAR_MASS
     assert (unfitted["TB"], unfitted["nB"] / litre, unfitted["Ic"]) == close(
         (725.25, 19.5, 0.70), 0.01

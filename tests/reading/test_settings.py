@@ -81,3 +81,10 @@ def test_the_standins_are_what_their_script_makes(tmp_path):
             pd.read_csv(folder / f"standin_{name}.csv") for folder in (tmp_path, ROOT / "raw_data")
         )
         pd.testing.assert_frame_equal(made, kept, rtol=1e-7)
+
+
+def test_the_advice_for_a_height_without_a_cell_is_a_valid_ledger_entry(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("T_K,h_mm\n318,1\n")
+    advice = cli("read", tmp_path / "a.csv", "--kind", "meniscus", status=2).splitlines()[-1]
+    (tmp_path / "datasets.yaml").write_text(ENTRY.replace("saturation", "meniscus") + advice)
+    assert "meniscus_height,318.0,,0.2," in cli("read", tmp_path / "a.csv")

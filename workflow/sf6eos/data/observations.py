@@ -92,7 +92,10 @@ def _complete_meniscus(reading: Reading, record: Record, cell: dict[str, float])
     values = record.values
     if "height" in values and "relative_height" not in values:
         if math.isnan(radius := cell["diameter_m"] / 2):
-            advice = "needs the cell's size; add to the ledger entry:\n  cell: {diameter: 10 mm}"
+            advice = (
+                "needs the cell's geometry; add yours to the ledger entry, as in:\n"
+                "  cell: {diameter: 10 mm, dead_volume_fraction: 0, density_offset: 0}"
+            )
             raise reading.refusal(record.row, "height", f"a height {advice}")
         for mapping in (values, record.stds):
             if "height" in mapping:

@@ -114,6 +114,7 @@ def _tables(eos: Equation, variant: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     values["rms_percent"] = 100 * rms(deviation)
     parameters = parameter_table(variant, values, errors, values.keys() - errors.keys(), at_bound)
     parameters.loc[parameters.name.str.fullmatch(r"c\d"), "unit"] = "m3/kg"
+    parameters.loc[parameters.name == "rms_percent", "unit"] = "%"
     labelled = states.assign(
         dataset="unified equation",
         row=states.index + 1,
