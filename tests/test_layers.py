@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "workflow" / "sf6eos"
-BASE = {"arrays", "errors", "fluid", "locations", "published", "version"}
+BASE = {"arrays", "errors", "fluid", "locations", "published", "version", "words"}
 MAY_IMPORT = {
     "data": set(),
     "models": set(),

@@ -8,12 +8,7 @@ from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import read_dataset
 from sf6eos.errors import InputError
 from support import OUTSIDE_DATA, close, needs_outside_data, read
-
-
-def tag(path, text=""):
-    for name in reversed(path.split("/")):
-        text = f"<{name}>{text}</{name}>"
-    return text
+from thermoml_text import tag
 
 
 def block(name, value, phases=("Gas",), pressure=None, compounds=(1,), stated="", measured=""):

@@ -21,6 +21,7 @@ additionalProperties:
       description: What the file holds. A reference has no file, and is calculated by CoolProp.
     origin: {enum: [measured, calculated], description: Shown wherever the values appear.}
     role: {enum: [fit, compare], description: A set with the role compare enters no fit.}
+    trusted: {type: boolean, description: "Take the set at its word, whatever other sets say."}
     title: {type: string, description: What the report calls the set on its first screen.}
     citation: {type: string, description: The source. ThermoML files bring their own.}
     stands_in_for: {type: string, description: The measurements that a calculated set imitates.}

@@ -9,6 +9,10 @@ class InputError(Sf6eosError, ValueError):
     """A file, a setting or an argument is wrong."""
 
 
+class RecordError(InputError):
+    """An archived record is damaged, or holds nothing usable. That is not the user's mistake."""
+
+
 class ArtifactError(Sf6eosError):
     """A stored result is absent, unreadable or of a newer format."""
 

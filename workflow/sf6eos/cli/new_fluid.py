@@ -26,7 +26,7 @@ def _write(target: Path, template: str, **fields: str) -> None:
         target.write_text(text, encoding="utf-8")
 
 
-def write_starter_files(folder: Path, name: str) -> None:
+def write_starter_files(folder: Path, name: str, with_data: bool = False) -> None:
     ledger, limits = folder / "raw_data" / "datasets.yaml", "{}"
     if has_reference := coolprop_compound(name) is not None:
         own = describe(name).range
@@ -38,7 +38,7 @@ def write_starter_files(folder: Path, name: str) -> None:
     quoted = name if name.isalnum() and len(name) > 2 else json.dumps(name)  # NO is false in YAML
     _write(folder / "config" / "config.yaml", "starter_config.yaml", fluid=quoted, range=limits)
     _write(ledger, "starter_ledger.yaml", entry=_REFERENCE if has_reference else _NO_REFERENCE)
-    if is_new and not has_reference:
+    if is_new and not (has_reference or with_data):
         raise InputError(
             f"CoolProp has no reference for {name}, so a run ends after the coexistence fit. Add "
             f"saturated densities to {ledger}, and run again"

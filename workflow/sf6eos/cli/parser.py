@@ -132,6 +132,27 @@ def _add_pipeline_commands(commands: Any) -> None:
     read.add_argument("--fluid", help="the formula or CoolProp name of the fluid, if it is not SF6")
     read.add_argument("--rows", action="store_true", help="add each value's line in the file")
 
+    add = _command(
+        commands,
+        "add",
+        "add",
+        "copy a fluid's data into a project, and list them in its ledger",
+        "my_project ThermoML.tgz",
+        "my_project paper.xml more_papers/",
+        "my_project table.csv --kind saturation",
+    )
+    add.add_argument("folder", type=Path, help="the project")
+    add.add_argument("paths", nargs="+", type=Path, help="files, folders, .tgz or .zip archives")
+    add.add_argument("--kind", choices=_KINDS, help="what plain tables hold; ThermoML needs none")
+    add.add_argument(
+        "--origin",
+        choices=("measured", "calculated"),
+        default="measured",
+        help="of plain tables (default: %(default)s)",
+    )
+    add.add_argument("--fluid", help="start a project for this fluid, if the folder has none")
+    add.add_argument("--all", action="store_true", help="list every file taken and skipped")
+
     audit = _command(
         commands,
         "audit",
@@ -165,10 +186,19 @@ def _add_pipeline_commands(commands: Any) -> None:
         "lay out the config and data in a folder, and run the pipeline there",
         "my_project",
         "my_project --fluid CO2",
+        "my_project --fluid R1234yf --data ThermoML.tgz",
         "my_project --cores 2 --dry-run",
     )
     run.add_argument("folder", type=Path, help="existing files in it are never overwritten")
     run.add_argument("--fluid", help="a CoolProp name, or a formula (default: SF6)")
+    run.add_argument(
+        "--data",
+        action="append",
+        type=Path,
+        default=[],
+        metavar="PATH",
+        help="first add the fluid's records from this file, folder or archive",
+    )
     run.add_argument(
         "snakemake", nargs=argparse.REMAINDER, help="options and targets for Snakemake"
     )

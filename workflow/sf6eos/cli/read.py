@@ -54,7 +54,8 @@ def read(options: Namespace) -> int:
     dataset = replace(
         dataset, sheet=options.sheet or dataset.sheet, compound=options.compound or dataset.compound
     )
-    observations, reading = read_dataset(dataset, options.fluid or _fluid_of_project(options))
+    fluid = options.fluid or _fluid_of_project(options)
+    observations, reading = read_dataset(dataset, fluid, lenient=dataset.is_archived)
     if reading.citation:
         print(f"sf6eos: {reading.formula} from {reading.citation}", file=sys.stderr)
     for row, note in sorted(reading.notes):

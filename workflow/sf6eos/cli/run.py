@@ -27,8 +27,11 @@ def _copy(folder: Path, parts: tuple[str, ...]) -> None:
                 shutil.copyfile(source, target)
 
 
-def lay_out(folder: Path, fluid: str | None = None) -> None:
-    """Write the config, the raw data, the profiles and a Snakefile, except where a file exists."""
+def lay_out(folder: Path, fluid: str | None = None, with_data: bool = False) -> None:
+    """Write the config, the raw data, the profiles and a Snakefile, except where a file exists.
+
+    `with_data` says that data are about to be added, so that a fluid may start with none.
+    """
     config = folder / "config" / "config.yaml"
     if config.exists():
         wanted, fluid = fluid, configured_fluid(config)
@@ -41,7 +44,7 @@ def lay_out(folder: Path, fluid: str | None = None) -> None:
     elif not config.exists():
         from sf6eos.cli.new_fluid import write_starter_files
 
-        write_starter_files(folder, fluid)
+        write_starter_files(folder, fluid, with_data)
     _copy(folder, ("profiles/default", "profiles/slurm"))
     if not os.path.lexists(folder / "Snakefile"):
         shutil.copyfile(resource("starter.smk"), folder / "Snakefile")
@@ -58,18 +61,34 @@ def _with_profiles_found(arguments: list[str], folder: Path) -> list[str]:
     return result
 
 
+def _data_and_targets(given: list[Path]) -> tuple[list[Path], list[str]]:
+    """What follows --data: a path, more that exist, and then Snakemake's targets."""
+    if given and not given[0].exists():
+        raise InputError(f"--data {given[0]}: no such file or folder")
+    return [path for path in given if path.exists()], [str(p) for p in given if not p.exists()]
+
+
 def run(options: Namespace) -> int:
     # All that follows the folder arrives unparsed.
     own = argparse.ArgumentParser(prog="sf6eos run", add_help=False, allow_abbrev=False)
     own.add_argument("--fluid", default=options.fluid)
+    own.add_argument(
+        "--data", nargs="+", action="extend", type=Path, default=getattr(options, "data", [])
+    )
     rest = options.snakemake[1:] if options.snakemake[:1] == ["--"] else options.snakemake
     known, extra = own.parse_known_args(rest)
-    lay_out(options.folder, known.fluid)
+    data, targets = _data_and_targets(known.data)
+    lay_out(options.folder, known.fluid, with_data=bool(data))
+    if data:
+        from sf6eos.cli.add import add_data
+
+        add_data(options.folder, data)
     root = project_root()
     command = [
         sys.executable,
         "-m",
         "snakemake",
+        *targets,
         f"--snakefile={root / 'Snakefile'}",
         f"--directory={options.folder.resolve()}",
         f"--workflow-profile={root / 'profiles' / 'default'}",

@@ -27,6 +27,7 @@ def _composition(formula: str | None) -> Counter[str] | None:
     return atoms
 
 
+@cache
 def molar_mass(name: str | None) -> float | None:
     """In kg/mol, or None if `name` is not a chemical formula."""
     if is_sf6(name):
@@ -110,3 +111,7 @@ def identify(name: str) -> Compound:
     if molar_mass(name):
         return Compound.known_as(name, name, [])
     return coolprop_compound(name) or Compound.known_as(name, None, [])
+
+
+def compound_of(fluid: str | Fluid) -> Compound:
+    return Compound.of(fluid) if isinstance(fluid, Fluid) else identify(fluid)

@@ -32,11 +32,17 @@ class Dataset:
     temperature_scale: str | None = None
     ambient_pressure: str | None = None
     constants: Settings = field(default_factory=dict)
+    trusted: bool = False
 
     @property
     def is_reference(self) -> bool:
         """Calculated by CoolProp, so it has no file."""
         return self.kind == "reference"
+
+    @property
+    def is_archived(self) -> bool:
+        """A record of someone else's paper, which the user cannot be asked to mend."""
+        return self.kind == "thermoml"
 
     @property
     def excluded_rows(self) -> dict[int, str]:

@@ -12,14 +12,15 @@ from sf6eos.data import compounds
 from sf6eos.data.headers import DIMENSIONS, canonical
 from sf6eos.data.ledger import Dataset, ledger_value
 from sf6eos.data.plausibility import Plausibility
-from sf6eos.data.quantities import CALORIC, CRITICAL, SIDES, UNITS
+from sf6eos.data.quantities import CALORIC, CRITICAL, SIDES, UNITS, in_words
 from sf6eos.data.records import Reading, Record
 from sf6eos.data.reference_values import read_reference
+from sf6eos.data.repeats import first_holders
 from sf6eos.data.table_reader import read_table
 from sf6eos.data.temperature_scales import CURRENT, to_its90
 from sf6eos.data.thermoml import read_thermoml
 from sf6eos.data.units import parse_uncertainty
-from sf6eos.errors import InputError
+from sf6eos.errors import InputError, RecordError
 from sf6eos.fluid import SF6, Fluid
 
 # A ledger's uncertainty of the first quantity also serves the second, unless that has its own.
@@ -157,43 +158,32 @@ def _missing_temperature(dataset: Dataset, reading: Reading, record: Record) -> 
     return "the temperature is missing"
 
 
-def _read(dataset: Dataset, fluid: str | Fluid | None, reference: pd.DataFrame | None) -> Reading:
+def _read(
+    dataset: Dataset, fluid: str | Fluid | None, reference: pd.DataFrame | None, lenient: bool
+) -> Reading:
     if dataset.is_reference:
         if reference is None or not isinstance(fluid, Fluid):
             raise InputError(f"ledger entry {dataset.name}: only a run calculates the reference")
         stated = _ledger_uncertainties(dataset, fluid.molar_mass_kg_mol)
         return read_reference(reference, fluid, stated)
-    compound = (
-        compounds.Compound.of(fluid)
-        if isinstance(fluid, Fluid)
-        else fluid and compounds.identify(fluid)
-    )
-    if dataset.kind == "thermoml":
-        return read_thermoml(dataset.path, dataset.compound, compound or None)
+    compound = compounds.compound_of(fluid) if fluid else None
+    if dataset.is_archived:
+        return read_thermoml(dataset.path, dataset.compound, compound, lenient)
     compound = compound or compounds.identify(SF6.name)
     reading = read_table(dataset, compound.molar_mass)
     reading.formula = compound.formula or compound.name
     return reading
 
 
-def read_dataset(
-    dataset: Dataset, fluid: str | Fluid | None, reference: pd.DataFrame | None = None
-) -> tuple[pd.DataFrame, Reading]:
-    """The observations of one entry. Without `fluid`, ThermoML names its own and others are SF6.
+def _sound_records(
+    dataset: Dataset, reading: Reading, fluid: Fluid | None, lenient: bool
+) -> Iterator[tuple[Record, float | None]]:
+    """Each record that can be right, on ITS-90, with its temperature as it was.
 
-    `reference` holds CoolProp's values, for an entry of that kind.
+    Any other is refused, unless the ledger excludes it or `lenient` sets it aside.
     """
-    reading = _read(dataset, fluid, reference)
-    stated = {} if dataset.is_reference else _ledger_uncertainties(dataset, reading.molar_mass)
-    excluded, cell, scale = (
-        dataset.excluded_rows,
-        _cell_geometry(dataset),
-        _scale_of(dataset, reading),
-    )
-    known = (
-        fluid if isinstance(fluid, Fluid) else SF6 if compounds.is_sf6(reading.formula) else None
-    )
-    checks, rows = Plausibility(None if dataset.is_reference else known), []
+    checks, excluded = Plausibility(fluid), dataset.excluded_rows
+    cell, scale = _cell_geometry(dataset), _scale_of(dataset, reading)
     for record in reading.records:
         if dataset.kind == "meniscus":
             _complete_meniscus(reading, record, cell)
@@ -204,12 +194,27 @@ def read_dataset(
             original_T = None if problem else _convert_scale(record, scale)
         except ValueError as error:
             problem = "temperature", str(error)
-        if problem and record.row not in excluded:
-            raise reading.refusal(record.row, *problem)
-        if problem:
+        if not problem:
+            yield record, original_T
+        elif record.row in excluded:
             note = f"excluded ({excluded[record.row]}), and impossible: {problem[1]}"
             reading.notes.append((record.row, note))
-        elif found := list(_rows(record, stated, excluded.get(record.row), original_T)):
+        elif lenient:
+            reading.set_aside(record.row, f"{in_words(problem[0])}: {problem[1]}")
+        else:
+            raise reading.refusal(record.row, *problem)
+
+
+def observations_of(
+    dataset: Dataset, reading: Reading, fluid: str | Fluid | None, lenient: bool
+) -> pd.DataFrame:
+    """The checked values of a reading, with the entry's uncertainties and exclusions."""
+    stated = {} if dataset.is_reference else _ledger_uncertainties(dataset, reading.molar_mass)
+    known = SF6 if compounds.is_sf6(reading.formula) else None
+    known = None if dataset.is_reference else fluid if isinstance(fluid, Fluid) else known
+    excluded, rows = dataset.excluded_rows, []
+    for record, original_T in _sound_records(dataset, reading, known, lenient):
+        if found := list(_rows(record, stated, excluded.get(record.row), original_T)):
             rows += found
         elif len(record.values) > 1 or dataset.kind != "single_phase":
             reading.notes.append((record.row, "the row holds no measured value"))
@@ -220,11 +225,39 @@ def read_dataset(
         )
     if not rows:
         skipped = "".join(f"\n  row {row}: {note}" for row, note in reading.notes[:_SHOWN_NOTES])
-        raise InputError(f"{reading.source}: no {dataset.kind} values were found{skipped}")
+        failure = RecordError if dataset.is_archived else InputError
+        raise failure(f"{reading.source}: no {dataset.kind} values were found{skipped}")
     frame = pd.DataFrame(rows, columns=[*_TYPES, *_OPTIONAL]).astype(_TYPES | _OPTIONAL)
     if frame.origin.notna().any():
         frame["origin"] = frame.origin.fillna(dataset.origin)
-    return frame.drop(columns=[name for name in _OPTIONAL if frame[name].isna().all()]), reading
+    return frame.drop(columns=[name for name in _OPTIONAL if frame[name].isna().all()])
+
+
+def read_dataset(
+    dataset: Dataset,
+    fluid: str | Fluid | None,
+    reference: pd.DataFrame | None = None,
+    lenient: bool = False,
+) -> tuple[pd.DataFrame, Reading]:
+    """The observations of one entry. Without `fluid`, ThermoML names its own and others are SF6.
+
+    `reference` holds CoolProp's values, for an entry of that kind. If `lenient`, a value that
+    cannot be right is set aside with a note, and not refused.
+    """
+    reading = _read(dataset, fluid, reference, lenient)
+    return observations_of(dataset, reading, fluid, lenient), reading
+
+
+def _read_or_set_aside(
+    dataset: Dataset, fluid: str | Fluid, reference: pd.DataFrame | None
+) -> tuple[pd.DataFrame, Reading]:
+    """An archived record never stops a run."""
+    try:
+        return read_dataset(dataset, fluid, reference, lenient=dataset.is_archived)
+    except RecordError as error:
+        reading, cause = Reading(str(dataset.path)), str(error).removeprefix(f"{dataset.path}: ")
+        reading.set_aside(0, f"the whole record: {' '.join(cause.split())}")
+        return pd.DataFrame(columns=list(_TYPES)).astype(_TYPES), reading
 
 
 def _labelled(frame: pd.DataFrame, dataset: Dataset, file: str) -> pd.DataFrame:
@@ -234,6 +267,7 @@ def _labelled(frame: pd.DataFrame, dataset: Dataset, file: str) -> pd.DataFrame:
     frame = frame.assign(
         dataset=dataset.name, file=file, origin=origin, role=dataset.role, shared_fraction=shared
     )
+    frame = frame.assign(trusted=dataset.trusted, archived=dataset.is_archived)
     first = ["dataset", "file", "row", "origin", "role"]
     return frame[[*first, *frame.columns.drop(first)]].astype({"shared_fraction": float})
 
@@ -243,14 +277,14 @@ def ingest(
 ) -> Ingested:
     frames, summaries, notes = [], [], []
     for dataset in datasets:
-        frame, reading = read_dataset(dataset, fluid, reference)
+        frame, reading = _read_or_set_aside(dataset, fluid, reference)
         file = "" if dataset.is_reference else Path(os.path.relpath(dataset.path)).as_posix()
         frames.append(frame := _labelled(frame, dataset, file))
         notes += [(dataset.name, file, row, note) for row, note in sorted(reading.notes)]
         described = {
             "dataset": dataset.name,
             "file": file,
-            "origin": "measured" if (frame.origin == "measured").any() else "calculated",
+            "origin": "calculated" if set(frame.origin) == {"calculated"} else dataset.origin,
             "role": dataset.role,
             "kind": dataset.kind,
             "values": len(frame),
@@ -264,8 +298,9 @@ def ingest(
             described | _cell_geometry(dataset) | {"temperature_scale": scale, "title": title}
         )
     note_types = {"dataset": "str", "file": "str", "row": "int64", "note": "str"}
+    observations = pd.concat(frames, ignore_index=True)
     return Ingested(
-        pd.concat(frames, ignore_index=True),
+        observations.assign(repeat_of=first_holders(observations)),
         pd.DataFrame(summaries),
         pd.DataFrame(notes, columns=list(note_types)).astype(note_types),
     )

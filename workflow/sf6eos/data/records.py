@@ -7,6 +7,8 @@ from sf6eos.data.headers import DENSITY_FORMS
 from sf6eos.errors import InputError
 
 _MOLAR_GAS_CONSTANT = 8.314462618  # J/(mol K), exact since 2019
+# Begins the note on what could not be right in an archived record.
+SET_ASIDE = "set aside: "
 _PHASE_WORDS = {
     "liquid": "liquid liq l subcooled жидкость ж",
     "gas": "gas vapor vapour vap v g superheated газ пар",
@@ -72,6 +74,9 @@ class Reading:
     temperature_scale: str | None = None
     headings: list[str] = field(default_factory=list)
     columns: Mapping[str, int] = field(default_factory=dict)
+
+    def set_aside(self, row: int, cause: str) -> None:
+        self.notes.append((row, SET_ASIDE + cause.removeprefix(f"{self.source}, ")))
 
     def refusal(self, row: int, quantity: str, cause: str) -> InputError:
         column = self.column_names.get(quantity, quantity)

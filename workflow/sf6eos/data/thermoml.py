@@ -89,10 +89,11 @@ class _Skipped(Exception):
 
 class _BlockReader:
     def __init__(
-        self, reading: Reading, block: Element, conditions: list[tuple[Record, str]]
+        self, reading: Reading, block: Element, conditions: list[tuple[Record, str]], lenient: bool
     ) -> None:
         """`conditions` collects saturated values that only say where another was measured."""
         self.reading, self.block, self.conditions = reading, block, conditions
+        self.lenient = lenient
         self.phases = {text_of(phase, "ePhase") for phase in block.findall("PhaseID")}
         self.variables = {text_of(v, "nVarNumber"): v for v in block.findall("Variable")}
         self.constraints = block.findall("Constraint")
@@ -232,7 +233,14 @@ class _BlockReader:
                 if item.find("PropLimit") is not None:
                     self._note(point, "skipped: a limit, not a value")
                     continue
-                record = self._record(point, _Entry(label, phase, item, "nPropValue", definition))
+                entry = _Entry(label, phase, item, "nPropValue", definition)
+                try:
+                    record = self._record(point, entry)
+                except InputError as error:
+                    if not self.lenient:
+                        raise
+                    self.reading.set_aside(line_of(point), str(error))
+                    continue
                 record.is_calculated = bool(methods)
                 yield record
 
@@ -268,9 +276,21 @@ def _drop_repeats(reading: Reading, conditions: list[tuple[Record, str]]) -> Non
             seen.add(key)
 
 
-def read_thermoml(path: Path, compound: str | None, fluid: str | Compound | None) -> Reading:
-    """Read `compound`; without one, the file's only compound, or else `fluid`."""
-    root, expected = document.parse(path), identify(fluid) if isinstance(fluid, str) else fluid
+def read_thermoml(
+    path: Path, compound: str | None, fluid: str | Compound | None, lenient: bool = False
+) -> Reading:
+    """Read `compound`; without one, the file's only compound, or else `fluid`.
+
+    If `lenient`, a point that cannot be read is set aside with a note, and not refused.
+    """
+    return read_report(document.parse(path), path, compound, fluid, lenient)
+
+
+def read_report(
+    root: Element, path: Path, compound: str | None, fluid: str | Compound | None, lenient: bool
+) -> Reading:
+    """The same for a file that is already parsed."""
+    expected = identify(fluid) if isinstance(fluid, str) else fluid
     chosen = document.choose_compound(root, path, compound, expected)
     own = document.described(chosen)
     reading = Reading(str(path), citation=document.citation(root), formula=own.formula or own.name)
@@ -285,7 +305,7 @@ def read_thermoml(path: Path, compound: str | None, fluid: str | Compound | None
         reason = "a mixture" if len(components) > 1 else "another compound"
         is_own = len(components) == 1 and document.is_same_compound(components[0], chosen)
         try:
-            _BlockReader(reading, block, conditions).read("" if is_own else reason)
+            _BlockReader(reading, block, conditions, lenient).read("" if is_own else reason)
         except InputError as error:
             place = "" if str(error).startswith(str(path)) else f"{path}, row {line_of(block)}: "
             raise InputError(f"{place}{error}") from None

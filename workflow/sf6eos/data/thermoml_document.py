@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
@@ -12,7 +13,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 from sf6eos.data import limits
 from sf6eos.data.compounds import Compound, identify
 from sf6eos.data.files import decodings, read_bytes
-from sf6eos.errors import InputError
+from sf6eos.errors import InputError, RecordError
 
 
 class _LineBuilder(TreeBuilder):
@@ -28,7 +29,12 @@ class _LineBuilder(TreeBuilder):
 
 
 def parse(path: Path) -> Element:
-    text = decodings(read_bytes(path), path)[0]
+    return parse_text(decodings(read_bytes(path), path)[0], path)
+
+
+def parse_text(text: str, path: Path) -> Element:
+    """`path` only names the text in messages."""
+    failure = RecordError if "DataReport" in text else InputError
     body = text.lstrip()
     if body.startswith("<?xml"):  # already decoded, whatever it declares
         blank = text[: len(text) - len(body)] + body[: body.find(">")]
@@ -40,14 +46,22 @@ def parse(path: Path) -> Element:
         parser.feed(text)
         root: Element = parser.close()
     except DefusedXmlException:
-        raise InputError(f"{path}: declares XML entities; the limit is none") from None
+        raise failure(f"{path}: declares XML entities; the limit is none") from None
     except (ParseError, ValueError) as error:
-        raise InputError(f"{path}: not well-formed XML: {error}") from None
+        raise failure(f"{path}: not well-formed XML: {error}") from None
     if root.tag != "DataReport":
         raise InputError(f"{path}: not ThermoML: the root element is {root.tag}, not DataReport")
     if sum(1 for _ in root.iter("NumValues")) > limits.FILE_ROWS:
         raise InputError(f"{path}: more than the limit of {limits.FILE_ROWS} rows")
     return root
+
+
+def parse_head(text: str, path: Path) -> Element:
+    """The citation and the compounds alone, which are a small part of most records."""
+    if (end := text.find("<PureOrMixtureData")) > 0:
+        with suppress(InputError):
+            return parse_text(f"{text[:end]}</DataReport>", path)
+    return parse_text(text, path)
 
 
 def text_of(element: Element, path: str) -> str:
@@ -61,6 +75,18 @@ def citation(root: Element) -> str:
     )
     parts = [authors, journal, volume, year and f"({year})", page, doi and f"doi:{doi}"]
     return " ".join(part for part in parts if part)
+
+
+def doi(root: Element) -> str:
+    return text_of(root, "Citation/sDOI").lower()
+
+
+def author_and_year(root: Element) -> tuple[str, str]:
+    """The first author's family name; either may be empty."""
+    author = text_of(root, "Citation/sAuthor").partition("[")[0]
+    family, comma, _ = author.partition(",")
+    words = [word for word in family.split() if comma or not word.endswith(".")]
+    return " ".join(words), text_of(root, "Citation/yrPubYr")
 
 
 def line_of(element: Element) -> int:
@@ -82,6 +108,15 @@ def described(compound: Element) -> Compound:
     formula = text_of(compound, "sFormulaMolec") or (inchi[1] if inchi else None)
     name = next(filter(None, names), formula or "unnamed")
     return Compound.known_as(name, formula, names)
+
+
+def holds(root: Element, fluid: Compound) -> bool:
+    """Whether the record has the fluid. Isomers share a formula, so that is enough only for a
+    fluid of which nothing else is known."""
+    compounds = map(described, root.findall("Compound"))
+    if fluid.name == fluid.formula and len(fluid.identifiers) == 1:
+        return any(compound.matches(fluid) for compound in compounds)
+    return any(compound.shares_a_name(fluid) for compound in compounds)
 
 
 def _answers_to(compound: Compound, name: str) -> bool:

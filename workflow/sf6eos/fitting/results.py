@@ -10,6 +10,7 @@ from sf6eos.arrays import Array
 from sf6eos.errors import DomainError, Sf6eosError
 
 OUTLIER = "outlier"
+REPEAT = "counted once: it also stands in "
 ABOVE_TC = "above the fitted Tc"
 _PARAMETER_TYPES = {
     "variant": "str",
@@ -62,6 +63,9 @@ def ledger_reasons(observations: pd.DataFrame) -> Array:
     reasons = np.where(observations.role == "fit", "", "not fitted: its role is compare").astype(
         object
     )
+    first = observations.reindex(columns=["repeat_of"]).repeat_of.dropna().to_numpy(object)
+    if first.size:
+        reasons[observations.repeat_of.notna().to_numpy()] = REPEAT + first
     excluded = observations.excluded.notna().to_numpy()
     reasons[excluded] = "excluded in the ledger: " + observations.excluded[excluded].to_numpy(
         object

@@ -8,6 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sf6eos.words import counted, listed
+
+__all__ = ["Figure", "Panel", "Series", "Stored", "Table", "counted", "listed", "with_error"]
+
 Stored = tuple[pd.DataFrame, dict[str, Any]]
 
 
@@ -100,15 +104,6 @@ class Table:
     def stored(self) -> Stored:
         frame = self.frame if len(self.frame.columns) else pd.DataFrame({"note": [self.caption]})
         return frame, {name: value for name, value in vars(self).items() if name != "frame"}
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(parts: Sequence[str]) -> str:
-    """As "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def with_error(value: float, error: float) -> str:

@@ -1,0 +1,107 @@
+"""The command `add`."""
+
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+
+from sf6eos.cli.run import lay_out
+from sf6eos.data.archives import members
+from sf6eos.data.collection import ALREADY_THERE, Collection, Find
+from sf6eos.data.compounds import is_sf6
+from sf6eos.data.ledger import Dataset, read_ledger
+from sf6eos.data.ledger_editing import add_entries
+from sf6eos.data.settings import Settings, read_yaml
+from sf6eos.errors import InputError
+from sf6eos.fluid import Fluid
+from sf6eos.pipeline.config import read_configs
+from sf6eos.words import counted
+
+# A whole literature must not flood the terminal; --all lists the rest.
+_MOST_TAKEN_SHOWN, _MOST_SKIPPED_SHOWN = 12, 3
+_SECONDS_BETWEEN_PROGRESS = 5
+
+
+def _ledger_of(folder: Path, config: Settings) -> Path:
+    ledger = folder / config["ledger"]
+    if not all(path.resolve().is_relative_to(folder.resolve()) for path in (ledger, ledger.parent)):
+        raise InputError(f"{ledger} lies outside {folder}, and add writes only inside a project")
+    return Path(ledger)
+
+
+def _fluid_of(config: Settings, entries: list[Dataset]) -> str | Fluid:
+    """As the run will know it, so that both find the same values usable."""
+    if is_sf6(config["fluid"]) or not any(entry.is_reference for entry in entries):
+        return str(config["fluid"])
+    from sf6eos.reference.description import describe
+
+    return describe(config["fluid"], config["range"])
+
+
+def _search(collection: Collection, paths: Iterable[Path]) -> None:
+    seen, shown_at = 0, -float("inf")
+    for path in paths:
+        for member in members(path):
+            if time.monotonic() - shown_at > _SECONDS_BETWEEN_PROGRESS:
+                progress = f"{seen:,} files read, {len(collection.finds):,} to take"
+                print(f"Reading {path.name or path}: {progress}", file=sys.stderr, flush=True)
+                shown_at = time.monotonic()
+            collection.consider(member, is_named=member.path == path)
+            seen += 1
+
+
+def _print_list(heading: str, lines: list[str], most: int | None) -> None:
+    rest = len(lines[most:]) if most else 0
+    for line in [heading, *lines[:most], *[f"and {rest:,} more; --all lists them"] * bool(rest)]:
+        text = "".join(sign if sign.isprintable() else "?" for sign in line)
+        print(text if line is heading else f"  {text}")
+
+
+def _print_outcome(
+    ledger: Path, added: dict[str, Find], skipped: dict[str, list[str]], show_all: bool
+) -> None:
+    values = sum(find.values for find in added.values())
+    _print_list(
+        f"Took {counted(len(added), 'file')} with {counted(values, 'value')}, into {ledger}",
+        [f"{f.title}: {counted(f.values, 'value')}, from {f.member.name}" for f in added.values()],
+        None if show_all else _MOST_TAKEN_SHOWN,
+    )
+    for reason, files in sorted(skipped.items()):
+        most = None if show_all else _MOST_SKIPPED_SHOWN
+        _print_list(f"Skipped {counted(len(files), 'file')}: {reason}", files, most)
+    sys.stdout.flush()
+
+
+def add_data(
+    folder: Path,
+    paths: list[Path],
+    kind: str | None = None,
+    origin: str = "measured",
+    show_all: bool = False,
+) -> None:
+    """Take what `paths` hold of the project's fluid, and say what was taken and skipped."""
+    config = read_configs([folder / "config" / "config.yaml"], {})
+    ledger = _ledger_of(folder, config)
+    entries = read_ledger(ledger, check_files=False) if read_yaml(ledger) else []
+    collection = Collection(_fluid_of(config, entries), kind, origin)
+    for entry in entries:
+        if not entry.is_reference:
+            collection.know(entry)
+    _search(collection, paths)
+    added = add_entries(ledger, collection.finds) if collection.finds else {}
+    _print_outcome(ledger, added, collection.skipped, show_all)
+    if not (added or ALREADY_THERE in collection.skipped):
+        raise InputError(f"no file holds a usable value of {config['fluid']}")
+
+
+def add(options: Namespace) -> int:
+    if options.fluid:
+        lay_out(options.folder, options.fluid, with_data=True)
+    elif not (options.folder / "config" / "config.yaml").is_file():
+        raise InputError(
+            f"{options.folder} is no project: it has no config/config.yaml. To start one there, "
+            "name its fluid with --fluid"
+        )
+    add_data(options.folder, options.paths, options.kind, options.origin, options.all)
+    return 0

@@ -1,0 +1,18 @@
+"""Numbers and lists as they stand in a sentence."""
+
+from collections.abc import Sequence
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(parts: Sequence[str]) -> str:
+    """As "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def some(parts: Sequence[str], most: int = 3) -> str:
+    """As "a, b, c and 5 others"."""
+    rest = len(parts) - most
+    return listed([*parts[:most], counted(rest, "other")] if rest > 1 else parts)
