@@ -7,6 +7,7 @@ ledger: raw_data/datasets.yaml
 results: results
 
 outlier_limit: 5  # sigma
+prior_variance: auto  # a factor on the calculated values' variance; auto lets the data decide
 
 meniscus:
   order_parameter: auto  # printed (Ustyuzhanin et al., Table 4), fitted, or auto: printed for SF6

@@ -1,6 +1,7 @@
 # The files of each stage.
 
 from sf6eos.data.axes import GRID_TABLES, row_count
+from sf6eos.data.ledger import can_cross_validate
 
 RESULTS = os.path.relpath(config["results"])
 
@@ -82,8 +83,13 @@ CALCULATED = f"{RESULTS}/ingest/reference.parquet"
 DESCRIPTION = [CALCULATED] * HAS_REFERENCE
 INGEST = artifacts("ingest", "observations", "datasets", "notes")
 CONVERTED = artifacts("ingest", "meniscus_densities")
-BINODAL = artifacts("fits/binodal", "parameters", "residuals", "status", "covariance")
-UNIFIED = artifacts("fits/unified", "parameters", "residuals", "terms", "covariance", "information")
+BINODAL = artifacts("fits/binodal", "parameters", "residuals", "status", "covariance", "votes")
+UNIFIED = artifacts(
+    "fits/unified", "parameters", "residuals", "terms", "covariance", "information", "votes"
+)
+TRUST = artifacts("fits/sets", "trust")
+# With few sets there is nothing to choose, and the fits do not wait for that rule.
+CHOSEN_TRUST = [*TRUST.values()] * ((IS_SF6 or HAS_REFERENCE) and can_cross_validate(LEDGER))
 SETS = artifacts("fits/sets", "residuals", "shifts")
 COMBINED = artifacts("fits/combined", "parameters", "residuals", "status")
 ZENO = artifacts("fits/zeno", "parameters", "residuals", "status")
@@ -101,6 +107,7 @@ STAGES = {
     "ingest": [*INGEST.values(), *CONVERTED.values()],
     "binodal": list(BINODAL.values()),
     "sets": list(SETS.values()),
+    "trust": list(TRUST.values()),
     "combined": list(COMBINED.values()),
     "zeno": list(ZENO.values()),
     "reference": list(REFERENCE.values()),

@@ -1,9 +1,31 @@
+rule choose_trust:
+    """Find how far to trust the prior, by how well it predicts sets that are left out."""
+    input:
+        observations=undated(INGEST["observations"]),
+        datasets=undated(INGEST["datasets"]),
+        terms=undated(terms_files()),
+        reference=undated(DESCRIPTION),
+        stale=stale(*TRUST.values()),
+    output:
+        **kept(TRUST),
+    log:
+        log_file("choose_trust"),
+    priority: TABLES_FIRST * bool(CHOSEN_TRUST)
+    conda:
+        "../envs/environment.yaml"
+    params:
+        settings=settings("choose_trust"),
+    script:
+        "../workflow/scripts/choose_trust.py"
+
+
 rule fit_binodal:
     """Fit the coexistence curve, in every variant."""
     input:
         observations=undated(INGEST["observations"]),
         datasets=undated(INGEST["datasets"]),
         converted=undated(CONVERTED["meniscus_densities"]),
+        trust=undated(CHOSEN_TRUST),
         stale=stale(*BINODAL.values()),
     output:
         **kept(BINODAL),
@@ -22,7 +44,9 @@ rule fit_unified:
     """Fit the equation behind the tables, and refuse it if it is unstable."""
     input:
         observations=undated(INGEST["observations"]),
+        datasets=undated(INGEST["datasets"]),
         binodal=undated(STAGES["binodal"]),
+        trust=undated(CHOSEN_TRUST),
         terms=undated(terms_files()),
         reference=undated(DESCRIPTION),
         stale=stale(*UNIFIED.values()),
@@ -45,6 +69,7 @@ rule fit_without_sets:
         equation=undated(EQUATION),
         observations=undated(INGEST["observations"]),
         datasets=undated(INGEST["datasets"]),
+        trust=undated(CHOSEN_TRUST),
         stale=stale(*SETS.values()),
     output:
         **SETS,

@@ -1,6 +1,7 @@
 import fcntl
 import os
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import settings
@@ -9,13 +10,12 @@ import sf6eos
 from sf6eos.cli.main import main
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
-from sf6eos.fitting.coexistence import coexistence_observations, fit_direct
-from sf6eos.fitting.critical_inputs import CriticalInputs
+from sf6eos.fitting.both_fits import fit_both
 from sf6eos.fitting.stability import check_stability
 from sf6eos.fitting.terms_file import DEFAULT_TERMS, read_form
-from sf6eos.fitting.unified import fit_unified
 from sf6eos.fitting.unified_problem import unified_observations
 from sf6eos.fitting.unified_tables import unified_tables
+from sf6eos.fluid import SF6
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.pipeline.config import complete_config
 from support import ROOT, Checkout
@@ -53,18 +53,34 @@ def shipped():
 def fit(shipped, config):
     """Run both fits on a table of observations; return the unified one and its tables."""
 
-    def run(table, terms=DEFAULT_TERMS, **settings):
-        table = table.reset_index(drop=True)
-        direct = fit_direct(
-            coexistence_observations(table, shipped.datasets), config["binodal"], 5
-        ).fit
-        inputs = CriticalInputs.from_curve(direct.curve, direct.free, direct.factor)
-        rows = unified_observations(table).query("role == 'fit'")
-        result = fit_unified(rows, inputs, read_form(terms), config["unified"] | settings, 5)
+    def run(table, terms=DEFAULT_TERMS, prior_variance="auto", **settings):
+        table = table.reset_index(drop=True).query("role == 'fit'")
+        own = config | {"prior_variance": prior_variance, "unified": config["unified"] | settings}
+        result = fit_both(table, shipped.datasets, read_form(terms), own, SF6).unified
         check_stability(result.model)
-        return result, unified_tables(result, rows)
+        return result, unified_tables(result, unified_observations(table))
 
     return run
+
+
+@pytest.fixture(scope="session")
+def densities(shipped, eos):
+    """Observations of the bundled equation's densities at given states."""
+    template = shipped.observations.query("dataset == 'standin_pvt'").head(1)
+
+    def at(T, p):
+        states = eos.state(T=T, p=p)
+        rows = template.iloc[[0] * len(states)].reset_index(drop=True)
+        return rows.assign(
+            row=rows.index + 2, T_K=states.T_K, p_Pa=states.p_Pa, value=states.rho_kg_m3
+        )
+
+    return at
+
+
+@pytest.fixture(scope="session")
+def liquid(densities):
+    return densities(*np.meshgrid(np.linspace(240, 300, 9), [3e6, 5e6, 7e6, 9e6, 11e6]))
 
 
 @pytest.fixture(scope="session")

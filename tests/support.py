@@ -11,6 +11,7 @@ import pytest
 
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import read_dataset
+from sf6eos.properties.equation import Equation
 
 ROOT = Path(__file__).resolve().parents[1]
 # Other people's files, which the project may not carry. Tests that need them skip without them.
@@ -30,6 +31,14 @@ def measured(rows, factor=1.0, relative=2e-4, name="mine", seed=0):
     return rows.assign(
         dataset=name, origin="measured", value=value, rho_kg_m3=rho, uncertainty=relative * value
     )
+
+
+def shift(result, eos, rows):
+    """The mean relative change of density from `eos` to a fit, at the states of these rows."""
+    state = {"T": rows.T_K.to_numpy(), "p": rows.p_Pa.to_numpy()}
+    return (
+        Equation(result.model).state(**state).rho_kg_m3 / eos.state(**state).rho_kg_m3 - 1
+    ).mean()
 
 
 def read(folder, content, kind="single_phase", encoding="utf-8", fluid=None, **entry):

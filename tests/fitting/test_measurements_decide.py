@@ -6,34 +6,7 @@ import pytest
 
 from sf6eos.fitting.set_statistics import between_sets, disagreement_sentences
 from sf6eos.properties.equation import Equation
-from support import close, measured
-
-
-@pytest.fixture(scope="module")
-def densities(shipped, eos):
-    """Observations of the bundled equation's densities at given states."""
-    template = shipped.observations.query("dataset == 'standin_pvt'").head(1)
-
-    def at(T, p):
-        states = eos.state(T=T, p=p)
-        rows = template.iloc[[0] * len(states)].reset_index(drop=True)
-        return rows.assign(
-            row=rows.index + 2, T_K=states.T_K, p_Pa=states.p_Pa, value=states.rho_kg_m3
-        )
-
-    return at
-
-
-@pytest.fixture(scope="module")
-def liquid(densities):
-    return densities(*np.meshgrid(np.linspace(240, 300, 9), [3e6, 5e6, 7e6, 9e6, 11e6]))
-
-
-def shift(result, eos, rows):
-    state = {"T": rows.T_K.to_numpy(), "p": rows.p_Pa.to_numpy()}
-    return (
-        Equation(result.model).state(**state).rho_kg_m3 / eos.state(**state).rho_kg_m3 - 1
-    ).mean()
+from support import close, measured, shift
 
 
 def set_aside(tables):

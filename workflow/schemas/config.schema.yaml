@@ -32,6 +32,12 @@ properties:
       p_max_MPa: {$ref: "#/$defs/optional"}
   ledger: {type: string, minLength: 1, description: The ledger of raw data.}
   results: {type: string, minLength: 1, description: The folder that the run writes to.}
+  prior_variance:
+    description: A factor on the variance of the calculated values, or auto.
+    type: [number, string]
+    pattern: ^auto$
+    minimum: 1.0e-6
+    maximum: 1.0e+6
   outlier_limit: {type: number, minimum: 3, description: Residuals beyond this many sigma are set aside.}
   meniscus:
     type: object

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.fitting.coexistence import coexistence_observations
+from sf6eos.fitting.coexistence import PRINTED_CURVE, coexistence_observations
 from sf6eos.fitting.conversion import convert_heights, reference_curve
 from sf6eos.pipeline.job import Job, count_origins
 
@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     table = coexistence_observations(job.read("observations"), job.read("datasets"))
-    curve = reference_curve(table, job.settings)
-    job.observations = count_origins(table[table.quantity == "meniscus_height"])
-    converted = convert_heights(table, curve)
-    job.write("meniscus_densities", converted, curve=curve.parameters)
+    heights = table[table.quantity == "meniscus_height"]
+    job.observations = count_origins(heights)
+    # With no heights any curve gives the same empty table, so none is fitted or recorded.
+    curve = reference_curve(table, job.settings) if len(heights) else PRINTED_CURVE
+    recorded = curve.parameters if len(heights) else {}
+    job.write("meniscus_densities", convert_heights(table, curve), curve=recorded)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     eos = load_fit(job.folder("equation"))
-    tables = leave_one_out(eos, job.read("observations"), job.read("datasets"), job.settings)
+    data = job.read("observations"), job.read("datasets")
+    tables = leave_one_out(eos, *data, job.settings, job.read_if_any("trust"))
     for name, frame in tables.items():
         job.write(name, frame)

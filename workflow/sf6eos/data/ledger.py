@@ -6,6 +6,9 @@ from pathlib import Path
 from sf6eos.data.settings import Settings, read_yaml, validate
 from sf6eos.errors import InputError
 
+# With fewer measured sets, a choice made by leaving some out would be noise.
+FEWEST_SETS = 5
+
 
 @dataclass
 class Dataset:
@@ -92,3 +95,8 @@ def read_ledger(path: Path, check_files: bool = True) -> list[Dataset]:
         if check_files and not (dataset.is_reference or dataset.path.is_file()):
             raise InputError(f"{path}, {dataset.name}.file: {dataset.path} does not exist")
     return list(datasets.values())
+
+
+def can_cross_validate(datasets: list[Dataset]) -> bool:
+    """Whether enough sets may be measured and fitted; their values decide in the end."""
+    return sum(d.origin == "measured" and d.role == "fit" for d in datasets) >= FEWEST_SETS

@@ -5,6 +5,7 @@ CALORIC = ("cv", "cp", "speed_of_sound")
 SATURATED_DENSITIES = ("liquid_density", "vapour_density")
 SATURATED_CALORIC = tuple(f"{side}_{name}" for name in CALORIC for side in SIDES)
 CRITICAL = ("critical_temperature", "critical_pressure", "critical_density")
+SIGNED = ("meniscus_height", "second_virial")
 _CALORIC_UNITS = {"cv": "J/(kg K)", "cp": "J/(kg K)", "speed_of_sound": "m/s"}
 UNITS = {
     "density": "kg/m3",

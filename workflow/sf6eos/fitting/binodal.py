@@ -13,6 +13,7 @@ from scipy.optimize import lsq_linear
 from sf6eos.arrays import Array
 from sf6eos.errors import InsufficientDataError, NotConvergedError
 from sf6eos.fitting.least_squares import (
+    Function,
     column_norms,
     jacobian,
     minimise,
@@ -47,10 +48,13 @@ class Constraints:
 
 
 class Points:
-    """Observations with a `sigma`, and for heights their cell's geometry."""
+    """Observations with a `sigma`, and for heights their cell's geometry.
 
-    def __init__(self, table: pd.DataFrame) -> None:
-        self.table = table
+    `whitened` turns their residuals, or a design, into those of the least-squares problem.
+    """
+
+    def __init__(self, table: pd.DataFrame, whitened: Function = np.asarray) -> None:
+        self.table, self.whitened = table, whitened
         self.branch = table.quantity.map(BRANCHES).fillna(0).to_numpy(int)
         self.T, self.below_Tc, self.value, self.sigma = (
             table[name].to_numpy() for name in ("T_K", "below_Tc_K", "value", "sigma")
@@ -137,8 +141,9 @@ def _fit_amplitudes(points: Points, constraints: Constraints, shape: dict[str, f
     bounds = np.where(signs > 0, 0, -np.inf), np.where(signs < 0, 0, np.inf)
 
     def solve(rows: Array) -> Array:
-        scale = column_norms(design[rows])
-        found = lsq_linear(design[rows] / scale, target[rows], bounds, method="bvls", tol=1e-14)
+        system = points.whitened(np.column_stack([design, target]))[rows]
+        scale = column_norms(system[:, :-1])
+        found = lsq_linear(system[:, :-1] / scale, system[:, -1], bounds, method="bvls", tol=1e-14)
         return np.where(found.active_mask == 0, found.x, 0.0) / scale
 
     heights = points.is_height
@@ -158,6 +163,16 @@ def _fit_amplitudes(points: Points, constraints: Constraints, shape: dict[str, f
         constraints.fixed | shape | {"rho_c": x[0]} | dict(zip(names, x[1:] / x[0], strict=True))
     )
     return Binodal({name: float(values[name]) for name in (*HEADLINE, *powers)}, constraints.form)
+
+
+def curve_design(points: Points, curve: Binodal, free: list[str]) -> Array:
+    """d(predicted/sigma) by the parameters named in `free`."""
+    steps = [1e-3 * (curve["Tc"] - points.hottest) if name == "Tc" else 1e-6 for name in free]
+    return -jacobian(
+        lambda v: points.residuals(curve.with_values(**dict(zip(free, v, strict=True)))),
+        np.array([curve[name] for name in free]),
+        np.array(steps),
+    )
 
 
 def fit_curve(points: Points, constraints: Constraints) -> CurveFit:
@@ -185,7 +200,7 @@ def fit_curve(points: Points, constraints: Constraints) -> CurveFit:
         return _fit_amplitudes(points, constraints, shape)
 
     def residuals(x: Array) -> Array:
-        return points.residuals(curve_at(x))
+        return points.whitened(points.residuals(curve_at(x)))
 
     trials = np.tile((low + high) / 2, (12, 1))
     trials[:, 0] = np.linspace(low[0], high[0], 16)[3:15]
@@ -198,17 +213,12 @@ def fit_curve(points: Points, constraints: Constraints) -> CurveFit:
         raise NotConvergedError("the coexistence fit ended on a curve that is no dome")
 
     free = [name for name in names if name not in at_bound]
-    steps = np.array([1e-3 * (curve["Tc"] - hottest) if name == "Tc" else 1e-6 for name in free])
-    slopes = jacobian(
-        lambda v: points.residuals(curve.with_values(**dict(zip(free, v, strict=True)))),
-        np.array([curve[name] for name in free]),
-        steps,
-    )
-    final = points.residuals(curve)
-    factor = solve_linear(slopes, final).factor
-    leverage = np.square(slopes @ factor).sum(axis=1)
+    design = points.whitened(curve_design(points, curve, free))
+    final = points.whitened(points.residuals(curve))
+    factor = solve_linear(design, final).factor
+    leverage = np.square(design @ factor).sum(axis=1)
     factor *= max(1, scatter(final, len(free)))
-    return CurveFit(curve, final, free, at_bound, factor, leverage, -slopes)
+    return CurveFit(curve, final, free, at_bound, factor, leverage, design)
 
 
 def _suspicion(table: pd.DataFrame, fit: CurveFit, judged: Array, limit: float) -> Array:

@@ -95,7 +95,9 @@ def fit_variants(
         variants.attempt("printed_table4", partial(_printed, base))
     for name, plan in plans.items():
         variants.attempt(name, partial(_fit_all, *plan))
-    return variants.tables() | {"covariance": covariance_table(direct.fit.free, direct.fit.factor)}
+    tables = variants.tables()
+    tables |= {"covariance": covariance_table(direct.fit.free, direct.fit.factor)}
+    return tables | ({"votes": direct.outcome.table()} if direct.outcome else {})
 
 
 def profile(table: pd.DataFrame, name: str, values: Array, alpha: float) -> Array:

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sf6eos.arrays import Array
-
-# Of a value's variance. Without any, the covariance of a wholly shared error would be singular.
-_LEAST_INDEPENDENT = 0.01
+from sf6eos.fitting.votes import Tally
+from sf6eos.fitting.weighting import LEAST_INDEPENDENT
 
 
 class Information(NamedTuple):
@@ -52,11 +51,22 @@ def covariance_factor(fit: WeightedFit, groups: list[Array], base: Array, shared
         whitened = fit.whitened(rows)
         square = fit.weights[rows] / base[rows] @ fit.residuals[rows] ** 2
         scatter = square / max(len(rows) - np.square(whitened).sum(), 1.0)
-        rest = np.where(base[rows] == 1, np.maximum(1 - shared[rows] ** 2, _LEAST_INDEPENDENT), 1.0)
+        rest = np.where(base[rows] == 1, np.maximum(1 - shared[rows] ** 2, LEAST_INDEPENDENT), 1.0)
         variance = max(1.0, scatter)
         spread += whitened.T * (np.maximum(rest, scatter) - 1) @ whitened
         columns.append(np.sqrt(variance) * fit.response(rows, shared[rows]))
     return np.column_stack([fit.factor @ np.linalg.cholesky(spread), *columns])
+
+
+def tallied_covariance(
+    fit: WeightedFit, tally: Tally, groups: list[Array], base: Array, shared: Array
+) -> Array:
+    """`covariance_factor` after a vote. The design of `fit` must be decorrelated.
+
+    A group with modes has its shared errors in the curvature already.
+    """
+    others = [groups[number] for number in np.flatnonzero(tally.variances == 0)]
+    return covariance_factor(fit, others, base, shared * np.sqrt(tally.distrust))
 
 
 def information(fit: WeightedFit, measured: Array) -> Information:

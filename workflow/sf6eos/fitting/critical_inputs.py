@@ -25,7 +25,8 @@ def diameter_ratio(asymmetry: float) -> float:
     return min(asymmetry / 2 + 1, _LARGEST_DIAMETER_RATIO)
 
 
-def _inputs(curve: Binodal) -> Array:
+def critical_values(curve: Binodal) -> Array:
+    """Tc, rho_c, B0 and the asymmetry."""
     B0 = float(curve.order_parameter(np.array(_MATCHING_TAU))) / _MATCHING_TAU**BETA
     asymmetry = 2 * curve["Bd0"] / curve["Bs0"] ** 2 - 2
     return np.array([curve["Tc"], curve["rho_c"], B0, asymmetry])
@@ -42,11 +43,11 @@ class CriticalInputs:
     @classmethod
     def from_curve(cls, curve: Binodal, free: list[str], factor: Array) -> "CriticalInputs":
         slopes = jacobian(
-            lambda x: _inputs(curve.with_values(**dict(zip(free, x, strict=True)))),
+            lambda x: critical_values(curve.with_values(**dict(zip(free, x, strict=True)))),
             np.array([curve[name] for name in free]),
             np.full(len(free), 1e-5),
         )
-        return cls(curve, _inputs(curve), np.linalg.qr((slopes @ factor).T).R.T)
+        return cls(curve, critical_values(curve), np.linalg.qr((slopes @ factor).T).R.T)
 
 
 def read_direct_fit(folder: Path) -> tuple[CriticalInputs, pd.DataFrame]:

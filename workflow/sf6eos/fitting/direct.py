@@ -1,4 +1,8 @@
-"""The direct coexistence fit: measurements as they were observed, calculated values as a prior."""
+"""The direct coexistence fit: measurements as they were observed, calculated values as a prior.
+
+The prior is fitted alone first. The measurements then vote on the problem linearised about that
+curve, the curve is fitted with their weights, and both are repeated until it stays.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,26 +14,31 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import SATURATED_DENSITIES
 from sf6eos.errors import InsufficientDataError, NotConvergedError
-from sf6eos.fitting.binodal import Constraints, CurveFit, Points, fit_without_outliers
-from sf6eos.fitting.covariance import WeightedFit, covariance_factor
+from sf6eos.fitting.binodal import (
+    Constraints,
+    CurveFit,
+    Points,
+    curve_design,
+    fit_curve,
+    fit_without_outliers,
+)
+from sf6eos.fitting.covariance import WeightedFit, tallied_covariance
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.least_squares import solve_linear
-from sf6eos.fitting.outliers import can_be_misprinted, is_lone
+from sf6eos.fitting.outliers import can_be_misprinted, judged_rows, misprints, screen
 from sf6eos.fitting.results import ABOVE_TC, OUTLIER, give_reason, ledger_reasons
-from sf6eos.fitting.weighting import (
-    distrust,
-    groups_of,
-    is_calculated,
-    prior_widening,
-    shared_fractions,
-)
+from sf6eos.fitting.trust import chosen_trust, cross_validate
+from sf6eos.fitting.voters import Voters
+from sf6eos.fitting.votes import Ballot, Outcome, Trust
+from sf6eos.fitting.weighting import Weighting, is_calculated, prior_widening, shared_fractions
 from sf6eos.models.binodal import HEADLINE, Binodal, exponents
 
 GRAVITY_REASON = "too close to Tc: gravity stratifies the cell"
 MOVED_TC_REASON = "calculated, and too close to a Tc that the measurements have moved"
 FAR_REASON = "calculated, and beyond the reach of the coexistence curve"
+FAR_MEASUREMENT = "beyond the reach of the coexistence curve"
 # The form is an expansion about Tc. A reference gives values at any tau; this many suffice.
-_FARTHEST_CALCULATED_TAU = 0.4
+_FARTHEST_TAU = 0.4
 # A light vapour is a small difference of terms the size of rho_c: its sigma is at least this
 # share of the densest value.
 _LIGHT_VAPOUR_FLOOR = 4e-6
@@ -38,20 +47,29 @@ _NEAREST_TAU = 1e-6
 _ROUGH_LIMITS = 5
 # Relative. The near-critical floor hardly changes when Tc moves by less.
 _SAME_TC = 1e-4
+# Closer to Tc than this, the prior's curve is no test of a measured density.
+_SCREENED_FROM_TAU = 0.01
+# Relative. A linearised vote cannot be believed further than this.
+_LARGEST_TC_STEP = 2e-3
 # Relative, where the source gives none.
 _ASSUMED = {"critical_temperature": 1e-4, "critical_density": 5e-3}
+# The voting ends when the curve moves by less than this, in standard errors. Values next to Tc
+# can leave and enter for ever, so it also ends after this many rounds.
+_SETTLED, _MOST_ROUNDS = 0.02, 10
 
 
 @dataclass
 class DirectFit:
     """The fit of densities and heights as observed.
 
-    `table` has each row's own `sigma`; the fit divided that by the root of its `weight`.
+    `table` has each row's own `sigma`; the fit divided that by the root of its `weight`. The
+    unknowns of `outcome` are those that `fit` names as free.
     """
 
     fit: CurveFit
     table: pd.DataFrame
     reasons: Array
+    outcome: Outcome | None = None
 
 
 def _with_sigma(
@@ -64,137 +82,187 @@ def _with_sigma(
     stated = table.uncertainty.where(table.uncertainty > 0)
     is_density = table.quantity.isin(SATURATED_DENSITIES)
     lightest = _LIGHT_VAPOUR_FLOOR * table.value[is_density].max()
-    by_T = np.zeros(len(table))
+    by_T = pd.Series(0.0, table.index)
     if curve:
         slopes = curve.density_slopes(distance.to_numpy())
-        by_T = np.where(table.quantity == "liquid_density", *slopes) * is_density
-        by_T *= table.reindex(columns=["T_std_K"]).T_std_K.fillna(0)
+        by_T += np.where(table.quantity == "liquid_density", *slopes)
+        by_T = (by_T * table.reindex(columns=["T_std_K"]).T_std_K).where(is_density).fillna(0.0)
     densities = np.fmax(np.hypot(stated.fillna(0), by_T), np.maximum(floor * table.value, lightest))
     assumed = (table.quantity.map(_ASSUMED).astype(float) * table.value).fillna(
         settings["assumed_height_uncertainty"]
     )
-    return table.assign(
-        sigma=densities.where(is_density, stated.fillna(assumed)), by_T=by_T, distrust=1.0
-    )
+    return table.assign(sigma=densities.where(is_density, stated.fillna(assumed)), by_T=by_T)
 
 
-def _widened(table: pd.DataFrame, constraints: Constraints) -> pd.DataFrame:
-    """With the sigmas that the fit uses. The column `distrust` multiplies their squares."""
-    calculated = is_calculated(table)
-    count = len({*HEADLINE, *exponents(constraints.form, 0, 0)} - constraints.fixed.keys())
-    factor = np.where(calculated, prior_widening(calculated.sum(), count), 1.0)
-    factor *= np.sqrt(table.distrust.to_numpy())
-    return table.assign(sigma=table.sigma * factor, weight=factor**-2)
+def _stated_share(table: pd.DataFrame) -> Array:
+    return (table.uncertainty.where(table.uncertainty > 0) / table.sigma).fillna(1.0).to_numpy()
 
 
-def _fit_over_prior(
-    table: pd.DataFrame, constraints: Constraints, limit: float
-) -> tuple[CurveFit, Array, Array]:
-    """The fit, why it left out any row, and its distrust of each.
+class _Coexistence:
+    """The observations, and why each is left out whatever the curve."""
 
-    The prior's own misprints are found in it alone.
+    def __init__(self, table: pd.DataFrame, settings: dict[str, Any], limit: float) -> None:
+        self.table, self.settings, self.limit = table, settings, limit
+        self.constraints = Constraints({"alpha": settings["alpha"]})
+        self.is_height = (table.quantity == "meniscus_height").to_numpy()
+        self.is_density = table.quantity.isin(SATURATED_DENSITIES).to_numpy()
+        self.reasons, self.is_prior = ledger_reasons(table), is_calculated(table)
+        of_reference = self.is_density & ~can_be_misprinted(table)
+        far = (1 - _FARTHEST_TAU) * table.T_K[of_reference].max() > table.T_K
+        give_reason(self.reasons, far & of_reference, FAR_REASON)
+
+    def reasons_at(self, Tc: float) -> Array:
+        reasons, table = self.reasons.copy(), self.table
+        distance = table.below_Tc_K.fillna(Tc - table.T_K).to_numpy()
+        give_reason(reasons, (self.is_density | self.is_height) & (distance <= 0), ABOVE_TC)
+        too_near = distance < self.settings["nearest_height_K"]
+        give_reason(reasons, self.is_height & too_near, GRAVITY_REASON)
+        return reasons
+
+    def base_weights(self, table: pd.DataFrame) -> Array:
+        """With which the calculated values count as one for each parameter."""
+        calculated, constraints = is_calculated(table), self.constraints
+        count = len({*HEADLINE, *exponents(constraints.form, 0, 0)} - constraints.fixed.keys())
+        return np.where(calculated, prior_widening(calculated.sum(), count) ** -2, 1.0)
+
+    def _plain_fit(self, rows: Array, near: Binodal | None, limit: float) -> tuple[CurveFit, Array]:
+        """With no votes, and the sigmas that follow from `near`; also its outliers."""
+        table = _with_sigma(self.table, self.settings, near)[rows]
+        # A critical constant has no neighbours to vouch for it.
+        judged = can_be_misprinted(table) & ~Points(table).is_critical
+        if not is_calculated(table).all():
+            table = table.assign(sigma=table.sigma / np.sqrt(self.base_weights(table)))
+        fit, kept = fit_without_outliers(table, self.constraints, limit, judged)
+        return fit, np.flatnonzero(rows)[~kept]
+
+    def start_from(self, rows: Array) -> CurveFit:
+        """Fits these rows from nothing, and sets their misprints aside."""
+        # A first fit without the heights locates Tc, on which the weights depend.
+        rough = rows & (self.reasons == "") & ~self.is_height
+        fit = self._plain_fit(rough, None, _ROUGH_LIMITS * self.limit)[0]
+        # A mistyped temperature that was still in the first fit has misplaced Tc: then once more.
+        for _ in range(2):
+            near = fit.curve
+            usable = rows & (self.reasons_at(near["Tc"]) == "")
+            fit, outliers = self._plain_fit(usable, near, self.limit)
+            if abs(fit.curve["Tc"] / near["Tc"] - 1) <= _SAME_TC:
+                break
+        below = self.reasons_at(fit.curve["Tc"])[outliers] == ""
+        self.reasons[outliers[below]] = OUTLIER
+        return fit
+
+    def screen_against(self, prior: Binodal) -> None:
+        far = self.is_density & ((1 - _FARTHEST_TAU) * prior["Tc"] > self.table.T_K).to_numpy()
+        give_reason(self.reasons, far & ~self.is_prior, FAR_MEASUREMENT)
+        # Next to Tc, a sound density is far from a prior whose dome closes elsewhere.
+        away = ~((1 - _SCREENED_FROM_TAU) * prior["Tc"] < self.table.T_K).to_numpy()
+        rows = np.flatnonzero((self.reasons == "") & ~self.is_prior & ~self.is_height & away)
+        table = _with_sigma(self.table, self.settings, prior).iloc[rows]
+        residuals = Points(table).residuals(prior)
+        shares = residuals * (table.sigma / table.value).to_numpy()
+        self.reasons[rows] = screen(table, residuals, shares)
+
+    def usable(self, Tc: float, prior: Binodal | None) -> Array:
+        """The reasons for a curve that closes at `Tc`."""
+        reasons = self.reasons_at(Tc)
+        if prior:  # its dome closes at its own Tc: next to that, it must not hold up a lower one
+            near = (Tc - self.table.T_K < abs(Tc - prior["Tc"])).to_numpy()
+            give_reason(reasons, near & self.is_prior & self.is_density, MOVED_TC_REASON)
+        return reasons
+
+    def ballot(self, fit: CurveFit, rows: Array, prior: Binodal | None) -> tuple[Ballot, Array]:
+        """These rows linearised about the fit; also the basis of the ballot's unknowns."""
+        table = _with_sigma(self.table, self.settings, fit.curve)[rows]
+        points, base = Points(table), self.base_weights(table)
+        design, residuals = curve_design(points, fit.curve, fit.free), points.residuals(fit.curve)
+        basis = solve_linear(design * np.sqrt(base)[:, None], residuals).factor
+        voters = Voters(table, _places(table, fit.curve), _stated_share(table))
+        weighting = Weighting(base, ~self.is_prior[rows], voters.groups)
+        on_prior = points.residuals(prior or fit.curve)
+        return Ballot(design @ basis, residuals, weighting, voters, on_prior), basis
+
+
+def _places(table: pd.DataFrame, curve: Binodal) -> Array:
+    return np.column_stack([(table.T_K / curve["Tc"]).fillna(1.0), np.zeros(len(table))])
+
+
+def _vote(
+    data: _Coexistence, fit: CurveFit, prior: Binodal | None, trust: Trust
+) -> tuple[Array, Outcome]:
+    """The reasons, and a vote of the rows that they leave. Misprints are set aside for good.
+
+    Densities above the Tc that the vote points to are left out, or they would hold Tc up.
     """
-    reasons, calculated = np.full(len(table), "", object), is_calculated(table)
-    points = Points(table)
-    # A critical constant has no neighbours to vouch for it, and its purpose is to move the curve.
-    judged = can_be_misprinted(table) & ~points.is_critical
-    prior = None
-    with suppress(InsufficientDataError, NotConvergedError):
-        prior, kept = fit_without_outliers(
-            table[calculated], constraints, limit, judged[calculated]
-        )
-        reasons[np.flatnonzero(calculated)[~kept]] = OUTLIER
-        # A lone value that agrees with the prior is at odds with another set, not misprinted.
-        agrees = np.abs(points.residuals(prior.curve)) <= limit
-        judged &= ~calculated & ~(agrees & is_lone(groups_of(table), len(table)))
-    is_first = True
+    Tc = fit.curve["Tc"]
     while True:
+        reasons = data.usable(Tc, prior)
         rows = np.flatnonzero(reasons == "")
-        try:
-            fit, kept = fit_without_outliers(
-                _widened(table.iloc[rows], constraints), constraints, limit, judged[rows]
-            )
-        except NotConvergedError as error:
-            if prior is None:
-                raise
-            where = worst_misfit(table, points.residuals(prior.curve))
-            raise NotConvergedError(f"{error}. {where}") from None
-        # The prior's dome closes at its own Tc: next to that, it must not hold up a lower one.
-        Tc = fit.curve["Tc"]
-        shift = abs(Tc - prior.curve["Tc"]) if prior else 0.0
-        near = calculated & (reasons == "") & (Tc - table.T_K < shift).to_numpy()
-        if (near := near & (points.branch != 0)).any():
-            reasons[near] = MOVED_TC_REASON
-            continue
-        if prior and is_first:
-            shifts, is_first = points.residuals(fit.curve) - points.residuals(prior.curve), False
-            factors = distrust(shifts, calculated & (reasons == ""), groups_of(table))
-            if (factors > 1).any():
-                table = table.assign(distrust=factors)
-                continue
-        reasons[rows[~kept]] = OUTLIER
-        return fit, reasons, table.distrust.to_numpy()
+        table, (ballot, basis) = data.table.iloc[rows], data.ballot(fit, reasons == "", prior)
+        outcome = Outcome(ballot, ballot.tally(trust), trust, basis)
+        judged = judged_rows(table, ballot.weighting, ballot.on_prior, data.limit)
+        judged &= (data.is_density | data.is_height)[rows]
+        found = misprints(outcome, _places(table, fit.curve), judged, data.limit)
+        data.reasons[rows[found]] = OUTLIER
+        moves = dict(zip(fit.free, basis @ outcome.tally.move, strict=True))
+        Tc = min(Tc, fit.curve["Tc"] + max(moves.get("Tc", 0.0), -_LARGEST_TC_STEP * Tc))
+        if np.array_equal(data.usable(Tc, prior), reasons):
+            return reasons, outcome
 
 
-def _with_shared_errors(fit: CurveFit, table: pd.DataFrame) -> CurveFit:
-    """`table` holds the fitted rows, widened. A set shares errors of its values and of its T."""
+def _with_covariance(fit: CurveFit, table: pd.DataFrame, base: Array, outcome: Outcome) -> CurveFit:
+    """`table` holds the fitted rows. A set shares errors of its values and of its T."""
     assert fit.design is not None
-    root, fractions = np.sqrt(table.weight.to_numpy()), shared_fractions(table)
-    factor = solve_linear(fit.design, fit.residuals).factor
+    tally, fractions = outcome.tally, shared_fractions(table)
+    root, factor = np.sqrt(tally.weights), solve_linear(fit.design, fit.residuals).factor
     weighted = WeightedFit(fit.design / root[:, None], fit.residuals / root, root**2, factor)
-    sigma = table.sigma.to_numpy() * root
-    stated = table.uncertainty.where(table.uncertainty > 0).fillna(table.sigma * root).to_numpy()
-    doubt = table.distrust.to_numpy()
-    shared = fractions * stated / sigma * np.sqrt(doubt)
-    own = covariance_factor(weighted, groups_of(table), root**2 * doubt, shared)
-    by_T = fractions * table.by_T.to_numpy() / sigma
+    groups, shared = outcome.ballot.voters.groups, fractions * _stated_share(table)
+    own = tallied_covariance(weighted, tally, groups, base, shared)
+    by_T = tally.decorrelated(fractions * (table.by_T / table.sigma).to_numpy())
     thermometers = [
         weighted.response(rows, by_T[rows])
         for rows in table.reset_index().groupby("dataset").indices.values()
     ]
-    return replace(fit, factor=np.linalg.qr(np.column_stack([own, *thermometers]).T).R.T)
+    factor = np.linalg.qr(np.column_stack([own, *thermometers]).T).R.T
+    if not np.isfinite(factor).all():
+        raise NotConvergedError("the coexistence fit ended with a covariance that is not finite")
+    return replace(fit, factor=factor)
 
 
-def fit_direct(table: pd.DataFrame, settings: dict[str, Any], outlier_limit: float) -> DirectFit:
-    constraints = Constraints({"alpha": settings["alpha"]})
-    is_height = (table.quantity == "meniscus_height").to_numpy()
-    is_density = table.quantity.isin(SATURATED_DENSITIES).to_numpy()
-    reasons = ledger_reasons(table)
-    far = (1 - _FARTHEST_CALCULATED_TAU) * table.T_K[is_density].max() > table.T_K
-    give_reason(reasons, far & ~can_be_misprinted(table), FAR_REASON)
-    # A first fit without the heights locates Tc, on which the weights depend.
-    rough = _with_sigma(table, settings, None)[(reasons == "") & ~is_height]
-    curve = _fit_over_prior(rough, constraints, _ROUGH_LIMITS * outlier_limit)[0].curve
-    found = _fit_near(curve, table, reasons.copy(), settings, outlier_limit)
-    # A mistyped temperature that was still in the first fit has misplaced Tc, and so the weights.
-    if abs(found.fit.curve["Tc"] / curve["Tc"] - 1) > _SAME_TC:
-        return _fit_near(found.fit.curve, table, reasons, settings, outlier_limit)
-    return found
+def _voted(data: _Coexistence, fit: CurveFit, prior: Binodal | None, wanted: Trust) -> DirectFit:
+    scores = None
+    if prior and wanted.lone_at_word is None:
+        ballot = data.ballot(fit, data.usable(prior["Tc"], prior) == "", prior)[0]
+        scores = cross_validate(ballot, wanted)
+    trust = chosen_trust(scores, wanted)
+    for _ in range(_MOST_ROUNDS):
+        reasons, outcome = _vote(data, fit, prior, trust)
+        table, tally = _with_sigma(data.table, data.settings, fit.curve), outcome.tally
+        fit = fit_curve(Points(table[reasons == ""], tally.whitened), data.constraints)
+        is_same = np.array_equal(data.usable(fit.curve["Tc"], prior) == "", reasons == "")
+        if is_same and tally.move @ tally.curvature @ tally.move < _SETTLED**2:
+            break
+    fitted, weight = table[reasons == ""], np.zeros(len(table))
+    weight[reasons == ""] = tally.weights
+    ballot, basis = data.ballot(fit, reasons == "", prior)
+    fit = _with_covariance(fit, fitted, data.base_weights(fitted), outcome)
+    outcome = replace(outcome, ballot=ballot, basis=basis)
+    return DirectFit(fit, table.assign(weight=weight), reasons, outcome)
 
 
-def _fit_near(
-    curve: Binodal,
-    table: pd.DataFrame,
-    reasons: Array,
-    settings: dict[str, Any],
-    outlier_limit: float,
+def fit_direct(
+    table: pd.DataFrame, settings: dict[str, Any], outlier_limit: float, trust: Trust | None = None
 ) -> DirectFit:
-    """With the weights, and the choice of rows, that follow from the Tc of `curve`."""
-    constraints = Constraints({"alpha": settings["alpha"]})
-    is_height = (table.quantity == "meniscus_height").to_numpy()
-    is_density = table.quantity.isin(SATURATED_DENSITIES).to_numpy()
-    table = _with_sigma(table, settings, curve)
-    distance = table.below_Tc_K.fillna(curve["Tc"] - table.T_K).to_numpy()
-    give_reason(reasons, (is_density | is_height) & (distance <= 0), ABOVE_TC)
-    give_reason(reasons, is_height & (distance < settings["nearest_height_K"]), GRAVITY_REASON)
-    rows = np.flatnonzero(reasons == "")
-    factors = np.ones(len(table))
-    fit, reasons[rows], factors[rows] = _fit_over_prior(
-        table.iloc[rows], constraints, outlier_limit
-    )
-    table = table.assign(distrust=factors)
-    reasons[(reasons == OUTLIER) & np.isnan(Points(table).tau(fit.curve["Tc"]))] = ABOVE_TC
-    fitted = _widened(table[reasons == ""], constraints)
-    weight = np.zeros(len(table))
-    weight[reasons == ""] = fitted.weight
-    return DirectFit(_with_shared_errors(fit, fitted), table.assign(weight=weight), reasons)
+    """What `trust` leaves open, these observations decide."""
+    data, start = _Coexistence(table, settings, outlier_limit), None
+    with suppress(InsufficientDataError, NotConvergedError):
+        start = data.start_from(data.is_prior)
+    if start is None:
+        data.is_prior = np.zeros(len(table), bool)
+        return _voted(data, data.start_from(~data.is_prior), None, trust or Trust())
+    data.screen_against(start.curve)
+    try:
+        return _voted(data, start, start.curve, trust or Trust())
+    except NotConvergedError as error:
+        points = Points(_with_sigma(table, settings, start.curve))
+        where = worst_misfit(table, points.residuals(start.curve))
+        raise NotConvergedError(f"{error}. {where}") from None

@@ -11,10 +11,12 @@ import numpy as np
 from scipy.linalg import null_space, qr
 from scipy.optimize import least_squares
 
-from sf6eos.arrays import Array
+from sf6eos.arrays import Array, blocks
 from sf6eos.errors import InsufficientDataError, NotConvergedError
 
 Function = Callable[[Array], Array]
+# Rows are weighted a block at a time, so that a large design is never copied whole.
+_ROWS_A_BLOCK = 16384
 
 
 @dataclass
@@ -26,6 +28,31 @@ class LinearSolution:
 def column_norms(matrix: Array) -> Array:
     norms = np.linalg.norm(matrix, axis=0)
     return np.where(norms > 0, norms, 1.0)
+
+
+def normal_equations(design: Array, target: Array, weights: Array) -> tuple[Array, Array]:
+    """X'WX and X'Wy. They square the condition number, so the design must be well scaled."""
+    matrix = np.zeros((design.shape[1],) * 2)
+    for block in blocks(len(design), _ROWS_A_BLOCK):
+        rows = design[block] * np.sqrt(weights[block, None])
+        matrix += rows.T @ rows
+    return matrix, (weights * target) @ design
+
+
+def compressed(design: Array, target: Array, weights: Array) -> tuple[Array, Array]:
+    """A few rows with the same least-squares solution as these weighted ones."""
+    triangle = np.empty((0, design.shape[1] + 1))
+    for block in blocks(len(design), _ROWS_A_BLOCK):
+        used = np.flatnonzero(weights[block]) + block.start
+        rows = np.column_stack([design[used], target[used]]) * np.sqrt(weights[used, None])
+        if used.size:
+            triangle = qr(np.vstack([triangle, rows]), mode="raw", check_finite=False)[1]
+    return triangle[:, :-1], triangle[:, -1]
+
+
+def prediction_variances(design: Array, factor: Array) -> Array:
+    parts = (design[block] @ factor for block in blocks(len(design), _ROWS_A_BLOCK))
+    return np.concatenate([np.square(part).sum(axis=1) for part in parts])
 
 
 def solve_linear(

@@ -4,9 +4,15 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.fitting.least_squares import robust_scatter
-from sf6eos.fitting.weighting import FEWEST_FOR_A_SCALE
+from sf6eos.data.quantities import SIGNED
+from sf6eos.fitting.least_squares import prediction_variances, robust_scatter
+from sf6eos.fitting.results import OUTLIER, SET_FAR_OFF
+from sf6eos.fitting.voters import flag
+from sf6eos.fitting.votes import Outcome
+from sf6eos.fitting.weighting import FEWEST_FOR_A_SCALE, Weighting, groups_of
 
+# Setting a value aside can unmask another, but robust weights leave little masked.
+OUTLIER_ROUNDS = 4
 _NEIGHBOURS = 8
 # Differences in T/Tc and in rho/rho_c that count as equally far.
 NEIGHBOURHOOD = np.array([0.04, 0.2])
@@ -15,6 +21,9 @@ NEIGHBOURHOOD = np.array([0.04, 0.2])
 GROSS_LIMITS = 4
 # A value that is also this far off, relatively, would lead the iteration astray, so it waits.
 _WILD_DEVIATION = 0.05
+# No reference is this far off, both relatively and in the measurement's sigma: from one value, and
+# from the median of a group.
+_IMPOSSIBLE_VALUE, _IMPOSSIBLE_GROUP = (0.3, 20.0), (0.15, 5.0)
 
 
 def can_be_misprinted(observations: pd.DataFrame) -> Array:
@@ -64,3 +73,52 @@ def stands_alone(
             spread = robust_scatter(near - centre)
             result[row] = abs(values[row] - centre) > limit * spread
     return result
+
+
+def screen(measured: pd.DataFrame, residuals: Array, shares: Array) -> Array:
+    """Why each measurement cannot be right, going by the prior's fit; "" if it can be.
+
+    `residuals` are the deviations in sigma, and `shares` the same relative to the values.
+    Only an archived record's group is set aside whole. A user's own is fitted, or named as the
+    cause of a failure. A trusted set is spared both tests.
+    """
+
+    def is_beyond(limits: tuple[float, float], sigmas: Array, shares: Array) -> Array:
+        return (np.abs(shares) > limits[0]) & (np.abs(sigmas) > limits[1])
+
+    is_doubted = ~flag(measured, "trusted")
+    # These pass through zero, so a relative deviation says nothing.
+    is_doubted &= ~measured.quantity.isin(SIGNED).to_numpy()
+    is_out = ~np.isfinite(residuals) | (
+        is_doubted & is_beyond(_IMPOSSIBLE_VALUE, residuals, shares)
+    )
+    reasons, is_archived = np.where(is_out, OUTLIER, "").astype(object), flag(measured, "archived")
+    for group in groups_of(measured):
+        rows = group[np.isfinite(residuals[group]) & is_doubted[group] & is_archived[group]]
+        if rows.size and is_beyond(
+            _IMPOSSIBLE_GROUP, np.median(residuals[rows]), np.median(shares[rows])
+        ):
+            reasons[group] = SET_FAR_OFF
+    return reasons
+
+
+def judged_rows(table: pd.DataFrame, weighting: Weighting, on_prior: Array, limit: float) -> Array:
+    """The rows that may be found to be misprints. `on_prior` has residuals from the prior's fit.
+
+    A lone value that agrees with the prior is at odds with another set, not misprinted.
+    """
+    agrees = (np.abs(on_prior) <= limit) & (not weighting.robust.all())
+    return can_be_misprinted(table) & ~(agrees & is_lone(weighting.groups, len(table)))
+
+
+def misprints(outcome: Outcome, places: Array, judged: Array, limit: float) -> Array:
+    """Which of the `judged` rows stand out, once their group's systematic error is taken off."""
+    ballot, tally = outcome.ballot, outcome.tally
+    weights, base = tally.weights, np.where(ballot.weighting.base > 0, ballot.weighting.base, 1.0)
+    variances = prediction_variances(tally.errors.decorrelated(ballot.design), tally.factor)
+    # Calculated values are judged at their own sigma, not at the prior's.
+    size = surprises(tally.left, variances * base, weights / base)
+    judged = judged & ballot.weighting.robust & (weights > 0)
+    gross = ~(np.abs(tally.left) <= GROSS_LIMITS * limit * np.maximum(tally.scales, 1))
+    suspects = judged & (np.abs(size) > limit)
+    return (judged & gross) | stands_alone(suspects, size, places, ballot.voters.groups, limit)

@@ -71,6 +71,7 @@ class Knowledge:
     gamma_plus_uncertainty: float
     ridge: float
     smoothness: Linearisation
+    tightening: float = 1.0  # multiplies the rows of the smoothness and of the corrections
 
     @classmethod
     def of(
@@ -91,7 +92,7 @@ class Knowledge:
         weights, means = np.full(count, self.ridge), np.zeros(count)
         weights[:3] = 1 / self.B0_std, 1 / (u0 * self.gamma_plus_uncertainty), 0
         means[:2] = self.B0, u0
-        corrections, target = correction_rows(terms)
+        corrections, target = (self.tightening * part for part in correction_rows(terms))
         matrix = np.vstack([np.diag(weights), np.pad(corrections, ((0, 0), (3, 0)))])
         return matrix, np.concatenate([weights * means, target])
 
@@ -99,14 +100,15 @@ class Knowledge:
         """The residuals of the smoothness rows."""
         rows = self.smoothness
         derivatives = model.residual(rows.T / model.Tc - 1, rows.rho / model.rho_c)
-        return -(rows.weights @ derivatives.T.ravel())
+        return -self.tightening * (rows.weights @ derivatives.T.ravel())
 
     def residuals(self, model: UnifiedModel) -> Array:
         matrix, target = self._linear_rows(model.form.terms)
         return np.concatenate([target - matrix @ model.unknowns, self.roughness(model)])
 
     def design(self, model: UnifiedModel) -> Array:
-        return np.vstack([self._linear_rows(model.form.terms)[0], self.smoothness.design(model)])
+        smoothness = self.tightening * self.smoothness.design(model)
+        return np.vstack([self._linear_rows(model.form.terms)[0], smoothness])
 
     def system(self, model: UnifiedModel) -> tuple[Array, Array]:
         """The rows as `design @ unknowns == target`, about the model."""
@@ -116,4 +118,6 @@ class Knowledge:
         # With no coefficients there is no equation yet, only the ideal gas's stiffness of 1.
         ideal = np.tile(np.eye(6)[STIFFNESS], len(self.smoothness.T))
         target = self._linear_rows(model.form.terms)[1]
-        return design, np.concatenate([target, -(self.smoothness.weights @ ideal)])
+        return design, np.concatenate(
+            [target, -self.tightening * (self.smoothness.weights @ ideal)]
+        )

@@ -10,7 +10,9 @@ from sf6eos.arrays import Array
 from sf6eos.errors import DomainError, Sf6eosError
 
 OUTLIER = "outlier"
+SET_FAR_OFF = "outlier: its set is, as a whole, too far from the prior to be right"
 REPEAT = "counted once: it also stands in "
+OUT_OF_RANGE = "outside the range of the equation"
 ABOVE_TC = "above the fitted Tc"
 _PARAMETER_TYPES = {
     "variant": "str",
@@ -74,8 +76,8 @@ def ledger_reasons(observations: pd.DataFrame) -> Array:
 
 
 def is_set_aside(residuals: pd.DataFrame) -> pd.Series:
-    """Outliers, and values that the ledger excludes."""
-    return residuals.reason.fillna("").str.startswith((OUTLIER, "excluded"))
+    """Outliers, repeated values, and those that the ledger excludes."""
+    return residuals.reason.fillna("").str.startswith((OUTLIER, REPEAT, "excluded"))
 
 
 def give_reason(reasons: Array, where: Array, reason: str) -> None:

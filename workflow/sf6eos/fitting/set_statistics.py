@@ -6,15 +6,18 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
-from sf6eos.arrays import Array, blocks
+from sf6eos.arrays import Array
 from sf6eos.data.quantities import in_words
 from sf6eos.fitting.outliers import NEIGHBOURHOOD
 from sf6eos.fitting.results import is_set_aside
+from sf6eos.words import some
 
 # Differences beyond this many standard uncertainties count as disagreement.
 COVERAGE = 2.0
 _FEWEST_IN_OVERLAP = 2
+_MOST_SENTENCES = 2
 # Quantities whose deviations mean little in percent: the unit for them, and how many make one SI
 # unit.
 _ABSOLUTE = {
@@ -36,19 +39,32 @@ def relative(rows: pd.DataFrame, values: pd.Series | Array) -> Array:
     return np.asarray(values) * absolute.fillna(100 / rows.observed.abs()).to_numpy()
 
 
-def weighted_mean(rows: pd.DataFrame, values: Array) -> float:
-    """So that the critical region, where a density says little, does not swamp the rest."""
-    weights = relative(rows, rows.uncertainty) ** -2.0
+def _mean(uncertainties: Array, values: Array) -> float:
+    weights = uncertainties**-2.0
     weights = np.where(np.isfinite(weights).all(), weights, 1.0) * np.isfinite(values)
     return float(weights @ np.nan_to_num(values) / weights.sum()) if weights.any() else np.nan
 
 
+def _errors(rows: pd.DataFrame) -> Array:
+    """Rows: each value's uncertainty, its shared part, and the square of the rest."""
+    whole, shared = relative(rows, rows.uncertainty), rows.shared_fraction.to_numpy()
+    common = shared * relative(rows, rows.stated_uncertainty)
+    return np.array([whole, common, (1 - shared**2) * whole**2])
+
+
+def _error_of_mean(errors: Array) -> float:
+    whole, common, independent = errors
+    return math.sqrt(_mean(whole, common) ** 2 + _mean(whole, independent) / len(whole))
+
+
+def weighted_mean(rows: pd.DataFrame, values: Array) -> float:
+    """So that the critical region, where a density says little, does not swamp the rest."""
+    return _mean(relative(rows, rows.uncertainty), values)
+
+
 def uncertainty_of_mean(rows: pd.DataFrame) -> float:
     """The shared part of the stated uncertainty stays; the rest averages out."""
-    stated, shared = relative(rows, rows.stated_uncertainty), rows.shared_fraction.to_numpy()
-    independent = (1 - shared**2) * relative(rows, rows.uncertainty) ** 2
-    common = weighted_mean(rows, shared * stated)
-    return float(np.sqrt(common**2 + weighted_mean(rows, independent) / len(rows)))
+    return _error_of_mean(_errors(rows))
 
 
 def against_prior(residuals: pd.DataFrame) -> pd.DataFrame:
@@ -69,43 +85,54 @@ def against_prior(residuals: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(disagrees=frame.sigmas > COVERAGE).sort_values("sigmas", ascending=False)
 
 
+def _is_followed(residuals: pd.DataFrame, groups: pd.DataFrame) -> bool:
+    """Whether the fit has come at least halfway from the prior to these groups."""
+    rows = residuals[residuals.used].merge(groups[["dataset", "quantity"]])
+    before = (rows.prior_deviation / rows.uncertainty).abs().median()
+    return bool(rows.normalised_residual.abs().median() < max(before / 2, 1.0))
+
+
 def disagreement_sentences(
     residuals: pd.DataFrame, titles: Mapping[str, str] | None = None
 ) -> list[str]:
-    """One for each set that disagrees with the prior, by its title or else its ledger key."""
+    """One for each set that disagrees with the prior, by its title or else its ledger key.
+
+    If those sets are many, one sentence names the first few.
+    """
+    table, titles = against_prior(residuals), titles or {}
+    sets = dict(list(table.query("disagrees").groupby("dataset", sort=False)))
+    if len(sets) > _MOST_SENTENCES:
+        worst = (rows.iloc[0] for rows in sets.values())
+        named = [
+            f"{titles.get(r.dataset, r.dataset)} ({in_words(r.quantity)}, {r.bias:+.2g} {r.unit})"
+            for r in worst
+        ]
+        count = f"{len(sets)} of {table.dataset.nunique()} sets"
+        return [f"{count} disagree with the calculated prior: {some(named, _MOST_SENTENCES)}."]
     sentences = []
-    for dataset, rows in against_prior(residuals).query("disagrees").groupby("dataset", sort=False):
+    for dataset, rows in sets.items():
         parts = [
             f"{in_words(r.quantity)} by {r.bias:+.3g} {r.unit} on average ({r.rms:.3g} {r.unit} "
             "rms)"
             for r in rows.itertuples()
         ]
-        name = (titles or {}).get(dataset, dataset)
+        outcome = "follow the measurements" if _is_followed(residuals, rows) else "do not follow it"
         sentences.append(
-            f"The set “{name}” disagrees with the calculated prior, in {', '.join(parts)}. "
-            "The tables follow the measurements."
+            f"The set “{titles.get(dataset, dataset)}” disagrees with the calculated prior, in "
+            f"{', '.join(parts)}. The tables {outcome}."
         )
     return sentences
 
 
-def _near(places: Array, others: Array) -> Array:
-    """Which of the places have one of the others in their neighbourhood."""
-    found = np.zeros(len(places), bool)
-    for block in blocks(len(places), 256):
-        gaps = np.abs(places[block, None] - others) / NEIGHBOURHOOD
-        found[block] = (gaps.max(axis=2) <= 1).any(axis=1)
-    return found
-
-
-def _overlaps(residuals: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-    for _, rows in residuals.groupby("quantity", sort=False):
-        for (_, first), (_, second) in combinations(rows.groupby("dataset", sort=False), 2):
-            a, b = (
-                part[["reduced_T", "reduced_rho"]].fillna(0).to_numpy() for part in (first, second)
-            )
-            first, second = first[_near(a, b)], second[_near(b, a)]
-            if len(first) + len(second) >= _FEWEST_IN_OVERLAP:
-                yield first, second
+def _overlaps(rows: pd.DataFrame) -> Iterator[tuple[Array, Array]]:
+    """For each pair of sets, the positions of their values that have a neighbour in the other."""
+    places = rows[["reduced_T", "reduced_rho"]].fillna(0).to_numpy() / NEIGHBOURHOOD
+    sets = rows.groupby("dataset", sort=False).indices.values()
+    for (a, tree_a), (b, tree_b) in combinations([(own, KDTree(places[own])) for own in sets], 2):
+        first = a[tree_b.query(places[a], p=np.inf)[0] <= 1]
+        second = b[tree_a.query(places[b], p=np.inf)[0] <= 1]
+        if len(first) + len(second) >= _FEWEST_IN_OVERLAP:
+            yield first, second
 
 
 def between_sets(residuals: pd.DataFrame) -> pd.DataFrame:
@@ -116,15 +143,15 @@ def between_sets(residuals: pd.DataFrame) -> pd.DataFrame:
     is_out = is_set_aside(residuals)
     measured = residuals[(residuals.origin == "measured") & ~is_out & residuals.predicted.notna()]
     table = []
-    for pair in _overlaps(measured):
-        first, second = (
-            weighted_mean(rows, relative(rows, rows.observed - rows.predicted)) for rows in pair
-        )
-        allowed, T = math.hypot(*map(uncertainty_of_mean, pair)), pd.concat(pair).T_K
-        quantity, names = pair[0].quantity.iloc[0], [rows.dataset.iloc[0] for rows in pair]
-        table.append(
-            (*names, quantity, T.min(), T.max(), unit_of(quantity), first - second, allowed)
-        )
+    for quantity, rows in measured.groupby("quantity", sort=False):
+        errors, gaps = _errors(rows), relative(rows, rows.observed - rows.predicted)
+        T, names = rows.T_K.to_numpy(), rows.dataset.to_numpy()
+        for pair in _overlaps(rows):
+            first, second = (_mean(errors[0, own], gaps[own]) for own in pair)
+            allowed = math.hypot(*(_error_of_mean(errors[:, own]) for own in pair))
+            span, sets = T[np.concatenate(pair)], [names[own[0]] for own in pair]
+            where = quantity, span.min(), span.max()
+            table.append((*sets, *where, unit_of(quantity), first - second, allowed))
     columns = [
         "first",
         "second",

@@ -1,58 +1,13 @@
-"""The gate between a fit and the tables: the equation must be stable over its whole range."""
+"""The gate between a fit and the tables."""
 
-import numpy as np
 import pandas as pd
 
-from sf6eos.errors import Sf6eosError, UnstableEquationError
+from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.soundness import check_power_laws, check_stability
 from sf6eos.fitting.unified import UnifiedFit
-from sf6eos.models.helmholtz import A_TT, A_W, STIFFNESS
-from sf6eos.models.scaling import BETA
-from sf6eos.models.unified import UnifiedModel
-from sf6eos.solvers.density import DensitySolver
-from sf6eos.solvers.saturation import equilibrate
 
-_ASYMPTOTIC_TAU, _BETA_TOLERANCE = 1e-6, 0.0045
-
-
-def check_stability(model: UnifiedModel) -> None:
-    """Raise unless dp/drho > 0 and cv > 0 on a grid over all single-phase fluid states.
-
-    The grid has 200 even isotherms, and crowds toward Tc, rho_c and the saturation line.
-    """
-    limits = model.fluid.range
-    solver = DensitySolver(model, limits)
-    near = np.geomspace(1e-10, 0.05, 50)
-    tau = np.concatenate(
-        [solver.reduce(np.linspace(limits.T_min_K, limits.T_max_K, 202)), near, -near, [0]]
-    )
-    liquid, vapour = solver.dome(tau)
-    share = np.concatenate([np.geomspace(1e-5, 0.01, 20), np.linspace(0.015, 0.999, 100)])[:, None]
-    w = np.vstack([vapour * (1 - share), liquid + (solver.densest(tau) - liquid) * share]).ravel()
-    tau = np.tile(tau, 2 * len(share))
-    T, derivatives = model.Tc * (1 + tau), model.residual(tau, w)
-    p = model.rho_c * w * model.gas_constant * T * (1 + derivatives[A_W])
-    fluid = ~(p > limits.highest_pressure(T)) | (w < 1)
-    cv = model.ideal(T).cv - derivatives[A_TT]
-    for name, value in (("dp/drho", derivatives[STIFFNESS]), ("cv", cv)):
-        if (wrong := np.flatnonzero(fluid & ~(value > 0))).size:
-            raise UnstableEquationError(
-                f"the fitted equation is unstable: {name} <= 0 at {T[wrong[0]]:.4f} K and "
-                f"{model.rho_c * w[wrong[0]]:.2f} kg/m3 ({wrong.size} grid states). Do the fitted "
-                "data cover that region?"
-            )
-
-
-def check_power_laws(model: UnifiedModel) -> None:
-    """Raise if the regular terms still mask the Ising beta at tau = 1e-6."""
-    tau = -_ASYMPTOTIC_TAU * np.array([1, 1.01])
-    start = 1 + np.outer([1, -1], model.order_parameter(tau))
-    liquid, vapour = equilibrate(model, tau, start).w
-    beta = float(np.diff(np.log(liquid - vapour))[0] / np.log(1.01))
-    if abs(beta - BETA) > _BETA_TOLERANCE:
-        raise UnstableEquationError(
-            f"the terms mask the power laws: beta is {beta:.4f}, not {BETA}"
-        )
+__all__ = ["check_fit", "check_power_laws", "check_stability"]
 
 
 def check_fit(fit: UnifiedFit, observations: pd.DataFrame) -> None:

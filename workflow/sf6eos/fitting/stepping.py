@@ -1,15 +1,25 @@
 """Damped Gauss-Newton steps of the unified fit, and the linear solves that start them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from sf6eos.arrays import Array
 from sf6eos.errors import NotConvergedError, Sf6eosError
-from sf6eos.fitting.least_squares import LinearSolution, robust_scatter, solve_linear
+from sf6eos.fitting.least_squares import (
+    LinearSolution,
+    compressed,
+    normal_equations,
+    prediction_variances,
+    robust_scatter,
+    solve_linear,
+)
 from sf6eos.fitting.outliers import GROSS_LIMITS, is_wild, surprises
 from sf6eos.fitting.priors import Knowledge, exact_constraints
 from sf6eos.fitting.unified_problem import Linearisation, Problem
+from sf6eos.fitting.voters import Voters
+from sf6eos.fitting.votes import Ballot, Outcome, Tally, Trust
 from sf6eos.fitting.weighting import Weighting
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.unified import UnifiedModel
@@ -26,7 +36,9 @@ _CONVERGED = 2e-6
 # while the step it refuses is this small.
 _SETTLED = 0.02
 _MOST_HALVINGS = 10
-_MOST_REWEIGHTINGS = 40
+# The weights follow the residuals until a step is this small, or for this many steps. Then they
+# are held, since weights that go on moving need never converge.
+_WEIGHTS_SETTLED, _MOST_REWEIGHTED_STEPS = 0.02, 10
 _COST_ROUNDING = 1e-9
 
 
@@ -46,29 +58,44 @@ class Solved:
     design: Array
     weights: Array
     scales: Array
+    outcome: Outcome | None = None
 
 
 class Descent:
-    """Moves `position` downhill. It stays at the last sound one if a step fails."""
+    """Moves `position` downhill. It stays at the last sound one if a step fails.
+
+    `first` is the position at which it started: over a prior, that is the prior's own fit.
+    """
 
     def __init__(self, problem: Problem, knowledge: Knowledge, limit: float) -> None:
         self.problem, self.knowledge, self.limit = problem, knowledge, limit
         self.position: Position | None = None
+        self.first: Position
 
     def solve(
         self, model: UnifiedModel, design: Array, residuals: Array, weights: Array
     ) -> LinearSolution:
-        used, (known, known_target) = weights > 0, self.knowledge.system(model)
-        root, rows = np.sqrt(weights[used]), design[used]
+        rows, target = compressed(design, residuals + design @ model.unknowns, weights)
+        known, known_target = self.knowledge.system(model)
         return solve_linear(
-            np.vstack([rows * root[:, None], known]),
-            np.concatenate([(residuals[used] + rows @ model.unknowns) * root, known_target]),
+            np.vstack([rows, known]),
+            np.concatenate([target, known_target]),
             exact_constraints(model.form.terms),
         )
 
+    def places(self, at: Position) -> Array:
+        """Each observation's T/Tc and rho/rho_c."""
+        state, model = self.problem.state, at.model
+        return np.column_stack([at.linear.T[state] / model.Tc, at.linear.rho[state] / model.rho_c])
+
+    @cached_property
+    def voters(self) -> Voters:
+        table, stated_share = self.problem.observations, self.first.linear.stated_share
+        return Voters(table, self.places(self.first), stated_share)
+
     def start_from(self, model: UnifiedModel) -> None:
         rho = self.problem.states.place_anew(model)
-        self.position = Position(model, self.problem.linearise_on(model, rho))
+        self.position = self.first = Position(model, self.problem.linearise_on(model, rho))
 
     def warm_up(self, model: UnifiedModel, base: Array) -> tuple[Position, Array]:
         """From no coefficients, by the kinds that are linear; also the weights, which are zero
@@ -80,7 +107,7 @@ class Descent:
             while True:
                 solution, used = self.solve(model, design, linear.residuals, weights), weights > 0
                 left = linear.residuals - design @ (solution.values - model.unknowns)
-                variances = np.square(design @ solution.factor).sum(axis=1)
+                variances = prediction_variances(design, solution.factor)
                 size = np.abs(surprises(left, variances * weights, np.sign(weights)))
                 threshold = GROSS_LIMITS * self.limit * robust_scatter(size[used])
                 if (worst := size[used].max()) <= threshold:
@@ -95,68 +122,87 @@ class Descent:
         self.position = Position(model, linear)
         return self.position, weights
 
-    def _reweighted(self, here: Position, weighting: Weighting) -> Solved:
-        """Iterates the weights on the linearised problem, in coordinates that whiten it."""
-        residuals = np.nan_to_num(here.linear.residuals, posinf=0, neginf=0)
-        design = here.linear.design(here.model)
-        design[weighting.base == 0] = np.nan_to_num(design[weighting.base == 0])
-        scales = weighting.scales(residuals)
-        weights = first = weighting.weights(residuals, scales)
-        solution = self.solve(here.model, design, residuals, first)
-        whitened = design @ solution.factor
-        centre = residuals - design @ (solution.values - here.model.unknowns)
-        move, curvature = np.zeros(whitened.shape[1]), np.eye(whitened.shape[1])
-        live = weighting.robust & (weighting.base > 0)
-        for _ in range(_MOST_REWEIGHTINGS):
-            left = centre - whitened @ move
-            scales = weighting.scales(left)
-            weights = weighting.weights(left, scales)
-            extra = whitened[live].T * (weights - first)[live]
-            curvature = np.eye(len(move)) + extra @ whitened[live]
-            previous, move = move, np.linalg.solve(curvature, extra @ centre[live])
-            if np.abs(move - previous).max() < _CONVERGED:
-                break
-        factor = solution.factor @ np.linalg.inv(np.linalg.cholesky(curvature)).T
-        found = LinearSolution(solution.values + solution.factor @ move, factor)
-        return Solved(found, design, weights, scales)
+    def tamed(self, weighting: Weighting) -> Weighting:
+        """Without the rows that would lead the next step astray."""
+        assert self.position is not None
+        linear = self.position.linear
+        scales = weighting.scales(linear.residuals)
+        wild = is_wild(linear.residuals, scales, linear.relative_sigma, self.limit)
+        return weighting.without(wild & (weighting.robust | ~np.isfinite(linear.residuals)))
 
-    def _cost(self, at: Position, sigma: Array, weighting: Weighting, scales: Array) -> float:
+    def ballot(self, weighting: Weighting) -> tuple[Ballot, LinearSolution, Array]:
+        """The problem linearised at the position, about the minimum that plain weights give.
+
+        Also that minimum, whose factor whitens the ballot's unknowns, and the design.
+        """
+        assert self.position is not None
+        model, linear, unused = self.position.model, self.position.linear, weighting.base == 0
+        residuals, design = (
+            np.nan_to_num(linear.residuals, posinf=0, neginf=0),
+            linear.design(model),
+        )
+        design[unused] = np.nan_to_num(design[unused], posinf=0, neginf=0)
+        weights = weighting.weights(residuals, weighting.scales(residuals))
+        origin = self.solve(model, design, residuals, weights)
+        known, target = self.knowledge.system(model)
+        ones = np.ones(len(target))
+        ballot = Ballot(
+            design @ origin.factor,
+            residuals - design @ (origin.values - model.unknowns),
+            weighting,
+            self.voters,
+            self.first.linear.residuals,
+            normal_equations(known @ origin.factor, target - known @ origin.values, ones),
+        )
+        return ballot, origin, design
+
+    def _minimum(self, weighting: Weighting, trust: Trust, held: Tally | None) -> Solved:
+        """Of the linearised problem: by a new vote, or with the weights of the tally `held`."""
+        ballot, origin, design = self.ballot(weighting)
+        tally = ballot.with_weights_of(held) if held else ballot.tally(trust)
+        values, factor = origin.values + origin.factor @ tally.move, origin.factor @ tally.factor
+        outcome = Outcome(ballot, tally, trust, origin.factor)
+        return Solved(LinearSolution(values, factor), design, tally.weights, tally.scales, outcome)
+
+    def _cost(self, at: Position, sigma: Array, tally: Tally) -> float:
         """With the sigmas given: they depend on the model, and a line search must hold them."""
-        residuals = at.linear.residuals * at.linear.sigma / sigma
+        residuals = tally.whitened(at.linear.residuals * at.linear.sigma / sigma)
         known = self.knowledge.residuals(at.model)
-        return weighting.cost(residuals, scales) + float(known @ known)
+        return float(residuals @ residuals + known @ known)
 
-    def _shortened(self, here: Position, solved: Solved, weighting: Weighting) -> Position | None:
+    def _shortened(self, here: Position, step: Array, tally: Tally) -> Position | None:
         """Halves a step that raises the cost or leaves the equation with no coexistence curve."""
-        terms = here.linear.sigma, weighting, solved.scales
-        ceiling = self._cost(here, *terms) * (1 + _COST_ROUNDING)
-        step = solved.solution.values - here.model.unknowns
+        ceiling = self._cost(here, here.linear.sigma, tally) * (1 + _COST_ROUNDING)
         for halvings in range(_MOST_HALVINGS):
             model = here.model.with_unknowns(here.model.unknowns + step / 2**halvings)
             try:
                 rho = self.problem.states.place(model, here.linear.rho)
                 trial = Position(model, self.problem.linearise_on(model, rho))
-                if self._cost(trial, *terms) <= ceiling:
+                if self._cost(trial, here.linear.sigma, tally) <= ceiling:
                     return trial
             except Sf6eosError:
                 continue
         return None
 
-    def run(self, weighting: Weighting, max_iterations: int) -> tuple[Position, Solved]:
-        for _ in range(max_iterations):
-            assert self.position is not None
-            here, residuals = self.position, self.position.linear.residuals
-            scales = weighting.scales(residuals)
-            wild = is_wild(residuals, scales, here.linear.relative_sigma, self.limit)
-            tame = weighting.without(wild & (weighting.robust | ~np.isfinite(residuals)))
-            solved = self._reweighted(here, tame)
-            moves = solved.design @ (solved.solution.values - here.model.unknowns)
-            change = np.abs(moves * np.sqrt(solved.weights))[solved.weights > 0].max()
+    def run(
+        self, weighting: Weighting, max_iterations: int, trust: Trust | None = None
+    ) -> tuple[Position, Solved]:
+        held: Tally | None = None
+        for count in range(1, max_iterations + 1):
+            if held is None:
+                tame = self.tamed(weighting)
+            here, solved = self.position, self._minimum(tame, trust or Trust(), held)
+            assert here is not None and solved.outcome is not None
+            step, tally = solved.solution.values - here.model.unknowns, solved.outcome.tally
+            change = np.abs(tally.whitened(solved.design @ step)).max()
             if change < _CONVERGED:
                 return here, solved
-            if (following := self._shortened(here, solved, tame)) is None:
+            if (following := self._shortened(here, step, tally)) is None:
                 if change < _SETTLED:
                     return here, solved
                 raise NotConvergedError("the unified fit found no step that improves it")
+            if change < _WEIGHTS_SETTLED or count >= _MOST_REWEIGHTED_STEPS:
+                held = tally
             self.position = following
+            del solved  # its design is large, and the next is about to be made
         raise NotConvergedError(f"the unified fit did not converge in {max_iterations} iterations")

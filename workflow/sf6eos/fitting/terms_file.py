@@ -1,5 +1,6 @@
 """The CSV file that fixes the functional form: one row a regular term, with mu and lambda."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +54,11 @@ def read_form(path: Path) -> FunctionalForm:
     fades = [columns.get(name, [default])[0] for name, default in _FADES.items()]
     terms = RegularTerms(np.array([columns[n] for n in EXPONENT_NAMES]).T)
     return FunctionalForm(terms, fades[0], fades[1], bool(columns.get("smooth", [0])[0]))
+
+
+def read_chosen_form(paths: Sequence[str]) -> FunctionalForm:
+    """From the first of the paths, or the packaged one if there is none."""
+    return read_form(Path(paths[0]) if paths else DEFAULT_TERMS)
 
 
 def form_table(form: FunctionalForm) -> pd.DataFrame:

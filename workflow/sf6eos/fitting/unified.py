@@ -15,47 +15,25 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.errors import InsufficientDataError, NotConvergedError, Sf6eosError
-from sf6eos.fitting.covariance import Information, WeightedFit, covariance_factor, information
+from sf6eos.fitting.covariance import Information, WeightedFit, information, tallied_covariance
 from sf6eos.fitting.critical_inputs import CriticalInputs, diameter_ratio
 from sf6eos.fitting.diagnosis import worst_misfit
-from sf6eos.fitting.outliers import (
-    GROSS_LIMITS,
-    can_be_misprinted,
-    is_lone,
-    stands_alone,
-    surprises,
-)
+from sf6eos.fitting.over_prior import OverPrior, PriorView
 from sf6eos.fitting.priors import Knowledge, free_parameters
-from sf6eos.fitting.results import OUTLIER
-from sf6eos.fitting.stepping import Descent, Position, Solved
+from sf6eos.fitting.results import OUTLIER, give_reason
+from sf6eos.fitting.robust_fit import RobustFit, fit_from_nothing
+from sf6eos.fitting.stepping import Descent
 from sf6eos.fitting.unified_problem import Linearisation, Problem, unusable_reasons
-from sf6eos.fitting.weighting import (
-    Weighting,
-    distrust,
-    groups_of,
-    is_calculated,
-    prior_widening,
-    shared_fractions,
-)
+from sf6eos.fitting.voters import flag
+from sf6eos.fitting.votes import Outcome, Trust
+from sf6eos.fitting.weighting import is_calculated, prior_widening, shared_fractions
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 
 # Beyond this share of either origin's values, and this many, outliers are not misprints.
 _MOST_OUTLIERS, _FEW_OUTLIERS = 0.1, 10
-# Setting a value aside can unmask another, but robust weights leave little masked.
-_OUTLIER_ROUNDS = 4
 _DENSITIES_A_COEFFICIENT = 2
 _U0 = 1  # its place among the unknowns
-# Small against the uncertainties of Tc (in K), rho_c (in kg/m3), B0 and the asymmetry.
-_SENSITIVITY_STEPS = (1e-5, 1e-3, 1e-3, 1e-3)
-
-
-class PriorView(NamedTuple):
-    """The fit of the calculated values alone, at every row: observed less predicted, and the
-    standard uncertainty of that prediction. Both are in the unit of the observed value."""
-
-    deviation: Array
-    std: Array
 
 
 @dataclass
@@ -63,7 +41,8 @@ class UnifiedFit:
     """`factor` is the covariance factor of (Tc, rho_c, B0, coefficients).
 
     `linearisation`, `weights` and `prior` cover the observations numbered in `rows`; `reasons`
-    covers them all. A row's sigma is divided by the root of its weight.
+    covers them all. A row's sigma is divided by the root of its weight. `following` has the
+    derivatives of the unknowns by the critical inputs.
     """
 
     model: UnifiedModel
@@ -75,86 +54,8 @@ class UnifiedFit:
     prior: PriorView | None = None
     information: Information | None = None
     knowledge: Knowledge | None = None
-
-
-class _Stage:
-    """One robust fit, to the end of its outlier decisions."""
-
-    def __init__(self, problem: Problem, knowledge: Knowledge, limit: float) -> None:
-        self.problem, self.limit = problem, limit
-        self.descent = Descent(problem, knowledge, limit)
-        self.groups = groups_of(problem.observations)
-        self.distrust = np.ones(len(problem.value))
-        self.position: Position
-        self.solved: Solved
-
-    def _misprints(self, weighting: Weighting) -> Array:
-        model, linear, solved = self.position.model, self.position.linear, self.solved
-        variances = np.square(solved.design @ solved.solution.factor).sum(axis=1)
-        # Calculated values are judged at their own sigma, not at the prior's.
-        robust = np.divide(
-            solved.weights, weighting.base, out=0 * variances, where=weighting.base > 0
-        )
-        size = surprises(linear.residuals, variances * weighting.base, robust)
-        state = self.problem.state
-        places = np.column_stack([linear.T[state] / model.Tc, linear.rho[state] / model.rho_c])
-        judged = weighting.robust & (weighting.base > 0)
-        judged &= can_be_misprinted(self.problem.observations) & ~self._vouched_for
-        suspects = judged & (np.abs(size) > self.limit)
-        gross = ~(np.abs(linear.residuals) <= GROSS_LIMITS * self.limit * solved.scales)
-        return (judged & gross) | stands_alone(suspects, size, places, self.groups, self.limit)
-
-    def run(self, start: UnifiedModel, base: Array, robust: Array) -> "_Stage":
-        """From `start`, or from nothing if that has no coefficients."""
-        self.weighting, steps = Weighting(base, robust, self.groups), self.problem.settings
-        try:
-            is_blank = not start.coefficients.any()
-            self.descent.start_from(
-                self.descent.warm_up(start, base)[0].model if is_blank else start
-            )
-            assert self.descent.position is not None
-            self.first = self.descent.position
-            # A lone value that agrees with the prior is at odds with another set, not misprinted.
-            agrees = np.abs(self.first.linear.residuals) <= self.limit
-            self._vouched_for = agrees & is_lone(self.groups, len(base)) & (not robust.all())
-            if not robust.all():
-                settled = self.descent.run(self.weighting, steps["max_iterations"])[0]
-                # Net of what the form itself could not represent of the prior.
-                shifts = settled.linear.residuals - self.first.linear.residuals
-                self.distrust = distrust(shifts, ~robust & (base > 0), self.groups)
-                self.weighting = replace(self.weighting, base=base / self.distrust)
-            for left in reversed(range(_OUTLIER_ROUNDS)):
-                self.position, self.solved = self.descent.run(
-                    self.weighting, steps["max_iterations"]
-                )
-                if not (left and (misprints := self._misprints(self.weighting)).any()):
-                    break
-                self.weighting = self.weighting.without(misprints)
-        except Sf6eosError as error:
-            if (last := self.descent.position) is None:
-                raise
-            # Over a prior, the set that contradicts it is the cause, not those that it drags along.
-            blamed = last if robust.all() else self.first
-            where = worst_misfit(self.problem.observations, blamed.linear.residuals)
-            raise type(error)(f"{error}. {where}") from None
-        return self
-
-    def sensitivities(self, inputs: Array) -> Array:
-        """How the unknowns follow Tc, rho_c, the prior on B0, and the asymmetry."""
-        columns, known = [], self.descent.knowledge
-        for shift in [np.zeros(4), *np.diag(_SENSITIVITY_STEPS)]:
-            Tc, rho_c, B0, asymmetry = inputs + shift
-            model = replace(
-                self.position.model, Tc=Tc, rho_c=rho_c, diameter_ratio=diameter_ratio(asymmetry)
-            )
-            rho = self.problem.states.place(model, self.position.linear.rho)
-            linear = self.problem.linearise_on(model, rho)
-            descent = Descent(self.problem, replace(known, B0=B0), self.limit)
-            found = descent.solve(
-                model, linear.design(model), linear.residuals, self.solved.weights
-            )
-            columns.append(found.values)
-        return (np.array(columns[1:]) - columns[0]).T / _SENSITIVITY_STEPS
+    outcome: Outcome | None = None
+    following: Array | None = None
 
 
 def _has_enough_densities(observations: pd.DataFrame, form: FunctionalForm) -> bool:
@@ -162,39 +63,9 @@ def _has_enough_densities(observations: pd.DataFrame, form: FunctionalForm) -> b
     return bool((observations.quantity == "density").sum() >= needed)
 
 
-def _after_prior(
-    problem: Problem, blank: UnifiedModel, knowledge: Knowledge, base: Array, limit: float
-) -> tuple[_Stage, PriorView]:
-    table = problem.observations
-    calculated = is_calculated(table)
-    prior = _Stage(
-        Problem(table[calculated], problem.curve, problem.settings, problem.fluid), knowledge, limit
-    ).run(blank, base[calculated], calculated[calculated])
-    # What the form cannot represent of the prior keeps its low weight, and its misprints none.
-    base = base.copy()
-    base[calculated] = prior.solved.weights
-    stage = _Stage(problem, knowledge, limit).run(prior.position.model, base, ~calculated)
-    linear = stage.first.linear
-    spread = np.linalg.norm(linear.design(stage.first.model) @ prior.solved.solution.factor, axis=1)
-    return stage, PriorView(linear.residuals * linear.uncertainty, spread * linear.uncertainty)
-
-
-def _converged_stage(
-    problem: Problem, blank: UnifiedModel, knowledge: Knowledge, base: Array, limit: float
-) -> tuple[_Stage, PriorView | None]:
-    table, failure = problem.observations, None
-    if _has_enough_densities(table[is_calculated(table)], blank.form):
-        try:
-            return _after_prior(problem, blank, knowledge, base, limit)
-        except Sf6eosError as error:  # a prior that covers only part of the range is no start
-            failure = error
-    try:
-        return _Stage(problem, knowledge, limit).run(blank, base, np.ones(len(table), bool)), None
-    except Sf6eosError as error:
-        raise failure or error from None
-
-
 def _check_outlier_share(table: pd.DataFrame, outliers: Array, residuals: Array) -> None:
+    """Those of archived records are listed, and stop nothing."""
+    outliers = outliers & ~flag(table, "archived")
     for of_origin in (is_calculated(table), ~is_calculated(table)):
         if outliers[of_origin].sum() > max(_FEW_OUTLIERS, _MOST_OUTLIERS * of_origin.sum()):
             sets = table.dataset[outliers].value_counts().head(3).to_dict()
@@ -279,6 +150,48 @@ def rough_fit(
     )
 
 
+def _converged(setting: _Setting, limit: float, trust: Trust) -> tuple[RobustFit, OverPrior | None]:
+    _, _, problem, blank, base, knowledge = setting
+    table, failure = problem.observations, None
+    if _has_enough_densities(table[is_calculated(table)], blank.form):
+        try:
+            prior = OverPrior(problem, knowledge, limit, blank, base)
+            return prior.fit(trust), prior
+        except Sf6eosError as error:  # a prior that covers only part of the range is no start
+            failure = error
+    try:
+        return fit_from_nothing(problem, knowledge, limit, blank, base), None
+    except Sf6eosError as error:
+        raise failure or error from None
+
+
+def _own_covariance(fit: RobustFit, base: Array) -> tuple[Array, Information]:
+    """The factor of the unknowns, for given critical inputs, and their information's source."""
+    linear, tally, table = fit.position.linear, fit.outcome.tally, fit.descent.problem.observations
+    design, factor = tally.decorrelated(fit.solved.design), fit.solved.solution.factor
+    weighted = WeightedFit(design, linear.residuals, tally.weights, factor)
+    shared = shared_fractions(table) * linear.stated_share
+    columns = tallied_covariance(weighted, tally, fit.descent.voters.groups, base, shared)
+    known = information(weighted, ~is_calculated(table))
+    amplitude = _gamma_plus_mode(known, fit.descent.knowledge)
+    return np.linalg.qr(np.column_stack([columns, amplitude]).T).R.T, known
+
+
+def trust_scores(
+    observations: pd.DataFrame,
+    inputs: CriticalInputs,
+    form: FunctionalForm,
+    settings: dict[str, Any],
+    outlier_limit: float,
+    fluid: Fluid,
+    wanted: Trust,
+) -> pd.DataFrame:
+    """`cross_validate` about the prior's fit, with no fit of the measurements."""
+    _, _, problem, blank, base, knowledge = _set_up(observations, inputs, form, settings, fluid)
+    with np.errstate(all="ignore"):
+        return OverPrior(problem, knowledge, outlier_limit, blank, base).scores(wanted)
+
+
 def fit_unified(
     observations: pd.DataFrame,
     inputs: CriticalInputs,
@@ -286,35 +199,37 @@ def fit_unified(
     settings: dict[str, Any],
     outlier_limit: float,
     fluid: Fluid = SF6,
+    trust: Trust | None = None,
 ) -> UnifiedFit:
-    """`observations` are those of `unified_observations`. No starting values are needed."""
-    reasons, rows, problem, blank, base, knowledge = _set_up(
-        observations, inputs, form, settings, fluid
-    )
-    table = problem.observations
-    with np.errstate(all="ignore"):
-        stage, prior = _converged_stage(problem, blank, knowledge, base, outlier_limit)
-        following = stage.sensitivities(inputs.values) @ inputs.factor
+    """`observations` are those of `unified_observations`. No starting values are needed.
 
-    linear, solved = stage.position.linear, stage.solved
-    outliers = solved.weights == 0
-    _check_outlier_share(table, outliers, linear.residuals)
-    reasons[rows[outliers]] = OUTLIER
-    weighted = WeightedFit(solved.design, linear.residuals, solved.weights, solved.solution.factor)
-    shared = shared_fractions(table) * linear.stated_share * np.sqrt(stage.distrust)
-    columns = covariance_factor(weighted, stage.groups, base, shared)
-    known = information(weighted, ~is_calculated(table))
-    amplitude = _gamma_plus_mode(known, knowledge)
-    own = np.linalg.qr(np.column_stack([columns, amplitude]).T).R.T
-    factor = np.block([[inputs.factor[:2], np.zeros((2, own.shape[1]))], [following, own]])
+    What `trust` leaves open, the data decide.
+    """
+    setting = _set_up(observations, inputs, form, settings, fluid)
+    reasons, rows, table = setting.reasons, setting.rows, setting.problem.observations
+    with np.errstate(all="ignore"):
+        fit, prior = _converged(setting, outlier_limit, trust or Trust())
+        own, known = _own_covariance(fit, setting.base)
+        following = fit.sensitivities(inputs.values)
+    linear, weights = fit.position.linear, fit.solved.weights
+    _check_outlier_share(table, weights == 0, linear.residuals)
+    left_out = prior.reasons.copy() if prior else reasons[rows]
+    give_reason(left_out, weights == 0, OUTLIER)
+    reasons[rows] = left_out
+    held = np.hstack([inputs.factor[:2], np.zeros((2, own.shape[1]))])
+    factor = np.vstack([held, np.hstack([following @ inputs.factor, own])])
+    if not (np.isfinite(factor).all() and np.isfinite(fit.position.model.unknowns).all()):
+        raise NotConvergedError("the unified fit ended with a covariance that is not finite")
     return UnifiedFit(
-        stage.position.model,
+        fit.position.model,
         factor,
         reasons,
         rows,
         linear,
-        solved.weights,
-        prior,
+        weights,
+        prior.view if prior else None,
         known,
-        knowledge,
+        fit.descent.knowledge,
+        fit.outcome,
+        following,
     )

@@ -10,7 +10,7 @@ from scipy import sparse
 from sf6eos.arrays import Array, blocks
 from sf6eos.data.quantities import CALORIC
 from sf6eos.fitting.kinds import KINDS, ON_THE_LINE
-from sf6eos.fitting.results import ABOVE_TC, give_reason, ledger_reasons
+from sf6eos.fitting.results import ABOVE_TC, OUT_OF_RANGE, give_reason, ledger_reasons
 from sf6eos.fitting.states import Evaluated, FitStates
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.binodal import Binodal
@@ -51,7 +51,7 @@ def unusable_reasons(observations: pd.DataFrame, curve: Binodal, fluid: Fluid = 
     frozen = limits.triple_T_K - _TRIPLE_POINT_SLACK > T
     give_reason(reasons, saturated & frozen, "solid: below the triple point")
     beyond = (limits.T_min_K > T) | (limits.T_max_K < T) | (p > limits.p_max_Pa * (1 + 1e-9))
-    give_reason(reasons, beyond, "outside the range of the equation")
+    give_reason(reasons, beyond, OUT_OF_RANGE)
     gaseous = (limits.triple_T_K <= T) & (rho < curve["rho_c"])
     give_reason(reasons, single & (p > limits.solid_pressure(T)) & ~gaseous, "solid")
     needs_p = (quantity == "density").to_numpy() | (single & np.isnan(rho))

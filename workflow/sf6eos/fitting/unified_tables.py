@@ -130,4 +130,4 @@ def unified_tables(fit: UnifiedFit, observations: pd.DataFrame) -> dict[str, pd.
     if fit.information:
         modes = pd.DataFrame(fit.information.modes.T, columns=names[2:])
         tables["information"] = modes.assign(measured_share=fit.information.measured_shares)
-    return tables
+    return tables | ({"votes": fit.outcome.table()} if fit.outcome else {})

@@ -1,6 +1,7 @@
 """How much each observation counts: calculated values as a prior, and robust weights."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ _SCALE_QUANTILE, _NORMAL_AT_QUANTILE = 0.75, 1.15
 FEWEST_FOR_A_SCALE = 3
 # However wrong the prior proves, it must still hold the equation where nothing is measured.
 _MOST_DISTRUST = 25.0
+# Of a value's variance. Without any, the covariance of a wholly shared error would be singular.
+LEAST_INDEPENDENT = 0.01
 
 
 def is_calculated(observations: pd.DataFrame) -> Array:
@@ -51,13 +54,18 @@ class Weighting:
     robust: Array
     groups: list[Array]
 
+    @cached_property
+    def _scaled_groups(self) -> list[Array]:
+        live = self.robust & (self.base > 0)
+        return [rows[live[rows]] for rows in self.groups if len(rows) >= FEWEST_FOR_A_SCALE]
+
     def scales(self, residuals: Array) -> Array:
         result, sizes = np.ones(len(residuals)), np.abs(residuals)
-        for rows in self.groups:
-            counted = sizes[rows][(self.base[rows] > 0) & np.isfinite(sizes[rows])]
-            if len(counted) >= FEWEST_FOR_A_SCALE:
-                typical = np.quantile(counted, _SCALE_QUANTILE, method="lower")
-                result[rows] = max(1.0, typical / _NORMAL_AT_QUANTILE)
+        for rows in self._scaled_groups:
+            counted = sizes[rows]
+            if len(counted := counted[np.isfinite(counted)]) >= FEWEST_FOR_A_SCALE:
+                place = int(_SCALE_QUANTILE * (len(counted) - 1))
+                result[rows] = max(1.0, np.partition(counted, place)[place] / _NORMAL_AT_QUANTILE)
         return result
 
     def weights(self, residuals: Array, scales: Array) -> Array:

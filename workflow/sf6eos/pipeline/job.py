@@ -34,7 +34,7 @@ log = logging.getLogger("sf6eos")
 # Inputs that are not data: library code, temporary pieces of the output itself, and the marker
 # of a stale job.
 _UNRECORDED = ("code", "parts", "stale")
-_LISTED_ROWS = 20
+_LISTED_ROWS, _LISTED_SETS = 20, 2
 # Under this key the Snakefile tells the jobs which files and overrides made the config.
 SOURCES_KEY = "config_sources"
 
@@ -89,6 +89,10 @@ class Job:
 
     def read(self, name: str) -> pd.DataFrame:
         return read_artifact(self.input[name])
+
+    def read_if_any(self, name: str) -> pd.DataFrame | None:
+        """An input that is a list of one artifact, or of none."""
+        return next(map(read_artifact, self.input[name]), None)
 
     def folder(self, name: str) -> Path:
         """The folder of the files that make up an input."""
@@ -159,11 +163,16 @@ class Job:
         outliers = residuals[residuals.reason == "outlier"].drop_duplicates(["dataset", "row"])
         # A fit to another's residuals only inherits that one's outliers.
         own = outliers.head(0) if self.input.get("residuals") else outliers
+        is_brief = own.dataset.nunique() <= _LISTED_SETS
         for dataset, rows in own.groupby("dataset").row:
             listed = ", ".join(map(str, rows.head(_LISTED_ROWS))) + ", ..." * (
                 len(rows) > _LISTED_ROWS
             )
-            log.warning("%s set aside outliers in %s, rows %s", self._context.rule, dataset, listed)
+            say = log.warning if is_brief else log.info
+            say("%s set aside outliers in %s, rows %s", self._context.rule, dataset, listed)
+        if not is_brief:
+            counts = self._context.rule, len(own), own.dataset.nunique()
+            log.warning("%s set aside %d outliers in %d sets; its log lists them", *counts)
         if "status" in tables:
             for failed in tables["status"].query("not fitted").itertuples():
                 log.warning("variant %s could not be fitted: %s", failed.variant, failed.reason)

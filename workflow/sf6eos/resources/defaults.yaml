@@ -6,6 +6,7 @@ ledger: raw_data/datasets.yaml
 results: results
 
 outlier_limit: 5
+prior_variance: auto
 
 meniscus:
   order_parameter: auto

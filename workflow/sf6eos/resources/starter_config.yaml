@@ -6,9 +6,10 @@ ledger: raw_data/datasets.yaml
 results: results
 
 outlier_limit: 5  # sigma
+prior_variance: auto  # a factor on the reference's variance; auto lets the data decide
 
 unified:
-  terms: null  # null searches for terms whenever the data change; or a terms file
+  terms: null  # null searches for terms, once for each reference and range; or a terms file
 
 tables:
   zero: ideal_gas  # the zero of h and s: ideal_gas or IIR

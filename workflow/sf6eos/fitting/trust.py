@@ -1,0 +1,97 @@
+"""The data decide how far to trust the prior: by how well it predicts sets that were left out."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.data.ledger import FEWEST_SETS
+from sf6eos.fitting.votes import Ballot, Trust
+
+# A smaller set is never left out, and a smaller group is not scored.
+FEWEST_VALUES = 4
+_FOLDS = 5
+# From the most trust to the least. No one of them serves every reference.
+CANDIDATES = (
+    Trust(0.003, lone_at_word=False),
+    Trust(0.1, lone_at_word=False),
+    Trust(3.0, lone_at_word=False),
+    Trust(10.0, lone_at_word=True),
+)
+# Scores this close to the best are a tie, and a tie goes to the candidate that trusts more.
+_TIE = 1.03
+_SCORE_TYPES = {"prior_variance": float, "lone_at_word": bool, "score": float, "chosen": bool}
+
+
+def configured_trust(config: dict[str, Any]) -> Trust:
+    factor = config.get("prior_variance", "auto")
+    return Trust(None if factor == "auto" else float(factor))
+
+
+def has_enough_sets(observations: pd.DataFrame) -> bool:
+    """A quick test, before any fit has left values out."""
+    sizes = observations.query("origin == 'measured' and role == 'fit'").dataset.value_counts()
+    return bool((sizes >= FEWEST_VALUES).sum() >= FEWEST_SETS)
+
+
+def no_scores() -> pd.DataFrame:
+    return pd.DataFrame(columns=list(_SCORE_TYPES)).astype(_SCORE_TYPES)
+
+
+def _candidates(wanted: Trust) -> list[Trust]:
+    if wanted.prior_variance is None:
+        return list(CANDIDATES)
+    given = (replace(candidate, prior_variance=wanted.prior_variance) for candidate in CANDIDATES)
+    return list(dict.fromkeys(given))
+
+
+def _folds(ballot: Ballot) -> list[Array]:
+    """The groups that each fold leaves out; none if there are too few sets.
+
+    Sets are dealt out by size, so that the large ones lie in different folds.
+    """
+    voters = ballot.voters
+    sizes = voters.count(ballot.weighting.base > 0) * voters.is_measured
+    by_set = np.bincount(voters.set_of_group, sizes)
+    ranked = np.argsort(-by_set, kind="stable")[: np.count_nonzero(by_set >= FEWEST_VALUES)]
+    if len(ranked) < FEWEST_SETS:
+        return []
+    return [np.isin(voters.set_of_group, ranked[k::_FOLDS]) & (sizes > 0) for k in range(_FOLDS)]
+
+
+def _log_deviations(ballot: Ballot, left_out: Array, candidates: list[Trust]) -> Array:
+    """By group left out and by candidate: ln sqrt(1 + d^2), with d the median miss in sigma."""
+    training = ballot.without(left_out[ballot.voters.group_of])
+    moves = np.column_stack([training.tally(trust).move for trust in candidates])
+    found = [np.empty((0, len(candidates)))]
+    for number in np.flatnonzero(left_out):
+        rows = ballot.voters.groups[number]
+        if len(rows := rows[ballot.weighting.base[rows] > 0]) >= FEWEST_VALUES:
+            misses = np.abs(ballot.residuals[rows, None] - ballot.design[rows] @ moves)
+            found.append(np.log(np.hypot(np.median(misses, axis=0), 1.0)))
+    return np.vstack(found)
+
+
+def cross_validate(ballot: Ballot, wanted: Trust) -> pd.DataFrame:
+    """Each candidate that `wanted` allows, with its `score`; no row if the sets are too few.
+
+    The score is the geometric mean of sqrt(1 + d^2) over the groups left out, where d is a group's
+    median deviation in sigma. The 1 keeps a gain within a group's own uncertainty from deciding.
+    """
+    candidates = _candidates(wanted)
+    folds = _folds(ballot) if ballot.has_prior else []
+    found = [row for fold in folds for row in _log_deviations(ballot, fold, candidates)]
+    if not found:
+        return no_scores()
+    table = pd.DataFrame(map(asdict, candidates)).assign(score=np.exp(np.mean(found, axis=0)))
+    best = (table.score <= _TIE * table.score.min()).idxmax()
+    return table.assign(chosen=table.index == best)[list(_SCORE_TYPES)]
+
+
+def chosen_trust(scores: pd.DataFrame | None, wanted: Trust) -> Trust:
+    """The best of `cross_validate`; without any, lone groups are taken at their word."""
+    for best in () if scores is None else scores[scores.chosen].itertuples():
+        return Trust(float(best.prior_variance), bool(best.lone_at_word))
+    return replace(wanted, lone_at_word=wanted.lone_at_word is not False)

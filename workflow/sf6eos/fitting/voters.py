@@ -1,0 +1,147 @@
+"""Who votes in a fit: each set's values of one quantity form a *group*, with errors in common.
+
+In units of each row's sigma, a group's systematic error is S theta, with three *modes*
+
+    S = f [1, z(T)/2, z(p)/2]
+
+f is the shared part of sigma, and z is a column scaled to mean 0 and deviation 1 within the
+group. So a laboratory may be off as a whole, and may drift with temperature and with pressure.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from sf6eos.arrays import Array
+from sf6eos.fitting.weighting import LEAST_INDEPENDENT, groups_of, is_calculated, shared_fractions
+
+MODES = 3
+# The size of a drift over a group's span, as a share of the size of its offset.
+_DRIFT = 0.5
+# Two values are neighbours within these differences in T/Tc and in rho/rho_c.
+REACH = np.array([0.05, 0.3])
+# With neighbours in other sets for a smaller share of its values, a group is *lone*.
+_LONE_SHARE = 0.25
+# One other set can disagree with a group, but it takes two to outvote it.
+_FEWEST_TO_OUTVOTE = 2
+
+
+def flag(observations: pd.DataFrame, column: str) -> Array:
+    """A column of truth values that older artifacts, and tables made by hand, do not have."""
+    return observations.reindex(columns=[column])[column].eq(True).to_numpy(bool)
+
+
+def _standardised(values: Array) -> Array:
+    known = np.isfinite(values)
+    if not known.any() or np.ptp(values[known]) == 0:
+        return np.zeros(len(values))
+    return np.where(known, (values - values[known].mean()) / values[known].std(), 0.0)
+
+
+class Voters:
+    """The groups of a table of observations. `places` has each row's T/Tc and rho/rho_c.
+
+    `stated_share` is the part of each row's sigma that its source states; the fit's floors,
+    which make up the rest, are not shared.
+    """
+
+    def __init__(self, table: pd.DataFrame, places: Array, stated_share: Array) -> None:
+        self.groups, is_measured = groups_of(table), ~is_calculated(table)
+        self.group_of = np.zeros(len(table), np.intp)
+        for number, rows in enumerate(self.groups):
+            self.group_of[rows] = number
+        first = np.array([rows[0] for rows in self.groups])
+        self.labels = table.iloc[first][["dataset", "origin", "quantity"]].reset_index(drop=True)
+        self.set_of_group = pd.factorize(self.labels.dataset)[0]
+        self.is_measured, self.is_trusted = is_measured[first], flag(table, "trusted")[first]
+        shared = np.nan_to_num(shared_fractions(table) * stated_share).clip(0, 1) * is_measured
+        self.independent = np.sqrt(np.maximum(1 - shared**2, LEAST_INDEPENDENT))
+        self._measured = np.flatnonzero(is_measured)
+        self._shapes = self._modes(table, shared)[self._measured]
+        self._neighbours = self._find_neighbours(np.nan_to_num(places) / REACH)
+
+    def _modes(self, table: pd.DataFrame, shared: Array) -> Array:
+        shapes, states = np.ones((len(table), MODES)), table[["T_K", "p_Pa"]].to_numpy(float)
+        for rows in (self.groups[number] for number in np.flatnonzero(self.is_measured)):
+            shapes[rows, 1:] = _DRIFT * np.apply_along_axis(_standardised, 0, states[rows])
+        return shapes * shared[:, None]
+
+    def _find_neighbours(self, places: Array) -> sparse.csr_array:
+        """By row and group: whether that other group has a value of the row's quantity nearby."""
+        pairs = [np.empty((2, 0), np.intp)]
+        for numbers in self.labels[self.is_measured].groupby("quantity").groups.values():
+            rows = np.concatenate([self.groups[number] for number in numbers])
+            for number in numbers if len(numbers) > 1 else ():
+                others = rows[self.group_of[rows] != number]
+                gaps = KDTree(places[self.groups[number]]).query(places[others], p=np.inf)[0]
+                pairs.append(np.array(np.broadcast_arrays(others[gaps <= 1], number)))
+        rows, groups = np.hstack(pairs)
+        shape = len(places), len(self.groups)
+        return sparse.csr_array((np.ones(len(rows)), (rows, groups)), shape)
+
+    def count(self, rows: Array) -> Array:
+        """By group: the sum of these numbers or truth values, which are by row."""
+        return np.bincount(self.group_of, rows, len(self.groups))
+
+    def overlap(self, is_present: Array) -> tuple[Array, Array]:
+        """Among the rows that are present: which groups are lone, and which can be outvoted."""
+        sizes = self.count(is_present)
+        others = (self._neighbours @ (sizes > 0)) * is_present
+        return (
+            self.count(others > 0) < _LONE_SHARE * sizes,
+            self.count(others >= _FEWEST_TO_OUTVOTE) > 0,
+        )
+
+    def systematic_errors(self, weights: Array, variances: Array) -> "SystematicErrors":
+        """For these weights of the rows, and variances of theta; 0 leaves a group no modes."""
+        group, shape = self.group_of[self._measured], (len(weights), MODES * len(self.groups))
+        starts = np.zeros(len(weights) + 1, np.intp)
+        starts[self._measured + 1] = MODES
+        layout = (MODES * group[:, None] + np.arange(MODES)).ravel(), starts.cumsum()
+        weighted = self._shapes * weights[self._measured, None]
+        gram = np.zeros((len(self.groups), MODES, MODES))
+        for i, j in np.ndindex(MODES, MODES):
+            gram[:, i, j] = np.bincount(group, weighted[:, i] * self._shapes[:, j], len(gram))
+        return SystematicErrors(
+            sparse.csr_array((self._shapes.ravel(), *layout), shape),
+            sparse.csr_array((weighted.ravel(), *layout), shape).T,
+            gram * variances[:, None, None],
+            variances,
+        )
+
+
+@dataclass(frozen=True)
+class SystematicErrors:
+    """The modes of all groups, with theta ~ N(0, v I) and the weights W of the rows.
+
+    Eliminating theta group by group keeps the cost linear in the number of values.
+    """
+
+    modes: sparse.csr_array  # S
+    projection: sparse.csc_array  # S'W
+    gram: Array  # v S'WS, by group
+    variances: Array  # v
+
+    def projected(self, columns: Array) -> Array:
+        """S'W times the columns, by group and mode."""
+        return np.reshape(self.projection @ columns, (len(self.gram), MODES, -1))
+
+    def covariances(self) -> Array:
+        """H = (S'WS + I/v)^-1, that of each group's theta for a given equation."""
+        return self.variances[:, None, None] * np.linalg.inv(np.eye(MODES) + self.gram)
+
+    def decorrelated(self, columns: Array) -> Array:
+        """Residuals, or a design, changed so that plain weights W give the fit with modes.
+
+        That is W^(-1/2) (I + v W^(1/2) S S' W^(1/2))^(-1/2) W^(1/2) times the columns.
+        """
+        if not self.variances.any():
+            return columns
+        sizes, axes = np.linalg.eigh(self.gram)
+        root = np.sqrt(1 + sizes)
+        shrunk = axes * (self.variances[:, None] / (root * (1 + root)))[:, None, :]
+        amplitudes = shrunk @ (axes.mT @ self.projected(columns))
+        return columns - np.reshape(self.modes @ np.concatenate(amplitudes), columns.shape)

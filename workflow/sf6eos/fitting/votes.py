@@ -1,0 +1,271 @@
+"""Laboratories vote, not values. Both fits weigh their observations here, in linearised form.
+
+A group that is far from the others turns out to have a large variance v of its systematic error.
+It then loses its say on the level, though not on the shape. With theta the amplitudes of its
+modes, H their covariance, e its residuals less those modes, and c the independent part of sigma:
+
+    v = max(1, (4 + theta'theta + trace H) / 7)
+    s = max(1, upper quartile of |e| / (1.15 c))
+    W = 1 / ((c s)^2 (1 + (e / (3 c s))^2))
+
+A group that is *taken at its word* has no modes, and the weight 1 / (1 + (e / (3 s))^2).
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.errors import InsufficientDataError
+from sf6eos.fitting.least_squares import normal_equations
+from sf6eos.fitting.voters import MODES, SystematicErrors, Voters
+from sf6eos.fitting.weighting import Weighting, distrust
+
+# Of Student's t distribution, which the update of v gives to theta: tails as heavy as those
+# that comparisons between laboratories show.
+_DEGREES_OF_FREEDOM = 4
+# Laboratories are judged by each other, with the prior's variance this many times larger.
+# Otherwise a good set that corrects the reference would be explained away as an error.
+_LOOSE_PRIOR = 400.0
+# From this v on a group is outvoted: its offset is about five times its shared uncertainty.
+OUTVOTED_VARIANCE, OUTVOTED = 4.0, "outvoted"
+# Real errors have more shapes than three modes, and do not average out over hundreds of values.
+# Held-out papers were predicted better with this limit than with none, and alike from 4 to 12.
+MOST_VALUES = 12
+# A prior that has given way a little is then missed by more, and gives way further.
+_DISTRUST_ROUNDS = 3
+# Reweighting ends when the unknowns move by less than this, in their standard errors.
+_SETTLED, _MOST_PASSES = 1e-3, 30
+
+
+@dataclass(frozen=True)
+class Trust:
+    """How far the prior is trusted. What is None is for the data to decide.
+
+    `prior_variance` multiplies the variance of the calculated values; if it stays None, that
+    grows where measurements contradict them. `lone_at_word` takes lone groups at their word.
+    If that is False, every group has modes, and counts as `MOST_VALUES` values at most.
+    """
+
+    prior_variance: float | None = None
+    lone_at_word: bool | None = None
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The minimum of a ballot, as a `move` of its unknowns, and the weights that gave it.
+
+    `left` is e, `scales` is c s, and `distrust` is the factor on the variance of the prior's
+    rows; all are by row. `variances` has each group's v, and 0 for a group without modes.
+    """
+
+    move: Array
+    curvature: Array
+    weights: Array
+    errors: SystematicErrors
+    left: Array
+    scales: Array
+    distrust: Array
+    variances: Array
+
+    @property
+    def factor(self) -> Array:
+        """L, with L L^T the inverse of the curvature."""
+        return np.linalg.inv(np.linalg.cholesky(self.curvature)).T
+
+    def decorrelated(self, columns: Array) -> Array:
+        """Residuals, or a design, with which the plain `weights` give this minimum.
+
+        Rows without weight are set to zero in place, since they may have no value.
+        """
+        columns[self.weights == 0] = 0.0
+        return self.errors.decorrelated(columns)
+
+    def whitened(self, columns: Array) -> Array:
+        """The same, for least squares with no weights at all."""
+        return (np.sqrt(self.weights) * self.decorrelated(columns.copy()).T).T
+
+
+@dataclass(frozen=True)
+class Ballot:
+    """A linearised fit: `design @ move` should equal `residuals`, both in units of sigma.
+
+    The unknowns must be scaled and turned so that their curvature is near the identity. `known`
+    is the curvature and gradient of any rows besides the observations. The rows that `weighting`
+    does not call robust are the prior, and `on_prior` holds their residuals in its own fit.
+    """
+
+    design: Array
+    residuals: Array
+    weighting: Weighting
+    voters: Voters
+    on_prior: Array
+    known: tuple[Array, Array] | tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def has_prior(self) -> bool:
+        return bool(self.weighting.base[~self.weighting.robust].any())
+
+    def without(self, rows: Array) -> "Ballot":
+        return replace(self, weighting=self.weighting.without(rows))
+
+    def _solve(self, weights: Array, errors: SystematicErrors) -> tuple[Array, Array, Array]:
+        """The move, its curvature, and each group's theta."""
+        curvature, gradient = normal_equations(self.design, self.residuals, weights)
+        covariances, coupling = errors.covariances(), errors.projected(self.design)
+        offsets, absorbed = errors.projected(self.residuals), covariances @ coupling
+        curvature += self.known[0] - np.tensordot(absorbed, coupling, ((0, 1), (0, 1)))
+        gradient += self.known[1] - np.tensordot(absorbed, offsets[..., 0], ((0, 1), (0, 1)))
+        try:
+            np.linalg.cholesky(curvature)
+        except np.linalg.LinAlgError:
+            raise InsufficientDataError(
+                "the observations do not determine all the parameters"
+            ) from None
+        move = np.linalg.solve(curvature, gradient)
+        return move, curvature, (covariances @ offsets)[..., 0] - absorbed @ move
+
+    def with_weights_of(self, tally: Tally) -> Tally:
+        """The minimum under weights that are held."""
+        move, curvature, theta = self._solve(tally.weights, tally.errors)
+        left = self.residuals - self.design @ move - tally.errors.modes @ theta.ravel()
+        return replace(tally, move=move, curvature=curvature, left=left)
+
+    def _less_offsets(self, is_voted: Array) -> Array:
+        """A first e that favours no group for lying near the prior."""
+        left = self.residuals.copy()
+        for number in np.flatnonzero(is_voted):
+            rows = self.voters.groups[number]
+            left[rows] -= np.median(left[rows])
+        return left
+
+    def _base_weights(
+        self, is_voted: Array, prior_variance: Array, is_tempered: bool
+    ) -> tuple[Array, Array, Array]:
+        """By row, the weights and the prior's distrust; by group, how far measurements yield.
+
+        A prior variance below 1 lowers the weights of the measurements instead, which gives the
+        same minimum and does not shrink the uncertainty where nothing was measured.
+        """
+        voters, base, robust = self.voters, self.weighting.base, self.weighting.robust
+        yields = ~voters.is_trusted & self.has_prior
+        yielding = np.where(yields, np.minimum(prior_variance, 1.0), 1.0)
+        crowding = np.maximum(voters.count(base > 0) / MOST_VALUES * (is_voted & is_tempered), 1.0)
+        doubt = np.where(robust, 1.0, np.maximum(prior_variance, 1.0)[voters.group_of])
+        return (
+            base * np.where(robust, (yielding / crowding)[voters.group_of], 1 / doubt),
+            doubt,
+            yielding,
+        )
+
+    def _settle(
+        self,
+        variances: Array,
+        prior_variance: Array | float,
+        is_tempered: bool,
+        learn: bool = False,
+    ) -> Tally:
+        """Reweights until the minimum stays. If `learn`, v is found too; else it is held."""
+        voters, is_voted = self.voters, variances > 0
+        factors = np.broadcast_to(prior_variance, is_voted.shape)
+        base, doubt, yielding = self._base_weights(is_voted, factors, is_tempered)
+        weighting, voted = replace(self.weighting, base=base), is_voted[voters.group_of]
+        independent = np.where(voted, voters.independent, 1.0)
+        left, move = self._less_offsets(is_voted), np.full(self.design.shape[1], np.inf)
+        for _ in range(_MOST_PASSES):
+            scales = independent * weighting.scales(left / independent)
+            weights = weighting.weights(left, scales) / np.where(voted, scales**2, 1.0)
+            errors = voters.systematic_errors(weights, variances / yielding)
+            previous, (move, curvature, theta) = move, self._solve(weights, errors)
+            left = self.residuals - self.design @ move - errors.modes @ theta.ravel()
+            if learn:
+                size = np.square(theta).sum(axis=1) + np.trace(errors.covariances(), 0, 1, 2)
+                heavy = (_DEGREES_OF_FREEDOM + size) / (_DEGREES_OF_FREEDOM + MODES)
+                variances = np.maximum(heavy, 1.0) * is_voted
+            if np.abs(move - previous).max() < _SETTLED:
+                break
+        return Tally(move, curvature, weights, errors, left, scales, doubt, variances)
+
+    @cached_property
+    def _may_vote(self) -> Array:
+        voters = self.voters
+        return voters.is_measured & ~voters.is_trusted & (voters.count(self.weighting.base) > 0)
+
+    @cached_property
+    def overlap(self) -> tuple[Array, Array]:
+        return self.voters.overlap(self.weighting.base > 0)
+
+    @cached_property
+    def verdicts(self) -> Array:
+        """Each group's v, from a fit in which the prior hardly counts; 0 if it has no modes."""
+        return self._settle(1.0 * self._may_vote, _LOOSE_PRIOR, True, learn=True).variances
+
+    def _variances(self) -> Array:
+        """With no modes for a lone group, unless it is outvoted where it does meet others."""
+        is_lone, is_contested = self.overlap
+        if not (self._may_vote & (~is_lone | is_contested)).any():
+            return np.zeros(len(is_lone))
+        return self.verdicts * (~is_lone | (is_contested & (self.verdicts > OUTVOTED_VARIANCE)))
+
+    def tally(self, trust: Trust) -> Tally:
+        is_tempered = trust.lone_at_word is False
+        variances = self.verdicts if is_tempered else self._variances()
+        factors = np.full(len(variances), trust.prior_variance or 1.0)
+        tally = self._settle(variances, factors, is_tempered)
+        is_prior = ~self.weighting.robust & (self.weighting.base > 0)
+        for _ in range(_DISTRUST_ROUNDS if trust.prior_variance is None else 0):
+            # Net of what the form itself could not represent of the prior.
+            by_row = distrust(tally.left - self.on_prior, is_prior, self.voters.groups)
+            previous, factors = factors, np.array([by_row[own].max() for own in self.voters.groups])
+            if np.array_equal(factors, previous):
+                break
+            tally = self._settle(variances, factors, is_tempered)
+        return tally
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A fit's last vote. A move of the ballot's unknowns changes the fit's by `basis @ move`."""
+
+    ballot: Ballot
+    tally: Tally
+    trust: Trust
+    basis: Array
+
+    @cached_property
+    def _recount(self) -> Array:
+        return self.ballot.tally(self.trust).move
+
+    def change_without(self, dataset: str) -> Array:
+        """Of the fit's unknowns, to first order, if the other sets voted again without this one."""
+        voters = self.ballot.voters
+        rows = (voters.labels.dataset == dataset).to_numpy()[voters.group_of]
+        if not self.ballot.weighting.base[rows].any():
+            return np.zeros(len(self.basis))
+        return self.basis @ (self.ballot.without(rows).tally(self.trust).move - self._recount)
+
+    def table(self) -> pd.DataFrame:
+        """One row a group. docs/artifacts.md describes the columns."""
+        voters, tally = self.ballot.voters, self.tally
+        used, has_modes = tally.weights > 0, tally.variances > 0
+        sizes = voters.count(used)
+
+        def mean(values: Array) -> Array:
+            return voters.count(values * used) / np.where(sizes > 0, sizes, np.nan)
+
+        independent = np.where(has_modes[voters.group_of], voters.independent, 1.0)
+        verdict = np.select(
+            [sizes == 0, ~voters.is_measured, voters.is_trusted, ~has_modes],
+            ["set aside", "prior", "trusted", "at its word"],
+            np.where(tally.variances > OUTVOTED_VARIANCE, OUTVOTED, "counted"),
+        )
+        least = min(self.trust.prior_variance or 1.0, 1.0)
+        return voters.labels.assign(
+            values=sizes.astype(np.int64),
+            verdict=verdict,
+            systematic_factor=np.sqrt(np.where(has_modes, tally.variances, np.nan)),
+            scatter_factor=np.where(voters.is_measured, mean(tally.scales / independent), np.nan),
+            prior_variance=np.where(voters.is_measured, np.nan, least * mean(tally.distrust)),
+        )
