@@ -1,7 +1,7 @@
 # The files of each stage.
 
 from sf6eos.data.axes import GRID_TABLES, row_count
-from sf6eos.data.ledger import can_cross_validate
+from sf6eos.data.ledger import can_cross_validate, prior_of
 
 RESULTS = os.path.relpath(config["results"])
 
@@ -79,6 +79,7 @@ def final_files():
 
 
 RAW_FILES = sorted({str(entry.path) for entry in LEDGER if not entry.is_reference})
+PRIOR_FILES = sorted({str(entry.path) for entry in prior_of(LEDGER) if not entry.is_reference})
 CALCULATED = f"{RESULTS}/ingest/reference.parquet"
 DESCRIPTION = [CALCULATED] * HAS_REFERENCE
 INGEST = artifacts("ingest", "observations", "datasets", "notes")
@@ -93,6 +94,7 @@ CHOSEN_TRUST = [*TRUST.values()] * ((IS_SF6 or HAS_REFERENCE) and can_cross_vali
 SETS = artifacts("fits/sets", "residuals", "shifts")
 COMBINED = artifacts("fits/combined", "parameters", "residuals", "status")
 ZENO = artifacts("fits/zeno", "parameters", "residuals", "status")
+PRIOR = artifacts("search", "observations", "datasets")
 SEARCH = artifacts("search", "ranking", "terms")
 FOUND_TERMS = f"{RESULTS}/search/terms.csv"
 REFERENCE = {

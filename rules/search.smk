@@ -1,11 +1,30 @@
 START_FILE = f"{RESULTS}/search/start_{{seed}}.parquet"
 
 
+rule ingest_prior:
+    """Read the calculated values alone. Terms depend on these, and on no measurement."""
+    input:
+        files=undated(PRIOR_FILES),
+        reference=undated(DESCRIPTION),
+        stale=stale(*PRIOR.values()),
+    output:
+        **PRIOR,
+    log:
+        log_file("ingest_prior"),
+    priority: TABLES_FIRST
+    conda:
+        "../envs/environment.yaml"
+    params:
+        settings=settings("ingest_prior"),
+    script:
+        "../workflow/scripts/ingest_prior.py"
+
+
 rule search_start:
     """One seeded search for regular terms. Its log shows the progress."""
     input:
-        observations=undated(INGEST["observations"]),
-        binodal=undated(STAGES["binodal"]),
+        observations=undated(PRIOR["observations"]),
+        datasets=undated(PRIOR["datasets"]),
         reference=undated(DESCRIPTION),
         stale=stale(START_FILE),
     output:
@@ -24,8 +43,8 @@ rule search_start:
 rule search_terms:
     """Judge the starts and the packaged terms, and write the best start as a terms file."""
     input:
-        observations=undated(INGEST["observations"]),
-        binodal=undated(STAGES["binodal"]),
+        observations=undated(PRIOR["observations"]),
+        datasets=undated(PRIOR["datasets"]),
         starts=undated(expand(START_FILE, seed=config["search"]["seeds"])),
         reference=undated(DESCRIPTION),
         stale=stale(*SEARCH.values()),

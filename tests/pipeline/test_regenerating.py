@@ -190,6 +190,15 @@ def test_the_search_writes_terms_that_the_config_can_select(project):
     project.snakemake("search_terms", "--configfile", "config/small.yaml")
     assert "cycle 3 of 3" in (project.results / "logs" / "search_start.2.log").read_text()
     assert set(project.table("search/ranking").candidate) == {"seed 1", "seed 2", "packaged"}
+    project.append("raw_data/mine.csv", "T_K,p_MPa\n300,2.464\n")
+    entry = "{file: mine.csv, kind: saturation, origin: measured, replaces: [standin_saturation]}"
+    ledger = (project.path / "raw_data" / "datasets.yaml").read_text()
+    project.append("raw_data/datasets.yaml", f"mine: {entry}\n")
+    again = "search_terms", "--configfile", "config/small.yaml"
+    assert project.planned(*again) == set()
+    project.edit("raw_data/datasets.yaml", "{density: 0.01 %}", "{density: 0.02 %}")
+    assert "search_start" in project.planned(*again)
+    (project.path / "raw_data" / "datasets.yaml").write_text(ledger)
     (project.results / "search" / "terms.csv").rename(project.path / "config" / "mine.csv")
     project.edit("config/config.yaml", "terms: null", "terms: config/mine.csv")
     project.snakemake(FIT)

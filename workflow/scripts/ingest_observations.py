@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sf6eos.data.artifacts import read_artifact
 from sf6eos.data.compounds import is_sf6
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
@@ -13,10 +12,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    reference = read_artifact(job.input.reference[0]) if job.input.reference else None
     name = job.settings["fluid"]
     fluid = job.fluid if job.input.reference or is_sf6(name) else name
-    ingested = ingest(read_ledger(Path(job.input.ledger)), fluid, reference)
+    ingested = ingest(read_ledger(Path(job.input.ledger)), fluid, job.read_if_any("reference"))
     job.observations = count_origins(ingested.observations)
     for name, frame in vars(ingested).items():
         job.write(name, frame)

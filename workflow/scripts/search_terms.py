@@ -4,19 +4,14 @@ from typing import TYPE_CHECKING
 
 from sf6eos.data.artifacts import read_artifact, to_arrow
 from sf6eos.data.twins import write_with_twin
-from sf6eos.fitting.critical_inputs import read_direct_fit
 from sf6eos.fitting.term_selection import TermSearch
-from sf6eos.fitting.unified_problem import unified_observations
 from sf6eos.pipeline.job import Job, log
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    observations = unified_observations(job.read("observations"))
-    search = TermSearch(
-        observations, read_direct_fit(job.folder("binodal"))[0], job.settings, job.fluid
-    )
+    search = TermSearch.of(job.read("observations"), job.read("datasets"), job.settings, job.fluid)
     ranking, best = search.choose([read_artifact(path) for path in job.input.starts])
     job.write("ranking", ranking)
     write_with_twin([to_arrow(best)], job.output.terms, job.output.csv, job.metadata())

@@ -1,6 +1,6 @@
 """`datasets.yaml`: which files go in, what they hold and whether it was measured."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from sf6eos.data.settings import Settings, read_yaml, validate
@@ -100,3 +100,21 @@ def read_ledger(path: Path, check_files: bool = True) -> list[Dataset]:
 def can_cross_validate(datasets: list[Dataset]) -> bool:
     """Whether enough sets may be measured and fitted; their values decide in the end."""
     return sum(d.origin == "measured" and d.role == "fit" for d in datasets) >= FEWEST_SETS
+
+
+def prior_of(datasets: list[Dataset]) -> list[Dataset]:
+    """The entries that terms are searched on, so that a change of measurements needs no search.
+
+    They are the calculated ones, even those that measurements have replaced. Where these do not
+    describe both the single phases and saturation, they are all that are fitted.
+    """
+    calculated = {d.name: d for d in datasets if d.origin == "calculated"}
+    prior = [
+        replace(d, role="fit", replaces=[], replaced_by=[])
+        for d in calculated.values()
+        if d.role == "fit" or (d.replaced_by and not calculated.keys() & d.replaced_by)
+    ]
+    kinds = {dataset.kind for dataset in prior}
+    if "reference" in kinds or kinds >= {"single_phase", "saturation"}:
+        return prior
+    return [dataset for dataset in datasets if dataset.role == "fit"]

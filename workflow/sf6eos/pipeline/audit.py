@@ -92,9 +92,9 @@ class Auditor:
         files = tuple(project / name for name in source["files"])
         try:
             config = self._config or self._configs(files, json.dumps(source["overrides"]))
+            wanted = rule_settings(metadata["rule"], config, project)
         except InputError as error:
             return [f"its settings cannot be checked: {error}"]
-        wanted = rule_settings(metadata["rule"], config, project)
         return [
             f"the setting {key} has changed" for key in _changed_keys(metadata["settings"], wanted)
         ]

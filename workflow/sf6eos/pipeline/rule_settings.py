@@ -4,10 +4,12 @@ import os
 from pathlib import Path
 
 from sf6eos.data.axes import GRID_TABLES
+from sf6eos.data.ledger import prior_of, read_ledger
 from sf6eos.data.settings import Settings
 
 _COEXISTENCE = ("fluid", "binodal", "outlier_limit")
 _UNIFIED = ("fluid", "range", "unified", "outlier_limit")
+_WORDS_ONLY = ("name", "title", "citation", "stands_in_for")
 _KEYS = {
     "calculate_reference": ("fluid", "range"),
     "evaluate_reference": ("fluid", "range"),
@@ -17,8 +19,9 @@ _KEYS = {
     "fit_binodal": (*_COEXISTENCE, "prior_variance"),
     "fit_unified": (*_UNIFIED, "prior_variance"),
     "fit_without_sets": ("binodal", *_UNIFIED, "prior_variance"),
-    "search_start": (*_UNIFIED, "search"),
-    "search_terms": (*_UNIFIED, "search"),
+    "ingest_prior": ("fluid", "range", "ledger"),
+    "search_start": ("binodal", *_UNIFIED, "search"),
+    "search_terms": ("binodal", *_UNIFIED, "search"),
     "write_report": ("fluid",),
 }
 
@@ -50,6 +53,12 @@ def rule_settings(rule: str, config: Settings, project: Path = Path()) -> Settin
     chosen = {key: config[key] for key in _KEYS.get(rule, ())}
     if "ledger" in chosen:
         chosen["ledger"] = relative(chosen["ledger"])
+    if rule == "ingest_prior":  # the ledger is not its input, or each new paper would rerun it
+        chosen["entries"] = {
+            entry.name: {key: value for key, value in vars(entry).items() if key not in _WORDS_ONLY}
+            | {"path": relative(os.path.relpath(entry.path, project))}
+            for entry in prior_of(read_ledger(project / config["ledger"], check_files=False))
+        }
     if "unified" in chosen:
         terms = None if "search" in chosen else relative(config["unified"]["terms"])
         chosen["unified"] = chosen["unified"] | {"terms": terms}
