@@ -6,6 +6,7 @@ prior on Gamma+ is drawn too. Then the coexistence fit and the unified fit are r
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -100,23 +101,29 @@ class Synthetic:
         return table
 
 
+def probe_states(truth: Equation, random: np.random.Generator) -> dict[str, dict[str, Any]]:
+    """By region, the inputs of the states at which the bands are tested."""
+    T = np.concatenate([random.uniform(225, 625, 200), random.uniform(225, 360, 200)])
+    highest = np.minimum(truth.solver.limits.solid_pressure(T), 1.5e8)
+    return {
+        "single phase": {"T": T, "p": np.exp(random.uniform(np.log(5e4), np.log(highest)))},
+        "near-critical": {
+            "T": random.uniform(318.8, 330, 100),
+            "p": random.uniform(3.7e6, 4.6e6, 100),
+        },
+        "saturation": {"T": np.linspace(224, 318, 48)},
+    }
+
+
 def coverage(synthetic: Synthetic, refits: int) -> pd.Series:
     """By property, the share of states and refits in which the truth lies within 2 sigma."""
     random, truth, shares = np.random.default_rng(0), synthetic.truth, []
-    T = np.concatenate([random.uniform(225, 625, 200), random.uniform(225, 360, 200)])
-    p = np.exp(
-        random.uniform(
-            np.log(5e4), np.log(np.minimum(truth.solver.limits.solid_pressure(T), 1.5e8))
-        )
-    )
-    near = random.uniform(318.8, 330, 100), random.uniform(3.7e6, 4.6e6, 100)
-    boiling = np.linspace(224, 318, 48)
+    states = probe_states(truth, random)
 
     def tables(eos: Equation) -> dict[str, pd.DataFrame]:
         return {
-            "single phase": eos.state(T=T, p=p, uncertainty=True),
-            "near-critical": eos.state(near[0], near[1], uncertainty=True),
-            "saturation": eos.saturation(T=boiling, uncertainty=True),
+            region: (eos.state if "p" in given else eos.saturation)(**given, uncertainty=True)
+            for region, given in states.items()
         }
 
     exact = tables(truth)

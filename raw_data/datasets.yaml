@@ -40,6 +40,27 @@ funke2002_critical_point:
   citation: Funke, Kleinrahm, Wagner, J. Chem. Thermodyn. 34 (2002) 735
   uncertainty: {temperature: 0.002 K, pressure: 0.0004 MPa, density: 0.40 kg/m3}
 
+estrada2008_sound:
+  file: estrada2008_sound.csv  # its uncertainties are those that NIST's ThermoML archive assigns
+  title: Estrada-Alexanders 2008
+  kind: single_phase
+  origin: measured
+  role: compare
+  citation: >-
+    Estrada-Alexanders and Hurly, J. Chem. Thermodyn. 40 (2008) 193,
+    doi:10.1016/j.jct.2007.07.002, as held in NIST's ThermoML archive
+
+wilhelm2005_viscosity:
+  file: wilhelm2005_viscosity.csv
+  title: Wilhelm 2005
+  kind: viscosity
+  origin: measured
+  role: compare
+  citation: >-
+    Wilhelm, Seibt, Bich, Vogel and Hassel, J. Chem. Eng. Data 50 (2005) 896,
+    doi:10.1021/je049612f, as held in NIST's ThermoML archive
+  uncertainty: {viscosity: 0.25 %}  # the authors estimate 0.25 to 0.4 %, and more near Tc
+
 nist_srd134_virial:
   file: nist_srd134_virial.csv
   title: NIST's second virial coefficients

@@ -113,6 +113,7 @@ STAGES = {
     "combined": list(COMBINED.values()),
     "zeno": list(ZENO.values()),
     "reference": list(REFERENCE.values()),
+    "prediction": [f"{RESULTS}/compare/prediction.parquet"],
     "agreement": [f"{RESULTS}/compare/deviations_from_{'gw' if IS_SF6 else 'reference'}.parquet"],
 }
 COMPARISONS = [

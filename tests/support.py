@@ -48,6 +48,13 @@ def read(folder, content, kind="single_phase", encoding="utf-8", fluid=None, **e
     return read_dataset(Dataset("mine", path, kind, **entry), fluid)
 
 
+def run_command(*arguments):
+    """`sf6eos` in a process of its own, which must succeed."""
+    command = [sys.executable, "-m", "sf6eos", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-4000:]
+
+
 class Checkout:
     """A copy of the repository, with its own library, in which the pipeline is run."""
 

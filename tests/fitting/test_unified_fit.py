@@ -6,6 +6,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from band_coverage import Synthetic, coverage
+from honest_coverage import covered
 from sf6eos.errors import (
     InputError,
     InsufficientDataError,
@@ -53,6 +54,12 @@ def test_two_sigma_bands_cover_the_truth_for_several_laboratories():
     shares = coverage(Synthetic(thinning=5), 24)
     assert 0.90 < shares.mean() < 0.99
     assert shares.min() > 0.8
+
+
+@pytest.mark.parametrize("laboratories", [4, 8])
+def test_the_bands_also_cover_a_truth_of_another_form(laboratories):
+    shares = pd.DataFrame([covered(laboratories, seed) for seed in range(2)])
+    assert shares.mean(axis=None) >= 0.88
 
 
 def test_the_48_terms_still_fit(shipped, fit, eos):
@@ -126,6 +133,7 @@ def test_unusable_points_are_listed_and_metastable_ones_keep_their_branch(shippe
     cases = [
         ("density", 225, 1e8, 2000, "solid"),
         ("density", 700, 1e6, 25, "outside the range of the equation"),
+        ("density", 260, 1.6e8, 2100, "outside the range of the equation"),
         ("density", 300, 2.4e6, 742, "inside the two-phase region"),
         ("density", 300, np.nan, 60, "no pressure is given"),
         ("vapour_pressure", 318.72, 3.755e6, 3.755e6, "above the fitted Tc"),
@@ -149,6 +157,7 @@ def test_unusable_points_are_listed_and_metastable_ones_keep_their_branch(shippe
         "dataset == 'mine'"
     )
     assert list(mine.reason.fillna("")) == [case[-1] for case in cases]
+    assert mine.predicted[:3].isna().all()
     assert list(mine.predicted[-3:]) == close(list(mine.observed[-3:]), 2e-4)
 
 

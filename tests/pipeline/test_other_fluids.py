@@ -11,18 +11,12 @@ import pandas as pd
 import sf6eos
 from measured_fluid import deviations
 from sf6eos.models.scaling import BETA
-from support import OUTSIDE_DATA, Checkout, close, needs_outside_data
+from support import OUTSIDE_DATA, Checkout, close, needs_outside_data, run_command
 from ten_fluids import local_beta, mean_density_deviation
 
 
-def run(folder, *options):
-    command = [sys.executable, "-m", "sf6eos", "run", folder, *options]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr[-4000:]
-
-
 def test_carbon_dioxide_from_its_reference_alone(tmp_path, cli):
-    run(tmp_path, "--fluid", "CO2")
+    run_command("run", tmp_path, "--fluid", "CO2")
     results = tmp_path / "results"
     eos = sf6eos.load(results)
     assert mean_density_deviation(results) <= 0.02
@@ -50,7 +44,7 @@ def test_carbon_dioxide_from_its_reference_alone(tmp_path, cli):
 
 @needs_outside_data
 def test_measurements_of_r236ea(tmp_path):
-    run(tmp_path, "--fluid", "R236EA", "--dry-run")
+    run_command("run", tmp_path, "--fluid", "R236EA", "--dry-run")
     shutil.copy(
         OUTSIDE_DATA / "thermoml" / "s10765-007-0369-6.xml", tmp_path / "raw_data" / "a.xml"
     )

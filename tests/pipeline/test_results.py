@@ -42,7 +42,7 @@ def test_accuracy_against_gw(finished):
 
 def test_observations_are_traceable(finished):
     table = finished.table("ingest/observations")
-    assert table.groupby("origin").dataset.nunique().to_dict() == {"measured": 3, "calculated": 4}
+    assert table.groupby("origin").dataset.nunique().to_dict() == {"measured": 5, "calculated": 4}
     for row in table.query("quantity == 'density'").sample(20, random_state=0).itertuples():
         line = (ROOT / row.file).read_text().splitlines()[row.row - 1]
         assert float(line.split(",")[2]) == row.value
@@ -146,6 +146,20 @@ def test_each_measured_set_is_judged(finished):
     )
     assert share.x[share.value.idxmax()] < 230
     assert share.query("x > 400").value.max() < 10
+
+
+def test_measurements_that_no_fit_has_seen_are_compared_with_one_sign(finished):
+    sound = finished.table("fits/unified/residuals").query("dataset == 'estrada2008_sound'")
+    above = 100 * (1 - sound.predicted / sound.observed)
+    assert (len(sound), sound.used.any()) == (8, False)
+    assert (above.min(), above.max()) == close((0.04, 0.11), 0, 0.01)
+    for name, column in (("deviations_from_data", "bias_percent"), ("set_statistics", "bias")):
+        table = finished.table(f"compare/{name}").query("dataset == 'estrada2008_sound'")
+        assert list(table[column]) == close([above.mean()])
+    assert "times our uncertainty" in "".join(finished.table("compare/summary").sentence)
+    viscosity = finished.table("compare/transport_deviations").query("against == 'Wilhelm 2005'")
+    assert viscosity.points.sum() == 677
+    assert viscosity.query("region == 'gas'").mean_absolute_percent.max() < 0.4
 
 
 def test_the_ideal_curves_follow_gws_inside_the_range(finished):

@@ -9,6 +9,8 @@ additionalProperties:
   allOf:
     - if: {properties: {kind: {const: meniscus}}, required: [kind]}
       then: {required: [cell]}
+    - if: {properties: {kind: {const: viscosity}}, required: [kind]}
+      then: {required: [role], properties: {role: {const: compare}}}
     - if: {properties: {kind: {const: reference}}, required: [kind]}
       then:
         properties: {origin: {const: calculated}}
@@ -17,7 +19,7 @@ additionalProperties:
   properties:
     file: {type: string, minLength: 1, description: Relative to the ledger.}
     kind:
-      enum: [saturation, single_phase, meniscus, virial, critical_point, thermoml, reference]
+      enum: [saturation, single_phase, meniscus, virial, critical_point, viscosity, thermoml, reference]
       description: What the file holds. A reference has no file, and is calculated by CoolProp.
     origin: {enum: [measured, calculated], description: Shown wherever the values appear.}
     role: {enum: [fit, compare], description: A set with the role compare enters no fit.}
@@ -53,6 +55,7 @@ additionalProperties:
         liquid_speed_of_sound: *size
         vapour_speed_of_sound: *size
         second_virial: *size
+        viscosity: *size
         critical_temperature: *size
         critical_pressure: *size
         critical_density: *size

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    observations = unified_observations(job.read("observations"))
+    observations = unified_observations(job.read("observations", compact=True))
     inputs, only_in_coexistence = read_direct_fit(job.folder("binodal"))
     form = read_chosen_form(job.input.terms)
     trust = chosen_trust(job.read_if_any("trust"), configured_trust(job.settings))

@@ -6,7 +6,15 @@ from typing import Any
 
 from sf6eos.version import __version__
 
-_KINDS = ("saturation", "single_phase", "meniscus", "virial", "critical_point", "thermoml")
+_KINDS = (
+    "saturation",
+    "single_phase",
+    "meniscus",
+    "virial",
+    "critical_point",
+    "viscosity",
+    "thermoml",
+)
 
 
 def _command(

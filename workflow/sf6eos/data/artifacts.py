@@ -46,6 +46,7 @@ _UNIT_SUFFIXES = {
 }
 _IN_ROW_UNIT = {"value", "uncertainty", "std_error", "observed", "predicted", "printed", "computed"}
 _IN_ROW_UNIT |= {"stated_uncertainty", "prior_deviation", "prior_uncertainty", "predicted_without"}
+_IN_ROW_UNIT |= {"deviation", "reference_deviation", "offset", "equation_uncertainty"}
 
 
 def column_units(schema: pa.Schema) -> dict[str, str]:
@@ -144,8 +145,13 @@ def read_metadata(path: str | Path) -> Metadata:
     return open_artifact(path)[1]
 
 
-def read_artifact(path: str | Path) -> pd.DataFrame:
+def read_artifact(path: str | Path, compact: bool = False) -> pd.DataFrame:
+    """If `compact`, text becomes categories, which take a fraction of the memory."""
     try:
-        return open_artifact(path)[0].read(use_threads=False).to_pandas(use_threads=False)
+        table = open_artifact(path)[0].read(use_threads=False)
+        frame = table.to_pandas(use_threads=False, strings_to_categorical=compact)
+        del table
     except (pa.ArrowException, OSError) as error:
         raise ArtifactError(f"{path}: the file is damaged: {error}") from None
+    pa.default_memory_pool().release_unused()  # or Arrow keeps what it decoded into
+    return frame

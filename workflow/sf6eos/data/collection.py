@@ -103,6 +103,8 @@ class Collection:
                 raise InputError(str(error).replace(str(copy), str(member.name))) from None
         self._known[mark] = member.name.stem
         entry = {"kind": kind, "origin": self.origin}
+        if kind == "viscosity":  # no equation of ours is fitted to it
+            entry["role"] = "compare"
         return Find(member, content, member.name.stem, len(values), entry)
 
     def _find(self, member: Member, is_named: bool) -> Find:

@@ -24,6 +24,7 @@ DIMENSIONS = {
     **{f"{side}_{name}": dimension for name, dimension in _OF_A_PHASE.items() for side in SIDES},
     "compressibility_factor": "ratio",
     "second_virial": "molar_volume",
+    "viscosity": "viscosity",
     **dict(zip(CRITICAL, ("temperature", "pressure", "density"), strict=True)),
     "critical_volume": "specific_volume",
     "below_Tc": "temperature_difference",
@@ -44,6 +45,7 @@ QUANTITIES = {
     ),
     "meniscus": ("temperature", "below_Tc", "height", "relative_height"),
     "virial": ("temperature", "second_virial"),
+    "viscosity": ("temperature", "pressure", "viscosity"),
     "critical_point": (*CRITICAL, "critical_volume"),
     "states": (*_SINGLE, "enthalpy", "entropy", "energy", "quality", "volume", PHASE),
 }
@@ -99,6 +101,7 @@ _NAMES = {
     },
     "compressibility_factor": r"comp(?:ressibility|r?\.)?~factor|z",
     "second_virial": "(?:(?:second|2nd)~)?virial(?:~coefficient)?|b(?:~2|~11)?",
+    "viscosity": "(?:dynamic~)?visc(?:osity)?|eta|η",
     "critical_temperature": _critical(_T),
     "critical_pressure": _critical(_P),
     "critical_density": _critical(_MOLAR + _RHO),

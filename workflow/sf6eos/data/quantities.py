@@ -16,6 +16,7 @@ UNITS = {
     "meniscus_height": "1",
     **{f"{side}_{name}": unit for name, unit in _CALORIC_UNITS.items() for side in SIDES},
     "second_virial": "m3/mol",
+    "viscosity": "Pa s",
     **dict(zip(CRITICAL, ("K", "Pa", "kg/m3"), strict=True)),
 }
 # Of a measured set's uncertainty, the part that all its values have in common, unless the ledger

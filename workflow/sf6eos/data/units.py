@@ -23,6 +23,7 @@ SI = {
     "heat_capacity": "J/kg/K",
     "energy": "J/kg",
     "speed": "m/s",
+    "viscosity": "Pa*s",
     "length": "m",
     "volume": "m**3",
     "ratio": "dimensionless",
@@ -158,7 +159,8 @@ def _pint_expression(text: str, dimension: str) -> str | None:
     if not names or None in names or 0 in powers:
         return None
     # In "J/kg K" and "J_kgK" alike, all that follows the first factor divides it.
-    if min(powers) > 0:
+    # Only "Pa s" is a product.
+    if min(powers) > 0 and (dimension, len(names)) != ("viscosity", 2):
         powers[1:] = [-power for power in powers[1:]]
     if dimension == "temperature":
         return names[0] if powers == [1] else None

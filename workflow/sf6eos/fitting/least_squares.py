@@ -50,6 +50,13 @@ def compressed(design: Array, target: Array, weights: Array) -> tuple[Array, Arr
     return triangle[:, :-1], triangle[:, -1]
 
 
+def multiplied_in_place(design: Array, factor: Array) -> Array:
+    """`design @ factor`, written over the design. The factor has no more columns than rows."""
+    for block in blocks(len(design), _ROWS_A_BLOCK):
+        design[block, : factor.shape[1]] = design[block] @ factor
+    return design[:, : factor.shape[1]]
+
+
 def prediction_variances(design: Array, factor: Array) -> Array:
     parts = (design[block] @ factor for block in blocks(len(design), _ROWS_A_BLOCK))
     return np.concatenate([np.square(part).sum(axis=1) for part in parts])

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.errors import Sf6eosError
-from sf6eos.fitting.least_squares import prediction_variances
+from sf6eos.fitting.least_squares import prediction_variances, rms
 from sf6eos.fitting.outliers import screen
 from sf6eos.fitting.priors import Knowledge
 from sf6eos.fitting.robust_fit import RobustFit, fit_from_nothing, fit_robustly
@@ -60,7 +60,11 @@ def _relative_deviations(table: pd.DataFrame, model: UnifiedModel, linear: Linea
 
 
 class OverPrior:
-    """Fits the prior, and sets aside what cannot be right beside it; `reasons` says why."""
+    """Fits the prior, and sets aside what cannot be right beside it; `reasons` says why.
+
+    `form_error` is a covariance factor of the unknowns that no measurement can reduce. The form
+    misses the prior by some share of its sigma, and must be expected to miss the truth as much.
+    """
 
     def __init__(
         self, problem: Problem, knowledge: Knowledge, limit: float, blank: UnifiedModel, base: Array
@@ -69,9 +73,12 @@ class OverPrior:
         self._is_measured = measured = ~is_calculated(table)
         alone = Problem(table[~measured], problem.curve, problem.settings, problem.fluid)
         prior = fit_from_nothing(alone, knowledge, limit, blank, base[~measured])
-        model, factor, base = prior.position.model, prior.solved.solution.factor, base.copy()
+        model, factor, base = prior.position.model, prior.outcome.factor, base.copy()
         # What the form cannot represent of the prior keeps its low weight, and its misprints none.
-        base[~measured] = prior.solved.weights
+        base[~measured] = prior.outcome.tally.weights
+        self.form_error = factor * rms(
+            prior.position.linear.residuals[prior.outcome.tally.weights > 0].clip(-1, 1)
+        )
         del prior, alone
         self._start = Descent(problem, knowledge, limit)
         self._start.start_from(model)
@@ -114,11 +121,7 @@ class OverPrior:
         retreats = []
         if flag(self._start.problem.observations, "archived").any():
             most = trust.prior_variance or np.inf
-            retreats = [
-                own
-                for own in CANDIDATES[::-1]
-                if not own.lone_at_word and own != trust and (own.prior_variance or 0) <= most
-            ]
+            retreats = [own for own in CANDIDATES[::-1] if (own.prior_variance or 0) < most]
         for retreat in retreats:
             try:
                 flaws, fit = self._soundest(trust)

@@ -12,7 +12,7 @@ from sf6eos.fitting.critical_inputs import diameter_ratio
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.outliers import OUTLIER_ROUNDS, judged_rows, misprints
 from sf6eos.fitting.priors import Knowledge
-from sf6eos.fitting.stepping import Descent, Position, Solved
+from sf6eos.fitting.stepping import Descent, Position
 from sf6eos.fitting.unified_problem import Problem
 from sf6eos.fitting.votes import Outcome, Trust
 from sf6eos.fitting.weighting import Weighting, groups_of
@@ -26,7 +26,6 @@ _SENSITIVITY_STEPS = (1e-5, 1e-3, 1e-3, 1e-3)
 class RobustFit:
     descent: Descent
     position: Position
-    solved: Solved
     outcome: Outcome
 
     def sensitivities(self, inputs: Array) -> Array:
@@ -61,9 +60,9 @@ def _naming_the_misfit(descent: Descent, is_over_prior: bool) -> Iterator[None]:
 
 
 def _descended(descent: Descent, weighting: Weighting, trust: Trust) -> RobustFit:
-    position, solved = descent.run(weighting, descent.problem.settings["max_iterations"], trust)
-    assert solved.outcome is not None
-    return RobustFit(descent, position, solved, solved.outcome)
+    outcome = descent.descend(weighting, descent.problem.settings["max_iterations"], trust)
+    assert descent.position is not None
+    return RobustFit(descent, descent.position, outcome)
 
 
 def fit_robustly(descent: Descent, weighting: Weighting, trust: Trust) -> RobustFit:

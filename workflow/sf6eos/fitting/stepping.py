@@ -10,6 +10,7 @@ from sf6eos.errors import NotConvergedError, Sf6eosError
 from sf6eos.fitting.least_squares import (
     LinearSolution,
     compressed,
+    multiplied_in_place,
     normal_equations,
     prediction_variances,
     robust_scatter,
@@ -58,7 +59,6 @@ class Solved:
     design: Array
     weights: Array
     scales: Array
-    outcome: Outcome | None = None
 
 
 class Descent:
@@ -103,7 +103,9 @@ class Descent:
         problem, linear = self.problem, self.problem.linearise_ideal_gas()
         for _ in range(_WARM_UP_SOLVES):
             design = linear.design(model)
-            weights = base * problem.is_linear * np.isfinite(linear.residuals)
+            # A start that lies deep in the dome has no value, and must wait for an equation.
+            has_value = np.isfinite(linear.residuals + design.sum(axis=1))
+            weights = base * problem.is_linear * has_value
             while True:
                 solution, used = self.solve(model, design, linear.residuals, weights), weights > 0
                 left = linear.residuals - design @ (solution.values - model.unknowns)
@@ -113,13 +115,14 @@ class Descent:
                 if (worst := size[used].max()) <= threshold:
                     break
                 weights = weights * ~(size > max(threshold, _SCREENED_TOGETHER * worst))
+            del design  # it is large, and the next is about to be made
             model, rho = model.with_unknowns(solution.values), problem.start_rho
             derivatives = model.residual(problem.T / model.Tc - 1, rho / model.rho_c)
             least = _LEAST_ROUGH_STIFFNESS * problem.rough_stiffness(rho)
             linear = problem.linearise(
                 rho, derivatives, np.maximum(np.abs(derivatives[STIFFNESS]), least)
             )
-        self.position = Position(model, linear)
+        self.position = self.first = Position(model, linear)
         return self.position, weights
 
     def tamed(self, weighting: Weighting) -> Weighting:
@@ -130,10 +133,10 @@ class Descent:
         wild = is_wild(linear.residuals, scales, linear.relative_sigma, self.limit)
         return weighting.without(wild & (weighting.robust | ~np.isfinite(linear.residuals)))
 
-    def ballot(self, weighting: Weighting) -> tuple[Ballot, LinearSolution, Array]:
+    def ballot(self, weighting: Weighting) -> tuple[Ballot, LinearSolution]:
         """The problem linearised at the position, about the minimum that plain weights give.
 
-        Also that minimum, whose factor whitens the ballot's unknowns, and the design.
+        Also that minimum, whose factor whitens the ballot's unknowns.
         """
         assert self.position is not None
         model, linear, unused = self.position.model, self.position.linear, weighting.base == 0
@@ -144,25 +147,13 @@ class Descent:
         design[unused] = np.nan_to_num(design[unused], posinf=0, neginf=0)
         weights = weighting.weights(residuals, weighting.scales(residuals))
         origin = self.solve(model, design, residuals, weights)
-        known, target = self.knowledge.system(model)
-        ones = np.ones(len(target))
-        ballot = Ballot(
-            design @ origin.factor,
-            residuals - design @ (origin.values - model.unknowns),
-            weighting,
-            self.voters,
-            self.first.linear.residuals,
-            normal_equations(known @ origin.factor, target - known @ origin.values, ones),
+        residuals -= design @ (origin.values - model.unknowns)
+        rows, target = self.knowledge.system(model)
+        known = normal_equations(
+            rows @ origin.factor, target - rows @ origin.values, np.ones(len(rows))
         )
-        return ballot, origin, design
-
-    def _minimum(self, weighting: Weighting, trust: Trust, held: Tally | None) -> Solved:
-        """Of the linearised problem: by a new vote, or with the weights of the tally `held`."""
-        ballot, origin, design = self.ballot(weighting)
-        tally = ballot.with_weights_of(held) if held else ballot.tally(trust)
-        values, factor = origin.values + origin.factor @ tally.move, origin.factor @ tally.factor
-        outcome = Outcome(ballot, tally, trust, origin.factor)
-        return Solved(LinearSolution(values, factor), design, tally.weights, tally.scales, outcome)
+        design, on_prior = multiplied_in_place(design, origin.factor), self.first.linear.residuals
+        return Ballot(design, residuals, weighting, self.voters, on_prior, known), origin
 
     def _cost(self, at: Position, sigma: Array, tally: Tally) -> float:
         """With the sigmas given: they depend on the model, and a line search must hold them."""
@@ -184,25 +175,42 @@ class Descent:
                 continue
         return None
 
-    def run(
-        self, weighting: Weighting, max_iterations: int, trust: Trust | None = None
-    ) -> tuple[Position, Solved]:
+    def _step(
+        self, weighting: Weighting, trust: Trust, held: Tally | None
+    ) -> tuple[Outcome, Array]:
+        """To the minimum of the linearised problem: by a new vote, or with the weights `held`."""
+        assert self.position is not None
+        ballot, origin = self.ballot(weighting)
+        tally = ballot.with_weights_of(held) if held else ballot.tally(trust)
+        step = origin.values + origin.factor @ tally.move - self.position.model.unknowns
+        return Outcome(ballot, tally, trust, origin.factor), step
+
+    def descend(self, weighting: Weighting, max_iterations: int, trust: Trust) -> Outcome:
+        """Steps until the position is the minimum, and returns the vote there."""
         held: Tally | None = None
         for count in range(1, max_iterations + 1):
             if held is None:
                 tame = self.tamed(weighting)
-            here, solved = self.position, self._minimum(tame, trust or Trust(), held)
-            assert here is not None and solved.outcome is not None
-            step, tally = solved.solution.values - here.model.unknowns, solved.outcome.tally
-            change = np.abs(tally.whitened(solved.design @ step)).max()
-            if change < _CONVERGED:
-                return here, solved
+            here, (outcome, step) = self.position, self._step(tame, trust, held)
+            assert here is not None
+            ballot, tally = outcome.ballot, outcome.tally
+            moves = here.linear.residuals - ballot.residuals + ballot.design @ tally.move
+            if (change := np.abs(tally.whitened(moves)).max()) < _CONVERGED:
+                return outcome
             if (following := self._shortened(here, step, tally)) is None:
                 if change < _SETTLED:
-                    return here, solved
+                    return outcome
                 raise NotConvergedError("the unified fit found no step that improves it")
             if change < _WEIGHTS_SETTLED or count >= _MOST_REWEIGHTED_STEPS:
                 held = tally
             self.position = following
-            del solved  # its design is large, and the next is about to be made
+            del outcome, ballot  # the design is large, and the next is about to be made
         raise NotConvergedError(f"the unified fit did not converge in {max_iterations} iterations")
+
+    def run(self, weighting: Weighting, max_iterations: int) -> tuple[Position, Solved]:
+        """`descend`, with its result in the model's own unknowns."""
+        outcome = self.descend(weighting, max_iterations, Trust())
+        assert self.position is not None
+        model, design = self.position.model, self.position.linear.design(self.position.model)
+        solution, tally = LinearSolution(model.unknowns, outcome.factor), outcome.tally
+        return self.position, Solved(solution, design, tally.weights, tally.scales)

@@ -1,6 +1,6 @@
 """The data decide how far to trust the prior: by how well it predicts sets that were left out."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,15 +14,10 @@ from sf6eos.fitting.votes import Ballot, Trust
 FEWEST_VALUES = 4
 _FOLDS = 5
 # From the most trust to the least. No one of them serves every reference.
-CANDIDATES = (
-    Trust(0.003, lone_at_word=False),
-    Trust(0.1, lone_at_word=False),
-    Trust(3.0, lone_at_word=False),
-    Trust(10.0, lone_at_word=True),
-)
+CANDIDATES = tuple(Trust(factor, lone_at_word=False) for factor in (0.003, 0.05, 1.0, 50.0))
 # Scores this close to the best are a tie, and a tie goes to the candidate that trusts more.
 _TIE = 1.03
-_SCORE_TYPES = {"prior_variance": float, "lone_at_word": bool, "score": float, "chosen": bool}
+_SCORE_TYPES = {"prior_variance": float, "score": float, "chosen": bool}
 
 
 def configured_trust(config: dict[str, Any]) -> Trust:
@@ -41,10 +36,7 @@ def no_scores() -> pd.DataFrame:
 
 
 def _candidates(wanted: Trust) -> list[Trust]:
-    if wanted.prior_variance is None:
-        return list(CANDIDATES)
-    given = (replace(candidate, prior_variance=wanted.prior_variance) for candidate in CANDIDATES)
-    return list(dict.fromkeys(given))
+    return [replace(wanted, lone_at_word=False)] if wanted.prior_variance else list(CANDIDATES)
 
 
 def _folds(ballot: Ballot) -> list[Array]:
@@ -85,13 +77,14 @@ def cross_validate(ballot: Ballot, wanted: Trust) -> pd.DataFrame:
     found = [row for fold in folds for row in _log_deviations(ballot, fold, candidates)]
     if not found:
         return no_scores()
-    table = pd.DataFrame(map(asdict, candidates)).assign(score=np.exp(np.mean(found, axis=0)))
+    table = pd.DataFrame({"prior_variance": [trust.prior_variance for trust in candidates]})
+    table["score"] = np.exp(np.mean(found, axis=0))
     best = (table.score <= _TIE * table.score.min()).idxmax()
-    return table.assign(chosen=table.index == best)[list(_SCORE_TYPES)]
+    return table.assign(chosen=table.index == best)
 
 
 def chosen_trust(scores: pd.DataFrame | None, wanted: Trust) -> Trust:
     """The best of `cross_validate`; without any, lone groups are taken at their word."""
     for best in () if scores is None else scores[scores.chosen].itertuples():
-        return Trust(float(best.prior_variance), bool(best.lone_at_word))
+        return Trust(float(best.prior_variance), lone_at_word=False)
     return replace(wanted, lone_at_word=wanted.lone_at_word is not False)

@@ -165,16 +165,20 @@ def _converged(setting: _Setting, limit: float, trust: Trust) -> tuple[RobustFit
         raise failure or error from None
 
 
-def _own_covariance(fit: RobustFit, base: Array) -> tuple[Array, Information]:
+def _own_covariance(
+    fit: RobustFit, base: Array, prior: OverPrior | None
+) -> tuple[Array, Information]:
     """The factor of the unknowns, for given critical inputs, and their information's source."""
     linear, tally, table = fit.position.linear, fit.outcome.tally, fit.descent.problem.observations
-    design, factor = tally.decorrelated(fit.solved.design), fit.solved.solution.factor
-    weighted = WeightedFit(design, linear.residuals, tally.weights, factor)
+    design, basis = tally.decorrelated(fit.outcome.ballot.design), fit.outcome.basis
+    weighted = WeightedFit(design, linear.residuals, tally.weights, tally.factor)
     shared = shared_fractions(table) * linear.stated_share
-    columns = tallied_covariance(weighted, tally, fit.descent.voters.groups, base, shared)
-    known = information(weighted, ~is_calculated(table))
+    columns = basis @ tallied_covariance(weighted, tally, fit.descent.voters.groups, base, shared)
+    modes, shares = information(weighted, ~is_calculated(table))
+    known = Information(basis @ modes, shares)
+    form_error = [prior.form_error] if prior else []
     amplitude = _gamma_plus_mode(known, fit.descent.knowledge)
-    return np.linalg.qr(np.column_stack([columns, amplitude]).T).R.T, known
+    return np.linalg.qr(np.column_stack([columns, amplitude, *form_error]).T).R.T, known
 
 
 def trust_scores(
@@ -209,9 +213,9 @@ def fit_unified(
     reasons, rows, table = setting.reasons, setting.rows, setting.problem.observations
     with np.errstate(all="ignore"):
         fit, prior = _converged(setting, outlier_limit, trust or Trust())
-        own, known = _own_covariance(fit, setting.base)
+        own, known = _own_covariance(fit, setting.base, prior)
         following = fit.sensitivities(inputs.values)
-    linear, weights = fit.position.linear, fit.solved.weights
+    linear, weights = fit.position.linear, fit.outcome.tally.weights
     _check_outlier_share(table, weights == 0, linear.residuals)
     left_out = prior.reasons.copy() if prior else reasons[rows]
     give_reason(left_out, weights == 0, OUTLIER)

@@ -27,7 +27,7 @@ _METASTABLE, _METASTABLE_VAPOUR, _METASTABLE_LIQUID = 0.075, 0.1, 0.04
 # B passes through zero, so its assumed uncertainty is a share of at least the critical volume.
 _LEAST_VIRIAL_VOLUMES = 1.0
 _LOG_DENSITY_STEP = 1e-5
-_STATES_A_BLOCK = 4096
+_STATES_A_BLOCK, _ROWS_A_BLOCK = 4096, 16384
 
 
 def unified_observations(observations: pd.DataFrame) -> pd.DataFrame:
@@ -108,7 +108,9 @@ class Linearisation:
             )
             part = self.weights[:, 6 * block.start : 6 * block.stop].tocsr()
             rows = np.flatnonzero(np.diff(part.indptr))
-            design[rows] += part[rows] @ basis.swapaxes(0, 1).reshape(-1, design.shape[1])
+            basis = basis.swapaxes(0, 1).reshape(-1, design.shape[1])
+            for some in blocks(len(rows), _ROWS_A_BLOCK):
+                design[rows[some]] += part[rows[some]] @ basis
         return design
 
 
@@ -163,10 +165,13 @@ class Problem:
             found = kind.residuals(equation)
             deviation[rows], stated[rows] = found.deviation, found.stated
             sigma[rows], per_unit[rows] = found.sigma, found.per_unit
-            entries += [(rows, 6 * s.state + s.derivative, s.value) for s in found.slopes]
-        rows, columns, slopes = (np.concatenate(part) for part in zip(*entries, strict=True))
+            slopes = [slope for slope in found.slopes if slope.value.any()]
+            entries += [(rows, 6 * s.state + s.derivative, s.value) for s in slopes]
+        parts = zip(zip(*entries, strict=True), (np.int32, np.int32, float), strict=True)
+        rows, columns, values = (np.concatenate(part, dtype=dtype) for part, dtype in parts)
+        del entries
         weights = sparse.csc_array(
-            (slopes / sigma[rows], (rows, columns)), (count, 6 * len(self.T))
+            (values / sigma[rows], (rows, columns)), (count, 6 * len(self.T))
         )
         weights.eliminate_zeros()
         with np.errstate(divide="ignore"):

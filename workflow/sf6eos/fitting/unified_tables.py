@@ -32,6 +32,7 @@ CRITICAL_FIELD = {
     "critical_pressure": "p_Pa",
     "critical_density": "rho_kg_m3",
 }
+_NO_FLUID = ["solid", "out_of_range"]
 _SINGLE_PHASES = ["gas", "liquid", "supercritical"]
 # A metastable root further than this from the observed density is not what was observed.
 _SAME_BRANCH = 0.1
@@ -40,9 +41,10 @@ _SAME_BRANCH = 0.1
 def _density_on_observed_branch(eos: Equation, T: Array, p: Array, observed: Array) -> Array:
     """The stable density, or the metastable one where the observation shows the other phase."""
     model = eos.model
-    density = eos.state(T=T, p=p).rho_kg_m3.to_numpy(copy=True)
+    states = eos.state(T=T, p=p)
+    density, is_fluid = states.rho_kg_m3.to_numpy(copy=True), ~states.phase.isin(_NO_FLUID)
     same_side = (density - model.rho_c) * (observed - model.rho_c) > 0
-    rows = np.flatnonzero((model.Tc > T) & ~same_side & np.isfinite(p))
+    rows = np.flatnonzero((model.Tc > T) & ~same_side & is_fluid)
     w = follow_branch(model, T[rows] / model.Tc - 1, p[rows], observed[rows] / model.rho_c)
     found = np.abs(w * model.rho_c / observed[rows] - 1) < _SAME_BRANCH
     density[rows[found]] = model.rho_c * w[found]
@@ -77,6 +79,8 @@ def predict(eos: Equation, observations: pd.DataFrame) -> Array:
             predicted[rows] = caloric_values(model, T[rows], w, np.full(len(rows), quantity))
         elif quantity == "second_virial":
             predicted[rows] = eos.virial(T[rows]).B_m3_mol
+        elif quantity == "viscosity" and eos.fluid.correlations:
+            predicted[rows] = eos.state(T=T[rows], p=p[rows], transport=True).viscosity_Pa_s
         elif quantity in CRITICAL_FIELD:
             predicted[rows] = getattr(eos.critical, CRITICAL_FIELD[quantity])
     return predicted

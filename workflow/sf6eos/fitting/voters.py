@@ -54,7 +54,8 @@ class Voters:
         for number, rows in enumerate(self.groups):
             self.group_of[rows] = number
         first = np.array([rows[0] for rows in self.groups])
-        self.labels = table.iloc[first][["dataset", "origin", "quantity"]].reset_index(drop=True)
+        self.labels = table.iloc[first][["dataset", "origin", "quantity"]].astype("str")
+        self.labels = self.labels.reset_index(drop=True)
         self.set_of_group = pd.factorize(self.labels.dataset)[0]
         self.is_measured, self.is_trusted = is_measured[first], flag(table, "trusted")[first]
         shared = np.nan_to_num(shared_fractions(table) * stated_share).clip(0, 1) * is_measured
@@ -97,15 +98,15 @@ class Voters:
 
     def systematic_errors(self, weights: Array, variances: Array) -> "SystematicErrors":
         """For these weights of the rows, and variances of theta; 0 leaves a group no modes."""
-        group, shape = self.group_of[self._measured], (len(weights), MODES * len(self.groups))
-        starts = np.zeros(len(weights) + 1, np.intp)
-        starts[self._measured + 1] = MODES
-        layout = (MODES * group[:, None] + np.arange(MODES)).ravel(), starts.cumsum()
+        group, shape = self.group_of[self._measured], (len(self._measured), MODES * len(variances))
+        columns = (MODES * group[:, None] + np.arange(MODES)).ravel()
+        layout = columns, np.arange(0, len(columns) + 1, MODES)
         weighted = self._shapes * weights[self._measured, None]
         gram = np.zeros((len(self.groups), MODES, MODES))
         for i, j in np.ndindex(MODES, MODES):
             gram[:, i, j] = np.bincount(group, weighted[:, i] * self._shapes[:, j], len(gram))
         return SystematicErrors(
+            self._measured,
             sparse.csr_array((self._shapes.ravel(), *layout), shape),
             sparse.csr_array((weighted.ravel(), *layout), shape).T,
             gram * variances[:, None, None],
@@ -120,6 +121,7 @@ class SystematicErrors:
     Eliminating theta group by group keeps the cost linear in the number of values.
     """
 
+    rows: Array  # the measured ones, which are those of S
     modes: sparse.csr_array  # S
     projection: sparse.csc_array  # S'W
     gram: Array  # v S'WS, by group
@@ -127,7 +129,13 @@ class SystematicErrors:
 
     def projected(self, columns: Array) -> Array:
         """S'W times the columns, by group and mode."""
-        return np.reshape(self.projection @ columns, (len(self.gram), MODES, -1))
+        return np.reshape(self.projection @ columns[self.rows], (len(self.gram), MODES, -1))
+
+    def taken_off(self, columns: Array, amplitudes: Array) -> Array:
+        """The columns, from which the modes with these amplitudes are subtracted in place."""
+        sizes = np.reshape(amplitudes, (self.modes.shape[1], *columns.shape[1:]))
+        columns[self.rows] -= self.modes @ sizes
+        return columns
 
     def covariances(self) -> Array:
         """H = (S'WS + I/v)^-1, that of each group's theta for a given equation."""
@@ -144,4 +152,4 @@ class SystematicErrors:
         root = np.sqrt(1 + sizes)
         shrunk = axes * (self.variances[:, None] / (root * (1 + root)))[:, None, :]
         amplitudes = shrunk @ (axes.mT @ self.projected(columns))
-        return columns - np.reshape(self.modes @ np.concatenate(amplitudes), columns.shape)
+        return self.taken_off(columns.copy(), amplitudes)

@@ -8,7 +8,8 @@ modes, H their covariance, e its residuals less those modes, and c the independe
     s = max(1, upper quartile of |e| / (1.15 c))
     W = 1 / ((c s)^2 (1 + (e / (3 c s))^2))
 
-A group that is *taken at its word* has no modes, and the weight 1 / (1 + (e / (3 s))^2).
+In s and W, e is taken less its mean. A group that is *taken at its word* has no modes, and the
+weight 1 / (1 + (e / (3 s))^2).
 """
 
 from dataclasses import dataclass, replace
@@ -130,7 +131,7 @@ class Ballot:
     def with_weights_of(self, tally: Tally) -> Tally:
         """The minimum under weights that are held."""
         move, curvature, theta = self._solve(tally.weights, tally.errors)
-        left = self.residuals - self.design @ move - tally.errors.modes @ theta.ravel()
+        left = tally.errors.taken_off(self.residuals - self.design @ move, theta)
         return replace(tally, move=move, curvature=curvature, left=left)
 
     def _less_offsets(self, is_voted: Array) -> Array:
@@ -173,13 +174,18 @@ class Ballot:
         base, doubt, yielding = self._base_weights(is_voted, factors, is_tempered)
         weighting, voted = replace(self.weighting, base=base), is_voted[voters.group_of]
         independent = np.where(voted, voters.independent, 1.0)
-        left, move = self._less_offsets(is_voted), np.full(self.design.shape[1], np.inf)
+        scatter, move = self._less_offsets(is_voted), np.full(self.design.shape[1], np.inf)
         for _ in range(_MOST_PASSES):
-            scales = independent * weighting.scales(left / independent)
-            weights = weighting.weights(left, scales) / np.where(voted, scales**2, 1.0)
+            scales = independent * weighting.scales(scatter / independent)
+            weights = weighting.weights(scatter, scales) / np.where(voted, scales**2, 1.0)
             errors = voters.systematic_errors(weights, variances / yielding)
             previous, (move, curvature, theta) = move, self._solve(weights, errors)
-            left = self.residuals - self.design @ move - errors.modes @ theta.ravel()
+            left = errors.taken_off(self.residuals - self.design @ move, theta)
+            # An offset that passed for scatter would lose its weight, and never be taken up.
+            level = voters.count(weights * left) / np.maximum(
+                voters.count(weights), np.finfo(float).tiny
+            )
+            scatter = left - voted * level[voters.group_of]
             if learn:
                 size = np.square(theta).sum(axis=1) + np.trace(errors.covariances(), 0, 1, 2)
                 heavy = (_DEGREES_OF_FREEDOM + size) / (_DEGREES_OF_FREEDOM + MODES)
@@ -233,6 +239,11 @@ class Outcome:
     tally: Tally
     trust: Trust
     basis: Array
+
+    @property
+    def factor(self) -> Array:
+        """L of the fit's unknowns, with L L^T the inverse of the curvature."""
+        return self.basis @ self.tally.factor
 
     @cached_property
     def _recount(self) -> Array:

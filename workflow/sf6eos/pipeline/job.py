@@ -87,8 +87,8 @@ class Job:
             log.error("%s: %s", type(error).__name__, error, exc_info=None if named else error)
             sys.exit(1)
 
-    def read(self, name: str) -> pd.DataFrame:
-        return read_artifact(self.input[name])
+    def read(self, name: str, compact: bool = False) -> pd.DataFrame:
+        return read_artifact(self.input[name], compact)
 
     def read_if_any(self, name: str) -> pd.DataFrame | None:
         """An input that is a list of one artifact, or of none."""

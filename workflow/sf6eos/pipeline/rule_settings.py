@@ -38,12 +38,14 @@ def rule_settings(rule: str, config: Settings, project: Path = Path()) -> Settin
         if rule in (f"write_{name}_table", f"compute_{name}_part"):
             return _table_settings(name, rule.endswith("part"), config["tables"])
     if (chapter := rule.removeprefix("compare_")) != rule:
-        zero = {"zero": config["tables"]["zero"]} if chapter == "diagrams" else {}
+        more = {"zero": config["tables"]["zero"]} if chapter == "diagrams" else {}
+        if chapter in ("sets", "summary"):
+            more["prior_variance"] = config["prior_variance"]
         return {
             "chapter": chapter,
             "fluid": config["fluid"],
             "outlier_limit": config["outlier_limit"],
-        } | zero
+        } | more
     if rule == "write_manifest":
         return {"csv": config["tables"]["csv"]}
 

@@ -11,14 +11,14 @@ from sf6eos.fitting.set_statistics import relative
 from sf6eos.fitting.unified_tables import COLUMN_OF_CALORIC, SATURATION_COLUMN, state_densities
 from sf6eos.properties.equation import Equation
 from sf6eos.report.chapters.gravity import predicted_heights
-from sf6eos.report.deviations import CRITICAL_REGION, percent, region, std_column
+from sf6eos.report.deviations import CRITICAL_REGION, deviation, region, std_column
 from sf6eos.report.run import Run
 
 # At this share of rho_c, the uncertainty of Z is that of B alone.
 _DILUTE = 1e-4
 
 
-def _equation_std(eos: Equation, table: pd.DataFrame) -> Array:
+def equation_std(eos: Equation, table: pd.DataFrame) -> Array:
     """The equation's standard uncertainty for each observation, in the observation's unit."""
     result = np.full(len(table), np.nan)
     for quantity, index in table.groupby("quantity").indices.items():
@@ -46,7 +46,7 @@ def _as_pressures(eos: Equation, densities: pd.DataFrame) -> pd.DataFrame:
     own = eos.state(T=densities.T_K, rho=densities.observed, uncertainty=True, derivatives=True)
     return densities.assign(
         quantity="pressure",
-        deviation=percent(own.p_Pa, densities.p_Pa),
+        deviation=deviation(densities.p_Pa, own.p_Pa),
         stated=100 * densities.stated_uncertainty * own.dp_drho_T / densities.p_Pa,
         band=100 * own.p_std_Pa / densities.p_Pa,
     )
@@ -69,11 +69,11 @@ def against_data(run: Run) -> pd.DataFrame:
     )
     table = table.assign(
         region=where,
-        deviation=percent(table.predicted, table.observed),
+        deviation=deviation(table.observed, table.predicted),
         stated=relative(table, table.stated_uncertainty),
-        band=relative(table, _equation_std(eos, table)),
+        band=relative(table, equation_std(eos, table)),
     )
     near = table[(table.region == CRITICAL_REGION) & (table.quantity == "density")]
     heights = predicted_heights(run).assign(quantity="meniscus_height", region="cell, with gravity")
-    heights = heights.assign(deviation=percent(heights.y_with_gravity, heights.y_observed))
+    heights = heights.assign(deviation=deviation(heights.y_observed, heights.y_with_gravity))
     return pd.concat([table, _as_pressures(eos, near), heights], ignore_index=True)

@@ -37,7 +37,7 @@ CHAPTERS = {
     "summary": Chapter(
         "Summary",
         "",
-        ("unified", "ingest", "binodal", "combined", "zeno", "agreement"),
+        ("unified", "ingest", "binodal", "combined", "zeno", "agreement", "trust", "prediction"),
         (_table("summary", "Summary"),),
     ),
     "data": Chapter(
@@ -48,6 +48,7 @@ CHAPTERS = {
             _table("data_sets", "Data sets"),
             _figure("data_coverage", "Where the data lie"),
             _table("outliers", "Outliers"),
+            _table("impossible_values", "What cannot be right in archived records"),
             _table("unused_observations", "Observations that were not used"),
             _table("reader_notes", "What the reader passed over"),
         ),
@@ -55,14 +56,28 @@ CHAPTERS = {
     "sets": Chapter(
         "The measured sets",
         "How each measured set agrees with the equation and with the others, and what it does to "
-        "the tables. Deviations are data less equation.",
-        ("unified", "ingest", "binodal", "sets"),
+        "the tables.",
+        ("unified", "ingest", "binodal", "sets", "trust"),
         (
+            _figure("laboratory_comparison", "The laboratories compared"),
+            _table("laboratory_offsets", "Offsets, and who was outvoted"),
+            _table("prior_trust", "How far the prior was trusted"),
             _table("set_statistics", "Bias and scatter"),
             _table("set_influence", "How far each set moved the tables"),
             _table("sets_against_prior", "Each set against the calculated prior"),
             _table("set_pairs", "Pairs of sets that overlap"),
             _figure("measured_share_map", "Where the tables rest on measurements"),
+        ),
+        more_modules=("laboratories",),
+    ),
+    "prediction": Chapter(
+        "Sets that the fit has not seen",
+        "A fit bends toward its data, so the test of an equation is how well it predicts a set "
+        "that was left out.",
+        ("unified", "ingest", "sets"),
+        (
+            _figure("prediction_plot", "Our deviation against the reference's"),
+            _table("prediction", "Set by set"),
         ),
     ),
     "unified": Chapter(
@@ -107,10 +122,11 @@ CHAPTERS = {
         "Transport properties",
         "Viscosity, thermal conductivity, permittivity and surface tension are published "
         "correlations, not fits of ours. They are evaluated at our equation's states.",
-        ("unified", "reference"),
+        ("unified", "ingest", "reference"),
         (
             _table("transport_sources", "The correlations"),
-            _table("transport_deviations", "Against CoolProp and NIST"),
+            _table("transport_deviations", "Against CoolProp, NIST and measurements"),
+            _figure("measured_viscosities", "Measured viscosities"),
             _figure("transport_isobars", "Transport properties and surface tension"),
             _figure("critical_conductivity", "Thermal conductivity near the critical point"),
         ),
@@ -214,9 +230,12 @@ CHAPTERS = {
 }
 # For another fluid: none of the chapters on the SF6 papers, and "the reference" in place of GW.
 _OTHER_FLUIDS = {
-    "summary": CHAPTERS["summary"]._replace(needs=("unified", "ingest", "binodal", "agreement")),
+    "summary": CHAPTERS["summary"]._replace(
+        needs=("unified", "ingest", "binodal", "agreement", "trust", "prediction")
+    ),
     "data": CHAPTERS["data"],
     "sets": CHAPTERS["sets"],
+    "prediction": CHAPTERS["prediction"],
     "unified": CHAPTERS["unified"]._replace(
         introduction="One Helmholtz energy, with a scaling term, gives every table. The reference "
         "is CoolProp's equation for this fluid: agreement with it is agreement with a calculation, "

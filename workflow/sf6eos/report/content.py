@@ -58,7 +58,7 @@ class Series:
 
 @dataclass
 class Panel:
-    """`log` names the logarithmic axes: "x", "y" or "xy"."""
+    """`log` names the logarithmic axes: "x", "y" or "xy". `names` stand at x = 0, 1, 2, ..."""
 
     x_label: str
     y_label: str
@@ -67,6 +67,7 @@ class Panel:
     title: str = ""
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
+    names: Sequence[str] = ()
 
 
 @dataclass

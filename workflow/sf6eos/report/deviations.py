@@ -22,6 +22,11 @@ def percent(model: Array, reference: Array) -> Array:
     return 100 * (np.asarray(model) / np.asarray(reference) - 1)
 
 
+def deviation(yardstick: Array, model: Array) -> Array:
+    """The report's one sign: data, or a reference, less the model, in percent of the former."""
+    return -percent(model, yardstick)
+
+
 def region(critical: CriticalPoint, T: Array, p: Array, rho: Array) -> Array:
     near = critical.is_near(T, rho)
     hot = critical.T_K <= T

@@ -47,12 +47,13 @@ _STYLE: Any = {
     "text.parse_math": False,
 }
 _DPI, _PDF_DPI = 140, 200
-# Inches: the figure's width, a panel's height by the number of columns, and the room around it.
-_WIDTH, _PANEL_HEIGHT = 9.6, {1: 3.9, 2: 2.5}
+# Inches: the figure's width, a panel's height, alone and among others, and the room around it.
+_WIDTH, _LONE_PANEL_HEIGHT, _PANEL_HEIGHT = 9.6, 3.9, 2.5
 _LEFT, _RIGHT, _BELOW, _ABOVE, _TITLE, _COLOUR_BAR = 0.8, 0.18, 0.52, 0.1, 0.2, 0.85
 # Inches: a line of a legend, a letter, and an entry's symbol with the gap after its text.
 _LEGEND_LINE, _LETTER, _SYMBOL = 0.2, 0.068, 0.6
-_MOST_LEGEND_ENTRIES, _LONGEST_LABEL, _MOST_TICKS = 24, 60, 7
+_MOST_LEGEND_ENTRIES, _LONGEST_LABEL, _LONGEST_NAME, _MOST_TICKS = 24, 60, 28, 7
+_MOST_NAMES_IN_HALF = 16
 # Latin-1, Greek, punctuation with superscripts, and the minus. The whole font has the rest.
 _COMMON_CHARACTERS = ((0x20, 0x100), (0x391, 0x3CA), (0x2010, 0x2090), (0x2212, 0x2213))
 _SLIM_FONT, _FAMILY_NAME_IDS = "DejaVuSansSlim", (1, 4, 6, 16)
@@ -96,6 +97,26 @@ def _look(style: str, colour: str, marker: str) -> Look:
     return look | {"markersize": 4, "markerfacecolor": "none", "markeredgewidth": 0.9, "zorder": 3}
 
 
+def _rows_of(panels: list[dict[str, Any]]) -> list[list[int]]:
+    """Two panels a row, but one with many names has its row to itself."""
+    rows: list[list[int]] = []
+    has_room = False
+    for index, panel in enumerate(panels):
+        is_narrow = len(panel.get("names", [])) <= _MOST_NAMES_IN_HALF
+        if has_room and is_narrow:
+            rows[-1].append(index)
+        else:
+            rows.append([index])
+        has_room = is_narrow and len(rows[-1]) == 1
+    return rows
+
+
+def _room_below(panel: dict[str, Any]) -> float:
+    """Inches. Names along the axis stand upright."""
+    longest = max((len(name[:_LONGEST_NAME]) for name in panel.get("names", [])), default=0)
+    return max(_BELOW, _LETTER * longest + _TITLE)
+
+
 class _Canvas:
     """Panels in rows of two, each row under the legend of what it shows."""
 
@@ -106,23 +127,23 @@ class _Canvas:
         for _, rows in data.groupby(["panel", "trace"], sort=False):
             self.traces[rows.panel.iloc[0]].append(rows)
         self.mesh: Any = None
-        columns = min(max(len(panels), 1), 2)
-        grid = [range(len(panels))[i : i + columns] for i in range(0, len(panels), columns)]
+        grid = _rows_of(panels)
         legends = [self._entries(row) for row in grid]
         title = _TITLE * any(panel["title"] for panel in panels)
         above = [_ABOVE + title + _LEGEND_LINE * self._legend_shape(own)[0] for own in legends]
-        height = _PANEL_HEIGHT[columns]
-        self.size = np.array([_WIDTH, max(sum(above) + len(grid) * (height + _BELOW), 1)])
+        below = [max(_room_below(panels[index]) for index in row) for row in grid]
+        height = _LONE_PANEL_HEIGHT if len(panels) < 2 else _PANEL_HEIGHT
+        self.size = np.array([_WIDTH, max(sum(above) + sum(below) + len(grid) * height, 1)])
         self.figure = Figure(tuple(self.size), dpi=_DPI)
         width = _WIDTH - _COLOUR_BAR * bool(layout["colour_range"])
         top = self.size[1]
-        for row, entries, room in zip(grid, legends, above, strict=True):
+        for row, entries, room, foot in zip(grid, legends, above, below, strict=True):
             self._legend(entries, top)
             top, share = top - room - height, width / len(row)
             for column, index in enumerate(row):
                 box = column * share + _LEFT, top, share - _LEFT - _RIGHT, height
                 self._panel(box, panels[index], self.traces[index])
-            top -= _BELOW
+            top -= foot
         if self.mesh is not None:
             self._colour_bar(self.size[1] - above[0] - height, height)
         if not panels:
@@ -137,7 +158,7 @@ class _Canvas:
         colour = _NEUTRAL.get(group, _COLOURS[index % len(_COLOURS)])
         return _look(rows["style"].iloc[0], colour, _MARKERS[index % len(_MARKERS)])
 
-    def _entries(self, row: range) -> dict[str, Look]:
+    def _entries(self, row: list[int]) -> dict[str, Look]:
         entries: dict[str, Look] = {}
         for traces in (self.traces[index] for index in row):
             named = [(rows.series.iloc[0], rows["style"].iloc[0], rows) for rows in traces]
@@ -230,6 +251,9 @@ class _Canvas:
                     ]
                 )
             )
+        if names := [name[:_LONGEST_NAME] for name in panel.get("names", [])]:
+            axes.set_xticks(range(len(names)), names, rotation=90, size=8)
+            axes.set_xlabel("")
 
     def _colour_bar(self, bottom: float, height: float) -> None:
         is_logarithmic = bool(self.layout["colour_range"][0])

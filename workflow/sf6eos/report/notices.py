@@ -1,8 +1,11 @@
 """What every page says first about the data behind it."""
 
+import math
+
 import pandas as pd
 
-from sf6eos.report.content import listed
+from sf6eos.fluid import FluidRange
+from sf6eos.words import counted, listed
 
 
 def stand_in_notice(datasets: pd.DataFrame) -> str:
@@ -22,4 +25,23 @@ def stand_in_notice(datasets: pd.DataFrame) -> str:
     return (
         f"Where nothing was measured, this fit rests on {', and on '.join(parts)}. "
         "Agreement with them is not agreement with experiment."
+    )
+
+
+def range_notice(beyond: pd.DataFrame, limits: FluidRange) -> str:
+    """On the values that lie outside the range, with the config's line that would hold them."""
+    said = f"{counted(len(beyond), 'value')} outside the range went unused."
+    coldest = limits.T_min_K if limits.sublimation else limits.triple_T_K
+    is_solid = (coldest > beyond.T_K) | (
+        beyond.p_Pa > limits.melting_pressure(beyond.T_K.to_numpy())
+    )
+    if (fluid := beyond[~is_solid]).empty:
+        return f"{said} They lie where the fluid may be solid, so no range holds them."
+    T_min = min(limits.T_min_K, max(math.floor(fluid.T_K.min()), math.ceil(coldest * 1e3) / 1e3))
+    T_max = max(limits.T_max_K, math.ceil(fluid.T_K.max()))
+    p_max = max(limits.p_max_Pa / 1e6, math.ceil(fluid.p_Pa.fillna(0).max() / 1e6))
+    held = f"the {len(fluid):,} that are not solid" if is_solid.any() else "them"
+    return (
+        f"{said} In the config, range: {{T_min_K: {T_min:.8g}, T_max_K: {T_max:g}, "
+        f"p_max_MPa: {p_max:g}}} would hold {held}."
     )

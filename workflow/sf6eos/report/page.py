@@ -23,6 +23,7 @@ _TOPICS = {
     "What looks wrong": ("concerns",),
 }
 _UNIT_ENDINGS = {"_percent": "%", "_kg_m3": "kg/m³", "_J_kgK": "J/(kg K)", "_K": "K", "_MPa": "MPa"}
+_OF_A_SET = ("dataset", "first", "second")
 _WORDED = ("quantity", "verdict")
 
 
@@ -62,7 +63,7 @@ def _table(frame: pd.DataFrame, digits: int) -> dict[str, Any]:
     }
 
 
-def _item(results: Path, item: Item) -> dict[str, Any]:
+def _item(results: Path, item: Item, titles: dict[str, str]) -> dict[str, Any]:
     source = results / "compare" / f"{item.name}.parquet"
     shown = item._asdict() | read_metadata(source)["presentation"]
     if shown["caption"].startswith("Not available"):
@@ -72,6 +73,8 @@ def _item(results: Path, item: Item) -> dict[str, Any]:
         size = [int.from_bytes(png[start : start + 4]) for start in (16, 20)]
         return shown | {"png": base64.b64encode(png).decode(), "size": size}
     frame = read_artifact(source)
+    for column in set(_OF_A_SET).intersection(frame) if "title" not in frame else ():
+        frame[column] = frame[column].replace(titles)
     if worst := shown.get("worst"):
         frame = frame.sort_values(worst, key=abs, ascending=False, kind="stable")
     return shown | {"table": _table(frame.drop(columns=shown.get("hidden", [])), shown["digits"])}
@@ -115,9 +118,11 @@ def _lineage(results: Path, artifacts: Iterable[str]) -> dict[str, Any]:
 
 def render_page(results: Path, artifacts: Iterable[str], fluid: str = "SF6") -> str:
     summary = read_artifact(results / "compare" / "summary.parquet")
+    sets = read_artifact(results / "compare" / "data_sets.parquet")
+    titles = dict(zip(sets.dataset, sets.get("title", sets.dataset), strict=True))
     chapters = [
         chapter._asdict()
-        | {"name": name, "entries": [_item(results, item) for item in chapter.items]}
+        | {"name": name, "entries": [_item(results, item, titles) for item in chapter.items]}
         for name, chapter in chapters_for(is_sf6(fluid)).items()
         if name != "summary"
     ]

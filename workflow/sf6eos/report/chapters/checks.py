@@ -7,7 +7,7 @@ from sf6eos.properties.derivatives import phase_identification_parameter
 from sf6eos.published import NIST_SRD134
 from sf6eos.report import grids
 from sf6eos.report.content import Figure, Panel, Series, listed
-from sf6eos.report.deviations import percent
+from sf6eos.report.deviations import deviation
 from sf6eos.report.exponents import exponent_figure, of_equation_and_reference
 from sf6eos.report.run import Run
 from sf6eos.solvers import ideal_curves as curves
@@ -129,28 +129,28 @@ def phase_identification(run: Run) -> Figure:
 def nist_comparison(run: Run) -> Figure:
     eos, T = run.eos, np.array(NIST_SRD134["T_K"], float)
     own, other = 1e6 * eos.virial(T).B_m3_mol, run.reference("virial", "NIST").B2_cm3_mol
-    gaps = {"unified": own - NIST_SRD134["B_cm3_mol"], "GW": other - NIST_SRD134["B_cm3_mol"]}
-    cp0 = percent(
-        eos.state(T=T, p=1e-3).cp_J_kgK / eos.model.gas_constant, NIST_SRD134["cp0_over_R"]
+    gaps = {"unified": NIST_SRD134["B_cm3_mol"] - own, "GW": NIST_SRD134["B_cm3_mol"] - other}
+    cp0 = deviation(
+        NIST_SRD134["cp0_over_R"], eos.state(T=T, p=1e-3).cp_J_kgK / eos.model.gas_constant
     )
     stated = np.where(T <= _NIST_CP0_T, *_NIST_CP0)
     return Figure(
         "NIST's Standard Reference Database 134 holds smoothed values that owe nothing to GW, and "
-        f"they enter no fit. Our B differs from theirs by {gaps['unified'].min():+.1f} to "
-        f"{gaps['unified'].max():+.1f} cm³/mol, and GW's by {gaps['GW'].min():+.1f} to "
-        f"{gaps['GW'].max():+.1f}. The ideal gas's cp, which we take from GW, differs by "
+        f"they enter no fit. Their B differs from ours by {gaps['unified'].min():+.1f} to "
+        f"{gaps['unified'].max():+.1f} cm³/mol, and from GW's by {gaps['GW'].min():+.1f} to "
+        f"{gaps['GW'].max():+.1f}. Their ideal gas's cp differs from ours, which is GW's, by "
         f"{cp0.min():+.2f} to {cp0.max():+.2f} %: {(np.abs(cp0) > stated).sum()} of {len(T)} "
         "values lie outside NIST's stated uncertainty.",
         [
             Panel(
                 "T / K",
-                "equation − NIST / (cm³/mol)",
+                "NIST − equation / (cm³/mol)",
                 [Series(n, T, gap, "joined") for n, gap in gaps.items()],
                 title="second virial coefficient",
             ),
             Panel(
                 "T / K",
-                "equation − NIST / %",
+                "NIST − equation / %",
                 [
                     Series("NIST's stated uncertainty", T, 0, "band", "grey", stated),
                     Series("unified", T, cp0, "joined"),

@@ -7,7 +7,7 @@ from sf6eos.models.combined import RHO_C, TC, CombinedModel
 from sf6eos.models.combined_cv import full_cv, isochore_cv, regular_cv, scaling_cv
 from sf6eos.published import BEZVERKHY
 from sf6eos.report.content import Figure, Panel, Series, Table
-from sf6eos.report.deviations import percent
+from sf6eos.report.deviations import deviation
 from sf6eos.report.run import Run
 
 _CV = "cv / (J/(kg K))"
@@ -50,7 +50,7 @@ def _deviations(run: Run, titles: dict[str, str], caption: str) -> Figure:
             Series(
                 f"{list(_BANDS)[index]} ({origin})",
                 part.rho_kg_m3,
-                percent(part.predicted, part.observed),
+                deviation(part.observed, part.predicted),
                 "points",
             )
             for (index, origin), part in rows.groupby([band, rows.origin])
@@ -62,7 +62,7 @@ def _deviations(run: Run, titles: dict[str, str], caption: str) -> Figure:
         panels.append(
             Panel(
                 "ρ / (kg/m³)",
-                "p: equation − data / %",
+                "p: data − equation / %",
                 series,
                 title=f"{title}: rms {sigma:.3g} {unit}",
             )

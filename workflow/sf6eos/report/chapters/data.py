@@ -1,13 +1,17 @@
 """The data that went in, and those that a fit did not use."""
 
+import numpy as np
 import pandas as pd
 
-from sf6eos.fitting.results import OUTLIER
+from sf6eos.data.quantities import in_words
+from sf6eos.data.records import SET_ASIDE
+from sf6eos.fitting.results import OUTLIER, SET_FAR_OFF
 from sf6eos.report.content import Figure, Panel, Series, Table, counted
 from sf6eos.report.run import Run
 
 # What identifies an observation, which both fits may list.
 VALUE_KEY = ["dataset", "row", "quantity"]
+OTHER_SETS, _MOST_IN_A_LEGEND = "other measured sets", 7
 _PLACE = ["fit", "dataset", "row", "origin", "quantity", "T_K", "observed", "unit"]
 
 
@@ -15,6 +19,22 @@ def fit_residuals(run: Run) -> pd.DataFrame:
     """Of the two fits behind the tables."""
     binodal = run.residuals("binodal", "direct").assign(fit="binodal")
     return pd.concat([binodal, run["unified/residuals"].assign(fit="unified")], ignore_index=True)
+
+
+def fit_votes(run: Run) -> pd.DataFrame:
+    """Of the measured groups that entered the two fits."""
+    table = pd.concat([run[f"{fit}/votes"].assign(fit=fit) for fit in ("binodal", "unified")])
+    return table.query("origin == 'measured' and values > 0")
+
+
+def set_labels(run: Run, rows: pd.DataFrame) -> pd.Series:
+    """For a legend: each row's set, or "other sets" beyond the few that have the most rows."""
+    labels = rows.dataset.map(run.titles) + " (" + rows.origin + ")"
+    sizes = labels[rows.origin == "measured"].value_counts()
+    if len(sizes) <= _MOST_IN_A_LEGEND:
+        return labels
+    named = rows.dataset.map(run.titles).where(rows.origin == "measured", labels)
+    return named.mask(labels.isin(sizes.index[_MOST_IN_A_LEGEND - 1 :]), OTHER_SETS)
 
 
 def fitted_observations(run: Run) -> pd.DataFrame:
@@ -25,9 +45,12 @@ def fitted_observations(run: Run) -> pd.DataFrame:
 def find_outliers(run: Run) -> pd.DataFrame:
     table = fit_residuals(run)
     # The prior is meant to give way to measurements, so its residuals are no sign of a misprint.
-    is_measured = table.origin == "measured"
+    # Nor are those of a set with a systematic error of its own.
+    key = ["fit", "dataset", "quantity"]
+    at_word = fit_votes(run).query("systematic_factor.isna()")[key]
+    is_at_word = pd.MultiIndex.from_frame(table[key]).isin(pd.MultiIndex.from_frame(at_word))
     beyond = (
-        table.used & is_measured & (table.normalised_residual.abs() > run.settings["outlier_limit"])
+        table.used & is_at_word & (table.normalised_residual.abs() > run.settings["outlier_limit"])
     )
     table = table[beyond | (table.reason == OUTLIER)]
     table = table.sort_values("normalised_residual", key=abs, ascending=False, kind="stable")
@@ -37,15 +60,17 @@ def find_outliers(run: Run) -> pd.DataFrame:
 def find_unused(run: Run) -> pd.DataFrame:
     table, fitted = fit_residuals(run), run["ingest/datasets"].query("role == 'fit'").dataset
     return table.loc[
-        ~table.used & (table.reason != OUTLIER) & table.dataset.isin(fitted), [*_PLACE, "reason"]
+        ~table.used & ~table.reason.isin([OUTLIER, SET_FAR_OFF]) & table.dataset.isin(fitted),
+        [*_PLACE, "reason"],
     ]
 
 
 def data_sets(run: Run) -> Table:
-    columns = ["dataset", "origin", "role", "values", "file", "citation", "replaced_by"]
+    columns = ["dataset", "origin", "role", "values", "file", "citation", "replaced_by", "title"]
     table = run["ingest/datasets"][columns]
     unreplaced = ("replaced_by",) * (not table.replaced_by.fillna("").any())
-    return Table("A set with the role compare enters no fit.", table, hidden=unreplaced)
+    caption = "A set with the role compare enters no fit. The report calls each set by its title."
+    return Table(caption, table[["title", *columns[:-1]]], hidden=unreplaced)
 
 
 def data_coverage(run: Run) -> Figure:
@@ -54,17 +79,44 @@ def data_coverage(run: Run) -> Figure:
     )
     series = [
         Series(
-            f"{run.titles[name]} ({origin})",
+            label,
             rows.T_K,
             rows.p_Pa / 1e6,
             "points" if origin == "measured" else "dots",
+            "black" if label == OTHER_SETS else None,
         )
-        for (origin, name), rows in states.groupby(["origin", "dataset"])
+        for (origin, label), rows in states.groupby([states.origin, set_labels(run, states)])
     ]
+    limits = run.eos.fluid.range
+    T = [limits.T_min_K] * 2 + [limits.T_max_K] * 2
+    p = np.array([states.p_Pa.min(), limits.p_max_Pa, limits.p_max_Pa, states.p_Pa.min()]) / 1e6
+    series.append(Series("edge of the range", T, p, "dashed", "grey"))
     return Figure(
-        "Each state that has a pressure. Away from these, the equation interpolates.",
+        "Each state that has a pressure. Away from these, the equation interpolates. Values "
+        "beyond the edge of the range are not fitted.",
         [Panel("T / K", "p / MPa", series, log="y")],
     )
+
+
+def find_impossible(run: Run) -> pd.DataFrame:
+    """What was set aside on reading, and the groups that were set aside whole."""
+    notes, table = run["ingest/notes"], fit_residuals(run)
+    notes = notes[notes.note.str.startswith(SET_ASIDE)]
+    found = [(r.dataset, r.row, 1, r.note.removeprefix(SET_ASIDE)) for r in notes.itertuples()]
+    far = table[table.reason == SET_FAR_OFF].drop_duplicates(VALUE_KEY)
+    for (name, quantity), rows in far.groupby(["dataset", "quantity"], sort=False):
+        gap = 100 * (1 - rows.predicted / rows.observed).median()
+        size = f", typically by {gap:+.0f} %" * bool(np.isfinite(gap))
+        cause = f"every {in_words(quantity)}: too far from the prior to be right{size}"
+        found.append((name, rows.row.min(), len(rows), cause))
+    types = {"dataset": "str", "row": "int64", "values": "int64", "cause": "str"}
+    return pd.DataFrame(found, columns=list(types)).astype(types)
+
+
+def impossible_values(run: Run) -> Table:
+    table = find_impossible(run)
+    caption = "These are set aside, and stop nothing. Row 0 stands for a whole record."
+    return Table(caption if len(table) else "Nothing.", table)
 
 
 def outliers(run: Run) -> Table:
@@ -80,8 +132,10 @@ def outliers(run: Run) -> Table:
 
 def unused_observations(run: Run) -> Table:
     table = find_unused(run)
+    causes = table.reason.str.partition(":")[0].value_counts() if len(table) else {}
+    counts = "".join(f" {cause[0].upper()}{cause[1:]}: {n:,}." for cause, n in causes.items())
     return Table(
-        f"{counted(len(table), 'value')}, not counting outliers and comparison sets.",
+        f"{counted(len(table), 'value')}, not counting outliers and comparison sets.{counts}",
         table,
         digits=7,
     )

@@ -5,7 +5,7 @@ import pandas as pd
 
 from sf6eos.fitting.scaling_forms import SCALING_VARIABLE, best_forms, scaling_function
 from sf6eos.report.content import Figure, Panel, Series, Table
-from sf6eos.report.deviations import percent
+from sf6eos.report.deviations import deviation
 from sf6eos.report.run import Run
 from sf6eos.solvers.critical_behaviour import measure
 
@@ -28,7 +28,7 @@ def scaling_functions(run: Run) -> Figure:
     h = {name: scaling_function(form) for name, form in best_forms().items()}
     x, linear = SCALING_VARIABLE + 1, h["linear model"]
     style = {name: "dashed" if name == "linear model" else "line" for name in h}
-    gaps = {name: percent(h[name], linear) for name in ("a(x)", "form (1)", "form (10)")}
+    gaps = {name: deviation(linear, h[name]) for name in ("a(x)", "form (1)", "form (10)")}
     largest = ", ".join(f"{name} {np.abs(gap).max():.2g} %" for name, gap in gaps.items())
     return Figure(
         f"x = −1 is the coexistence curve. Largest departures from the linear model: {largest}.",
@@ -41,7 +41,7 @@ def scaling_functions(run: Run) -> Figure:
             ),
             Panel(
                 "1 + x",
-                "h − linear model / %",
+                "linear model − h / %",
                 [Series(name, x, gap) for name, gap in gaps.items()],
                 "x",
             ),

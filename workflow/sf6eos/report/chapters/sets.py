@@ -1,17 +1,25 @@
 """The measured sets, judged: against the fit, a fit without them, the prior and each other."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
-from sf6eos.data.quantities import in_words
+from sf6eos.arrays import Array
+from sf6eos.data.quantities import SIDES, in_words
 from sf6eos.errors import DomainError
 from sf6eos.fitting.results import is_set_aside
 from sf6eos.fitting.set_statistics import COVERAGE, against_prior, between_sets, relative, unit_of
+from sf6eos.fitting.unified_tables import SATURATION_COLUMN
+from sf6eos.fitting.voters import REACH
+from sf6eos.properties.equation import Equation
 from sf6eos.properties.uncertainty import Propagation
 from sf6eos.report import grids
 from sf6eos.report.chapters.data import VALUE_KEY, fit_residuals
-from sf6eos.report.content import Figure, Panel, Series, Table, counted, listed
+from sf6eos.report.content import Figure, Panel, Series, Table, counted
 from sf6eos.report.run import Run
+from sf6eos.words import some
 
 _MAPPED = {"density": "rho", "cv": "cv", "cp": "cp", "speed_of_sound": "w"}
 
@@ -43,6 +51,7 @@ def set_statistics(run: Run) -> Table:
     reasons = fit_residuals(run)
     out = reasons.loc[is_set_aside(reasons), VALUE_KEY]
     table = run["sets/residuals"].merge(out.drop_duplicates(), how="left", indicator="found")
+    table = table[table.groupby(["dataset", "quantity"]).predicted.transform("count") > 0]
     groups = table.assign(set_aside=table.found == "both").groupby(
         ["dataset", "quantity"], sort=False
     )
@@ -54,7 +63,7 @@ def set_statistics(run: Run) -> Table:
         "Bias is the mean deviation and scatter its standard deviation, without the values set "
         "aside. Stated is the median standard uncertainty that the file or the ledger gives. A fit "
         "bends toward its data, so the honest test is in the last two columns: the same against "
-        "both fits repeated without the set.",
+        "both fits repeated without the set. Sets that lie outside the range are not listed.",
         pd.DataFrame(rows),
         digits=3,
     )
@@ -80,13 +89,13 @@ def sets_against_prior(run: Run) -> Table:
         raise DomainError("the unified fit does not have both calculated and measured values")
     return Table(
         "Weighted deviations from the equation fitted to the calculated values alone. A set "
-        f"disagrees if it lies more than {COVERAGE:g} combined standard uncertainties away; the "
-        "tables follow it either way.",
+        f"disagrees if it lies more than {COVERAGE:g} combined standard uncertainties away.",
         table,
         digits=3,
     )
 
 
+@cache
 def overlapping_pairs(run: Run) -> pd.DataFrame:
     table, point = run["unified/residuals"].query("origin == 'measured'"), run.eos.critical
     rho = table.rho_kg_m3.fillna(run.eos.state(T=table.T_K, p=table.p_Pa).rho_kg_m3)
@@ -114,7 +123,7 @@ def set_pairs(run: Run) -> Table:
     return Table(
         f"{counted(len(table), 'overlap')}: the first set less the second, with the equation to "
         f"carry one to the other's states. Beyond {COVERAGE:g} standard uncertainties they "
-        f"disagree: {listed(conflicts) or 'none does'}.",
+        f"disagree: {some(conflicts) or 'none does'}.",
         table,
         digits=4,
     )
@@ -124,6 +133,21 @@ def measured_share(run: Run) -> float:
     """The mean, over the independent directions of the fit's unknowns, of the part that
     measurements contribute to the information on each."""
     return float(run["unified/information"].measured_share.mean())
+
+
+def _has_a_measurement_near(eos: Equation, used: pd.DataFrame, states: pd.DataFrame) -> Array:
+    """A vapour pressure counts as a measurement of both saturated phases."""
+    on_line = used.quantity.isin(SATURATION_COLUMN)
+    single, boiling = used[~on_line], eos.saturation(T=used.T_K[on_line])
+    rho = single.rho_kg_m3.fillna(eos.state(T=single.T_K, p=single.p_Pa).rho_kg_m3)
+    places = [np.column_stack([single.T_K, rho.mask(single.quantity == "second_virial", 0.0)])]
+    for side in SIDES:
+        own = used.quantity[on_line].str.startswith((side, "vapour_pressure"))
+        places.append(boiling.loc[own, ["T_K", f"{side}_rho_kg_m3"]].to_numpy())
+    scale = REACH * [eos.critical.T_K, eos.critical.rho_kg_m3]
+    known = np.vstack(places)
+    tree = KDTree(known[np.isfinite(known).all(axis=1)] / scale)
+    return np.asarray(tree.query(states[["T_K", "rho_kg_m3"]].to_numpy() / scale, p=np.inf)[0] <= 1)
 
 
 def measured_share_map(run: Run) -> Figure:
@@ -138,14 +162,17 @@ def measured_share_map(run: Run) -> Figure:
     pressure = used.p_Pa.fillna(eos.state(T=used.T_K, rho=used.rho_kg_m3).p_Pa).fillna(
         eos.saturation(T=used.T_K).p_Pa
     )
-    panels = []
+    is_near, panels = _has_a_measurement_near(eos, used, states[fluid]), []
     for quantity, name in _MAPPED.items():
         variances = (
             propagation.modes(T.ravel()[fluid], states.rho_kg_m3[fluid].to_numpy(), name) ** 2
         )
         share = np.full(len(states), np.nan)
         share[fluid] = (
-            100 * variances @ information.measured_share.to_numpy() / variances.sum(axis=1)
+            100
+            * is_near
+            * (variances @ information.measured_share.to_numpy())
+            / variances.sum(axis=1)
         )
         own = used.quantity.str.endswith((quantity, "pressure") if name == "rho" else quantity)
         series = [Series(in_words(quantity), states.T_K, states.p_Pa / 1e6, "map", value=share)]
@@ -167,7 +194,9 @@ def measured_share_map(run: Run) -> Figure:
         )
     return Figure(
         "The share of the information on each value that comes from measurements; the rest comes "
-        f"from the calculated prior. Over the whole fit it is {100 * measured_share(run):.2g} %.",
+        f"from the calculated prior. Over the whole fit it is {100 * measured_share(run):.2g} %. "
+        f"It is shown as 0 further than {REACH[0]:g} Tc or {REACH[1]:g} ρc from any fitted "
+        "measurement, where only the form of the equation carries it.",
         panels,
         "measured / %",
         (0, 100),

@@ -8,17 +8,39 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from sf6eos.data.ledger import FEWEST_SETS
+from sf6eos.data.quantities import in_words
+from sf6eos.fitting.held_out import mean_ratio
 from sf6eos.fitting.least_squares import rms
-from sf6eos.fitting.set_statistics import COVERAGE, disagreement_sentences
+from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
+from sf6eos.fitting.set_statistics import (
+    COVERAGE,
+    disagreement_sentences,
+    relative,
+    uncertainty_of_mean,
+    unit_of,
+)
+from sf6eos.fitting.votes import OUTVOTED
 from sf6eos.fluid import MEASURED_CRITICAL_POINT
-from sf6eos.report.chapters.data import VALUE_KEY, find_outliers, find_unused, fitted_observations
+from sf6eos.report.against_data import equation_std
+from sf6eos.report.chapters.data import (
+    VALUE_KEY,
+    find_impossible,
+    find_outliers,
+    find_unused,
+    fit_votes,
+    fitted_observations,
+)
+from sf6eos.report.chapters.laboratories import trust_sentence
 from sf6eos.report.chapters.sets import conflict_sentences, measured_share
 from sf6eos.report.content import Table, counted, listed
 from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE
-from sf6eos.report.notices import stand_in_notice
+from sf6eos.report.notices import range_notice, stand_in_notice
 from sf6eos.report.run import Run
+from sf6eos.words import some
 
-_MOST_NAMED = 4
+# With fewer groups, a mean over them says little.
+_FEWEST_PREDICTED = 5
 # Data that end short of these shares of the highest T and p leave the tables extrapolated.
 _T_REACH, _P_REACH = 0.95, 0.8
 _MODELS = {"binodal": "coexistence", "combined": "combined", "zeno": "Zeno-line"}
@@ -39,11 +61,6 @@ class _Sentence(NamedTuple):
     logged: str = ""
 
 
-def _some(names: list[str]) -> str:
-    more = [counted(len(names) - _MOST_NAMED, "other")] * (len(names) > _MOST_NAMED)
-    return listed([*names[:_MOST_NAMED], *more])
-
-
 def _notice(run: Run) -> Iterator[_Sentence]:
     if notice := stand_in_notice(run["ingest/datasets"]):
         yield _Sentence(notice, is_warning=True)
@@ -53,17 +70,23 @@ def _measured(run: Run) -> Iterator[_Sentence]:
     share = 100 * measured_share(run)
     shown = f"{share:.1f}" if 0.05 < share < 9.5 else f"{share:.0f}"
     yield _Sentence(f"Measurements give {shown} % of the fit's information.")
+    if sentence := trust_sentence(run):
+        yield _Sentence(sentence)
 
 
 def _data(run: Run) -> Iterator[_Sentence]:
     used = fitted_observations(run)
     sizes = used[used.origin == "measured"].groupby("dataset", sort=False).size()
-    sets = _some([f"{run.titles[str(name)]} ({size:,})" for name, size in sizes.items()])
-    yield _Sentence(f"{counted(int(sizes.sum()), 'measured value')}{': ' if sets else ''}{sets}.")
+    sizes = sizes.sort_values(ascending=False, kind="stable")
+    sets = some([f"{run.titles[str(name)]} ({size:,})" for name, size in sizes.items()])
+    source = f" in {len(sizes)} sets" * (len(sizes) > 2) + f": {sets}" * bool(sets)
+    yield _Sentence(f"{counted(int(sizes.sum()), 'measured value')}{source}.")
+    if repeats := int(run["ingest/observations"].repeat_of.count()):
+        yield _Sentence(f"{counted(repeats, 'value')} that papers repeat counted once.")
     if calculated := int((used.origin == "calculated").sum()):
         yield _Sentence(f"{counted(calculated, 'calculated value')}, as a prior.")
     if len(others := run["ingest/datasets"].query("role != 'fit'").title):
-        yield _Sentence(f"Only compared: {_some(list(others))}.")
+        yield _Sentence(f"Only compared: {some(list(others), 2)}.")
 
 
 def _quality(run: Run) -> Iterator[_Sentence]:
@@ -81,17 +104,29 @@ def _quality(run: Run) -> Iterator[_Sentence]:
         f"and {mean[OUTSIDE, 'cp']:.2g} % in heat capacity; "
         f"{mean[CRITICAL_REGION, 'pressure']:.2g} % in pressure in the critical region."
     )
+    if "ratio" in (predicted := run["compare/prediction"]):
+        ratio, count = mean_ratio(predicted)
+        if count >= _FEWEST_PREDICTED:
+            yield _Sentence(f"On sets left out, our deviation is {ratio:.2f} times that of {name}.")
+
+
+def _about_sets(run: Run) -> Iterator[_Sentence]:
+    for sentence in disagreement_sentences(run["unified/residuals"], run.titles):
+        yield _Sentence(sentence, True, sentence)
+    votes = fit_votes(run).sort_values("systematic_factor", ascending=False, kind="stable")
+    outvoted = votes[votes.verdict == OUTVOTED].groupby("dataset", sort=False).quantity.first()
+    if names := [f"{run.titles[str(name)]} ({in_words(q)})" for name, q in outvoted.items()]:
+        yield _Sentence(f"Outvoted by the other sets: {some(names)}.", True)
+    # In a literature some pairs always differ, and the vote says more.
+    if votes.dataset.nunique() <= FEWEST_SETS + 1 and (conflicts := conflict_sentences(run)):
+        yield _Sentence(f"Where sets overlap, {some(conflicts)}.", True)
+    if len(impossible := find_impossible(run)):
+        names = [run.titles[name] for name in impossible.dataset.unique()]
+        yield _Sentence(f"Set aside as impossible: data of {some(names)}.", True)
 
 
 def _about_values(run: Run) -> Iterator[_Sentence]:
-    residuals, limit = run["unified/residuals"], run.settings["outlier_limit"]
-    titled, logged = (
-        disagreement_sentences(residuals, run.titles),
-        disagreement_sentences(residuals),
-    )
-    yield from (_Sentence(text, True, own) for text, own in zip(titled, logged, strict=True))
-    if conflicts := conflict_sentences(run):
-        yield _Sentence(f"Where sets overlap, {_some(conflicts)}.", True)
+    limit = run.settings["outlier_limit"]
     outliers = find_outliers(run).drop_duplicates(VALUE_KEY)
     if len(outliers):
         worst, aside = outliers.iloc[0], int((~outliers.used).sum())
@@ -103,9 +138,42 @@ def _about_values(run: Run) -> Iterator[_Sentence]:
         )
     else:
         yield _Sentence(f"No outlier beyond {limit:g} σ.")
-    if len(unused := find_unused(run).drop_duplicates(VALUE_KEY)):
-        text = f"{counted(len(unused), 'value')} left out of a fit, each with its reason."
-        yield _Sentence(text, is_warning=bool((unused.fit == "unified").any()))
+    unused = find_unused(run)
+    is_beyond = unused.reason == OUT_OF_RANGE
+    if is_beyond.any():
+        beyond = run["unified/residuals"].merge(
+            unused.loc[is_beyond, [*VALUE_KEY, "reason"]].drop_duplicates()
+        )
+        yield _Sentence(range_notice(beyond, run.eos.fluid.range), True)
+    unused = unused[
+        ~unused.set_index(VALUE_KEY).index.isin(unused[is_beyond].set_index(VALUE_KEY).index)
+    ]
+    is_repeat = unused.reason.str.startswith(REPEAT)
+    if len(others := unused[~is_repeat].drop_duplicates(VALUE_KEY, keep="last")):
+        text = f"{counted(len(others), 'value')} left out of a fit, each with its reason."
+        yield _Sentence(text, is_warning=bool((others.fit == "unified").any()))
+
+
+def _about_compared(run: Run) -> Iterator[_Sentence]:
+    """Measurements that no fit has seen, where they lie outside our uncertainty."""
+    names = run["ingest/datasets"].query("role != 'fit' and origin == 'measured'").dataset
+    table = run["unified/residuals"]
+    table = table[table.dataset.isin(names) & table.predicted.notna() & ~is_set_aside(table)]
+    table = table.assign(
+        gap=relative(table, table.observed - table.predicted),
+        band=relative(table, equation_std(run.eos, table)),
+    )
+    found = []
+    for (name, quantity), rows in table.dropna(subset="band").groupby(["dataset", "quantity"]):
+        times = (rows.gap / rows.band).abs().median()
+        if times > COVERAGE and abs(rows.gap.median()) > COVERAGE * uncertainty_of_mean(rows):
+            found.append(
+                f"{run.titles[name]}, {in_words(quantity)}: {rows.gap.min():+.2g} to "
+                f"{rows.gap.max():+.2g} {unit_of(quantity)}, some {times:.0f} times our "
+                "uncertainty"
+            )
+    if found:
+        yield _Sentence(f"{some(found, 2)}.")
 
 
 def _about_fits(run: Run) -> Iterator[_Sentence]:
@@ -148,7 +216,9 @@ def _about_fits(run: Run) -> Iterator[_Sentence]:
 
 def summary(run: Run) -> Table:
     parts = [("notice", _notice), ("measured", _measured), ("data", _data), ("quality", _quality)]
-    parts += [("concerns", _about_values), ("concerns", _about_fits)]
+    parts += [
+        ("concerns", own) for own in (_about_sets, _about_values, _about_compared, _about_fits)
+    ]
     rows = [(topic, *sentence) for topic, part in parts for sentence in part(run)]
     return Table(
         "The sentences of the first screen.",

@@ -3,15 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from sf6eos.errors import DomainError
 from sf6eos.published import NIST_SRD134
 from sf6eos.report import grids
-from sf6eos.report.content import Figure, Panel, Series, Table
-from sf6eos.report.deviations import percent, statistics
+from sf6eos.report.content import Figure, Panel, Series, Table, counted, listed
+from sf6eos.report.deviations import deviation, region, statistics
 from sf6eos.report.run import Run
 
 _COMPARED = {"viscosity": "viscosity_Pa_s", "conductivity": "conductivity_W_mK"}
 _FAR_FROM_TC_K, _DILUTE_PA = 20, 1.0
 _ISOBARS_MPA, _LABELS_AT_K = (0.1, 1, 4, 10, 50), (240, 300, 345, 360, 400)
+_MOST_COLOURS = 8
 _CONDUCTIVITY = "conductivity / (mW/(m K))"
 
 
@@ -32,6 +34,34 @@ def transport_sources(run: Run) -> Table:
     )
 
 
+def _measured(run: Run) -> pd.DataFrame:
+    """The ledger's viscosities beside the correlation."""
+    rows = run["ingest/observations"].query("quantity == 'viscosity' and excluded.isna()")
+    own = run.eos.state(T=rows.T_K, p=rows.p_Pa, transport=True)
+    return rows.assign(
+        title=rows.dataset.map(run.titles),
+        rho_kg_m3=own.rho_kg_m3,
+        region=region(run.eos.critical, rows.T_K, rows.p_Pa, own.rho_kg_m3),
+        deviation=deviation(rows.value, own.viscosity_Pa_s),
+    ).dropna(subset="deviation")
+
+
+def measured_viscosities(run: Run) -> Figure:
+    if (rows := _measured(run)).empty:
+        raise DomainError("the ledger has no viscosities")
+    rank, series = rows.T_K.rank(method="dense") - 1, []
+    for _, own in rows.groupby(_MOST_COLOURS * rank // rows.T_K.nunique()):
+        label = " to ".join(dict.fromkeys(f"{T:g}" for T in (own.T_K.min(), own.T_K.max())))
+        series.append(Series(f"{label} K", own.rho_kg_m3, own.deviation, "points"))
+    return Figure(
+        f"{counted(len(rows), 'value')} from {listed(list(rows.title.unique()))}. The mean "
+        f"absolute deviation is {rows.deviation.abs().mean():.2g} %, and the largest "
+        f"{rows.deviation.abs().max():.2g} %. They enter no fit of ours, but the correlation's "
+        "authors may have used them.",
+        [Panel("ρ / (kg/m³)", "data − correlation / %", series)],
+    )
+
+
 def transport_deviations(run: Run) -> Table:
     eos, other = run.eos, run.reference("states", "transport")
     own = eos.state(T=other.T_K, p=other.p_Pa, transport=True)
@@ -45,13 +75,13 @@ def transport_deviations(run: Run) -> Table:
                 "against": "CoolProp",
                 "quantity": name,
                 "region": where,
-                "deviation": percent(own[column], other[column]),
+                "deviation": deviation(other[column], own[column]),
             }
         )
         for name, column in _COMPARED.items()
     ]
     dilute = 1e6 * eos.state(T=NIST_SRD134["T_K"], p=_DILUTE_PA, transport=True).viscosity_Pa_s
-    nist = percent(dilute, np.array(NIST_SRD134["viscosity_uPa_s"], float))
+    nist = deviation(np.array(NIST_SRD134["viscosity_uPa_s"], float), dilute)
     frames.append(
         pd.DataFrame(
             {
@@ -62,9 +92,12 @@ def transport_deviations(run: Run) -> Table:
             }
         )
     )
+    for title, rows in _measured(run).groupby("title", sort=False):
+        frames.append(rows[["quantity", "region", "deviation"]].assign(against=title))
     return Table(
-        "100 (ours − theirs)/theirs. CoolProp has the same correlations, so it checks the coding, "
-        "not the physics. NIST's smoothed viscosities are independent, and stated to 0.5 %.",
+        "100 (theirs − ours)/theirs. CoolProp has the same correlations, so it checks the coding, "
+        "not the physics. NIST's smoothed viscosities are independent, and stated to 0.5 %. "
+        "Any others are measured, and enter no fit.",
         statistics(pd.concat(frames), ["against", "quantity", "region"]),
         digits=2,
         worst="mean_absolute_percent",

@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.data.quantities import SATURATED_CALORIC, SATURATED_DENSITIES, in_words
-from sf6eos.fitting.results import OUTLIER
+from sf6eos.fitting.results import is_set_aside
 from sf6eos.fitting.set_statistics import relative, unit_of
 from sf6eos.fitting.unified_tables import COLUMN_OF_PROPERTY, COLUMN_OF_SATURATED
 from sf6eos.fluid import MEASURED_CRITICAL_POINT
 from sf6eos.report import grids
 from sf6eos.report.against_data import against_data
-from sf6eos.report.content import Figure, Panel, Series, Table
+from sf6eos.report.chapters.data import OTHER_SETS, set_labels
+from sf6eos.report.content import Figure, Panel, Series, Table, counted
 from sf6eos.report.deviations import (
     CRITICAL_REGION,
     OUTSIDE,
-    percent,
+    deviation,
     region,
     statistics,
     std_column,
@@ -26,7 +27,9 @@ from sf6eos.report.run import Run
 _CRITICAL_PARAMETERS = (("Tc", "T", "K"), ("rho_c", "rho", "kg_m3"), ("p_c", "p", "Pa"))
 _BAND_BINS = 16
 # A measured set of more values than this is drawn without its bars, which would hide it.
-_MOST_BARS = 400
+_MOST_BARS, _MOST_SETS_WITH_BARS = 400, 3
+# Among more sets, an axis reaches this far past that share of the measured values.
+_AXIS_REACH, _SHOWN_SHARE = 2.0, 0.9
 
 
 def critical_point(run: Run) -> Table:
@@ -53,7 +56,7 @@ def critical_point(run: Run) -> Table:
 
 def deviations_from_data(run: Run) -> Table:
     return Table(
-        "100 (equation − data)/data, over all values including unused ones. In the critical region "
+        "100 (data − equation)/data, over all values including unused ones. In the critical region "
         "a small pressure error is a large density error, so both are given.",
         statistics(against_data(run), ["dataset", "origin", "quantity", "region"]),
         digits=2,
@@ -72,25 +75,31 @@ def _band(rows: pd.DataFrame) -> Series:
 def _deviation_panel(run: Run, title: str, rows: pd.DataFrame) -> Panel:
     unit = unit_of(rows.quantity.iloc[0])
     if unit != "%":
-        rows = rows.assign(deviation=relative(rows, rows.predicted - rows.observed))
+        rows = rows.assign(deviation=relative(rows, rows.observed - rows.predicted))
     measured = rows[rows.origin == "measured"]
     series = [_band(measured if measured.T_K.nunique() >= _BAND_BINS / 2 else rows)]
-    for (origin, name), own in rows.groupby(["origin", "dataset"]):
-        is_prior = origin == "calculated" and own.used.any()
-        label = "calculated, fitted" if is_prior else f"{run.titles[name]} ({origin})"
-        if is_prior:
-            series.append(Series(label, own.T_K, own.deviation, "dots", "grey"))
+    has_bars = measured.dataset.nunique() <= _MOST_SETS_WITH_BARS
+    for (origin, label), own in rows.groupby([rows.origin, set_labels(run, rows)]):
+        if origin == "calculated" and own.used.any():
+            series.append(Series("calculated, fitted", own.T_K, own.deviation, "dots", "grey"))
         else:
-            bars = own.stated if len(own) <= _MOST_BARS else np.nan
-            series.append(Series(label, own.T_K, own.deviation, "points", error=bars))
+            bars = own.stated if has_bars and len(own) <= _MOST_BARS else np.nan
+            group = "black" if label == OTHER_SETS else None
+            series.append(Series(label, own.T_K, own.deviation, "points", group, bars))
+    reach = _AXIS_REACH * measured.deviation.abs().quantile(_SHOWN_SHARE)
+    is_cut = not has_bars and 0 < reach < rows.deviation.abs().max()
+    axis = f"data − equation / {unit if unit == '%' else f'({unit})'}"
+    if not is_cut:
+        return Panel("T / K", axis, series, title=title)
+    beyond = counted(int((rows.deviation.abs() > reach).sum()), "value")
     return Panel(
-        "T / K", f"equation − data / {unit if unit == '%' else f'({unit})'}", series, title=title
+        f"T / K ({beyond} beyond the frame)", axis, series, "", title, None, (-reach, reach)
     )
 
 
 def data_deviation_plot(run: Run) -> Figure:
     table = against_data(run).dropna(subset="deviation")
-    table = table[table.reason != OUTLIER]
+    table = table[~is_set_aside(table)]
     near, quantity = table.region == CRITICAL_REGION, table.quantity
     parts = {
         "density outside the critical region": (quantity == "density") & ~near,
@@ -103,9 +112,10 @@ def data_deviation_plot(run: Run) -> Figure:
         "second virial coefficient": quantity == "second_virial",
     }
     return Figure(
-        "Look for trends, and for offsets between sets. Bars are a set's stated standard "
-        "uncertainty, or the assumed one if it states none. The band is the equation's, as the "
-        "median over the states near each temperature. Outliers are listed above, not drawn.",
+        "Look for trends, and for offsets between sets. Bars, where sets are few, are a set's "
+        "stated standard uncertainty, or the assumed one if it states none. The band is the "
+        "equation's, as the median over the states near each temperature. Values that were set "
+        "aside are listed above, not drawn.",
         [
             _deviation_panel(run, title, table[chosen])
             for title, chosen in parts.items()
@@ -127,10 +137,12 @@ def _against_reference(run: Run) -> pd.DataFrame:
     compared = (other.region != CRITICAL_REGION) & (same_phase | (other.T_K > eos.critical.T_K))
     for quantity, column in COLUMN_OF_PROPERTY.items():
         frames.append(
-            other.assign(quantity=quantity, deviation=percent(own[column], other[column]))[compared]
+            other.assign(quantity=quantity, deviation=deviation(other[column], own[column]))[
+                compared
+            ]
         )
     other = run.reference("states", CRITICAL_REGION).dropna(subset="p_Pa")
-    pressure = percent(eos.state(T=other.T_K, rho=other.rho_kg_m3).p_Pa, other.p_Pa)
+    pressure = deviation(other.p_Pa, eos.state(T=other.T_K, rho=other.rho_kg_m3).p_Pa)
     frames.append(other.assign(region=CRITICAL_REGION, quantity="pressure", deviation=pressure))
     other, parting = run.reference("saturation", "curve"), grids.classical_from(eos.fluid)
     own = eos.saturation(T=other.T_K)
@@ -140,7 +152,7 @@ def _against_reference(run: Run) -> pd.DataFrame:
     for quantity, column in COLUMN_OF_SATURATED.items():
         frames.append(
             other.assign(
-                region=where, quantity=quantity, deviation=percent(own[column], other[column])
+                region=where, quantity=quantity, deviation=deviation(other[column], own[column])
             )
         )
     return pd.concat(frames, ignore_index=True)
@@ -150,7 +162,7 @@ def deviations_from_reference(run: Run) -> Table:
     table, name = _against_reference(run), run.eos.fluid.reference.label
     overall = table[table.quantity.isin(COLUMN_OF_PROPERTY)].assign(region=OUTSIDE)
     return Table(
-        f"100 (equation − {name})/{name} on seeded random states that were not fitted. The "
+        f"100 ({name} − equation)/{name} on seeded random states that were not fitted. The "
         f"critical region is |T/Tc − 1| < {grids.CRITICAL_TAU} and |ρ/ρc − 1| < "
         f"{grids.CRITICAL_D}.",
         statistics(pd.concat([overall, table]), ["region", "quantity"]),
@@ -161,7 +173,7 @@ def deviations_from_reference(run: Run) -> Table:
 
 def reference_deviation_plot(run: Run) -> Figure:
     table, panels = _against_reference(run), []
-    axis = f"equation − {run.eos.fluid.reference.label} / %"
+    axis = f"{run.eos.fluid.reference.label} − equation / %"
     for quantity in (*COLUMN_OF_PROPERTY, "pressure"):
         groups = table[table.quantity == quantity].groupby("region")
         series = [Series(name, rows.p_Pa / 1e6, rows.deviation, "dots") for name, rows in groups]
@@ -179,8 +191,8 @@ def reference_saturation_plot(run: Run) -> Figure:
     curves = [
         Series(quantity.replace("_", " "), rows.T_K, rows.deviation) for quantity, rows in groups
     ]
-    gap = 1e6 * run.eos.virial(other.T_K).B_m3_mol - other.B2_cm3_mol
-    name, axis = run.reference_name, f"equation − {run.eos.fluid.reference.label}"
+    gap = other.B2_cm3_mol - 1e6 * run.eos.virial(other.T_K).B_m3_mol
+    name, axis = run.reference_name, f"{run.eos.fluid.reference.label} − equation"
     return Figure(
         f"The saturated densities part near Tc, where {name} is classical and has another Tc. "
         f"B2 is within {gap.abs().max():.2f} cm³/mol of {name}'s.",
@@ -206,8 +218,8 @@ def uncertainty_map(run: Run) -> Figure:
         panels.append(Panel("T / K", "p / MPa", [field], "y", in_words(quantity)))
     return Figure(
         "Propagated to first order; blank is solid. It includes the stated uncertainty of "
-        "calculated sources, each set's shared error and that of the ideal gas. The error of the "
-        "functional form is not included.",
+        "calculated sources, each set's shared error, that of the ideal gas, and what the "
+        "functional form misses of the prior.",
         panels,
         "standard uncertainty / %",
         (1e-3, 10),

@@ -10,7 +10,7 @@ from sf6eos.models.zeno import exact_coefficient
 from sf6eos.published import APFELBAUM
 from sf6eos.report import grids
 from sf6eos.report.content import Figure, Panel, Series, Table
-from sf6eos.report.deviations import percent
+from sf6eos.report.deviations import deviation
 from sf6eos.report.run import Run
 
 _OUTSIDE = "outside the domain"
@@ -158,9 +158,9 @@ def zeno_sf6_deviations(run: Run) -> Figure:
                 f"{T:g} K",
                 f"{T:g} K",
                 rows.rho_kg_m3,
-                percent(rows.predicted, rows.observed),
+                deviation(rows.observed, rows.predicted),
                 valid,
             )
         title = f"{variant}: rms {parameters['rms_percent']:.2g} %"
-        panels.append(Panel("ρ / (kg/m³)", "p: Zeno − unified / %", series, title=title))
+        panels.append(Panel("ρ / (kg/m³)", "p: unified − Zeno / %", series, title=title))
     return Figure("Neither variant is meant for the critical region or the liquid.", panels)
