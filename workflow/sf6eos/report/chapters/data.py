@@ -29,12 +29,15 @@ def fit_votes(run: Run) -> pd.DataFrame:
 
 def set_labels(run: Run, rows: pd.DataFrame) -> pd.Series:
     """For a legend: each row's set, or "other sets" beyond the few that have the most rows."""
-    labels = rows.dataset.map(run.titles) + " (" + rows.origin + ")"
-    sizes = labels[rows.origin == "measured"].value_counts()
+    titles, is_measured = rows.dataset.map(run.titles), rows.origin == "measured"
+    labels = titles + " (" + rows.origin + ")"
+    # Decided for the whole run, so that a set has one label and one mark in all panels.
+    if (run["ingest/datasets"].origin == "measured").sum() > _MOST_IN_A_LEGEND:
+        labels = labels.mask(is_measured, titles)
+    sizes = labels[is_measured].value_counts()
     if len(sizes) <= _MOST_IN_A_LEGEND:
         return labels
-    named = rows.dataset.map(run.titles).where(rows.origin == "measured", labels)
-    return named.mask(labels.isin(sizes.index[_MOST_IN_A_LEGEND - 1 :]), OTHER_SETS)
+    return labels.mask(labels.isin(sizes.index[_MOST_IN_A_LEGEND - 1 :]), OTHER_SETS)
 
 
 def fitted_observations(run: Run) -> pd.DataFrame:

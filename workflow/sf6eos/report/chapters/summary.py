@@ -150,7 +150,7 @@ def _about_values(run: Run) -> Iterator[_Sentence]:
     ]
     is_repeat = unused.reason.str.startswith(REPEAT)
     if len(others := unused[~is_repeat].drop_duplicates(VALUE_KEY, keep="last")):
-        text = f"{counted(len(others), 'value')} left out of a fit, each with its reason."
+        text = f"{counted(len(others), 'value')} left out of a fit; the list says why."
         yield _Sentence(text, is_warning=bool((others.fit == "unified").any()))
 
 
