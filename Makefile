@@ -19,7 +19,7 @@ test: dev
 
 # The tests that run no pipeline.
 quick: dev
-	$(PYTEST) --ignore tests/pipeline
+	$(PYTEST) --ignore tests/pipeline --ignore tests/report
 
 lint: dev
 	$(BIN)/ruff check .

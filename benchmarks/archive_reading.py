@@ -15,7 +15,7 @@ from itertools import cycle, islice
 from pathlib import Path
 
 from measure import python_cost
-from sf6eos.data.archives import members
+from sf6eos.data.adding.archives import members
 
 RECORDS = 12_000
 

@@ -15,14 +15,14 @@ import sf6eos
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
 from sf6eos.data.quantities import SHARED_FRACTION
-from sf6eos.fitting.coexistence import coexistence_observations, fit_direct
-from sf6eos.fitting.critical_inputs import CriticalInputs
-from sf6eos.fitting.unified import UnifiedFit, fit_unified
-from sf6eos.fitting.unified_tables import predict
+from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
+from sf6eos.fitting.coexistence.fit import coexistence_observations, fit_coexistence
+from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
+from sf6eos.fitting.equation.tables import predict
 from sf6eos.locations import project_root
 from sf6eos.models.meniscus import Cell
-from sf6eos.pipeline.config import complete_config
 from sf6eos.properties.equation import Equation
+from sf6eos.settings.config import complete_config
 
 LABORATORIES, SHARED = 4, SHARED_FRACTION["measured"]
 
@@ -71,7 +71,7 @@ class Synthetic:
         self, table: pd.DataFrame, prior_error: float = 0.0, inputs: np.ndarray | None = None
     ) -> UnifiedFit:
         limit, settings = self.config["outlier_limit"], self.config["unified"]
-        direct = fit_direct(
+        direct = fit_coexistence(
             coexistence_observations(table, self.datasets), self.config["binodal"], limit
         ).fit
         found = CriticalInputs.from_curve(direct.curve, direct.free, direct.factor)

@@ -19,11 +19,11 @@ import pandas as pd
 import sf6eos
 from measure import pipeline_cost, python_cost
 from sf6eos.data.repeats import first_holders
-from sf6eos.fitting.held_out import held_out_deviations, mean_ratio
-from sf6eos.fitting.leave_one_out import refit
-from sf6eos.fitting.unified_tables import predict
-from sf6eos.pipeline.config import read_configs
+from sf6eos.fitting.equation.tables import predict
+from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
+from sf6eos.fitting.sets.leave_one_out import refit
 from sf6eos.reference.predictions import reference_predictions
+from sf6eos.settings.config import read_configs
 
 FLUIDS = [
     *("R1234ze(E)", "R1234yf", "R1233zd(E)", "R125", "R161", "R245fa", "R236EA", "Novec649"),

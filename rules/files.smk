@@ -1,7 +1,9 @@
 # The files of each stage.
 
-from sf6eos.data.axes import GRID_TABLES, row_count
-from sf6eos.data.ledger import can_cross_validate, prior_of
+from sf6eos.settings.axes import GRID_TABLES
+from sf6eos.settings.axes import row_count
+from sf6eos.data.ledger import can_cross_validate
+from sf6eos.data.ledger import prior_of
 
 RESULTS = os.path.relpath(config["results"])
 
@@ -69,8 +71,9 @@ def terms_files():
 def final_files():
     """All that the default run writes. Without a reference it ends with the coexistence fit."""
     if not (IS_SF6 or HAS_REFERENCE):
-        return [*STAGES["binodal"], *STAGES["ingest"]]
-    needed = dict.fromkeys(stage for chapter in CHAPTERS.values() for stage in chapter.needs)
+        return [*STAGES["coexistence"], *STAGES["binodal"], *STAGES["ingest"]]
+    needed = [stage for chapter in CHAPTERS.values() for stage in chapter.needs]
+    needed = dict.fromkeys([*needed, "binodal"])
     stages = [path for stage in needed for path in STAGES[stage]]
     tables = [str(path) for name in TABLES for path in table_outputs(name).values()]
     pdfs = [path for chapter in CHAPTERS.values() for path in figure_files(chapter, "pdf")]
@@ -84,7 +87,8 @@ CALCULATED = f"{RESULTS}/ingest/reference.parquet"
 DESCRIPTION = [CALCULATED] * HAS_REFERENCE
 INGEST = artifacts("ingest", "observations", "datasets", "notes")
 CONVERTED = artifacts("ingest", "meniscus_densities")
-BINODAL = artifacts("fits/binodal", "parameters", "residuals", "status", "covariance", "votes")
+BINODAL = artifacts("fits/binodal", "parameters", "residuals", "status", "covariance")
+COEXISTENCE = artifacts("fits/coexistence", "parameters", "residuals", "covariance", "votes")
 UNIFIED = artifacts(
     "fits/unified", "parameters", "residuals", "terms", "covariance", "information", "votes"
 )
@@ -106,8 +110,9 @@ TABLES = artifacts("tables", *GRID_TABLES, "saturation")
 # What a chapter of the report may ask for.
 STAGES = {
     "unified": list(UNIFIED.values()),
-    "ingest": [*INGEST.values(), *CONVERTED.values()],
-    "binodal": list(BINODAL.values()),
+    "ingest": list(INGEST.values()),
+    "coexistence": list(COEXISTENCE.values()),
+    "binodal": [*BINODAL.values(), *CONVERTED.values()],
     "sets": list(SETS.values()),
     "trust": list(TRUST.values()),
     "combined": list(COMBINED.values()),

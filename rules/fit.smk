@@ -19,25 +19,24 @@ rule choose_trust:
         "../workflow/scripts/choose_trust.py"
 
 
-rule fit_binodal:
-    """Fit the coexistence curve, in every variant."""
+rule fit_coexistence:
+    """Fit the coexistence curve, which gives Tc and rho_c."""
     input:
         observations=undated(INGEST["observations"]),
         datasets=undated(INGEST["datasets"]),
-        converted=undated(CONVERTED["meniscus_densities"]),
         trust=undated(CHOSEN_TRUST),
-        stale=stale(*BINODAL.values()),
+        stale=stale(*COEXISTENCE.values()),
     output:
-        **kept(BINODAL),
+        **kept(COEXISTENCE),
     log:
-        log_file("fit_binodal"),
+        log_file("fit_coexistence"),
     priority: TABLES_FIRST
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("fit_binodal"),
+        settings=settings("fit_coexistence"),
     script:
-        "../workflow/scripts/fit_binodal.py"
+        "../workflow/scripts/fit_coexistence.py"
 
 
 rule fit_unified:
@@ -45,7 +44,7 @@ rule fit_unified:
     input:
         observations=undated(INGEST["observations"]),
         datasets=undated(INGEST["datasets"]),
-        binodal=undated(STAGES["binodal"]),
+        coexistence=undated(STAGES["coexistence"]),
         trust=undated(CHOSEN_TRUST),
         terms=undated(terms_files()),
         reference=undated(DESCRIPTION),
@@ -81,37 +80,3 @@ rule fit_without_sets:
         settings=settings("fit_without_sets"),
     script:
         "../workflow/scripts/fit_without_sets.py"
-
-
-rule fit_combined:
-    """Refit the combined equation of Bezverkhy et al."""
-    input:
-        residuals=undated(UNIFIED["residuals"]),
-        stale=stale(*COMBINED.values()),
-    output:
-        **COMBINED,
-    log:
-        log_file("fit_combined"),
-    conda:
-        "../envs/environment.yaml"
-    params:
-        settings=settings("fit_combined"),
-    script:
-        "../workflow/scripts/fit_combined.py"
-
-
-rule fit_zeno:
-    """Build the Zeno-line equation of SF6 from the unified one."""
-    input:
-        equation=undated(EQUATION),
-        stale=stale(*ZENO.values()),
-    output:
-        **ZENO,
-    log:
-        log_file("fit_zeno"),
-    conda:
-        "../envs/environment.yaml"
-    params:
-        settings=settings("fit_zeno"),
-    script:
-        "../workflow/scripts/fit_zeno.py"

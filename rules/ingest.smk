@@ -32,22 +32,3 @@ rule ingest_observations:
         settings=settings("ingest_observations"),
     script:
         "../workflow/scripts/ingest_observations.py"
-
-
-rule convert_meniscus:
-    """Turn meniscus heights into liquid and vapour densities."""
-    input:
-        observations=undated(INGEST["observations"]),
-        datasets=undated(INGEST["datasets"]),
-        stale=stale(*CONVERTED.values()),
-    output:
-        **kept(CONVERTED),
-    log:
-        log_file("convert_meniscus"),
-    priority: TABLES_FIRST
-    conda:
-        "../envs/environment.yaml"
-    params:
-        settings=settings("convert_meniscus"),
-    script:
-        "../workflow/scripts/convert_meniscus.py"

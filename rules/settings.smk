@@ -3,11 +3,13 @@
 from sf6eos.data.compounds import is_sf6
 from sf6eos.data.ledger import read_ledger
 from sf6eos.errors import InputError
-from sf6eos.pipeline.config import config_sources, read_configs
+from sf6eos.settings.config import config_sources
+from sf6eos.settings.config import read_configs
 from sf6eos.pipeline.job import SOURCES_KEY
 from sf6eos.pipeline.lock import claim
 from sf6eos.pipeline.rule_settings import rule_settings
-from sf6eos.report.catalogue import chapter_modules, chapters_for
+from sf6eos.report.catalogue import chapter_modules
+from sf6eos.report.catalogue import chapters_for
 
 
 def or_stop(function, *arguments):

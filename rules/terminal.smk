@@ -6,7 +6,8 @@ import time
 
 from sf6eos.pipeline.failures import causes_since
 from sf6eos.pipeline.job import no_reference
-from sf6eos.pipeline.terminal import Progress, summary
+from sf6eos.pipeline.terminal import Progress
+from sf6eos.pipeline.terminal import summary
 
 STARTED = time.time()
 LOGS = Path(RESULTS, "logs")

@@ -10,14 +10,14 @@ import sf6eos
 from sf6eos.cli.main import main
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
-from sf6eos.fitting.both_fits import fit_both
-from sf6eos.fitting.stability import check_stability
-from sf6eos.fitting.terms_file import DEFAULT_TERMS, read_form
-from sf6eos.fitting.unified_problem import unified_observations
-from sf6eos.fitting.unified_tables import unified_tables
+from sf6eos.fitting.equation.problem import unified_observations
+from sf6eos.fitting.equation.stability import check_stability
+from sf6eos.fitting.equation.tables import unified_tables
+from sf6eos.fitting.sets.both_fits import fit_both
+from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fluid import SF6
 from sf6eos.models.unified import UnifiedModel
-from sf6eos.pipeline.config import complete_config
+from sf6eos.settings.config import complete_config
 from support import ROOT, Checkout
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -32,7 +32,7 @@ def eos():
 @pytest.fixture(scope="session")
 def check_model():
     """The 48-term equation for which check values exist in 50-digit arithmetic."""
-    path = ROOT / "tests" / "data" / "check_terms.csv"
+    path = ROOT / "tests" / "fixtures" / "check_terms.csv"
     coefficients = pd.concat(
         [pd.Series([22.134942405675922, -42.064863980549134]), pd.read_csv(path).n]
     )

@@ -1,24 +1,33 @@
 """The library's packages import each other in one direction only."""
 
 import ast
+from graphlib import TopologicalSorter
 
 import pytest
 
+from sf6eos._released.moves import MODULES
 from support import ROOT
 
 PACKAGE = ROOT / "workflow" / "sf6eos"
 BASE = {"arrays", "errors", "fluid", "locations", "published", "version", "words"}
+DATA = {"data", "settings", "storage"}
+CORE = {*DATA, "models", "solvers", "properties"}
 MAY_IMPORT = {
     "data": set(),
     "models": set(),
-    "pipeline": {"data"},
+    "settings": {"data"},
+    "storage": {"data"},
+    "pipeline": DATA,
     "solvers": {"models"},
     "reference": {"data", "models"},
-    "properties": {"data", "models", "solvers"},
-    "fitting": {"data", "models", "solvers", "properties"},
-    "report": {"data", "models", "solvers", "properties", "fitting", "reference"},
-    "cli": {"data", "properties", "reference", "pipeline"},
+    "properties": CORE,
+    "fitting": CORE,
+    "report": {*CORE, "fitting", "reference"},
+    "papers": {*CORE, "fitting", "reference", "report"},
+    "cli": {*DATA, "properties", "reference", "pipeline"},
+    "_released": {*CORE, "fitting"},
 }
+MOST_MODULES = 13
 
 
 def imported(path):
@@ -43,3 +52,23 @@ def test_imports_run_one_way(layer):
 
 def test_every_package_has_its_place():
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == MAY_IMPORT.keys()
+
+
+def test_no_folder_is_crowded():
+    folders = [path.parent for path in PACKAGE.rglob("__init__.py")]
+    sizes = {folder.name: len(list(folder.glob("[!_]*.py"))) for folder in folders}
+    assert {name: size for name, size in sizes.items() if size > MOST_MODULES} == {}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside a function count too, but for the commands, which load each other late."""
+    paths = [path for path in PACKAGE.rglob("[!_]*.py") if path.parent.name != "cli"]
+    names = {
+        path: ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in paths
+    }
+    TopologicalSorter({names[path]: set(imported(path)) for path in paths}).prepare()
+
+
+def test_the_library_uses_no_released_path():
+    modules = {name for path in PACKAGE.rglob("*.py") for name in imported(path)}
+    assert modules & {f"sf6eos.{name}" for name in MODULES} == set()

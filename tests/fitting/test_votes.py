@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sf6eos.fitting.both_fits import score_trust
-from sf6eos.fitting.coexistence import coexistence_observations, fit_direct
-from sf6eos.fitting.leave_one_out import leave_one_out, refit
-from sf6eos.fitting.set_statistics import disagreement_sentences
-from sf6eos.fitting.unified_tables import predict
+from sf6eos.fitting.coexistence.fit import coexistence_observations, fit_coexistence
+from sf6eos.fitting.equation.tables import predict
+from sf6eos.fitting.sets.both_fits import score_trust
+from sf6eos.fitting.sets.leave_one_out import leave_one_out, refit
+from sf6eos.fitting.sets.statistics import disagreement_sentences
 from sf6eos.fitting.voters import Voters
 from sf6eos.fitting.votes import Trust
 from sf6eos.fluid import SF6
@@ -122,7 +122,7 @@ def test_laboratories_vote_in_the_coexistence_fit_too(dome, config):
     large = measured(pd.concat([rows] * 8), 1.01, 5e-4, "large")
     small = [measured(rows[i::3], 1, 5e-4, name, i) for i, name in enumerate("abc")]
     alone, voted = (
-        fit_direct(table, config["binodal"], 5)
+        fit_coexistence(table, config["binodal"], 5)
         for table in (dome, pd.concat([dome, large, *small], ignore_index=True))
     )
     assert voted.fit.curve["rho_c"] == close(alone.fit.curve["rho_c"], 1e-3)
@@ -132,7 +132,7 @@ def test_laboratories_vote_in_the_coexistence_fit_too(dome, config):
 def test_a_critical_density_has_no_temperature_and_spoils_nothing(shipped, dome, config):
     row = shipped.observations.query("quantity == 'critical_density'")
     table = pd.concat([dome, row.assign(role="fit", T_K=np.nan)], ignore_index=True)
-    result = fit_direct(table, config["binodal"], 5, Trust())
+    result = fit_coexistence(table, config["binodal"], 5, Trust())
     assert result.reasons[-1] == ""
     assert np.isfinite(result.fit.factor).all()
 

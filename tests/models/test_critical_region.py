@@ -3,12 +3,12 @@
 import numpy as np
 from CoolProp.CoolProp import PropsSI
 
-from sf6eos.fitting.coexistence import coexistence_observations, fit_direct
-from sf6eos.fitting.term_search import FADE_LIMITS
-from sf6eos.models.scaling import ALPHA, BETA, GAMMA
-from sf6eos.models.scaling_forms import LinearModel
+from sf6eos.fitting.coexistence.fit import coexistence_observations, fit_coexistence
+from sf6eos.fitting.terms.search import FADE_LIMITS
+from sf6eos.models.scaling import ALPHA, BETA, GAMMA, UNIVERSAL_RATIOS
+from sf6eos.papers.rykov.critical_behaviour import measure
+from sf6eos.papers.rykov.model import LinearModel
 from sf6eos.properties.derivatives import phase_identification_parameter
-from sf6eos.solvers.critical_behaviour import measure
 from support import close
 
 
@@ -31,7 +31,7 @@ def power(tau, values):
 
 
 def test_the_diameter_has_the_term_in_tau_to_two_beta(eos, shipped, config):
-    curve = fit_direct(
+    curve = fit_coexistence(
         coexistence_observations(shipped.observations, shipped.datasets), config["binodal"], 5
     ).fit.curve
     order, diameter = dome(eos, np.geomspace(1e-8, 1e-6, 5))
@@ -76,6 +76,7 @@ def test_the_universal_ratios_are_those_of_the_linear_model(eos):
     }
     linear = measure(LinearModel())
     assert found == close({name: linear[name] for name in found}, 0.01)
+    assert close({name: linear[name] for name in found}, 1e-4) == UNIVERSAL_RATIOS
 
 
 def test_the_packaged_terms_keep_to_their_bounds(eos):

@@ -43,7 +43,7 @@ def test_changed_raw_data_make_everything_after_them_stale(project, cli, monkeyp
         ("edited", "tables/saturation.csv", lambda path: path.write_text("T_K\n")),
         ("edited", "report/index.html", lambda path: path.write_text("<p>")),
         ("missing", "tables/critical_region.parquet", lambda path: path.unlink()),
-        ("missing", "fits/binodal/parameters.parquet", lambda path: path.unlink()),
+        ("missing", "fits/coexistence/parameters.parquet", lambda path: path.unlink()),
         ("missing", "manifest.parquet", lambda path: path.unlink()),
         ("unreadable", "compare/outliers.parquet", lambda path: path.write_bytes(b"PAR1")),
     ],
@@ -60,7 +60,7 @@ def test_one_file_is_described_down_to_the_raw_data(finished, cli):
         "liquid_rho_kg_m3",
         "kg/m3",
         "223.555",
-        "fits/binodal/parameters.parquet",
+        "fits/coexistence/parameters.parquet",
         "garrabos2018_meniscus.csv",
     ):
         assert expected in printed

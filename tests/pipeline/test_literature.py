@@ -5,7 +5,7 @@ import pandas as pd
 
 import sf6eos
 from literature import change_from_reference, liquid_deviations
-from sf6eos.fitting.held_out import mean_ratio
+from sf6eos.fitting.sets.held_out import mean_ratio
 from support import OUTSIDE_DATA, Checkout, close, needs_outside_data, run_command
 from thermoml_text import paper
 

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import sf6eos
-from sf6eos.data.artifacts import is_intact
-from sf6eos.fitting.coexistence import PRINTED_CURVE
-from sf6eos.fitting.terms_file import read_form
+from sf6eos.fitting.terms.file import read_form
+from sf6eos.papers.ustyuzhanin.fit import PRINTED_CURVE
 from sf6eos.pipeline.lock import claim
+from sf6eos.storage.artifacts import is_intact
 from support import Checkout, close
 
 TABLE, FIT = "results/tables/single_phase.parquet", "results/fits/unified/parameters.parquet"
@@ -86,7 +86,7 @@ def test_the_verbose_flags_give_the_rest(project):
             "fit_binodal",
         ),
         (
-            "workflow/sf6eos/models/combined_cv.py",
+            "workflow/sf6eos/papers/bezverkhy/heat_capacity.py",
             "import",
             "import ",
             "compare_combined",

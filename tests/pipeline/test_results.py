@@ -1,12 +1,15 @@
 """What the default run must show."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import interface
 import sf6eos
-from sf6eos.data.artifacts import read_metadata
-from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE, SATURATION
+from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE
+from sf6eos.storage.artifacts import read_metadata
 from support import ROOT, close
 
 
@@ -36,7 +39,7 @@ def test_accuracy_against_gw(finished):
         assert table.points[OUTSIDE, quantity] > 5000
     assert table.largest_percent[OUTSIDE, "density"] <= 0.1
     assert table.mean_absolute_percent[CRITICAL_REGION, "pressure"] <= 0.008
-    assert table.largest_percent[SATURATION].max() <= 0.03
+    assert table.largest_percent["saturation up to 315 K"].max() <= 0.03
     assert finished.table("compare/gw_saturation_plot").query("series == 'B2'").y.abs().max() < 1
 
 
@@ -176,3 +179,28 @@ def test_a_runs_fit_on_the_command_line(finished, cli):
     assert f"the fit in {finished.results}" in cli(
         "saturation", "--T", "300K", "--results", finished.results
     )
+
+
+def test_every_released_file_is_written_with_its_columns(finished):
+    released = json.loads((ROOT / "tests" / "fixtures" / "released_interface.json").read_text())
+    now = interface.columns(finished.results)
+    for name, columns in released["columns"].items():
+        assert set(columns) <= set(now[name]), name
+
+
+def test_the_tables_depend_on_no_paper(finished):
+    pending, rules, code = (
+        [f"results/tables/{n}.parquet" for n in ("single_phase", "saturation")],
+        set(),
+        set(),
+    )
+    while pending:
+        metadata = read_metadata(finished.path / pending.pop())
+        rules, code = rules | {metadata["rule"]}, code | metadata["code"].keys()
+        pending += [name for name in metadata["inputs"] if name.endswith(".parquet")]
+    assert {rule for rule in rules if not rule.startswith("write")} == {
+        "ingest_observations",
+        "fit_coexistence",
+        "fit_unified",
+    }
+    assert [name for name in code if "paper" in name or "published" in name] == []

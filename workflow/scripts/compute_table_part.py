@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.data.artifacts import write_stream
 from sf6eos.pipeline.job import Job
 from sf6eos.properties.storage import load_fit
 from sf6eos.properties.tables import grid_batches, table_metadata
+from sf6eos.storage.artifacts import write_stream
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.fitting.coexistence import PRINTED_CURVE, coexistence_observations
-from sf6eos.fitting.conversion import convert_heights, reference_curve
+from sf6eos.fitting.coexistence.fit import coexistence_observations
+from sf6eos.papers.ustyuzhanin.fit import PRINTED_CURVE
+from sf6eos.papers.ustyuzhanin.heights import convert_heights, order_parameter_curve
 from sf6eos.pipeline.job import Job, count_origins
 
 if TYPE_CHECKING:
@@ -14,6 +15,6 @@ with Job(snakemake) as job:
     heights = table[table.quantity == "meniscus_height"]
     job.observations = count_origins(heights)
     # With no heights any curve gives the same empty table, so none is fitted or recorded.
-    curve = reference_curve(table, job.settings) if len(heights) else PRINTED_CURVE
+    curve = order_parameter_curve(table, job.settings) if len(heights) else PRINTED_CURVE
     recorded = curve.parameters if len(heights) else {}
     job.write("meniscus_densities", convert_heights(table, curve), curve=recorded)

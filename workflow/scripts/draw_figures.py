@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sf6eos.pipeline.job import Job
-from sf6eos.report.drawing import draw
+from sf6eos.report.pages.drawing import draw
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.fitting.combined import fit_combined
+from sf6eos.papers.bezverkhy.fit import fit_combined
 from sf6eos.pipeline.job import Job, count_origins
 
 if TYPE_CHECKING:
@@ -13,4 +13,4 @@ with Job(snakemake) as job:
     job.observations = count_origins(
         tables["residuals"].query("used and variant == 'printed_relative'")
     )
-    job.write_fit(tables)
+    job.write_fit(tables, name_outliers=False)

@@ -2,14 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.fitting.critical_inputs import read_direct_fit
-from sf6eos.fitting.set_statistics import disagreement_sentences
-from sf6eos.fitting.stability import check_fit
-from sf6eos.fitting.terms_file import read_chosen_form
-from sf6eos.fitting.trust import chosen_trust, configured_trust
-from sf6eos.fitting.unified import fit_unified
-from sf6eos.fitting.unified_problem import unified_observations
-from sf6eos.fitting.unified_tables import unified_tables
+from sf6eos.fitting.coexistence.critical_inputs import read_coexistence_fit
+from sf6eos.fitting.equation.fit import check_fit, fit_unified
+from sf6eos.fitting.equation.problem import unified_observations
+from sf6eos.fitting.equation.tables import unified_tables
+from sf6eos.fitting.sets.statistics import disagreement_sentences
+from sf6eos.fitting.terms.file import read_chosen_form
+from sf6eos.fitting.trust import run_trust
 from sf6eos.pipeline.job import Job, count_origins, log
 
 if TYPE_CHECKING:
@@ -17,9 +16,9 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     observations = unified_observations(job.read("observations", compact=True))
-    inputs, only_in_coexistence = read_direct_fit(job.folder("binodal"))
+    inputs, only_in_coexistence = read_coexistence_fit(job.folder("coexistence"))
     form = read_chosen_form(job.input.terms)
-    trust = chosen_trust(job.read_if_any("trust"), configured_trust(job.settings))
+    trust = run_trust(job.settings, job.read_if_any("trust"))
     settings, limit = job.settings["unified"], job.settings["outlier_limit"]
     fit = fit_unified(observations, inputs, form, settings, limit, job.fluid, trust)
     check_fit(fit, observations)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.fitting.leave_one_out import leave_one_out
+from sf6eos.fitting.sets.leave_one_out import leave_one_out
 from sf6eos.pipeline.job import Job
 from sf6eos.properties.storage import load_fit
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.fitting.zeno import fit_zeno
+from sf6eos.papers.apfelbaum.fit import fit_zeno
 from sf6eos.pipeline.job import Job
 from sf6eos.properties.storage import load_fit
 

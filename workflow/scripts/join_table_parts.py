@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.data.artifacts import read_metadata
-from sf6eos.data.twins import batches_of, write_with_twin
 from sf6eos.pipeline.job import Job
+from sf6eos.storage.artifacts import read_metadata
+from sf6eos.storage.csv_copies import batches_of, write_with_twin
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.fitting.term_selection import TermSearch
+from sf6eos.fitting.terms.selection import TermSearch
 from sf6eos.pipeline.job import Job
 
 if TYPE_CHECKING:

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.data.artifacts import read_artifact, to_arrow
-from sf6eos.data.twins import write_with_twin
-from sf6eos.fitting.term_selection import TermSearch
+from sf6eos.fitting.terms.selection import TermSearch
 from sf6eos.pipeline.job import Job, log
+from sf6eos.storage.artifacts import read_artifact, to_arrow
+from sf6eos.storage.csv_copies import write_with_twin
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from sf6eos.data.files import replacing
 from sf6eos.pipeline.job import Job
-from sf6eos.report.page import render_page
+from sf6eos.report.pages.index import render_page
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.data.twins import write_with_twin
 from sf6eos.pipeline.job import Job
 from sf6eos.properties.storage import load_fit
 from sf6eos.properties.tables import saturation_batches, table_metadata
+from sf6eos.storage.csv_copies import write_with_twin
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

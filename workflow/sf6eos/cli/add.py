@@ -7,15 +7,15 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from sf6eos.cli.run import lay_out
-from sf6eos.data.archives import members
-from sf6eos.data.collection import ALREADY_THERE, Collection, Find
+from sf6eos.data.adding.archives import members
+from sf6eos.data.adding.collection import ALREADY_THERE, Collection, Find
+from sf6eos.data.adding.ledger_editing import add_entries
 from sf6eos.data.compounds import is_sf6
 from sf6eos.data.ledger import Dataset, read_ledger
-from sf6eos.data.ledger_editing import add_entries
-from sf6eos.data.settings import Settings, read_yaml
+from sf6eos.data.yaml_files import Settings, read_yaml
 from sf6eos.errors import InputError
 from sf6eos.fluid import Fluid
-from sf6eos.pipeline.config import read_configs
+from sf6eos.settings.config import read_configs
 from sf6eos.words import counted
 
 # A whole literature must not flood the terminal; --all lists the rest.

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sf6eos.cli.output import ADDED_COLUMNS, print_results
-from sf6eos.data.qualifiers import ABSOLUTE, GAUGE, split_reference
+from sf6eos.data.qualifiers import ABSOLUTE, GAUGE, split_gauge_marks
 from sf6eos.data.units import parse_quantity, parse_uncertainty, tidy
 from sf6eos.errors import InputError
 from sf6eos.properties.equation import INPUT_COLUMNS, Equation
@@ -59,7 +59,7 @@ def _values(options: Namespace, eos: Equation) -> dict[str, Any]:
 def _state_values(options: Namespace, eos: Equation) -> dict[str, Any]:
     values = _values(options, eos)
     ambient = values.pop("ambient")
-    if options.p and GAUGE in split_reference(tidy(options.p))[1]:
+    if options.p and GAUGE in split_gauge_marks(tidy(options.p))[1]:
         print(
             f"sf6eos: --p is a gauge pressure: an ambient {ambient:g} Pa is added", file=sys.stderr
         )
@@ -126,7 +126,7 @@ def saturation(options: Namespace) -> int:
 
 def _absolute_pressure(options: Namespace, values: dict[str, Any]) -> float:
     """The unit may say gauge or absolute, or a flag may; if both do, they must agree."""
-    in_unit = split_reference(tidy(options.p))[1]
+    in_unit = split_gauge_marks(tidy(options.p))[1]
     said = in_unit | {name for name in (GAUGE, ABSOLUTE) if getattr(options, name)}
     if not said:
         raise InputError("say whether the pressure is --gauge or --absolute")

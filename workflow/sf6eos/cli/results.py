@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from sf6eos.cli.output import as_text
-from sf6eos.data.artifacts import open_artifact
 from sf6eos.errors import ArtifactError
 from sf6eos.pipeline.audit import Auditor, Finding, audit_folder, results_folder_of
 from sf6eos.pipeline.diff import observation_changes, parameter_changes, table_changes
+from sf6eos.storage.artifacts import open_artifact
 
 
 def _describe(path: Path) -> list[Finding]:

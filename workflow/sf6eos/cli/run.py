@@ -10,7 +10,7 @@ from pathlib import Path
 from subprocess import call
 
 from sf6eos.data.compounds import is_sf6
-from sf6eos.data.settings import configured_fluid
+from sf6eos.data.yaml_files import configured_fluid
 from sf6eos.errors import InputError
 from sf6eos.locations import project_root, resource
 

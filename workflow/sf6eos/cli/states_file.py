@@ -8,7 +8,7 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.ledger import Dataset
-from sf6eos.data.table_reader import read_table
+from sf6eos.data.readers.table.reader import read_table
 from sf6eos.data.temperature_scales import to_its90
 from sf6eos.errors import InputError
 from sf6eos.properties.equation import PAIRS, Equation

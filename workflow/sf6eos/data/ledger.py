@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from sf6eos.data.settings import Settings, read_yaml, validate
+from sf6eos.data.yaml_files import Settings, read_yaml, validate
 from sf6eos.errors import InputError
 
 # With fewer measured sets, a choice made by leaving some out would be noise.

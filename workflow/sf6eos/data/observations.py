@@ -9,16 +9,16 @@ from pathlib import Path
 import pandas as pd
 
 from sf6eos.data import compounds
-from sf6eos.data.headers import DIMENSIONS, canonical
 from sf6eos.data.ledger import Dataset, ledger_value
 from sf6eos.data.plausibility import Plausibility
 from sf6eos.data.quantities import CALORIC, CRITICAL, SIDES, UNITS, in_words
-from sf6eos.data.records import Reading, Record
-from sf6eos.data.reference_values import read_reference
+from sf6eos.data.readers.records import Reading, Record
+from sf6eos.data.readers.reference_values import read_reference
+from sf6eos.data.readers.table.headings import DIMENSIONS, canonical
+from sf6eos.data.readers.table.reader import read_table
+from sf6eos.data.readers.thermoml.reader import read_thermoml
 from sf6eos.data.repeats import first_holders
-from sf6eos.data.table_reader import read_table
 from sf6eos.data.temperature_scales import CURRENT, to_its90
-from sf6eos.data.thermoml import read_thermoml
 from sf6eos.data.units import parse_uncertainty
 from sf6eos.errors import InputError, RecordError
 from sf6eos.fluid import SF6, Fluid

@@ -89,7 +89,3 @@ class Plausibility:
         if problem or self._fluid is None:
             return problem
         return next(self._for_this_fluid(values, self._fluid), None)
-
-
-def first_problem(values: dict[str, float], is_sf6: bool) -> tuple[str, str] | None:
-    return Plausibility(SF6 if is_sf6 else None).first_problem(values)

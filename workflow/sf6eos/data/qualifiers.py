@@ -47,7 +47,7 @@ def _tidied(text: str) -> str:
     return re.sub(r"([\s_])[\s_]+", r"\1", text).strip(" _,;")
 
 
-def split_reference(text: str) -> tuple[str, set[str]]:
+def split_gauge_marks(text: str) -> tuple[str, set[str]]:
     """The text without its marks of gauge and absolute pressure, and what they said."""
     found = set()
     for reference, (letter, words) in _REFERENCES.items():

@@ -9,7 +9,7 @@ from typing import Any
 
 import pint
 
-from sf6eos.data.qualifiers import GAUGE, split_coverage, split_reference
+from sf6eos.data.qualifiers import GAUGE, split_coverage, split_gauge_marks
 from sf6eos.errors import InputError
 
 SI = {
@@ -181,7 +181,7 @@ def conversion(
     """
     plain, above = tidy(text), 0.0
     if dimension.startswith("pressure"):
-        plain, references = split_reference(plain)
+        plain, references = split_gauge_marks(plain)
         if GAUGE in references and dimension == "pressure":
             if ambient is None or len(references) > 1:
                 return None

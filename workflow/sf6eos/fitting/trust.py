@@ -88,3 +88,8 @@ def chosen_trust(scores: pd.DataFrame | None, wanted: Trust) -> Trust:
     for best in () if scores is None else scores[scores.chosen].itertuples():
         return Trust(float(best.prior_variance), lone_at_word=False)
     return replace(wanted, lone_at_word=wanted.lone_at_word is not False)
+
+
+def run_trust(config: dict[str, Any], scores: pd.DataFrame | None) -> Trust:
+    """The one that both fits of a run use."""
+    return chosen_trust(scores, configured_trust(config))

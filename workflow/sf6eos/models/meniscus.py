@@ -15,7 +15,7 @@ from scipy.optimize import brentq, elementwise
 
 from sf6eos.arrays import Array
 from sf6eos.errors import DomainError
-from sf6eos.models.binodal import Binodal
+from sf6eos.models.coexistence_curve import CoexistenceCurve
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Cell:
         return np.where(found.success, found.x, np.nan)
 
 
-def crossing_tau(curve: Binodal, density_offset: float, branch: int) -> float:
+def crossing_tau(curve: CoexistenceCurve, density_offset: float, branch: int) -> float:
     """Where the mean density meets the liquid (+1), the vapour (-1) or the diameter (0)."""
 
     def gap(log_tau: float) -> float:

@@ -106,3 +106,7 @@ def singular_energy(tau: Array, D: Array, B0: float) -> Surface:
     """S and its derivatives; NaN in the middle of the dome, where X_1 < 0."""
     with np.errstate(invalid="ignore", divide="ignore"):
         return Surface(*mixed_singular_energy(tau, D, B0, 0.0, ARRAYS))
+
+
+# Those of Schofield's linear model, which a(x) is made to match.
+UNIVERSAL_RATIOS = {"A+/A-": 0.52478, "Gamma+/Gamma-": 4.85978, "alpha A+ Gamma+/B0^2": 0.055972}

@@ -10,13 +10,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sf6eos.data.artifacts import Metadata, is_intact, read_metadata
 from sf6eos.data.files import sha256
-from sf6eos.data.settings import Settings
+from sf6eos.data.yaml_files import Settings
 from sf6eos.errors import ArtifactError, InputError
-from sf6eos.pipeline.config import read_configs
 from sf6eos.pipeline.dependencies import code_path
 from sf6eos.pipeline.rule_settings import rule_settings
+from sf6eos.settings.config import read_configs
+from sf6eos.storage.artifacts import Metadata, is_intact, read_metadata
 
 MANIFEST = "manifest.parquet"
 _EDITED = "its content is not what the run wrote"

@@ -5,11 +5,9 @@ Snakemake follows no imports. Each artifact therefore records these files with t
 
 import os
 import re
-from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from sf6eos.data.files import sha256
 from sf6eos.locations import PACKAGE, project_root, resource
 
 # The library imports itself in this one form; a test holds it to that.
@@ -50,11 +48,6 @@ def code_files(script: str, *modules: str) -> list[str]:
 
 
 _relative = cache(os.path.relpath)
-_hash = cache(sha256)
-
-
-def fingerprint(paths: Iterable[str]) -> list[str]:
-    return [_hash(path) for path in paths]
 
 
 def code_name(path: str | Path) -> str:

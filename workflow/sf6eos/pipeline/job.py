@@ -14,18 +14,18 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from sf6eos.data.artifacts import (
+from sf6eos.data.compounds import is_sf6
+from sf6eos.data.files import sha256
+from sf6eos.errors import InputError, Sf6eosError
+from sf6eos.fluid import SF6, Fluid
+from sf6eos.pipeline.dependencies import code_files, code_name
+from sf6eos.storage.artifacts import (
     Metadata,
     read_artifact,
     read_metadata,
     write_artifact,
     write_stream,
 )
-from sf6eos.data.compounds import is_sf6
-from sf6eos.data.files import sha256
-from sf6eos.errors import InputError, Sf6eosError
-from sf6eos.fluid import SF6, Fluid
-from sf6eos.pipeline.dependencies import code_files, code_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -155,14 +155,15 @@ class Job:
         }
         self.write_list("record", twins, twin=twins)
 
-    def write_fit(self, tables: dict[str, pd.DataFrame], **extra: Any) -> None:
-        """Write a fit's tables, and say aloud what it set aside or could not fit."""
+    def write_fit(
+        self, tables: dict[str, pd.DataFrame], name_outliers: bool = True, **extra: Any
+    ) -> None:
+        """Write a fit's tables, and say what it could not fit, and which outliers are its own."""
         for name, frame in tables.items():
             self.write(name, frame, **extra)
         residuals = tables["residuals"]
         outliers = residuals[residuals.reason == "outlier"].drop_duplicates(["dataset", "row"])
-        # A fit to another's residuals only inherits that one's outliers.
-        own = outliers.head(0) if self.input.get("residuals") else outliers
+        own = outliers if name_outliers else outliers.head(0)
         is_brief = own.dataset.nunique() <= _LISTED_SETS
         for dataset, rows in own.groupby("dataset").row:
             listed = ", ".join(map(str, rows.head(_LISTED_ROWS))) + ", ..." * (

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from sf6eos.data.axes import GRID_TABLES
 from sf6eos.data.ledger import prior_of, read_ledger
-from sf6eos.data.settings import Settings
+from sf6eos.data.yaml_files import Settings
+from sf6eos.settings.axes import GRID_TABLES
 
 _COEXISTENCE = ("fluid", "binodal", "outlier_limit")
 _UNIFIED = ("fluid", "range", "unified", "outlier_limit")
@@ -16,6 +16,7 @@ _KEYS = {
     "ingest_observations": ("fluid", "range", "ledger"),
     "convert_meniscus": ("meniscus", *_COEXISTENCE),
     "choose_trust": ("binodal", *_UNIFIED, "prior_variance"),
+    "fit_coexistence": (*_COEXISTENCE, "prior_variance"),
     "fit_binodal": (*_COEXISTENCE, "prior_variance"),
     "fit_unified": (*_UNIFIED, "prior_variance"),
     "fit_without_sets": ("binodal", *_UNIFIED, "prior_variance"),

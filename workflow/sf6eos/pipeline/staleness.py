@@ -12,9 +12,9 @@ from collections.abc import Iterable
 from functools import cache, cached_property
 from pathlib import Path
 
-from sf6eos.data.artifacts import read_metadata
-from sf6eos.data.settings import Settings
+from sf6eos.data.yaml_files import Settings
 from sf6eos.pipeline.audit import Auditor
+from sf6eos.storage.artifacts import read_metadata
 
 MARKER_PREFIX = ".snakemake/sf6eos/stale."
 # Snakemake notes here the jobs that were cut off, and runs them again.

@@ -8,8 +8,8 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from sf6eos.data.artifacts import open_artifact
 from sf6eos.pipeline.failures import causes_since, warnings_since
+from sf6eos.storage.artifacts import open_artifact
 
 _WIDTH = 100
 _TARGETS = ("all", "default")  # rules that only ask for files
@@ -88,7 +88,10 @@ def summary(results: Path, start: float, shown_from: Path, early_end: str = "") 
             lines.append(
                 f"{label + ':':<17}{os.path.relpath((results / name).resolve(), shown_from)}"
             )
-    fits = [results / "fits" / model / "parameters.parquet" for model in ("unified", "binodal")]
+    fits = [
+        results / "fits" / model / "parameters.parquet"
+        for model in ("unified", "coexistence", "binodal")
+    ]
     if fit := next(filter(is_current, fits), None):
         lines.append(_wrapped("Critical point:  ", _critical_point(fit)))
     warnings = warnings_since(results / "logs", start)

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from sf6eos.arrays import Array
+from sf6eos.data.quantities import SIDES
 from sf6eos.fluid import FluidRange
 from sf6eos.models.helmholtz import A_W, HelmholtzModel
 from sf6eos.properties.rows import (
     PHASE_PROPERTIES,
-    SIDES,
     STATE_COLUMNS,
     Phase,
     Rows,

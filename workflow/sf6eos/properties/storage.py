@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from sf6eos.data.artifacts import read_artifact, read_metadata
 from sf6eos.errors import ArtifactError
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.locations import PACKAGE
 from sf6eos.models.regular_terms import EXPONENT_NAMES, RegularTerms
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.properties.equation import Equation
+from sf6eos.storage.artifacts import read_artifact, read_metadata
 from sf6eos.version import __version__
 
 BUNDLED_FIT = PACKAGE / "resources" / "fit"

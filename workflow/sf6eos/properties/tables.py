@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from sf6eos.arrays import Array, blocks
-from sf6eos.data.artifacts import to_arrow
-from sf6eos.data.axes import AUTO, GRID_TABLES, MOST_AUTO_VALUES, axis_length
 from sf6eos.properties.equation import ZEROS, Equation
+from sf6eos.settings.axes import AUTO, GRID_TABLES, MOST_AUTO_VALUES, axis_length
+from sf6eos.storage.artifacts import to_arrow
 
 _BATCH = 65536
 # Automatic axes. The critical region spans these multiples of Tc and rho_c, as that of SF6 does.

@@ -7,8 +7,9 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import CALORIC, CRITICAL
-from sf6eos.fitting.set_statistics import relative
-from sf6eos.fitting.unified_tables import COLUMN_OF_CALORIC, SATURATION_COLUMN, state_densities
+from sf6eos.fitting.equation.branches import COLUMN_OF_CALORIC
+from sf6eos.fitting.equation.tables import SATURATION_COLUMN, state_densities
+from sf6eos.fitting.sets.statistics import relative
 from sf6eos.properties.equation import Equation
 from sf6eos.report.chapters.gravity import predicted_heights
 from sf6eos.report.deviations import CRITICAL_REGION, deviation, region, std_column

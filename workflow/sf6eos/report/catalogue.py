@@ -19,6 +19,7 @@ class Chapter(NamedTuple):
     needs: tuple[str, ...]
     items: tuple[Item, ...]
     more_modules: tuple[str, ...] = ()
+    home: str = ""  # the module that builds its items, if that is not in report.chapters
 
     @property
     def figures(self) -> list[Item]:
@@ -33,17 +34,18 @@ def _figure(name: str, title: str) -> Item:
     return Item(name, title, True)
 
 
+_SUMMARISED = ("unified", "ingest", "coexistence", "agreement", "trust", "prediction")
 CHAPTERS = {
     "summary": Chapter(
         "Summary",
         "",
-        ("unified", "ingest", "binodal", "combined", "zeno", "agreement", "trust", "prediction"),
+        (*_SUMMARISED, "binodal", "combined", "zeno"),
         (_table("summary", "Summary"),),
     ),
     "data": Chapter(
         "The data",
         "What the ledger lists, and every observation that a fit did not use.",
-        ("unified", "ingest", "binodal"),
+        ("unified", "ingest", "coexistence"),
         (
             _table("data_sets", "Data sets"),
             _figure("data_coverage", "Where the data lie"),
@@ -57,7 +59,7 @@ CHAPTERS = {
         "The measured sets",
         "How each measured set agrees with the equation and with the others, and what it does to "
         "the tables.",
-        ("unified", "ingest", "binodal", "sets", "trust"),
+        ("unified", "ingest", "coexistence", "sets", "trust"),
         (
             _figure("laboratory_comparison", "The laboratories compared"),
             _table("laboratory_offsets", "Offsets, and who was outvoted"),
@@ -156,7 +158,8 @@ CHAPTERS = {
             _figure("binodal_w_gw", "Paper's figure 10: W and GW"),
             _figure("binodal_against_gw", "Table 4 against GW, at equal T and at equal τ"),
         ),
-        more_modules=("coexistence_figures",),
+        more_modules=("figures",),
+        home="papers.ustyuzhanin.chapter",
     ),
     "combined": Chapter(
         "The combined equation",
@@ -172,6 +175,7 @@ CHAPTERS = {
             _figure("full_cv_isotherms", "Full cv on isotherms"),
             _table("flagged_cv", "Where cv is undefined"),
         ),
+        home="papers.bezverkhy.chapter",
     ),
     "scaling": Chapter(
         "Scaling functions",
@@ -182,6 +186,7 @@ CHAPTERS = {
             _table("universal_ratios", "Exponents and universal ratios"),
             _figure("scaling_functions", "h(x) against the linear model"),
         ),
+        home="papers.rykov.chapter",
     ),
     "zeno": Chapter(
         "The Zeno-line virial equation",
@@ -197,6 +202,7 @@ CHAPTERS = {
             _table("zeno_sf6_parameters", "Parameters for SF6"),
             _figure("zeno_sf6_deviations", "SF6 against the unified equation"),
         ),
+        home="papers.apfelbaum.chapter",
     ),
     "gravity": Chapter(
         "The meniscus under gravity",
@@ -216,6 +222,7 @@ CHAPTERS = {
             _figure("model_maps", "Deviation from GW over the T-p plane"),
             _figure("local_exponents", "Local critical exponents"),
         ),
+        home="papers.side_by_side",
     ),
     "reproduction": Chapter(
         "What reproduces",
@@ -226,13 +233,12 @@ CHAPTERS = {
             _table("findings", "Findings"),
             _table("reproduction", "Printed and computed results"),
         ),
+        home="papers.reproduction",
     ),
 }
 # For another fluid: none of the chapters on the SF6 papers, and "the reference" in place of GW.
 _OTHER_FLUIDS = {
-    "summary": CHAPTERS["summary"]._replace(
-        needs=("unified", "ingest", "binodal", "agreement", "trust", "prediction")
-    ),
+    "summary": CHAPTERS["summary"]._replace(needs=_SUMMARISED),
     "data": CHAPTERS["data"],
     "sets": CHAPTERS["sets"],
     "prediction": CHAPTERS["prediction"],
@@ -264,4 +270,5 @@ def chapters_for(is_sf6: bool) -> dict[str, Chapter]:
 
 
 def chapter_modules(name: str) -> list[str]:
-    return [f"sf6eos.report.chapters.{module}" for module in (name, *CHAPTERS[name].more_modules)]
+    home = f"sf6eos.{CHAPTERS[name].home or f'report.chapters.{name}'}"
+    return [home, *(f"{home.rpartition('.')[0]}.{own}" for own in CHAPTERS[name].more_modules)]

@@ -8,10 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sf6eos.words import counted, listed
-
-__all__ = ["Figure", "Panel", "Series", "Stored", "Table", "counted", "listed", "with_error"]
-
 Stored = tuple[pd.DataFrame, dict[str, Any]]
 
 

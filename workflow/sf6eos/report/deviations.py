@@ -10,7 +10,6 @@ from sf6eos.models.helmholtz import CriticalPoint
 
 CRITICAL_REGION = "critical region"
 OUTSIDE = "all outside the critical region"
-SATURATION = "saturation up to 315 K"
 
 
 def std_column(column: str) -> str:

@@ -4,9 +4,6 @@ import numpy as np
 
 from sf6eos.arrays import Array
 from sf6eos.fluid import SF6, Fluid
-from sf6eos.models import helmholtz
-
-CRITICAL_TAU, CRITICAL_D = helmholtz.CRITICAL_TAU, helmholtz.CRITICAL_D
 
 
 def lowest_pressure(fluid: Fluid) -> float:

@@ -1,4 +1,4 @@
-"""The values of CoolProp and teqp that the report compares with. All are calculated.
+"""The values of CoolProp that the report compares with. All are calculated.
 
 One rule calls this module, since CoolProp takes seconds to load.
 """
@@ -7,13 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import teqp
 from CoolProp import CoolProp
 
 from sf6eos.arrays import Array
-from sf6eos.fluid import SF6, Fluid
-from sf6eos.models import combined
-from sf6eos.published import APFELBAUM, NIST_SRD134, USTYUZHANIN
+from sf6eos.fluid import Fluid
+from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
 from sf6eos.reference.description import coolprop_state
 from sf6eos.reference.values import saturation_values
 from sf6eos.report import grids
@@ -27,14 +25,13 @@ _OUTPUTS = {
     "w_m_s": CoolProp.ispeed_sound,
     "kappa_T_1_Pa": CoolProp.iisothermal_compressibility,
 }
-_TRANSPORT = {"viscosity_Pa_s": CoolProp.iviscosity, "conductivity_W_mK": CoolProp.iconductivity}
 _PAIRS = {"p_Pa": CoolProp.PT_INPUTS, "rho_kg_m3": CoolProp.DmassT_INPUTS}
 _DILUTE_KG_M3 = 1e-6
 # A third of the random states lie below this multiple of Tc, where the liquid is.
 _LIQUID_REACH = 1.13
 
 
-class _Reference:
+class ReferenceTables:
     def __init__(self, fluid: Fluid) -> None:
         self.fluid, self.state = fluid, coolprop_state(fluid.name)
         self.Tc, self.rho_c = self.state.T_critical(), self.state.rhomass_critical()
@@ -79,7 +76,7 @@ class _Reference:
         )
         lowest = grids.lowest_pressure(self.fluid)
         p = np.exp(random.uniform(np.log(lowest), np.log(limits.p_max_Pa), len(T)))
-        tau, D = random.uniform(-1, 1, (2, 2500)) * [[grids.CRITICAL_TAU], [grids.CRITICAL_D]]
+        tau, D = random.uniform(-1, 1, (2, 2500)) * [[CRITICAL_TAU], [CRITICAL_D]]
         isotherms = Tc * (1 + np.array(grids.PHASE_TAU))[:, None]
         return [
             self.states("random", T, "p_Pa", p),
@@ -100,42 +97,12 @@ class _Reference:
             ),
         ]
 
-    def sf6_states(self, random: pd.DataFrame) -> list[pd.DataFrame]:
-        Tc, rho_c, some = self.Tc, self.rho_c, random[::3]
-        isotherms = Tc * (1 + np.array(grids.CONDUCTIVITY_TAU))[:, None]
-        return [
-            self.states("map", grids.MAP_T[:, None], "p_Pa", grids.MAP_P),
-            self.states(
-                "cv isotherms", grids.CV_ISOTHERMS[:, None], "rho_kg_m3", grids.CV_DENSITIES
-            ),
-            self.states(
-                "cv isochore", combined.TC * (1 + grids.CV_DISTANCES), "rho_kg_m3", combined.RHO_C
-            ),
-            self.states("transport", some.T_K.to_numpy(), "p_Pa", some.p_Pa.to_numpy(), _TRANSPORT),
-            self.states(
-                "conductivity isotherms",
-                isotherms,
-                "rho_kg_m3",
-                rho_c * grids.ISOTHERM_W,
-                _TRANSPORT,
-            ),
-            self.states(
-                "conductivity isochore", Tc * (1 + grids.DISTANCES), "rho_kg_m3", rho_c, _TRANSPORT
-            ),
-        ]
-
     def saturation_tables(self) -> list[pd.DataFrame]:
         parting = grids.classical_from(self.fluid)
         far = np.linspace(self.fluid.range.coldest_liquid_K + 0.05, parting, 120)
         T = np.append(far, np.linspace(parting, 0.9996 * self.Tc, 19)[1:])
-        tables = [
-            self.saturation("curve", T),
-            self.saturation("exponents", self.Tc * (1 - grids.DISTANCES)),
-        ]
-        if self.fluid.is_sf6:
-            for purpose, Tc in (("equal T", USTYUZHANIN["table4"]["Tc"]), ("equal tau", self.Tc)):
-                tables.append(self.saturation(purpose, Tc * (1 - grids.BINODAL_DISTANCES)))
-        return tables
+        near = self.Tc * (1 - grids.DISTANCES)
+        return [self.saturation("curve", T), self.saturation("exponents", near)]
 
     def virial(self, purpose: str, T: Array) -> pd.DataFrame:
         rows, state = [], coolprop_state(self.fluid.name)
@@ -172,45 +139,3 @@ class _Reference:
             ],
             ignore_index=True,
         )
-
-
-def _other_fluids() -> pd.DataFrame:
-    """Isotherms in the units of the Zeno-line paper: reduced, or K, g/cm3 and atm. One more row
-    holds the Lennard-Jones fluid's enthalpy of vaporisation at its triple point."""
-    thol, pure = teqp.make_model({"kind": "LJ126_TholJPCRD2016", "model": {}}), np.ones(1)
-    methane, rows = coolprop_state("Methane"), []
-    for name in ("Lennard-Jones", "methane"):
-        temperatures, densities = grids.ZENO_ISOTHERMS[name]
-        for T in temperatures:
-            for n in densities:
-                if name == "methane":
-                    methane.update(CoolProp.DmassT_INPUTS, 1000 * n, T)
-                    P = methane.p() / 101325
-                else:
-                    P = n * T * (1 + thol.get_Ar01(T, n, pure))
-                rows.append((name, "calculated", float(T), n, P, np.nan))
-    triple = APFELBAUM["enthalpy"]["T"]
-    for T in (triple - 5e-4, triple, triple + 5e-4):  # and at the ends of that T's rounding
-        densities = thol.pure_VLE_T(T, 0.85, 0.001, 50)
-        liquid, vapour = (
-            T * (thol.get_Ar10(T, n, pure) + thol.get_Ar01(T, n, pure)) for n in densities
-        )
-        rows.append(
-            ("Lennard-Jones boiling", "calculated", T, densities[0], np.nan, vapour - liquid)
-        )
-    return pd.DataFrame(rows, columns=["purpose", "origin", "T", "n", "P", "h_vaporisation"])
-
-
-def reference_tables(fluid: Fluid = SF6) -> dict[str, pd.DataFrame]:
-    reference, limits = _Reference(fluid), fluid.range
-    states = reference.common_states()
-    virial = [
-        reference.virial("B2", np.linspace(np.ceil(limits.coldest_liquid_K), limits.T_max_K, 81))
-    ]
-    if fluid.is_sf6:
-        states += reference.sf6_states(states[0])
-        virial.append(reference.virial("NIST", np.array(NIST_SRD134["T_K"])))
-    parts = {"states": states, "saturation": reference.saturation_tables(), "virial": virial}
-    tables = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
-    tables["extrapolation"] = reference.extrapolation()
-    return tables | ({"fluids": _other_fluids()} if fluid.is_sf6 else {})

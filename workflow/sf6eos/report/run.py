@@ -9,15 +9,15 @@ from typing import Any
 
 import pandas as pd
 
-from sf6eos.data.artifacts import read_artifact
 from sf6eos.data.compounds import is_sf6
 from sf6eos.errors import DomainError, Sf6eosError
 from sf6eos.fitting.results import parameters_of
-from sf6eos.models.binodal import Binodal
+from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import load_fit
 from sf6eos.report.catalogue import chapter_modules, chapters_for
 from sf6eos.report.content import Figure, Stored, Table
+from sf6eos.storage.artifacts import read_artifact
 
 
 class Run:
@@ -67,9 +67,9 @@ class Run:
     def fitted_variants(self, model: str) -> list[str]:
         return list(self[f"{model}/status"].query("fitted").variant)
 
-    def curve(self, variant: str) -> Binodal:
+    def curve(self, variant: str) -> CoexistenceCurve:
         form = next((f for f in ("equation1", "rectilinear") if variant.startswith(f)), "full")
-        return Binodal(self.parameters("binodal", variant), form)
+        return CoexistenceCurve(self.parameters("binodal", variant), form)
 
     def reference(self, table: str, purpose: str) -> pd.DataFrame:
         frame = self[f"compare/reference_{table}"]

@@ -6,11 +6,12 @@ from sf6eos.models.helmholtz import A_W, A_WT, STIFFNESS
 from sf6eos.properties.derivatives import phase_identification_parameter
 from sf6eos.published import NIST_SRD134
 from sf6eos.report import grids
-from sf6eos.report.content import Figure, Panel, Series, listed
+from sf6eos.report.content import Figure, Panel, Series
 from sf6eos.report.deviations import deviation
 from sf6eos.report.exponents import exponent_figure, of_equation_and_reference
 from sf6eos.report.run import Run
 from sf6eos.solvers import ideal_curves as curves
+from sf6eos.words import listed
 
 # NIST states cp0 to the first of these percentages up to this T, and to the second above it.
 _NIST_CP0, _NIST_CP0_T = (1.0, 0.1), 245

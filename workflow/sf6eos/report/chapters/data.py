@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.data.quantities import in_words
-from sf6eos.data.records import SET_ASIDE
+from sf6eos.data.readers.records import SET_ASIDE
 from sf6eos.fitting.results import OUTLIER, SET_FAR_OFF
-from sf6eos.report.content import Figure, Panel, Series, Table, counted
+from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
+from sf6eos.words import counted
 
 # What identifies an observation, which both fits may list.
 VALUE_KEY = ["dataset", "row", "quantity"]
@@ -17,13 +18,15 @@ _PLACE = ["fit", "dataset", "row", "origin", "quantity", "T_K", "observed", "uni
 
 def fit_residuals(run: Run) -> pd.DataFrame:
     """Of the two fits behind the tables."""
-    binodal = run.residuals("binodal", "direct").assign(fit="binodal")
+    binodal = run["coexistence/residuals"].assign(fit="binodal")
     return pd.concat([binodal, run["unified/residuals"].assign(fit="unified")], ignore_index=True)
 
 
 def fit_votes(run: Run) -> pd.DataFrame:
     """Of the measured groups that entered the two fits."""
-    table = pd.concat([run[f"{fit}/votes"].assign(fit=fit) for fit in ("binodal", "unified")])
+    table = pd.concat(
+        [run["coexistence/votes"].assign(fit="binodal"), run["unified/votes"].assign(fit="unified")]
+    )
     return table.query("origin == 'measured' and values > 0")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.errors import DomainError
-from sf6eos.fitting.coexistence import coexistence_observations
+from sf6eos.fitting.coexistence.fit import coexistence_observations
 from sf6eos.models.meniscus import Cell
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run

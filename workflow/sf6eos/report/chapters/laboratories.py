@@ -7,7 +7,7 @@ import pandas as pd
 
 from sf6eos.data.quantities import CRITICAL, SHARED_FRACTION, in_words
 from sf6eos.errors import DomainError
-from sf6eos.fitting.set_statistics import (
+from sf6eos.fitting.sets.statistics import (
     COVERAGE,
     relative,
     uncertainty_of_mean,

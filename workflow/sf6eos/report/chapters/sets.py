@@ -9,17 +9,17 @@ from scipy.spatial import KDTree
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import SIDES, in_words
 from sf6eos.errors import DomainError
+from sf6eos.fitting.equation.tables import SATURATION_COLUMN
 from sf6eos.fitting.results import is_set_aside
-from sf6eos.fitting.set_statistics import COVERAGE, against_prior, between_sets, relative, unit_of
-from sf6eos.fitting.unified_tables import SATURATION_COLUMN
+from sf6eos.fitting.sets.statistics import COVERAGE, against_prior, between_sets, relative, unit_of
 from sf6eos.fitting.voters import REACH
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.uncertainty import Propagation
 from sf6eos.report import grids
 from sf6eos.report.chapters.data import VALUE_KEY, fit_residuals
-from sf6eos.report.content import Figure, Panel, Series, Table, counted
+from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
-from sf6eos.words import some
+from sf6eos.words import counted, some
 
 _MAPPED = {"density": "rho", "cv": "cv", "cp": "cp", "speed_of_sound": "w"}
 

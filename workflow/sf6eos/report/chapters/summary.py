@@ -10,10 +10,10 @@ import pandas as pd
 
 from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import in_words
-from sf6eos.fitting.held_out import mean_ratio
 from sf6eos.fitting.least_squares import rms
 from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
-from sf6eos.fitting.set_statistics import (
+from sf6eos.fitting.sets.held_out import mean_ratio
+from sf6eos.fitting.sets.statistics import (
     COVERAGE,
     disagreement_sentences,
     relative,
@@ -33,11 +33,11 @@ from sf6eos.report.chapters.data import (
 )
 from sf6eos.report.chapters.laboratories import trust_sentence
 from sf6eos.report.chapters.sets import conflict_sentences, measured_share
-from sf6eos.report.content import Table, counted, listed
+from sf6eos.report.content import Table
 from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE
 from sf6eos.report.notices import range_notice, stand_in_notice
 from sf6eos.report.run import Run
-from sf6eos.words import some
+from sf6eos.words import counted, listed, some
 
 # With fewer groups, a mean over them says little.
 _FEWEST_PREDICTED = 5
@@ -197,7 +197,7 @@ def _about_fits(run: Run) -> Iterator[_Sentence]:
             f"{'above' if gap > 0 else 'below'} Funke's; published values span 318.710 to 318.723 "
             "K."
         )
-    stuck = run["binodal/parameters"].query("variant == 'direct' and status == 'at_bound'").name
+    stuck = run["coexistence/parameters"].query("status == 'at_bound'").name
     if len(stuck):
         names = listed([_AMPLITUDES.get(name, name) for name in stuck])
         yield _Sentence(f"The coexistence fit ends on a bound for {names}.")

@@ -6,9 +6,10 @@ import pandas as pd
 from sf6eos.errors import DomainError
 from sf6eos.published import NIST_SRD134
 from sf6eos.report import grids
-from sf6eos.report.content import Figure, Panel, Series, Table, counted, listed
+from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.deviations import deviation, region, statistics
 from sf6eos.report.run import Run
+from sf6eos.words import counted, listed
 
 _COMPARED = {"viscosity": "viscosity_Pa_s", "conductivity": "conductivity_W_mK"}
 _FAR_FROM_TC_K, _DILUTE_PA = 20, 1.0

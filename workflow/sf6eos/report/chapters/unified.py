@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.data.quantities import SATURATED_CALORIC, SATURATED_DENSITIES, in_words
+from sf6eos.fitting.equation.tables import COLUMN_OF_PROPERTY, COLUMN_OF_SATURATED
 from sf6eos.fitting.results import is_set_aside
-from sf6eos.fitting.set_statistics import relative, unit_of
-from sf6eos.fitting.unified_tables import COLUMN_OF_PROPERTY, COLUMN_OF_SATURATED
+from sf6eos.fitting.sets.statistics import relative, unit_of
 from sf6eos.fluid import MEASURED_CRITICAL_POINT
+from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
 from sf6eos.report import grids
 from sf6eos.report.against_data import against_data
 from sf6eos.report.chapters.data import OTHER_SETS, set_labels
-from sf6eos.report.content import Figure, Panel, Series, Table, counted
+from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.deviations import (
     CRITICAL_REGION,
     OUTSIDE,
@@ -23,6 +24,7 @@ from sf6eos.report.deviations import (
     std_column,
 )
 from sf6eos.report.run import Run
+from sf6eos.words import counted
 
 _CRITICAL_PARAMETERS = (("Tc", "T", "K"), ("rho_c", "rho", "kg_m3"), ("p_c", "p", "Pa"))
 _BAND_BINS = 16
@@ -163,8 +165,8 @@ def deviations_from_reference(run: Run) -> Table:
     overall = table[table.quantity.isin(COLUMN_OF_PROPERTY)].assign(region=OUTSIDE)
     return Table(
         f"100 ({name} − equation)/{name} on seeded random states that were not fitted. The "
-        f"critical region is |T/Tc − 1| < {grids.CRITICAL_TAU} and |ρ/ρc − 1| < "
-        f"{grids.CRITICAL_D}.",
+        f"critical region is |T/Tc − 1| < {CRITICAL_TAU} and |ρ/ρc − 1| < "
+        f"{CRITICAL_D}.",
         statistics(pd.concat([overall, table]), ["region", "quantity"]),
         digits=2,
         worst="mean_absolute_percent",

@@ -1,0 +1,120 @@
+import errno
+import runpy
+
+import pandas as pd
+import pytest
+import yaml
+
+from sf6eos.data.ledger import read_ledger
+from sf6eos.errors import InputError
+from sf6eos.locations import resource
+from sf6eos.pipeline.lock import claim
+from sf6eos.settings.axes import row_count
+from sf6eos.settings.config import complete_config
+from support import ROOT
+
+ENTRY = "mine:\n  file: a.csv\n  kind: saturation\n  origin: measured\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (ENTRY.replace("origin", "orign"), "mine: unknown key 'orign'; did you mean 'origin'"),
+        (ENTRY.replace("saturation", "saturated"), "mine.kind"),
+        (ENTRY.replace("saturation", "meniscus"), "'cell' is a required"),
+        (ENTRY + ENTRY, "line 5, column 1: the key 'mine' is given twice"),
+        (ENTRY + "  replaces: [standin]\n", "'standin' is not one of"),
+        (ENTRY + "  exclude: [{rows: [3]}]\n", "'reason' is a required"),
+        (ENTRY + "  citation: a: b\n", "line 5"),
+        (ENTRY, "a.csv does not exist"),
+        ("a: &a [*a, *a]\n", "limit"),
+        ("", "top level"),
+    ],
+)
+def test_ledger_mistakes(tmp_path, text, message):
+    (tmp_path / "datasets.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_ledger(tmp_path / "datasets.yaml")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
+def test_a_ledger_saved_on_windows(tmp_path, encoding):
+    (tmp_path / "datasets.yaml").write_text(
+        ENTRY + "  citation: Журнал опытов\n", encoding, newline="\r\n"
+    )
+    assert read_ledger(tmp_path / "datasets.yaml", check_files=False)[0].citation == "Журнал опытов"
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"tabels": {}}, "did you mean 'tables'"),
+        ({"unified": {"gamma_pus": 1}}, "unified: unknown key 'gamma_pus'"),
+        ({"tables": {"single_phase": {"T_K": {"steps": 2}}}}, "did you mean 'step'"),
+        ({"tables": {"zero": "NBP"}}, "tables.zero"),
+        ({"tables": {"single_phase": {"T_K": {"stop": 100}}}}, "below start"),
+        ({"tables": {"single_phase": {"T_K": {"step": "1e-6"}}}}, "above the limit"),
+        ({"unified": {"ridge": float("nan")}}, "not a finite number"),
+    ],
+)
+def test_config_mistakes(given, message):
+    with pytest.raises(InputError, match=message):
+        complete_config(given)
+
+
+def test_a_partial_config_takes_the_shipped_defaults():
+    config = complete_config({"tables": {"single_phase": {"p_MPa": [1, 2]}}})
+    assert row_count(config["tables"], "single_phase") == 2 * 403
+
+
+def test_read_uses_the_ledger_beside_the_file_and_keeps_text_as_text(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("T_K,p\n300,2.4\n")
+    (tmp_path / "datasets.yaml").write_text(
+        ENTRY + "  columns: {p: {unit: MPa}}\n  exclude: [{rows: [2], reason: '=1+1'}]\n"
+    )
+    assert (
+        cli("read", tmp_path / "a.csv").splitlines()[1]
+        == "vapour_pressure,300.0,2400000.0,2400000.0,,,,,,Pa,'=1+1"
+    )
+
+
+def test_the_standins_are_what_their_script_makes(tmp_path):
+    runpy.run_path(str(ROOT / "raw_data" / "make_standins.py"))["main"](tmp_path)
+    assert len(pd.read_csv(tmp_path / "standin_pvt.csv")) == 555
+    for name in ("pvt", "saturation", "wide_range"):
+        made, kept = (
+            pd.read_csv(folder / f"standin_{name}.csv") for folder in (tmp_path, ROOT / "raw_data")
+        )
+        pd.testing.assert_frame_equal(made, kept, rtol=1e-7)
+
+
+def test_the_advice_for_a_height_without_a_cell_is_a_valid_ledger_entry(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("T_K,h_mm\n318,1\n")
+    advice = cli("read", tmp_path / "a.csv", "--kind", "meniscus", status=2).splitlines()[-1]
+    (tmp_path / "datasets.yaml").write_text(ENTRY.replace("saturation", "meniscus") + advice)
+    assert "meniscus_height,318.0,,0.2," in cli("read", tmp_path / "a.csv")
+
+
+def test_the_shipped_config_spells_out_the_defaults():
+    shipped, defaults = (
+        yaml.safe_load(path.read_text(encoding="utf-8"))
+        for path in (ROOT / "config" / "config.yaml", resource("defaults.yaml"))
+    )
+    assert shipped == defaults
+
+
+def test_a_folder_that_cannot_be_locked_gives_a_warning(tmp_path, monkeypatch, capsys):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    claim(tmp_path)
+    assert "cannot be locked" in capsys.readouterr().err
+
+
+def test_the_conda_file_holds_the_pins_itself():
+    """Snakemake copies it away from its folder."""
+    text = (ROOT / "envs" / "requirements.txt").read_text()
+    pins = [line for line in text.splitlines() if not line.startswith("#")]
+    environment = yaml.safe_load((ROOT / "envs" / "environment.yaml").read_text())
+    assert environment["dependencies"][-1] == {"pip": pins}

@@ -1,0 +1,41 @@
+"""What an earlier release stored gives the values that it gave then."""
+
+import pytest
+
+import sf6eos
+from sf6eos.storage.artifacts import is_intact
+from support import ROOT, close
+
+FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1"
+
+
+@pytest.mark.parametrize(
+    ("T", "p", "expected"),
+    [
+        (
+            293.15,
+            6e5,
+            [38.85681275206145, 690.1036494521761, 0.0002480136058480693, 0.02083718153939926],
+        ),
+        (
+            319,
+            3.78e6,
+            [810.9109095097089, 78827.76776154805, 0.5991297355719011, 998.4763122633067],
+        ),
+        (
+            250,
+            1e7,
+            [1771.6305580654991, 876.5476827803581, 0.02478025950313243, 0.13402843579677112],
+        ),
+    ],
+)
+def test_a_fit_of_format_1_gives_its_old_values(T, p, expected):
+    state = sf6eos.load(FORMAT_1).state(T=T, p=p, uncertainty=True).iloc[0]
+    assert [state.rho_kg_m3, state.cp_J_kgK] == close(expected[:2], 1e-9)
+    assert [state.rho_std_kg_m3, state.cp_std_J_kgK] == close(expected[2:], 1e-5)
+
+
+def test_a_fit_of_format_1_is_intact_and_has_the_new_methods():
+    assert all(map(is_intact, FORMAT_1.rglob("*.parquet")))
+    eos = sf6eos.load(FORMAT_1)
+    assert eos.at(T=318.7, quality=0, transport=True).rho_kg_m3 == close(782.2822829826756, 1e-9)

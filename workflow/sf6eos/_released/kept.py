@@ -1,0 +1,75 @@
+"""What the library no longer uses, and keeps only because it was released."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from sf6eos.arrays import Array
+from sf6eos.data.files import sha256
+from sf6eos.data.plausibility import Plausibility
+from sf6eos.data.readers.numbers import Cell
+from sf6eos.data.readers.table.column_checks import settle_columns
+from sf6eos.data.readers.table.header_search import HeaderFinder
+from sf6eos.data.readers.table.layout import Layout
+from sf6eos.data.readers.workbook.sheets import load_sheets
+from sf6eos.fitting.equation.stepping import Descent, LinearisedModel
+from sf6eos.fitting.least_squares import LinearSolution
+from sf6eos.fitting.terms.search import LinearisedSearch
+from sf6eos.fitting.votes import Trust
+from sf6eos.fitting.weighting import Weighting
+from sf6eos.fluid import SF6
+from sf6eos.models.unified import FunctionalForm
+
+SATURATION = "saturation up to 315 K"
+
+
+def fingerprint(paths: Iterable[str]) -> list[str]:
+    return [sha256(path) for path in paths]
+
+
+def read_sheets(content: bytes, path: Path, sheet: str | int | None) -> dict[str, list[list[Cell]]]:
+    return {each.name: each.rows for each in load_sheets(content, path, sheet)}
+
+
+def first_problem(values: dict[str, float], is_sf6: bool) -> tuple[str, str] | None:
+    return Plausibility(SF6 if is_sf6 else None).first_problem(values)
+
+
+@dataclass
+class Solved:
+    """The minimum of the linearised problem, and the weights with which it was found."""
+
+    solution: LinearSolution
+    design: Array
+    weights: Array
+    scales: Array
+
+
+def _descend(
+    self: Descent, weighting: Weighting, max_iterations: int
+) -> tuple[LinearisedModel, Solved]:
+    outcome = self.descend(weighting, max_iterations, Trust())
+    assert self.position is not None
+    model, design = self.position.model, self.position.linear.design(self.position.model)
+    solution, tally = LinearSolution(model.unknowns, outcome.factor), outcome.tally
+    return self.position, Solved(solution, design, tally.weights, tally.scales)
+
+
+def _best_terms(
+    self: LinearisedSearch, count: int, cycles: int, random: np.random.Generator
+) -> FunctionalForm:
+    return self.candidates(count, cycles, random)[0]
+
+
+def _settle(self: HeaderFinder, layout: Layout) -> None:
+    settle_columns(layout, self.dataset)
+
+
+for _owner, _name, _method in (
+    (Descent, "run", _descend),
+    (LinearisedSearch, "run", _best_terms),
+    (HeaderFinder, "settle", _settle),
+):
+    setattr(_owner, _name, _method)

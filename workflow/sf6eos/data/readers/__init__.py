@@ -1,0 +1,1 @@
+"""One package a file format. Each gives a `Reading` of `Record`s in SI units."""

@@ -1,0 +1,83 @@
+"""One row of a source file, in SI units. Every reader yields these."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sf6eos.data.readers.table.headings import DENSITY_FORMS
+from sf6eos.errors import InputError
+
+_MOLAR_GAS_CONSTANT = 8.314462618  # J/(mol K), exact since 2019
+# Begins the note on what could not be right in an archived record.
+SET_ASIDE = "set aside: "
+_PHASE_WORDS = {
+    "liquid": "liquid liq l subcooled жидкость ж",
+    "gas": "gas vapor vapour vap v g superheated газ пар",
+    "two_phase": "two-phase two_phase 2-phase twophase",
+    "solid": "solid crystal",
+    "": "supercritical fluid sc",
+}
+PHASES = {word: phase for phase, words in _PHASE_WORDS.items() for word in words.split()}
+
+
+@dataclass(slots=True)
+class Record:
+    """`phase` is the one that the source states, and `texts` are the cells of a file of states.
+
+    If it `is_combined`, the uncertainty of the measured value holds those of T and p already.
+    """
+
+    row: int
+    values: dict[str, float] = field(default_factory=dict)
+    stds: dict[str, float] = field(default_factory=dict)
+    phase: str | None = None
+    is_calculated: bool = False
+    is_combined: bool = False
+    texts: list[str] = field(default_factory=list)
+
+    def rename(self, names: Mapping[str, str]) -> None:
+        self.values = {names.get(key, key): value for key, value in self.values.items()}
+        self.stds = {names.get(key, key): value for key, value in self.stds.items()}
+
+    def _replace(self, old: str, new: str, value: float) -> None:
+        """The relative uncertainty carries over."""
+        previous, self.values[new] = self.values.pop(old), value
+        if old in self.stds:
+            self.stds[new] = abs(self.stds.pop(old) * value / previous) if previous else 0.0
+
+    def derive_densities(self, molar_mass: float | None) -> None:
+        """From volumes, and from Z = p/(rho R T); with a density given, Z gives the pressure."""
+        values, Z = self.values, self.values.get("compressibility_factor")
+        for volume in [name for name in values if name.endswith("volume")]:
+            self._replace(volume, DENSITY_FORMS[volume], values[volume] and 1 / values[volume])
+        if Z is None or not values.get("temperature"):
+            return
+        if molar_mass is None:
+            raise InputError("Z needs the molar mass: name the fluid by its formula")
+        ratio = Z * _MOLAR_GAS_CONSTANT / molar_mass * values["temperature"]
+        if "pressure" in values and "density" not in values:
+            self._replace("compressibility_factor", "density", ratio and values["pressure"] / ratio)
+        elif "density" in values and "pressure" not in values:
+            self._replace("compressibility_factor", "pressure", ratio * values["density"])
+
+
+@dataclass
+class Reading:
+    """What a file held. `notes` list, by row, all that was inferred or passed over."""
+
+    source: str
+    column_names: Mapping[str, str] = field(default_factory=dict)
+    records: list[Record] = field(default_factory=list)
+    notes: list[tuple[int, str]] = field(default_factory=list)
+    citation: str = ""
+    formula: str | None = None
+    molar_mass: float | None = None
+    temperature_scale: str | None = None
+    headings: list[str] = field(default_factory=list)
+    columns: Mapping[str, int] = field(default_factory=dict)
+
+    def set_aside(self, row: int, cause: str) -> None:
+        self.notes.append((row, SET_ASIDE + cause.removeprefix(f"{self.source}, ")))
+
+    def refusal(self, row: int, quantity: str, cause: str) -> InputError:
+        column = self.column_names.get(quantity, quantity)
+        return InputError(f"{self.source}, row {row}, column {column}: {cause}")

@@ -1,0 +1,57 @@
+"""The values that CoolProp calculated, as the reading of a ledger entry of the kind reference."""
+
+import math
+
+import pandas as pd
+
+from sf6eos.data.quantities import CALORIC, SATURATED_DENSITIES
+from sf6eos.data.readers.records import Reading, Record
+from sf6eos.fluid import Fluid
+
+COLUMNS = {
+    "T_K": "temperature",
+    "p_Pa": "pressure",
+    "rho_kg_m3": "density",
+    "cv_J_kgK": "cv",
+    "cp_J_kgK": "cp",
+    "w_m_s": "speed_of_sound",
+    "vapour_p_Pa": "vapour_pressure",
+    "liquid_rho_kg_m3": "liquid_density",
+    "vapour_rho_kg_m3": "vapour_density",
+    "Tc_K": "critical_temperature",
+    "rho_c_kg_m3": "critical_density",
+}
+_WIDENED = (*CALORIC, *SATURATED_DENSITIES)
+# Assumed, since CoolProp states none: relative and standard. The pressure's matters where the
+# fluid is so compressible that 0.1 % in density would claim far too much.
+ASSUMED_UNCERTAINTY = {
+    "density": 1e-3,
+    "liquid_density": 1e-3,
+    "vapour_density": 1e-3,
+    "vapour_pressure": 1e-3,
+    "pressure": 5e-4,
+    "cv": 0.02,
+    "cp": 0.02,
+    "speed_of_sound": 0.01,
+    "critical_temperature": 1e-4,
+    "critical_density": 5e-3,
+}
+
+
+def read_reference(
+    values: pd.DataFrame, fluid: Fluid, stated: dict[str, tuple[float, bool]]
+) -> Reading:
+    """`values` has `COLUMNS`, and the `widening` of sigmas near Tc. `stated` is the ledger's."""
+    sizes = {name: (size, True) for name, size in ASSUMED_UNCERTAINTY.items()} | stated
+    citation = f"Calculated with CoolProp from {fluid.reference.citation}"
+    reading = Reading("the reference", citation=citation, formula=fluid.formula)
+    reading.notes += [(0, remark) for remark in fluid.remarks]
+    for number, row in enumerate(values.rename(columns=COLUMNS).to_dict("records"), 1):
+        widening = row.pop("widening")
+        record = Record(number, {name: x for name, x in row.items() if not math.isnan(x)})
+        for name in record.values.keys() & sizes.keys():
+            size, relative = sizes[name]
+            record.stds[name] = size * (record.values[name] if relative else 1)
+            record.stds[name] *= widening if name in _WIDENED else 1
+        reading.records.append(record)
+    return reading

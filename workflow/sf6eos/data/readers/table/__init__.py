@@ -1,0 +1,1 @@
+"""Tables as people type, paste and save them."""

@@ -1,0 +1,150 @@
+"""Settle what each column of a table holds, or refuse it with advice that works."""
+
+import json
+from dataclasses import replace
+
+from sf6eos.data.ledger import Dataset
+from sf6eos.data.quantities import CALORIC
+from sf6eos.data.readers.table.headings import (
+    DENSITY_FORMS,
+    DIMENSIONS,
+    PHASE,
+    QUANTITIES,
+    Heading,
+    canonical,
+    is_optional,
+)
+from sf6eos.data.readers.table.layout import Layout
+from sf6eos.data.units import SI, normalise
+from sf6eos.errors import InputError
+
+
+def check_declared_quantities(dataset: Dataset) -> None:
+    known = QUANTITIES[dataset.kind]
+    for text, entry in dataset.columns.items():
+        name = entry.get("quantity") if isinstance(entry, dict) else None
+        if name and canonical(name.removesuffix("_uncertainty"), dataset.kind) not in known:
+            raise InputError(
+                f"ledger entry {dataset.name}, columns.{text}: {name!r} is no quantity of the kind "
+                f"{dataset.kind}; use one of {', '.join(known)}, or add _uncertainty to one"
+            )
+
+
+class _Settler:
+    def __init__(self, layout: Layout, dataset: Dataset) -> None:
+        self.layout, self.dataset, self.kind = layout, dataset, dataset.kind
+        # A file of states is read with no ledger, so only the file itself can be mended.
+        self.has_ledger = dataset.kind != "states"
+        has_phase = any(heading and heading.quantity == PHASE for heading in layout.headings)
+        self.knows_side = has_phase or PHASE in dataset.constants
+
+    def _key(self, column: int) -> str:
+        """How the ledger's `columns` can address it."""
+        names = [normalise(text) for text in self.layout.texts]
+        unique = names[column] and names.count(names[column]) == 1 and self.layout.rows[0]
+        text = self.layout.texts[column].strip()
+        return json.dumps(text, ensure_ascii=False) if unique else str(column + 1)
+
+    def _lacks_side(self, heading: Heading) -> bool:
+        of_a_phase = heading.quantity in ("density", "volume", *CALORIC)
+        return self.kind == "saturation" and of_a_phase and not self.knows_side
+
+    def _advice(self, column: int, heading: Heading) -> str:
+        quantity = heading.quantity or "QUANTITY"
+        example = SI[DIMENSIONS.get(quantity, "ratio")].replace("**", "")
+        if not self.has_ledger:
+            name = self.layout.texts[column].strip().removesuffix(heading.unit).strip(" _,/")
+            return f'Put its unit in the heading, as in "{name} ({example})".'
+        quantity = f"liquid_{quantity}" if self._lacks_side(heading) else quantity
+        suffix = "_uncertainty" if heading.is_uncertainty else ""
+        return (
+            f"Put it in the heading, or add to the ledger entry (UNIT such as {example}):\n"
+            f"  columns:\n    {self._key(column)}: {{quantity: {quantity}{suffix}, unit: UNIT}}\n"
+            "Write `ignore` in place of the braces to leave the column out."
+        )
+
+    def _problem(self, heading: Heading) -> str | None:
+        if heading.quantity not in QUANTITIES[self.kind]:
+            return f"the quantity must be one of {', '.join(QUANTITIES[self.kind])}."
+        if self._lacks_side(heading):
+            name = heading.quantity
+            return f"the heading does not say whether this is liquid_{name} or vapour_{name}."
+        if heading.dimension == "pressure" and len(heading.references) > 1:
+            return "it is called both a gauge and an absolute pressure."
+        if heading.has_unit:
+            return None
+        if not heading.unit.strip():
+            return "the unit is missing, and is never guessed."
+        return f"{heading.unit!r} is not a known unit of {heading.dimension.replace('_', ' ')}."
+
+    def _check_declared_columns(self) -> None:
+        layout = self.layout
+        present = {normalise(text) for text in layout.texts}
+        present |= {str(number) for number in range(1, len(layout.texts) + 1)}
+        for text in self.dataset.columns:
+            if normalise(str(text)) not in present:
+                raise InputError(
+                    f"{layout.grid.source}, row {layout.rows[0]}: the ledger describes a column "
+                    f"{text!r}, but the headings are {', '.join(map(repr, layout.texts))}"
+                )
+
+    def _is_spare(self, heading: Heading, usable: set[tuple[str, bool]]) -> bool:
+        """Beside a proper density column, "rho_calc" or a volume is just another column."""
+        if (DENSITY_FORMS.get(heading.quantity), False) in usable:
+            only_way_to_p = ("pressure", False) not in usable
+            return not (heading.quantity == "compressibility_factor" and only_way_to_p)
+        if heading.quantity == "compressibility_factor" and ("volume", False) in usable:
+            return ("pressure", False) in usable
+        if self._problem(heading):
+            has_twin = (heading.quantity, heading.is_uncertainty) in usable
+            return has_twin or is_optional(heading.quantity, self.kind)
+        has_value = (heading.quantity, False) in usable or heading.quantity == "temperature"
+        return not (has_value or heading.quantity in self.dataset.constants)
+
+    def _refuse_twin(self, column: int, other: int, quantity: str) -> InputError:
+        advice = f", or add to the ledger entry:\n  columns:\n    {self._key(column)}: ignore"
+        return InputError(
+            f"{self.layout.place(column)}: column {other + 1} holds {quantity} too. Delete one"
+            + (advice if self.has_ledger else ".")
+        )
+
+    def _check_coverage(self, column: int, heading: Heading) -> None:
+        if heading.coverage_factor is None and self.dataset.coverage_factor is None:
+            advice = ", or its factor to the ledger entry:\n  coverage_factor: 2"
+            raise InputError(
+                f"{self.layout.place(column)}: this is an expanded uncertainty, as a capital U or "
+                "that word says. Add (k=2) to the heading" + (advice if self.has_ledger else ".")
+            )
+
+    def settle(self) -> None:
+        self._check_declared_columns()
+        layout, headings = self.layout, self.layout.headings
+        for column, heading in enumerate(headings):
+            if heading and heading.is_uncertainty and not heading.quantity:
+                owner = headings[column - 1] if column else None
+                headings[column] = replace(heading, quantity=owner.quantity) if owner else None
+                if owner:
+                    name = layout.texts[column].strip()
+                    note = f"column {column + 1} ({name}) is taken as the uncertainty of"
+                    layout.notes.append(f"{note} {owner.quantity.replace('_', ' ')}")
+        usable = {(h.quantity, h.is_uncertainty) for h in headings if h and not self._problem(h)}
+        taken: dict[tuple[str, bool], int] = {}
+        for column, (text, heading) in enumerate(zip(layout.texts, headings, strict=True)):
+            if heading is None or self._is_spare(heading, usable):
+                headings[column] = None
+                if text.strip() and self.has_ledger:
+                    layout.notes.append(f"column {column + 1} ({text.strip()}) is not used")
+            elif problem := self._problem(heading):
+                raise InputError(
+                    f"{layout.place(column)}: {problem} {self._advice(column, heading)}"
+                )
+            elif (key := (heading.quantity, heading.is_uncertainty)) in taken:
+                raise self._refuse_twin(column, taken[key], heading.quantity)
+            else:
+                taken[key] = column
+                self._check_coverage(column, heading)
+
+
+def settle_columns(layout: Layout, dataset: Dataset) -> None:
+    """Leave each quantity with one usable column at most, or refuse the header."""
+    _Settler(layout, dataset).settle()

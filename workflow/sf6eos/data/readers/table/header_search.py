@@ -1,0 +1,151 @@
+"""Find the header of a grid: the row of names, with any row above it and a row of units."""
+
+from dataclasses import replace
+from itertools import islice
+
+from sf6eos.data import limits
+from sf6eos.data.ledger import Dataset
+from sf6eos.data.readers.numbers import Cell, is_missing, is_number
+from sf6eos.data.readers.table.grid import WHITESPACE, Grid, is_comment
+from sf6eos.data.readers.table.headings import DIMENSIONS, Heading, declared_heading, parse_heading
+from sf6eos.data.readers.table.layout import Layout
+from sf6eos.data.readers.table.whitespace import split_headings
+from sf6eos.data.units import is_unit, normalise
+
+Row = tuple[int, list[Cell]]
+_LONGEST_HEADER = 2000
+
+
+def _is_any_unit(text: str) -> bool:
+    return bool(text.strip()) and any(is_unit(text, d) for d in set(DIMENSIONS.values()))
+
+
+def holds_data(grid: Grid, cells: list[Cell]) -> bool:
+    """Whether numbers, not words, make up the row."""
+    words = str(cells[0]).split() if grid.delimiter == WHITESPACE else cells
+    filled = [word for word in words if not is_missing(word)]
+    return not is_comment(cells) and 2 * sum(map(is_number, filled)) > len(filled)
+
+
+class HeaderFinder:
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self._declared = {normalise(str(text)): entry for text, entry in dataset.columns.items()}
+
+    def _entry(self, text: str, column: int | None) -> dict[str, str] | str | None:
+        by_number = None if column is None else self._declared.get(str(column + 1))
+        named = None if is_number(text) else self._declared.get(normalise(text))
+        return by_number if named is None else named
+
+    def _heading(self, text: str) -> Heading | None:
+        if (entry := self._entry(text, None)) is not None:
+            return declared_heading(text, entry, self.dataset.kind)
+        return parse_heading(text, self.dataset.kind)
+
+    def _is_whole(self, text: str) -> bool:
+        heading = self._heading(text)
+        named = heading is not None and bool(heading.quantity) and not heading.unit
+        return normalise(text) in self._declared or named or bool(heading and heading.has_unit)
+
+    def texts(self, grid: Grid, cells: list[Cell]) -> list[str]:
+        if grid.delimiter == WHITESPACE:
+            return split_headings(str(cells[0]).lstrip("#% ")[:_LONGEST_HEADER], self._is_whole)
+        texts: list[str] = []
+        for text in map(str, cells):
+            # "t, °C" loses its quotes in hand-made CSV.
+            bare = grid.delimiter == "," and texts and self._heading(texts[-1])
+            is_unit_of_it = bare and not bare.has_unit and not bare.unit and _is_any_unit(text)
+            if is_unit_of_it and not self._heading(text):
+                texts[-1] += f",{text}"
+            else:
+                texts.append(text)
+        return texts
+
+    def layout(self, grid: Grid, row: int, cells: list[Cell]) -> Layout:
+        """By the headings' own words, and by the ledger's for them."""
+        texts = self.texts(grid, cells)
+        return Layout(grid, [row], texts, [self._heading(text) for text in texts])
+
+    def _add_above(self, layout: Layout, row: int, cells: list[Cell]) -> None:
+        """Words such as Liquid or Gauge, on the line over the names."""
+        joined = False
+        for column, (above, text) in enumerate(zip(map(str, cells), layout.texts, strict=False)):
+            heading = self._heading(f"{above.strip()} {text}") if above.strip() else None
+            is_name = heading and heading.quantity and (heading.has_unit or not heading.unit)
+            if heading and is_name and text.strip() and normalise(text) not in self._declared:
+                layout.texts[column], layout.headings[column] = heading.text, heading
+                joined = True
+        layout.rows += [row] * joined
+
+    def _add_units(self, layout: Layout, row: int, cells: list[Cell]) -> None:
+        units = list(map(str, cells))
+        columns = list(range(len(layout.texts)))
+        if layout.grid.delimiter == WHITESPACE:
+            units = split_headings(units[0].lstrip("# ")[:_LONGEST_HEADER], _is_any_unit)
+            if len(units) != len(columns):
+                columns = [i for i, h in enumerate(layout.headings) if h and not h.has_unit]
+            if len(units) != len(columns):
+                return
+        if any(map(is_number, units)) and holds_data(layout.grid, cells):
+            return
+        named = [unit.lstrip("#") for unit in units if not (is_missing(unit) or is_number(unit))]
+        if sum(map(is_number, units)) > 1 or not any(map(_is_any_unit, named)):
+            return
+        layout.rows.append(row)
+        for column, unit in zip(columns, units, strict=False):
+            heading, text = layout.headings[column], layout.texts[column]
+            if heading and not heading.unit:
+                layout.headings[column] = heading.with_unit(unit.strip(" #/"))
+            elif heading and not is_missing(unit):  # a qualifier under a heading that has its unit
+                layout.headings[column] = replace(heading.with_unit(unit), unit=heading.unit)
+            if self._entry(text, column) is None and not (heading and heading.quantity):
+                both = parse_heading(f"{text} / {unit}", self.dataset.kind)
+                layout.headings[column] = (
+                    both if both and both.quantity else layout.headings[column]
+                )
+
+    def _add_numbered(self, layout: Layout) -> Layout:
+        """The ledger's entries that name a column by its number."""
+        for column, (text, old) in enumerate(zip(layout.texts, layout.headings, strict=True)):
+            if (entry := self._entry("", column)) is not None:
+                new = declared_heading(text, entry, self.dataset.kind)
+                if new and old:
+                    new = replace(new, references=new.references | old.references)
+                    new = new if new.unit else new.with_unit(old.unit)
+                layout.headings[column] = new
+        return layout
+
+    def is_units_row(self, layout: Layout, row: int, cells: list[Cell]) -> bool:
+        trial = replace(layout, rows=[], headings=list(layout.headings))
+        self._add_units(trial, row, cells)
+        return bool(trial.rows) and max(layout.rows) > layout.rows[0]
+
+    def _without_header(self, grid: Grid, start: list[Row]) -> Layout | None:
+        """A file whose columns only the ledger names."""
+        first = next((cells for _, cells in start if holds_data(grid, cells)), None)
+        if first is None or not any(key.isdigit() for key in self._declared):
+            return None
+        width = len(str(first[0]).split() if grid.delimiter == WHITESPACE else first)
+        texts = [f"column {number}" for number in range(1, width + 1)]
+        return Layout(grid, [0], texts, [None] * width)
+
+    def find(self, grid: Grid) -> Layout | None:
+        """The best header above the first row of data; among equals, the last."""
+        best = None
+        start = list(islice(grid.rows(), limits.HEADER_WITHIN_ROWS))
+        for index, (row, cells) in enumerate(start):
+            if holds_data(grid, cells):
+                if best and best.score > 1:
+                    break
+                continue
+            layout = self.layout(grid, row, cells)
+            if layout.score and index and grid.delimiter != WHITESPACE:
+                above = start[index - 1]
+                if above[0] == row - 1 and len(above[1]) > 1:
+                    self._add_above(layout, *above)
+            if layout.score and index + 1 < len(start):
+                self._add_units(layout, *start[index + 1])
+            if layout.score > (best.score - (not is_comment(cells)) if best else 0):
+                best = layout
+        best = best or self._without_header(grid, start)
+        return best and self._add_numbered(best)

@@ -1,0 +1,281 @@
+"""What a column heading means: its quantity, its unit, and whether it is an uncertainty."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from sf6eos.data.qualifiers import GAUGE, split_coverage, split_gauge_marks
+from sf6eos.data.quantities import CALORIC, CRITICAL, SATURATED_CALORIC, SIDES
+from sf6eos.data.units import difference_of, is_unit, tidy
+
+PHASE = "phase"
+_OF_A_PHASE = {
+    "density": "density",
+    "volume": "specific_volume",
+    "cv": "heat_capacity",
+    "cp": "heat_capacity",
+    "speed_of_sound": "speed",
+}
+DIMENSIONS = {
+    "temperature": "temperature",
+    "pressure": "pressure",
+    "vapour_pressure": "pressure",
+    **_OF_A_PHASE,
+    **{f"{side}_{name}": dimension for name, dimension in _OF_A_PHASE.items() for side in SIDES},
+    "compressibility_factor": "ratio",
+    "second_virial": "molar_volume",
+    "viscosity": "viscosity",
+    **dict(zip(CRITICAL, ("temperature", "pressure", "density"), strict=True)),
+    "critical_volume": "specific_volume",
+    "below_Tc": "temperature_difference",
+    "height": "length",
+    "relative_height": "ratio",
+    "enthalpy": "energy",
+    "energy": "energy",
+    "entropy": "heat_capacity",
+    "quality": "ratio",
+    PHASE: "ratio",
+}
+_SINGLE = ("temperature", "pressure", "density")
+QUANTITIES = {
+    "single_phase": (*_SINGLE, *CALORIC, "volume", "compressibility_factor", PHASE),
+    "saturation": (
+        *("temperature", "vapour_pressure", "liquid_density", "vapour_density", "density"),
+        *("liquid_volume", "vapour_volume", *SATURATED_CALORIC, "volume", *CALORIC, PHASE),
+    ),
+    "meniscus": ("temperature", "below_Tc", "height", "relative_height"),
+    "virial": ("temperature", "second_virial"),
+    "viscosity": ("temperature", "pressure", "viscosity"),
+    "critical_point": (*CRITICAL, "critical_volume"),
+    "states": (*_SINGLE, "enthalpy", "entropy", "energy", "quality", "volume", PHASE),
+}
+# A density can also be given as one of these.
+DENSITY_FORMS = {
+    **{f"{of}volume": f"{of}density" for of in ("", "liquid_", "vapour_", "critical_")},
+    "compressibility_factor": "density",
+}
+
+# In these patterns a tilde stands for an optional separator.
+_T = "(?:temperature|temperatur|temp|температура|t|т)"
+_RHO = "(?:rho|ρ|density|dens|плотность|dichte)"
+_P = "(?:pressure|press|pres|давление|druck|p|р)"
+_SAT = "(?:saturated|saturation|sat|s)"
+_MOLAR = "(?:(?:mass|molar|specific)~)?"
+_MOLAR_MARK = "(?:~[mn](?=[ ,/(\\[]))?"
+_SYMBOLS = {
+    "density": _RHO,
+    "volume": "(?:volume|vol|v)",
+    "cv": "(?:[cс]~v|isochoric~heat~capacity)",
+    "cp": "(?:[cс]~[pр]|isobaric~heat~capacity)",
+    "speed_of_sound": "(?:speed~of~sound|sound~(?:speed|spd|velocity)|скорость~звука|w)",
+}
+_SIDE_WORDS = {
+    "liquid": ("liquid|liq|l|жидкости|ж", "'(?!')"),
+    "vapour": ("vapou?r|vap|gas|v|g|пара|газа|п", "''"),
+}
+
+
+def _of_side(name: str, words: str, primes: str) -> str:
+    symbol = _MOLAR + _SYMBOLS[name]
+    primed = f"(?:{symbol}|[pрrd?])" if name == "density" else symbol
+    return (
+        rf"{primed}~{primes}|{symbol}(?:~{_SAT})?~\(?(?:{words})\)?(?:~{_SAT})?"
+        rf"|(?:{_SAT}~)?(?:{words})(?:~phase)?~{symbol}"
+    )
+
+
+def _critical(symbol: str) -> str:
+    return f"(?:crit(?:ical)?~)?{symbol}(?:~(?:crit|cr|c|кр))?"
+
+
+_NAMES = {
+    "temperature": f"{_T}(?:~(?:90|68|48|sat|s))?",
+    "pressure": _P,
+    "vapour_pressure": f"(?:(?:vapou?r|{_SAT})~)?{_P}(?:~(?:{_SAT}|vap|v|σ|нас))?",
+    **{name: _MOLAR + symbol for name, symbol in _SYMBOLS.items()},
+    **{name: _MOLAR + _SYMBOLS[name] + _MOLAR_MARK for name in ("density", "volume")},
+    **{
+        f"{side}_{name}": _of_side(name, *words)
+        for name in _SYMBOLS
+        for side, words in _SIDE_WORDS.items()
+    },
+    "compressibility_factor": r"comp(?:ressibility|r?\.)?~factor|z",
+    "second_virial": "(?:(?:second|2nd)~)?virial(?:~coefficient)?|b(?:~2|~11)?",
+    "viscosity": "(?:dynamic~)?visc(?:osity)?|eta|η",
+    "critical_temperature": _critical(_T),
+    "critical_pressure": _critical(_P),
+    "critical_density": _critical(_MOLAR + _RHO),
+    "critical_volume": _critical(_MOLAR + _SYMBOLS["volume"]),
+    "below_Tc": r"\(?[tт]~[cс]~(?:-|minus)~[tт]\)?|(?:d|δ|∆|delta)~t|below~tc",
+    "height": "(?:meniscus~)?height|h",
+    "relative_height": "relative~height|2h/d|y",
+    "enthalpy": "enthalpy|h",
+    "energy": r"int(?:ernal|\.)?~energy|u",
+    "entropy": "entropy|s",
+    "quality": "(?:vapou?r~)?quality",
+    PHASE: "(?:phase|фаза)$",
+}
+# Letters that name a quantity only with a unit to match: a PDF or a code page turns ρ into these.
+_WEAK_NAMES = {"density": "[pрrd?]", "speed_of_sound": "[cua]"}
+_WEAK_NAMES |= {
+    f"{side}_speed_of_sound": f"[cua]~{words[1]}" for side, words in _SIDE_WORDS.items()
+}
+_SEPARATOR = r"[\s_.,-]?\s?"
+_UNCERTAIN = "(?:uncertainty|unc|sigma|σ|std|sd|error|err|ci|u)"
+_RELATIVE = "(?:_?(?:rel|r))"
+_UNCERTAINTY_FORMS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"(?P<hundred>100[ ·*×]*)?{_UNCERTAIN}(?:_?c)?(?P<relative>,?{_RELATIVE})? ?"
+        r"\((?P<of>[^()]+)\)(?P<unit>.*)",
+        rf"(?:{_UNCERTAIN}(?:_?c)?(?P<relative>{_RELATIVE})?[ _](?:of |in )?|σ)"
+        r"(?P<of>.+)(?P<unit>)",
+        rf"(?P<of>.+?)[ _](?P<relative>rel[ _])?{_UNCERTAIN}(?![^\W_])(?P<unit>.*)",
+    )
+]
+_BARE_UNCERTAINTY = re.compile(
+    rf"(?:±|\+/-|{_UNCERTAIN}(?:_?c)?(?P<relative>{_RELATIVE})?(?![^\W_]))(?P<unit>.*)",
+    re.IGNORECASE,
+)
+_OLD_SCALE = re.compile(rf"{_T}[ _]?(68|48)(?!\d)", re.IGNORECASE)
+_LONGEST_HEADING = 80
+
+
+@dataclass(frozen=True)
+class Heading:
+    """An uncertainty whose `quantity` is empty belongs to the column before it.
+
+    `references` holds "gauge" or "absolute", and `scale` a temperature scale, where the heading
+    says so. A `combined` uncertainty includes those of the state.
+    """
+
+    text: str
+    quantity: str
+    unit: str
+    is_uncertainty: bool = False
+    coverage_factor: float | None = 1.0  # None: expanded, by a factor that is not stated
+    states_coverage: bool = False
+    combined: bool = False
+    references: frozenset[str] = frozenset()
+    scale: str | None = None
+
+    @property
+    def is_relative(self) -> bool:
+        return self.is_uncertainty and bool(self.unit) and is_unit(self.unit, "ratio")
+
+    @property
+    def is_gauge(self) -> bool:
+        return GAUGE in self.references and self.dimension == "pressure"
+
+    @property
+    def dimension(self) -> str:
+        if self.is_relative:
+            return "ratio"
+        dimension = DIMENSIONS[self.quantity]
+        return difference_of(dimension) if self.is_uncertainty else dimension
+
+    @property
+    def has_unit(self) -> bool:
+        if not self.quantity:
+            return bool(self.unit) and any(is_unit(self.unit, d) for d in DIMENSIONS.values())
+        return is_unit(self.unit, self.dimension)
+
+    def with_unit(self, unit: str) -> "Heading":
+        """A unit from another row, or from the ledger, adds its qualifiers to the heading's."""
+        plain, references = split_gauge_marks(tidy(unit))
+        result = replace(self, unit=plain, references=self.references | references)
+        plain, coverage = split_coverage(plain)
+        if not self.is_uncertainty or not (coverage.factor or coverage.expanded):
+            return result
+        stated = coverage.factor is not None
+        return replace(result, unit=plain, coverage_factor=coverage.factor, states_coverage=stated)
+
+
+def _unit_text(rest: str) -> str:
+    pattern = r"^(?:exp|meas|obs)(?![a-z])[\s_,/]*|^in "
+    return re.sub(pattern, "", rest.strip(" _,/:."), flags=re.IGNORECASE).strip()
+
+
+def is_optional(quantity: str, kind: str) -> bool:
+    """Whether the column is just another column, and no mistake, if its unit is not known."""
+    optional = quantity in DENSITY_FORMS or quantity in (*SATURATED_CALORIC, "energy", "quality")
+    return optional or (kind == "saturation" and quantity in CALORIC)
+
+
+def _value_heading(text: str, plain: str, kind: str) -> Heading | None:
+    found = []
+    for quantity in QUANTITIES[kind]:
+        for weak, names in ((False, _NAMES), (True, _WEAK_NAMES)):
+            pattern = names.get(quantity, "(?!)").replace("~", _SEPARATOR)
+            if match := re.match(rf"(?:{pattern})(?![^\W_]|')", plain, re.IGNORECASE):
+                heading = Heading(text, quantity, _unit_text(plain[match.end() :]))
+                bare = not weak and not (heading.unit and is_optional(quantity, kind))
+                if heading.has_unit or bare:
+                    found.append(((heading.has_unit, match.end()), heading))
+    return max(found, key=lambda item: item[0])[1] if found else None
+
+
+def _uncertain_quantity(plain: str, kind: str) -> tuple[str, str] | None:
+    """The quantity of an uncertainty column, or "" if it names none, and its unit."""
+    for form in _UNCERTAINTY_FORMS:
+        match = form.fullmatch(plain)
+        named = match and re.sub(r"[ _,/(\[]*(?:%|percent|pct|ppm)[)\]]?$", "", match["of"])
+        if match and named and (of := _value_heading(plain, named, kind)):
+            unit = _unit_text(match["unit"]) or of.unit or _unit_text(match["of"][len(named) :])
+            over = rf"^(?:{_RHO}|[ptw])'*(?![^\W_])[ ,/]*(?=.*%)"  # u(ρ)/ρ, %
+            unit = re.sub(over, "", unit, flags=re.IGNORECASE)
+            if match.groupdict().get("hundred"):
+                unit = "%"
+            return of.quantity, unit or ("1" if match["relative"] else "")
+    if match := _BARE_UNCERTAINTY.fullmatch(plain):
+        return "", _unit_text(match["unit"]) or ("1" if match["relative"] else "")
+    return None
+
+
+def _with_coverage(heading: Heading, plain: str) -> Heading:
+    coverage = split_coverage(plain)[1]
+    return replace(
+        heading,
+        is_uncertainty=True,
+        coverage_factor=coverage.factor or (None if coverage.expanded else 1.0),
+        states_coverage=coverage.factor is not None,
+        combined=coverage.combined,
+    )
+
+
+@lru_cache(maxsize=4096)
+def parse_heading(text: str, kind: str) -> Heading | None:
+    """None for a column that this kind of table does not use."""
+    plain, references = split_gauge_marks(tidy(text).lstrip("#%/ "))
+    if not plain or len(plain) > _LONGEST_HEADING:
+        return None
+    heading = _value_heading(text, plain, kind)
+    is_value = heading and heading.has_unit
+    if not is_value and (found := _uncertain_quantity(split_coverage(plain)[0], kind)):
+        heading = _with_coverage(Heading(text, *found), plain)
+    if heading is None:
+        return None
+    old = _OLD_SCALE.match(plain)
+    return replace(heading, references=frozenset(references), scale=old and f"IPTS-{old[1]}")
+
+
+def canonical(quantity: str, kind: str) -> str:
+    """The name that a ledger's spelling of a quantity stands for."""
+    quantity = re.sub("^vapor_", "vapour_", quantity)
+    if kind == "critical_point" and f"critical_{quantity}" in DIMENSIONS:
+        return f"critical_{quantity}"
+    return "vapour_pressure" if (kind, quantity) == ("saturation", "pressure") else quantity
+
+
+def declared_heading(text: str, entry: dict[str, str] | str, kind: str) -> Heading | None:
+    """The meaning that the ledger's `columns` gives to a heading. Its qualifiers stay."""
+    if isinstance(entry, str):
+        return None  # "ignore"
+    references = frozenset(split_gauge_marks(tidy(text))[1])
+    heading = parse_heading(text, kind) or Heading(text, "", "", references=references)
+    if "quantity" in entry:
+        quantity = entry["quantity"].removesuffix("_uncertainty")
+        heading = replace(heading, quantity=canonical(quantity, kind), is_uncertainty=False)
+        if quantity != entry["quantity"]:
+            heading = _with_coverage(heading, tidy(text))
+    return heading.with_unit(str(entry["unit"])) if "unit" in entry else heading

@@ -1,0 +1,1 @@
+"""ThermoML, the format of NIST's archive."""

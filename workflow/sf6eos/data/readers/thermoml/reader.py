@@ -1,0 +1,315 @@
+"""Pure-compound data from ThermoML, the IUPAC exchange format."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from sf6eos.data.compounds import Compound, identify
+from sf6eos.data.qualifiers import STANDARD_AMBIENT_PA, factor_of_confidence
+from sf6eos.data.quantities import CALORIC
+from sf6eos.data.readers.records import Reading, Record
+from sf6eos.data.readers.table.headings import DIMENSIONS
+from sf6eos.data.readers.thermoml import document
+from sf6eos.data.readers.thermoml.document import line_of, text_of
+from sf6eos.data.units import conversion
+from sf6eos.errors import InputError
+
+_NORMAL_BOILING = "Normal boiling temperature"
+_QUANTITIES = {
+    "Temperature": "temperature",
+    "Boiling temperature at pressure P": "temperature",
+    _NORMAL_BOILING: "temperature",
+    "Pressure": "pressure",
+    "Vapor or sublimation pressure": "pressure",
+    "Mass density": "density",
+    "Amount density": "density",
+    "Specific volume": "volume",
+    "Molar volume": "volume",
+    "Compressibility factor": "compressibility_factor",
+    "Speed of sound": "speed_of_sound",
+    "Molar heat capacity at constant pressure": "cp",
+    "Specific heat capacity at constant pressure": "cp",
+    "Molar heat capacity at constant volume": "cv",
+    "Specific heat capacity at constant volume": "cv",
+    "2nd virial coefficient": "second_virial",
+    "Critical temperature": "critical_temperature",
+    "Critical pressure": "critical_pressure",
+    "Critical density": "critical_density",
+    "Critical molar volume": "critical_volume",
+    "Critical specific volume": "critical_volume",
+}
+_OF_A_PHASE = {"density", "volume", "compressibility_factor", *CALORIC}
+_SIDES = {"Liquid": "liquid", "Gas": "vapour"}
+_FLUID_PHASES = {*_SIDES, "Fluid (supercritical or subcritical phases)"}
+
+
+class _Assessment(NamedTuple):
+    """The tags of one way to state an uncertainty."""
+
+    number: str
+    standard: str
+    expanded: str
+    factor: str
+    level: str
+    asymmetric_standard: str
+    asymmetric_expanded: str
+
+
+_TAGS = (
+    "UncertAssessNum",
+    "StdUncertValue",
+    "ExpandUncertValue",
+    "CoverageFactor",
+    "UncertLevOfConfid",
+)
+_COMBINED, _OWN = (
+    _Assessment._make(
+        [*(f"n{kind}{tag}" for tag in _TAGS), f"Asym{kind}StdUncert", f"Asym{kind}ExpandUncert"]
+    )
+    for kind in ("Comb", "")
+)
+
+
+class _Entry(NamedTuple):
+    """A number of a data point: the element that holds it, and the one that defines it."""
+
+    label: str
+    phase: str
+    holder: Element
+    tag: str
+    definition: Element
+
+
+class _Skipped(Exception):
+    """The reason why a property is not read."""
+
+
+class _BlockReader:
+    def __init__(
+        self, reading: Reading, block: Element, conditions: list[tuple[Record, str]], lenient: bool
+    ) -> None:
+        """`conditions` collects saturated values that only say where another was measured."""
+        self.reading, self.block, self.conditions = reading, block, conditions
+        self.lenient = lenient
+        self.phases = {text_of(phase, "ePhase") for phase in block.findall("PhaseID")}
+        self.variables = {text_of(v, "nVarNumber"): v for v in block.findall("Variable")}
+        self.constraints = block.findall("Constraint")
+
+    def _note(self, element: Element, note: str) -> None:
+        self.reading.notes.append((line_of(element), note))
+
+    def _number(self, holder: Element, tag: str) -> Decimal:
+        try:
+            if math.isfinite(number := Decimal(text_of(holder, tag))):
+                return Decimal(repr(float(number)))
+        except (InvalidOperation, ValueError):
+            pass
+        found = holder.find(tag)
+        line = line_of(holder if found is None else found)
+        raise self.reading.refusal(line, tag, f"{text_of(holder, tag)[:40]!r} is not a number")
+
+    def _size(self, item: Element, tag: str, asymmetric: str) -> Decimal | None:
+        if item.find(tag) is not None:
+            if (size := self._number(item, tag)) < 0:
+                raise self.reading.refusal(line_of(item), tag, "an uncertainty cannot be negative")
+            return size
+        if (both := item.find(asymmetric)) is None:
+            return None
+        self._note(both, "of an asymmetric uncertainty, the larger side is used")
+        return max(abs(self._number(both, side)) for side in ("nPositiveValue", "nNegativeValue"))
+
+    def _std(self, entry: _Entry, tags: _Assessment) -> Decimal | None:
+        stated = {
+            text_of(e, tags.number): e for e in entry.definition if e.find(tags.number) is not None
+        }
+        for item in dict.fromkeys([*entry.holder, *stated.values()]):
+            if (size := self._size(item, tags.standard, tags.asymmetric_standard)) is not None:
+                return size
+            if (size := self._size(item, tags.expanded, tags.asymmetric_expanded)) is None:
+                continue
+            terms = stated.get(text_of(item, tags.number), item)
+            if terms.find(tags.factor) is not None and self._number(terms, tags.factor) >= 1:
+                return size / self._number(terms, tags.factor)
+            if terms.find(tags.level) is not None and 1 < self._number(terms, tags.level) < 100:
+                return size / Decimal(factor_of_confidence(float(self._number(terms, tags.level))))
+            self._note(
+                item, "an expanded uncertainty with no factor or confidence level is not used"
+            )
+        return None
+
+    def _put(self, record: Record, entry: _Entry) -> str:
+        """Add the number to the record, and return its quantity."""
+        name, _, unit = (
+            entry.label.rpartition(", ") if ", " in entry.label else (entry.label, "", "")
+        )
+        quantity = _QUANTITIES.get(name, "")
+        convert = quantity and conversion(unit, DIMENSIONS[quantity], self.reading.molar_mass)
+        if not convert:
+            raise _Skipped(f"{entry.label!r} is not a quantity that sf6eos uses")
+        if quantity in record.values:
+            raise _Skipped(f"a point has two values of {quantity.replace('_', ' ')}")
+        record.values[quantity] = convert(self._number(entry.holder, entry.tag))
+        combined = self._std(entry, _COMBINED)
+        record.is_combined |= combined is not None
+        if (std := self._std(entry, _OWN) if combined is None else combined) is not None:
+            record.stds[quantity] = float(convert.scale * std)
+        return quantity
+
+    def _conditions(self, point: Element) -> Iterator[_Entry]:
+        for item in self.constraints:
+            label = text_of(item, "ConstraintID/ConstraintType/*")
+            phase = text_of(item, "ConstraintPhaseID/eConstraintPhase")
+            yield _Entry(label, phase, item, "nConstraintValue", item)
+        for item in point.findall("VariableValue"):
+            if (owner := self.variables.get(text_of(item, "nVarNumber"))) is None:
+                cause = "no such variable is declared"
+                raise self.reading.refusal(line_of(item), "nVarNumber", cause)
+            label = text_of(owner, "VariableID/VariableType/*")
+            yield _Entry(label, text_of(owner, "VarPhaseID/eVarPhase"), item, "nVarValue", owner)
+
+    def _name_saturated(self, record: Record, own: str, phases: dict[str, str]) -> None:
+        """Each value takes the side of its own phase. `own` is the property's quantity."""
+        names = {"pressure": "vapour_pressure"}
+        for quantity in _OF_A_PHASE & phases.keys():
+            if phases[quantity] in _SIDES and quantity != "compressibility_factor":
+                names[quantity] = f"{_SIDES[phases[quantity]]}_{quantity}"
+            elif own in _OF_A_PHASE:
+                raise _Skipped("it lies in two phases, and is not said to be of one of them")
+            else:
+                del record.values[quantity]
+                note = f"a {quantity} of both phases together is not used"
+                self.reading.notes.append((record.row, note))
+        record.rename(names)
+        record.derive_densities(self.reading.molar_mass)
+        primary = "vapour_pressure" if own == "temperature" else names.get(own, own)
+        repeatable = record.values.keys() - {"temperature", primary.replace("volume", "density")}
+        self.conditions += [(record, quantity) for quantity in sorted(repeatable)]
+
+    def _record(self, point: Element, entry: _Entry) -> Record:
+        record = Record(line_of(point))
+        own = self._put(record, entry)
+        phases = {own: entry.phase}
+        for condition in self._conditions(point):
+            if not condition.label.startswith(("Frequency", "Wavelength")):
+                phases[self._put(record, condition)] = condition.phase
+        if record.is_combined:
+            record.stds = {own: record.stds[own]} if own in record.stds else record.stds
+        if entry.label.startswith(_NORMAL_BOILING):
+            record.values["pressure"] = STANDARD_AMBIENT_PA
+        if own.startswith("critical"):
+            record.values = {own: record.values[own]}
+        elif "temperature" not in record.values:
+            raise _Skipped("no temperature is given")
+        elif own == "second_virial":
+            record.values = {name: record.values[name] for name in ("temperature", own)}
+        elif _SIDES.keys() <= self.phases or entry.label.startswith(("Vapor", "Boil", "Normal")):
+            self._name_saturated(record, own, phases)
+        elif not record.values.keys() & {"pressure", "density", "volume"}:
+            raise _Skipped("neither pressure nor density is given")
+        else:
+            record.phase = entry.phase.lower() if entry.phase in _SIDES else None
+        record.derive_densities(self.reading.molar_mass)
+        return record
+
+    def _records(self, definition: Element, label: str) -> Iterator[Record]:
+        phase = text_of(definition, "PropPhaseID/ePropPhase")
+        if other := (self.phases | {phase}) - _FLUID_PHASES - {""}:
+            raise _Skipped(f"it involves the phase {', '.join(sorted(other))}")
+        if text_of(definition, "ePresentation") not in ("", "Direct value, X"):
+            raise _Skipped(f"it is given as {text_of(definition, 'ePresentation')!r}")
+        methods = [
+            tag for tag in ("Prediction", "CriticalEvaluation") if definition.findall(f".//{tag}")
+        ]
+        if methods:
+            how = "predicted" if methods[0] == "Prediction" else "evaluated"
+            self._note(definition, f"{label!r} is {how}, not measured: it counts as calculated")
+        for point in self.block.findall("NumValues"):
+            for item in point.findall("PropertyValue"):
+                if text_of(item, "nPropNumber") != text_of(definition, "nPropNumber"):
+                    continue
+                if item.find("PropLimit") is not None:
+                    self._note(point, "skipped: a limit, not a value")
+                    continue
+                entry = _Entry(label, phase, item, "nPropValue", definition)
+                try:
+                    record = self._record(point, entry)
+                except InputError as error:
+                    if not self.lenient:
+                        raise
+                    self.reading.set_aside(line_of(point), str(error))
+                    continue
+                record.is_calculated = bool(methods)
+                yield record
+
+    def read(self, reason_to_skip: str) -> None:
+        for definition in self.block.findall("Property"):
+            label = text_of(definition, ".//ePropName")
+            try:
+                if reason_to_skip:
+                    raise _Skipped(reason_to_skip)
+                self.reading.records += list(self._records(definition, label))
+            except _Skipped as reason:
+                count = len(self.block.findall("NumValues"))
+                self._note(definition, f"skipped {count} of {label!r}: {reason}")
+
+
+def _drop_repeats(reading: Reading, conditions: list[tuple[Record, str]]) -> None:
+    """A vapour pressure that is quoted beside each saturated density is one measurement."""
+    secondary = {(id(record), quantity) for record, quantity in conditions}
+    kept = {id(record) for record in reading.records}
+    seen = {
+        (quantity, record.values.get("temperature"), value)
+        for record in reading.records
+        for quantity, value in record.values.items()
+        if (id(record), quantity) not in secondary
+    }
+    for record, quantity in conditions:
+        key = quantity, record.values["temperature"], record.values[quantity]
+        if id(record) in kept and key in seen:
+            del record.values[quantity]
+            note = f"its {quantity.replace('_', ' ')} stands elsewhere in the file, and counts once"
+            reading.notes.append((record.row, note))
+        elif id(record) in kept:
+            seen.add(key)
+
+
+def read_thermoml(
+    path: Path, compound: str | None, fluid: str | Compound | None, lenient: bool = False
+) -> Reading:
+    """Read `compound`; without one, the file's only compound, or else `fluid`.
+
+    If `lenient`, a point that cannot be read is set aside with a note, and not refused.
+    """
+    return read_report(document.parse(path), path, compound, fluid, lenient)
+
+
+def read_report(
+    root: Element, path: Path, compound: str | None, fluid: str | Compound | None, lenient: bool
+) -> Reading:
+    """The same for a file that is already parsed."""
+    expected = identify(fluid) if isinstance(fluid, str) else fluid
+    chosen = document.choose_compound(root, path, compound, expected)
+    own = document.described(chosen)
+    reading = Reading(str(path), citation=document.citation(root), formula=own.formula or own.name)
+    reading.molar_mass = (expected and expected.molar_mass) or own.molar_mass
+    named = expected and expected.name != expected.formula
+    if expected and named and not (compound or own.shares_a_name(expected)):
+        note = f"{own.name} is taken to be {expected.name}, by its formula alone"
+        reading.notes.append((line_of(chosen), note))
+    conditions: list[tuple[Record, str]] = []
+    for block in root.findall("PureOrMixtureData"):
+        components = block.findall("Component")
+        reason = "a mixture" if len(components) > 1 else "another compound"
+        is_own = len(components) == 1 and document.is_same_compound(components[0], chosen)
+        try:
+            _BlockReader(reading, block, conditions, lenient).read("" if is_own else reason)
+        except InputError as error:
+            place = "" if str(error).startswith(str(path)) else f"{path}, row {line_of(block)}: "
+            raise InputError(f"{place}{error}") from None
+    _drop_repeats(reading, conditions)
+    for block in root.findall("ReactionData"):
+        reading.notes.append((line_of(block), "skipped reaction data"))
+    return reading

@@ -1,0 +1,299 @@
+"""The direct coexistence fit: measurements as they were observed, calculated values as a prior.
+
+The prior is fitted alone first. The measurements then vote on the problem linearised about that
+curve, the curve is fitted with their weights, and both are repeated until it stays.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.data.quantities import SATURATED_DENSITIES
+from sf6eos.errors import InsufficientDataError, NotConvergedError
+from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
+from sf6eos.fitting.coexistence.curve import (
+    BRANCHES,
+    CRITICAL_CONSTANTS,
+    Constraints,
+    CurveFit,
+    Points,
+    curve_design,
+    fit_curve,
+    fit_without_outliers,
+)
+from sf6eos.fitting.covariance import WeightedFit, tallied_covariance
+from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.least_squares import solve_linear
+from sf6eos.fitting.outliers import can_be_misprinted, judged_rows, misprints, screen
+from sf6eos.fitting.results import ABOVE_TC, OUTLIER, give_reason, ledger_reasons
+from sf6eos.fitting.trust import chosen_trust, cross_validate, run_trust
+from sf6eos.fitting.voters import Voters
+from sf6eos.fitting.votes import Ballot, Outcome, Trust
+from sf6eos.fitting.weighting import Weighting, is_calculated, prior_widening, shared_fractions
+from sf6eos.models.coexistence_curve import HEADLINE, CoexistenceCurve, exponents
+
+CELL_COLUMNS = ["dead_volume_fraction", "density_offset", "diameter_m"]
+GRAVITY_REASON = "too close to Tc: gravity stratifies the cell"
+MOVED_TC_REASON = "calculated, and too close to a Tc that the measurements have moved"
+FAR_REASON = "calculated, and beyond the reach of the coexistence curve"
+FAR_MEASUREMENT = "beyond the reach of the coexistence curve"
+# The form is an expansion about Tc. A reference gives values at any tau; this many suffice.
+_FARTHEST_TAU = 0.4
+# A light vapour is a small difference of terms the size of rho_c: its sigma is at least this
+# share of the densest value.
+_LIGHT_VAPOUR_FLOOR = 4e-6
+_NEAREST_TAU = 1e-6
+# The first fit has no near-critical floor, so only gross misprints may leave it.
+_ROUGH_LIMITS = 5
+# Relative. The near-critical floor hardly changes when Tc moves by less.
+_SAME_TC = 1e-4
+# Closer to Tc than this, the prior's curve is no test of a measured density.
+_SCREENED_FROM_TAU = 0.01
+# Relative. A linearised vote cannot be believed further than this.
+_LARGEST_TC_STEP = 2e-3
+# Relative, where the source gives none.
+_ASSUMED = {"critical_temperature": 1e-4, "critical_density": 5e-3}
+# The voting ends when the curve moves by less than this, in standard errors. Values next to Tc
+# can leave and enter for ever, so it also ends after this many rounds.
+_SETTLED, _MOST_ROUNDS = 0.02, 10
+
+
+@dataclass
+class CoexistenceFit:
+    """The fit of densities and heights as observed.
+
+    `table` has each row's own `sigma`; the fit divided that by the root of its `weight`. The
+    unknowns of `outcome` are those that `fit` names as free.
+    """
+
+    fit: CurveFit
+    table: pd.DataFrame
+    reasons: Array
+    outcome: Outcome | None = None
+
+    @property
+    def critical_inputs(self) -> CriticalInputs:
+        return CriticalInputs.from_curve(self.fit.curve, self.fit.free, self.fit.factor)
+
+
+def coexistence_observations(observations: pd.DataFrame, datasets: pd.DataFrame) -> pd.DataFrame:
+    """Saturated densities, critical constants and heights, the last with their cell."""
+    rows = observations[observations.quantity.isin([*BRANCHES, *CRITICAL_CONSTANTS])]
+    return rows.merge(datasets[["dataset", *CELL_COLUMNS]], on="dataset", how="left")
+
+
+def _with_sigma(
+    table: pd.DataFrame, settings: dict[str, Any], curve: CoexistenceCurve | None
+) -> pd.DataFrame:
+    """Without a curve, nothing is known of the distance from Tc."""
+    Tc = curve["Tc"] if curve else np.inf
+    distance = np.abs(1 - table.T_K / Tc).clip(lower=_NEAREST_TAU)
+    floor = np.maximum(settings["density_floor"], settings["near_critical_floor"] / distance)
+    stated = table.uncertainty.where(table.uncertainty > 0)
+    is_density = table.quantity.isin(SATURATED_DENSITIES)
+    lightest = _LIGHT_VAPOUR_FLOOR * table.value[is_density].max()
+    by_T = pd.Series(0.0, table.index)
+    if curve:
+        slopes = curve.density_slopes(distance.to_numpy())
+        by_T += np.where(table.quantity == "liquid_density", *slopes)
+        by_T = (by_T * table.reindex(columns=["T_std_K"]).T_std_K).where(is_density).fillna(0.0)
+    densities = np.fmax(np.hypot(stated.fillna(0), by_T), np.maximum(floor * table.value, lightest))
+    assumed = (table.quantity.map(_ASSUMED).astype(float) * table.value).fillna(
+        settings["assumed_height_uncertainty"]
+    )
+    return table.assign(sigma=densities.where(is_density, stated.fillna(assumed)), by_T=by_T)
+
+
+def _stated_share(table: pd.DataFrame) -> Array:
+    return (table.uncertainty.where(table.uncertainty > 0) / table.sigma).fillna(1.0).to_numpy()
+
+
+class _Coexistence:
+    """The observations, and why each is left out whatever the curve."""
+
+    def __init__(self, table: pd.DataFrame, settings: dict[str, Any], limit: float) -> None:
+        self.table, self.settings, self.limit = table, settings, limit
+        self.constraints = Constraints({"alpha": settings["alpha"]})
+        self.is_height = (table.quantity == "meniscus_height").to_numpy()
+        self.is_density = table.quantity.isin(SATURATED_DENSITIES).to_numpy()
+        self.reasons, self.is_prior = ledger_reasons(table), is_calculated(table)
+        of_reference = self.is_density & ~can_be_misprinted(table)
+        far = (1 - _FARTHEST_TAU) * table.T_K[of_reference].max() > table.T_K
+        give_reason(self.reasons, far & of_reference, FAR_REASON)
+
+    def reasons_at(self, Tc: float) -> Array:
+        reasons, table = self.reasons.copy(), self.table
+        distance = table.below_Tc_K.fillna(Tc - table.T_K).to_numpy()
+        give_reason(reasons, (self.is_density | self.is_height) & (distance <= 0), ABOVE_TC)
+        too_near = distance < self.settings["nearest_height_K"]
+        give_reason(reasons, self.is_height & too_near, GRAVITY_REASON)
+        return reasons
+
+    def base_weights(self, table: pd.DataFrame) -> Array:
+        """With which the calculated values count as one for each parameter."""
+        calculated, constraints = is_calculated(table), self.constraints
+        count = len({*HEADLINE, *exponents(constraints.form, 0, 0)} - constraints.fixed.keys())
+        return np.where(calculated, prior_widening(calculated.sum(), count) ** -2, 1.0)
+
+    def _plain_fit(
+        self, rows: Array, near: CoexistenceCurve | None, limit: float
+    ) -> tuple[CurveFit, Array]:
+        """With no votes, and the sigmas that follow from `near`; also its outliers."""
+        table = _with_sigma(self.table, self.settings, near)[rows]
+        # A critical constant has no neighbours to vouch for it.
+        judged = can_be_misprinted(table) & ~Points(table).is_critical
+        if not is_calculated(table).all():
+            table = table.assign(sigma=table.sigma / np.sqrt(self.base_weights(table)))
+        fit, kept = fit_without_outliers(table, self.constraints, limit, judged)
+        return fit, np.flatnonzero(rows)[~kept]
+
+    def start_from(self, rows: Array) -> CurveFit:
+        """Fits these rows from nothing, and sets their misprints aside."""
+        # A first fit without the heights locates Tc, on which the weights depend.
+        rough = rows & (self.reasons == "") & ~self.is_height
+        fit = self._plain_fit(rough, None, _ROUGH_LIMITS * self.limit)[0]
+        # A mistyped temperature that was still in the first fit has misplaced Tc: then once more.
+        for _ in range(2):
+            near = fit.curve
+            usable = rows & (self.reasons_at(near["Tc"]) == "")
+            fit, outliers = self._plain_fit(usable, near, self.limit)
+            if abs(fit.curve["Tc"] / near["Tc"] - 1) <= _SAME_TC:
+                break
+        below = self.reasons_at(fit.curve["Tc"])[outliers] == ""
+        self.reasons[outliers[below]] = OUTLIER
+        return fit
+
+    def screen_against(self, prior: CoexistenceCurve) -> None:
+        far = self.is_density & ((1 - _FARTHEST_TAU) * prior["Tc"] > self.table.T_K).to_numpy()
+        give_reason(self.reasons, far & ~self.is_prior, FAR_MEASUREMENT)
+        # Next to Tc, a sound density is far from a prior whose dome closes elsewhere.
+        away = ~((1 - _SCREENED_FROM_TAU) * prior["Tc"] < self.table.T_K).to_numpy()
+        rows = np.flatnonzero((self.reasons == "") & ~self.is_prior & ~self.is_height & away)
+        table = _with_sigma(self.table, self.settings, prior).iloc[rows]
+        residuals = Points(table).residuals(prior)
+        shares = residuals * (table.sigma / table.value).to_numpy()
+        self.reasons[rows] = screen(table, residuals, shares)
+
+    def usable(self, Tc: float, prior: CoexistenceCurve | None) -> Array:
+        """The reasons for a curve that closes at `Tc`."""
+        reasons = self.reasons_at(Tc)
+        if prior:  # its dome closes at its own Tc: next to that, it must not hold up a lower one
+            near = (Tc - self.table.T_K < abs(Tc - prior["Tc"])).to_numpy()
+            give_reason(reasons, near & self.is_prior & self.is_density, MOVED_TC_REASON)
+        return reasons
+
+    def ballot(
+        self, fit: CurveFit, rows: Array, prior: CoexistenceCurve | None
+    ) -> tuple[Ballot, Array]:
+        """These rows linearised about the fit; also the basis of the ballot's unknowns."""
+        table = _with_sigma(self.table, self.settings, fit.curve)[rows]
+        points, base = Points(table), self.base_weights(table)
+        design, residuals = curve_design(points, fit.curve, fit.free), points.residuals(fit.curve)
+        basis = solve_linear(design * np.sqrt(base)[:, None], residuals).factor
+        voters = Voters(table, _places(table, fit.curve), _stated_share(table))
+        weighting = Weighting(base, ~self.is_prior[rows], voters.groups)
+        on_prior = points.residuals(prior or fit.curve)
+        return Ballot(design @ basis, residuals, weighting, voters, on_prior), basis
+
+
+def _places(table: pd.DataFrame, curve: CoexistenceCurve) -> Array:
+    return np.column_stack([(table.T_K / curve["Tc"]).fillna(1.0), np.zeros(len(table))])
+
+
+def _vote(
+    data: _Coexistence, fit: CurveFit, prior: CoexistenceCurve | None, trust: Trust
+) -> tuple[Array, Outcome]:
+    """The reasons, and a vote of the rows that they leave. Misprints are set aside for good.
+
+    Densities above the Tc that the vote points to are left out, or they would hold Tc up.
+    """
+    Tc = fit.curve["Tc"]
+    while True:
+        reasons = data.usable(Tc, prior)
+        rows = np.flatnonzero(reasons == "")
+        table, (ballot, basis) = data.table.iloc[rows], data.ballot(fit, reasons == "", prior)
+        outcome = Outcome(ballot, ballot.tally(trust), trust, basis)
+        judged = judged_rows(table, ballot.weighting, ballot.on_prior, data.limit)
+        judged &= (data.is_density | data.is_height)[rows]
+        found = misprints(outcome, _places(table, fit.curve), judged, data.limit)
+        data.reasons[rows[found]] = OUTLIER
+        moves = dict(zip(fit.free, basis @ outcome.tally.move, strict=True))
+        Tc = min(Tc, fit.curve["Tc"] + max(moves.get("Tc", 0.0), -_LARGEST_TC_STEP * Tc))
+        if np.array_equal(data.usable(Tc, prior), reasons):
+            return reasons, outcome
+
+
+def _with_covariance(fit: CurveFit, table: pd.DataFrame, base: Array, outcome: Outcome) -> CurveFit:
+    """`table` holds the fitted rows. A set shares errors of its values and of its T."""
+    assert fit.design is not None
+    tally, fractions = outcome.tally, shared_fractions(table)
+    root, factor = np.sqrt(tally.weights), solve_linear(fit.design, fit.residuals).factor
+    weighted = WeightedFit(fit.design / root[:, None], fit.residuals / root, root**2, factor)
+    groups, shared = outcome.ballot.voters.groups, fractions * _stated_share(table)
+    own = tallied_covariance(weighted, tally, groups, base, shared)
+    by_T = tally.decorrelated(fractions * (table.by_T / table.sigma).to_numpy())
+    thermometers = [
+        weighted.response(rows, by_T[rows])
+        for rows in table.reset_index().groupby("dataset").indices.values()
+    ]
+    factor = np.linalg.qr(np.column_stack([own, *thermometers]).T).R.T
+    if not np.isfinite(factor).all():
+        raise NotConvergedError("the coexistence fit ended with a covariance that is not finite")
+    return replace(fit, factor=factor)
+
+
+def _voted(
+    data: _Coexistence, fit: CurveFit, prior: CoexistenceCurve | None, wanted: Trust
+) -> CoexistenceFit:
+    scores = None
+    if prior and wanted.lone_at_word is None:
+        ballot = data.ballot(fit, data.usable(prior["Tc"], prior) == "", prior)[0]
+        scores = cross_validate(ballot, wanted)
+    trust = chosen_trust(scores, wanted)
+    for _ in range(_MOST_ROUNDS):
+        reasons, outcome = _vote(data, fit, prior, trust)
+        table, tally = _with_sigma(data.table, data.settings, fit.curve), outcome.tally
+        fit = fit_curve(Points(table[reasons == ""], tally.whitened), data.constraints)
+        is_same = np.array_equal(data.usable(fit.curve["Tc"], prior) == "", reasons == "")
+        if is_same and tally.move @ tally.curvature @ tally.move < _SETTLED**2:
+            break
+    fitted, weight = table[reasons == ""], np.zeros(len(table))
+    weight[reasons == ""] = tally.weights
+    ballot, basis = data.ballot(fit, reasons == "", prior)
+    fit = _with_covariance(fit, fitted, data.base_weights(fitted), outcome)
+    outcome = replace(outcome, ballot=ballot, basis=basis)
+    return CoexistenceFit(fit, table.assign(weight=weight), reasons, outcome)
+
+
+def fit_coexistence(
+    table: pd.DataFrame, settings: dict[str, Any], outlier_limit: float, trust: Trust | None = None
+) -> CoexistenceFit:
+    """What `trust` leaves open, these observations decide."""
+    data, start = _Coexistence(table, settings, outlier_limit), None
+    with suppress(InsufficientDataError, NotConvergedError):
+        start = data.start_from(data.is_prior)
+    if start is None:
+        data.is_prior = np.zeros(len(table), bool)
+        return _voted(data, data.start_from(~data.is_prior), None, trust or Trust())
+    data.screen_against(start.curve)
+    try:
+        return _voted(data, start, start.curve, trust or Trust())
+    except NotConvergedError as error:
+        points = Points(_with_sigma(table, settings, start.curve))
+        where = worst_misfit(table, points.residuals(start.curve))
+        raise NotConvergedError(f"{error}. {where}") from None
+
+
+def fit_as_configured(
+    observations: pd.DataFrame,
+    datasets: pd.DataFrame,
+    config: dict[str, Any],
+    scores: pd.DataFrame | None = None,
+) -> CoexistenceFit:
+    """From all of a run's observations, with the trust that the config and `scores` choose."""
+    table, trust = coexistence_observations(observations, datasets), run_trust(config, scores)
+    return fit_coexistence(table, config["binodal"], config["outlier_limit"], trust)

@@ -1,0 +1,28 @@
+"""The artifacts of the coexistence fit."""
+
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.fitting.coexistence.curve import CurveFit, Points
+from sf6eos.fitting.coexistence.fit import CoexistenceFit
+from sf6eos.fitting.results import covariance_table, parameter_table, residual_table
+
+
+def curve_tables(
+    variant: str, fit: CurveFit, table: pd.DataFrame, reasons: Array
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The parameters and the residuals."""
+    parameters = parameter_table(variant, fit.curve.parameters, fit.errors, at_bound=fit.at_bound)
+    predicted = Points(table).predicted(fit.curve)
+    return parameters, residual_table(variant, table, predicted, table.sigma.to_numpy(), reasons)
+
+
+def coexistence_tables(result: CoexistenceFit) -> dict[str, pd.DataFrame]:
+    assert result.outcome is not None
+    parameters, residuals = curve_tables("direct", result.fit, result.table, result.reasons)
+    return {
+        "parameters": parameters,
+        "residuals": residuals,
+        "covariance": covariance_table(result.fit.free, result.fit.factor),
+        "votes": result.outcome.table(),
+    }

@@ -1,0 +1,1 @@
+"""The fit of the unified equation, which gives the tables."""

@@ -1,0 +1,249 @@
+"""Fit the coefficients of the unified equation, under the critical constraints.
+
+The calculated values are fitted alone first. That finds their own misprints and gives a start.
+They then stay as a prior, which the measurements overrule wherever they know better.
+
+Tc, rho_c and the diameter ratio are held at the coexistence fit's values. B0 has that fit's value
+and standard error as a prior, since the single-phase data pin it down more tightly.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.errors import InsufficientDataError, NotConvergedError, Sf6eosError
+from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs, diameter_ratio
+from sf6eos.fitting.covariance import Information, WeightedFit, information, tallied_covariance
+from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.equation.knowledge import PhysicalKnowledge, free_parameters
+from sf6eos.fitting.equation.over_prior import OverPrior, PriorView
+from sf6eos.fitting.equation.problem import Linearisation, Problem, unusable_reasons
+from sf6eos.fitting.equation.robust_fit import RobustFit, fit_from_nothing
+from sf6eos.fitting.equation.stability import check_stability
+from sf6eos.fitting.equation.stepping import Descent
+from sf6eos.fitting.results import OUTLIER, give_reason
+from sf6eos.fitting.voters import flag
+from sf6eos.fitting.votes import Outcome, Trust
+from sf6eos.fitting.weighting import is_calculated, prior_widening, shared_fractions
+from sf6eos.fluid import SF6, Fluid
+from sf6eos.models.unified import FunctionalForm, UnifiedModel
+
+# Beyond this share of either origin's values, and this many, outliers are not misprints.
+_MOST_OUTLIERS, _FEW_OUTLIERS = 0.1, 10
+_DENSITIES_A_COEFFICIENT = 2
+_U0 = 1  # its place among the unknowns
+
+
+@dataclass
+class UnifiedFit:
+    """`factor` is the covariance factor of (Tc, rho_c, B0, coefficients).
+
+    `linearisation`, `weights` and `prior` cover the observations numbered in `rows`; `reasons`
+    covers them all. A row's sigma is divided by the root of its weight. `following` has the
+    derivatives of the unknowns by the critical inputs.
+    """
+
+    model: UnifiedModel
+    factor: Array
+    reasons: Array
+    rows: Array
+    linearisation: Linearisation
+    weights: Array | None = None
+    prior: PriorView | None = None
+    information: Information | None = None
+    knowledge: PhysicalKnowledge | None = None
+    outcome: Outcome | None = None
+    following: Array | None = None
+
+
+def _has_enough_densities(observations: pd.DataFrame, form: FunctionalForm) -> bool:
+    needed = _DENSITIES_A_COEFFICIENT * (len(form.terms) + 2)
+    return bool((observations.quantity == "density").sum() >= needed)
+
+
+def _check_outlier_share(table: pd.DataFrame, outliers: Array, residuals: Array) -> None:
+    """Those of archived records are listed, and stop nothing."""
+    outliers = outliers & ~flag(table, "archived")
+    for of_origin in (is_calculated(table), ~is_calculated(table)):
+        if outliers[of_origin].sum() > max(_FEW_OUTLIERS, _MOST_OUTLIERS * of_origin.sum()):
+            sets = table.dataset[outliers].value_counts().head(3).to_dict()
+            raise NotConvergedError(
+                f"the data contradict each other; outliers by data set: {sets}. "
+                + worst_misfit(table[outliers], residuals[outliers])
+            )
+
+
+def _gamma_plus_mode(known: Information, knowledge: PhysicalKnowledge) -> Array:
+    """The error that the prior shares with the Gamma+ that its terms were found for.
+
+    Calculated values are classical and know nothing of Gamma+, yet with fixed terms they seem to
+    narrow it. This column moves the whole prior along u0 by the width so lost; it shrinks only as
+    measurements take u0 over.
+    """
+    modes, unmeasured = known.modes, np.maximum(1 - known.measured_shares, 1e-12)
+    seeming = np.sum(modes[_U0] ** 2 / unmeasured)  # the variance of u0 without measurements
+    width = knowledge.gamma_plus_uncertainty / knowledge.gamma_plus
+    return modes @ modes[_U0] * np.sqrt(max(width**2 - seeming, 0.0)) / seeming
+
+
+class _Setting(NamedTuple):
+    """A fit before its first step. `base` holds the weights that make calculated values a prior."""
+
+    reasons: Array
+    rows: Array
+    problem: Problem
+    blank: UnifiedModel
+    base: Array
+    knowledge: PhysicalKnowledge
+
+
+def _set_up(
+    observations: pd.DataFrame,
+    inputs: CriticalInputs,
+    form: FunctionalForm,
+    settings: dict[str, Any],
+    fluid: Fluid,
+) -> _Setting:
+    reasons = unusable_reasons(observations, inputs.curve, fluid)
+    rows, count = np.flatnonzero(reasons == ""), len(form.terms) + 2
+    table = observations.iloc[rows]
+    if not _has_enough_densities(table, form):
+        raise InsufficientDataError(
+            f"the unified fit has {count} coefficients and needs at least "
+            f"{_DENSITIES_A_COEFFICIENT * count} single-phase densities; "
+            f"{(table.quantity == 'density').sum()} can be used"
+        )
+    Tc, rho_c, B0, asymmetry = inputs.values.tolist()
+    fluid = replace(fluid, ideal_cp_uncertainty=settings.get("ideal_cp_uncertainty", 0.0))
+    blank = UnifiedModel(form, Tc, rho_c, B0, np.zeros(count), diameter_ratio(asymmetry), fluid)
+    calculated = is_calculated(table)
+    widening = prior_widening(calculated.sum(), free_parameters(len(form.terms)))
+    return _Setting(
+        reasons,
+        rows,
+        Problem(table, inputs.curve, settings, fluid),
+        blank,
+        np.where(calculated, widening**-2, 1.0),
+        PhysicalKnowledge.of(blank, inputs, settings, widening),
+    )
+
+
+def rough_fit(
+    observations: pd.DataFrame,
+    inputs: CriticalInputs,
+    form: FunctionalForm,
+    settings: dict[str, Any],
+    outlier_limit: float,
+    fluid: Fluid = SF6,
+) -> UnifiedFit:
+    """The linear solves alone. They need no coexistence curve, so any terms give something to
+    linearise about; the result is no equation to use, and has no covariance."""
+    reasons, rows, problem, blank, base, knowledge = _set_up(
+        observations, inputs, form, settings, fluid
+    )
+    with np.errstate(all="ignore"):
+        position, weights = Descent(problem, knowledge, outlier_limit).warm_up(blank, base)
+    return UnifiedFit(
+        position.model, np.empty(0), reasons, rows, position.linear, weights, knowledge=knowledge
+    )
+
+
+def _converged(setting: _Setting, limit: float, trust: Trust) -> tuple[RobustFit, OverPrior | None]:
+    _, _, problem, blank, base, knowledge = setting
+    table, failure = problem.observations, None
+    if _has_enough_densities(table[is_calculated(table)], blank.form):
+        try:
+            prior = OverPrior(problem, knowledge, limit, blank, base)
+            return prior.fit(trust), prior
+        except Sf6eosError as error:  # a prior that covers only part of the range is no start
+            failure = error
+    try:
+        return fit_from_nothing(problem, knowledge, limit, blank, base), None
+    except Sf6eosError as error:
+        raise failure or error from None
+
+
+def _own_covariance(
+    fit: RobustFit, base: Array, prior: OverPrior | None
+) -> tuple[Array, Information]:
+    """The factor of the unknowns, for given critical inputs, and their information's source."""
+    linear, tally, table = fit.position.linear, fit.outcome.tally, fit.descent.problem.observations
+    design, basis = tally.decorrelated(fit.outcome.ballot.design), fit.outcome.basis
+    weighted = WeightedFit(design, linear.residuals, tally.weights, tally.factor)
+    shared = shared_fractions(table) * linear.stated_share
+    columns = basis @ tallied_covariance(weighted, tally, fit.descent.voters.groups, base, shared)
+    modes, shares = information(weighted, ~is_calculated(table))
+    known = Information(basis @ modes, shares)
+    form_error = [prior.form_error] if prior else []
+    amplitude = _gamma_plus_mode(known, fit.descent.knowledge)
+    return np.linalg.qr(np.column_stack([columns, amplitude, *form_error]).T).R.T, known
+
+
+def trust_scores(
+    observations: pd.DataFrame,
+    inputs: CriticalInputs,
+    form: FunctionalForm,
+    settings: dict[str, Any],
+    outlier_limit: float,
+    fluid: Fluid,
+    wanted: Trust,
+) -> pd.DataFrame:
+    """`cross_validate` about the prior's fit, with no fit of the measurements."""
+    _, _, problem, blank, base, knowledge = _set_up(observations, inputs, form, settings, fluid)
+    with np.errstate(all="ignore"):
+        return OverPrior(problem, knowledge, outlier_limit, blank, base).scores(wanted)
+
+
+def fit_unified(
+    observations: pd.DataFrame,
+    inputs: CriticalInputs,
+    form: FunctionalForm,
+    settings: dict[str, Any],
+    outlier_limit: float,
+    fluid: Fluid = SF6,
+    trust: Trust | None = None,
+) -> UnifiedFit:
+    """`observations` are those of `unified_observations`. No starting values are needed.
+
+    What `trust` leaves open, the data decide.
+    """
+    setting = _set_up(observations, inputs, form, settings, fluid)
+    reasons, rows, table = setting.reasons, setting.rows, setting.problem.observations
+    with np.errstate(all="ignore"):
+        fit, prior = _converged(setting, outlier_limit, trust or Trust())
+        own, known = _own_covariance(fit, setting.base, prior)
+        following = fit.sensitivities(inputs.values)
+    linear, weights = fit.position.linear, fit.outcome.tally.weights
+    _check_outlier_share(table, weights == 0, linear.residuals)
+    left_out = prior.reasons.copy() if prior else reasons[rows]
+    give_reason(left_out, weights == 0, OUTLIER)
+    reasons[rows] = left_out
+    held = np.hstack([inputs.factor[:2], np.zeros((2, own.shape[1]))])
+    factor = np.vstack([held, np.hstack([following @ inputs.factor, own])])
+    if not (np.isfinite(factor).all() and np.isfinite(fit.position.model.unknowns).all()):
+        raise NotConvergedError("the unified fit ended with a covariance that is not finite")
+    return UnifiedFit(
+        fit.position.model,
+        factor,
+        reasons,
+        rows,
+        linear,
+        weights,
+        prior.view if prior else None,
+        known,
+        fit.descent.knowledge,
+        fit.outcome,
+        following,
+    )
+
+
+def check_fit(fit: UnifiedFit, observations: pd.DataFrame) -> None:
+    """`check_stability`, whose failure also names the set that the fit misses most."""
+    try:
+        check_stability(fit.model)
+    except Sf6eosError as error:
+        where = worst_misfit(observations.iloc[fit.rows], fit.linearisation.residuals)
+        raise type(error)(f"{error} {where}") from None

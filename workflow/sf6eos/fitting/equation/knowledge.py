@@ -1,0 +1,123 @@
+"""What the unified fit knows without data: constraints, amplitudes, smoothness and the ridge."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import block_diag
+
+from sf6eos.arrays import Array
+from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
+from sf6eos.fitting.equation.problem import Linearisation
+from sf6eos.models.critical_series import CONSTRAINTS, critical_constraints, series_coefficients
+from sf6eos.models.helmholtz import A_TT, STIFFNESS
+from sf6eos.models.regular_terms import RegularTerms
+from sf6eos.models.unified import UnifiedModel
+
+# u1/u0: with this, the factor w^2 (1 + u1/u0 D) of the singular free energy is even in D.
+SYMMETRIC_RATIO = -2.0
+_LEAST_B0_STD = 1e-6
+# The crossover must be smooth in ln tau over this span, on these isochores.
+_SMOOTH_TAU = np.geomspace(1e-3, 0.3, 36)
+_SMOOTH_ISOCHORES = (0.7, 0.85, 1.0, 1.15, 1.3)
+# Typical sizes, by which the two kinds of row are divided: cv/R, and (dp/drho)/(R T) on the
+# critical isochore.
+_TYPICAL_CV, _TYPICAL_STIFFNESS = 17.0, 5.2 * _SMOOTH_TAU**1.2
+# The powers (of D, of tau) in the regular part that first correct the power laws, and the size
+# that each coefficient is expected to stay within.
+_CORRECTIONS = np.array([(8, 0), (9, 0), (4, 1), (5, 1), (2, 2), (3, 2)])
+_CORRECTION_SIZES = np.array([10.0, 10.0, 20.0, 3.0, 500.0, 100.0])
+
+
+def free_parameters(term_count: int) -> int:
+    """B0, u0 and the n, less the constraints."""
+    return term_count + 2 - CONSTRAINTS
+
+
+def exact_constraints(terms: RegularTerms) -> tuple[Array, Array]:
+    """On the unknowns: the critical constraints, and the ratio of u1 to u0."""
+    critical, target = critical_constraints(terms, CONSTRAINTS)
+    matrix = np.zeros((CONSTRAINTS + 1, len(terms) + 3))
+    matrix[:-1, 3:], matrix[-1, 1:3] = critical, (-SYMMETRIC_RATIO, 1)
+    return matrix, np.append(target, 0)
+
+
+def smoothness_rows(model: UnifiedModel, weight: float) -> Linearisation:
+    """Fourth differences in ln tau, of cv and of the stiffness, as observations of zero."""
+    count, step = len(_SMOOTH_TAU), np.log(_SMOOTH_TAU[1] / _SMOOTH_TAU[0])
+    fourth, pick = weight * np.diff(np.eye(count), 4, axis=0) / step**4, np.eye(6)
+    blocks = [np.kron(fourth / _TYPICAL_CV, pick[A_TT])] * len(_SMOOTH_ISOCHORES)
+    blocks.append(np.kron(fourth / _TYPICAL_STIFFNESS, pick[STIFFNESS]))
+    T, w = model.Tc * np.tile(1 + _SMOOTH_TAU, len(blocks)), [*_SMOOTH_ISOCHORES, 1.0]
+    weights = sparse.csc_array(block_diag(*blocks))
+    blank = np.zeros(weights.shape[0])
+    return Linearisation(T, model.rho_c * np.repeat(w, count), weights, blank, blank)
+
+
+def correction_rows(terms: RegularTerms) -> tuple[Array, Array]:
+    """`matrix @ n == target`, within 1, keeps the power laws visible at tau = 1e-6."""
+    matrix, ideal = series_coefficients(terms, _CORRECTIONS)
+    return matrix / _CORRECTION_SIZES[:, None], -ideal / _CORRECTION_SIZES
+
+
+@dataclass(frozen=True)
+class PhysicalKnowledge:
+    """Rows that stand beside the observations. `ridge` keeps the n from growing and cancelling."""
+
+    B0: float
+    B0_std: float
+    gamma_plus: float
+    gamma_plus_uncertainty: float
+    ridge: float
+    smoothness: Linearisation
+    tightening: float = 1.0  # multiplies the rows of the smoothness and of the corrections
+
+    @classmethod
+    def of(
+        cls, model: UnifiedModel, inputs: CriticalInputs, settings: dict[str, Any], widening: float
+    ) -> "PhysicalKnowledge":
+        """`widening` is the factor on the sigma of the calculated values."""
+        return cls(
+            float(inputs.values[2]),
+            max(float(np.linalg.norm(inputs.factor[2])), _LEAST_B0_STD),
+            settings["gamma_plus"] or model.fluid.gamma_plus,
+            settings["gamma_plus_uncertainty"],
+            settings["ridge"] / widening,
+            smoothness_rows(model, settings.get("smoothness", 0.0) * model.form.smooth),
+        )
+
+    def _linear_rows(self, terms: RegularTerms) -> tuple[Array, Array]:
+        u0, count = 1 / self.gamma_plus, len(terms) + 3
+        weights, means = np.full(count, self.ridge), np.zeros(count)
+        weights[:3] = 1 / self.B0_std, 1 / (u0 * self.gamma_plus_uncertainty), 0
+        means[:2] = self.B0, u0
+        corrections, target = (self.tightening * part for part in correction_rows(terms))
+        matrix = np.vstack([np.diag(weights), np.pad(corrections, ((0, 0), (3, 0)))])
+        return matrix, np.concatenate([weights * means, target])
+
+    def roughness(self, model: UnifiedModel) -> Array:
+        """The residuals of the smoothness rows."""
+        rows = self.smoothness
+        derivatives = model.residual(rows.T / model.Tc - 1, rows.rho / model.rho_c)
+        return -self.tightening * (rows.weights @ derivatives.T.ravel())
+
+    def residuals(self, model: UnifiedModel) -> Array:
+        matrix, target = self._linear_rows(model.form.terms)
+        return np.concatenate([target - matrix @ model.unknowns, self.roughness(model)])
+
+    def design(self, model: UnifiedModel) -> Array:
+        smoothness = self.tightening * self.smoothness.design(model)
+        return np.vstack([self._linear_rows(model.form.terms)[0], smoothness])
+
+    def system(self, model: UnifiedModel) -> tuple[Array, Array]:
+        """The rows as `design @ unknowns == target`, about the model."""
+        design = self.design(model)
+        if model.coefficients.any():
+            return design, self.residuals(model) + design @ model.unknowns
+        # With no coefficients there is no equation yet, only the ideal gas's stiffness of 1.
+        ideal = np.tile(np.eye(6)[STIFFNESS], len(self.smoothness.T))
+        target = self._linear_rows(model.form.terms)[1]
+        return design, np.concatenate(
+            [target, -self.tightening * (self.smoothness.weights @ ideal)]
+        )

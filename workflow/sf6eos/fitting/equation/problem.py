@@ -1,0 +1,218 @@
+"""The observations as weighted residuals of a Helmholtz energy, linearised in its derivatives."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from sf6eos.arrays import Array, blocks
+from sf6eos.data.quantities import CALORIC
+from sf6eos.fitting.equation.kinds import KINDS, ON_THE_LINE
+from sf6eos.fitting.equation.states import Evaluated, FitStates
+from sf6eos.fitting.results import ABOVE_TC, OUT_OF_RANGE, give_reason, ledger_reasons
+from sf6eos.fluid import SF6, Fluid
+from sf6eos.models.coexistence_curve import CoexistenceCurve
+from sf6eos.models.helmholtz import STIFFNESS
+from sf6eos.models.ideal_gas import IdealGas
+from sf6eos.models.unified import UnifiedModel
+
+SATURATED = ("vapour_pressure", "liquid_density", "vapour_density")
+# A triple point that was measured may lie this far, in K, below the tabulated one.
+_TRIPLE_POINT_SLACK = 0.01
+# How deep in the dome a state may lie and still count as metastable: a share of the dome's width,
+# but no more than these shares of the vapour's and the liquid's density.
+_METASTABLE, _METASTABLE_VAPOUR, _METASTABLE_LIQUID = 0.075, 0.1, 0.04
+# B passes through zero, so its assumed uncertainty is a share of at least the critical volume.
+_LEAST_VIRIAL_VOLUMES = 1.0
+_LOG_DENSITY_STEP = 1e-5
+_STATES_A_BLOCK, _ROWS_A_BLOCK = 4096, 16384
+
+
+def unified_observations(observations: pd.DataFrame) -> pd.DataFrame:
+    """All but those that only the coexistence fit takes."""
+    return observations[observations.quantity.isin(KINDS)]
+
+
+def unusable_reasons(
+    observations: pd.DataFrame, curve: CoexistenceCurve, fluid: Fluid = SF6
+) -> Array:
+    """Why each observation cannot enter the fit; "" if it can."""
+    T, p, rho = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
+    quantity, limits = observations.quantity, fluid.range
+    saturated = quantity.isin(ON_THE_LINE).to_numpy()
+    single = quantity.isin(["density", *CALORIC]).to_numpy()
+    reasons = ledger_reasons(observations)
+    give_reason(reasons, ~quantity.isin(KINDS), "it enters the coexistence fit only")
+    phase = observations.reindex(columns=["phase"]).phase
+    give_reason(
+        reasons, single & phase.isin(["two_phase", "solid"]), "its source says it is no fluid phase"
+    )
+    give_reason(reasons, saturated & (curve["Tc"] <= T), ABOVE_TC)
+    frozen = limits.triple_T_K - _TRIPLE_POINT_SLACK > T
+    give_reason(reasons, saturated & frozen, "solid: below the triple point")
+    beyond = (limits.T_min_K > T) | (limits.T_max_K < T) | (p > limits.p_max_Pa * (1 + 1e-9))
+    give_reason(reasons, beyond, OUT_OF_RANGE)
+    gaseous = (limits.triple_T_K <= T) & (rho < curve["rho_c"])
+    give_reason(reasons, single & (p > limits.solid_pressure(T)) & ~gaseous, "solid")
+    needs_p = (quantity == "density").to_numpy() | (single & np.isnan(rho))
+    give_reason(reasons, needs_p & np.isnan(p), "no pressure is given")
+    # A point just inside the dome is a slightly metastable state of the branch its density shows.
+    liquid, vapour = curve.densities(curve.tau(T))
+    margin = _METASTABLE * (liquid - vapour)
+    # Far from Tc the curve's vapour density is only good to some thousandths of rho_c.
+    above_vapour = np.maximum(_METASTABLE_VAPOUR * vapour, 0.005 * curve["rho_c"])
+    inside = (rho > np.maximum(vapour, 0) + np.minimum(margin, above_vapour)) & (
+        rho < liquid - np.minimum(margin, _METASTABLE_LIQUID * liquid)
+    )
+    give_reason(reasons, single & inside, "inside the two-phase region")
+    return reasons
+
+
+def stated_uncertainty(
+    observations: pd.DataFrame, curve: CoexistenceCurve, settings: dict[str, Any], fluid: Fluid
+) -> Array:
+    """Absolute: the source's own, or else the one that the config assumes."""
+    assumed = settings["assumed_uncertainty"]
+    assumed = {name: assumed.get(name.partition("_")[2]) for name in ON_THE_LINE} | assumed
+    volume = _LEAST_VIRIAL_VOLUMES * fluid.molar_mass_kg_mol / curve["rho_c"]
+    least = np.where(observations.quantity == "second_virial", volume, 0)
+    size = np.maximum(observations.value.abs(), least)
+    own = observations.uncertainty.where(observations.uncertainty > 0)
+    return own.fillna(size * observations.quantity.map(assumed).astype(float)).to_numpy()
+
+
+@dataclass
+class Linearisation:
+    """`residuals` are (observed - predicted)/sigma; `relative_sigma` is sigma over the observed.
+
+    `weights` maps the derivatives at the states (T, rho), state by state, to predicted/sigma.
+    `sigma` is in each kind's own measure, `uncertainty` is the same in the unit of the observed
+    value, and `stated_share` is the part of it that the source states.
+    """
+
+    T: Array
+    rho: Array
+    weights: sparse.csc_array
+    residuals: Array
+    relative_sigma: Array
+    sigma: Array = field(default_factory=lambda: np.empty(0))
+    uncertainty: Array = field(default_factory=lambda: np.empty(0))
+    stated_share: Array = field(default_factory=lambda: np.empty(0))
+
+    def design(self, model: UnifiedModel) -> Array:
+        """d(predicted/sigma) by the model's unknowns."""
+        design = np.zeros((len(self.residuals), len(model.unknowns)))
+        for block in blocks(len(self.T), _STATES_A_BLOCK):
+            basis = model.basis(
+                (self.T[block] - model.Tc) / model.Tc, self.rho[block] / model.rho_c
+            )
+            part = self.weights[:, 6 * block.start : 6 * block.stop].tocsr()
+            rows = np.flatnonzero(np.diff(part.indptr))
+            basis = basis.swapaxes(0, 1).reshape(-1, design.shape[1])
+            for some in blocks(len(rows), _ROWS_A_BLOCK):
+                design[rows[some]] += part[rows[some]] @ basis
+        return design
+
+
+class Problem:
+    """Observations of any kinds, with the states at which they were made."""
+
+    def __init__(
+        self,
+        observations: pd.DataFrame,
+        curve: CoexistenceCurve,
+        settings: dict[str, Any],
+        fluid: Fluid = SF6,
+    ) -> None:
+        self.observations, self.settings = observations, settings
+        self.curve, self.fluid = curve, fluid
+        self.value = observations.value.to_numpy()
+        self.rows = {name: np.flatnonzero(observations.quantity == name) for name in KINDS}
+        places = observations.quantity.map({name: kind.place for name, kind in KINDS.items()})
+        self.states = states = FitStates(observations, places.to_numpy(object), curve)
+        self.T, self.p, self.state, self.start_rho = states.T, states.p, states.of, states.start_rho
+        self.boiling_T, self.first_saturated = states.boiling_T, states.first_saturated
+        self.unplaced = states.unplaced
+        std = stated_uncertainty(observations, curve, settings, fluid)
+        self.T_std, self.p_std = (
+            observations[name].fillna(0).to_numpy() for name in ("T_std_K", "p_std_Pa")
+        )
+        with np.errstate(divide="ignore"):
+            self.stated = std / np.abs(self.value)
+        self._kinds = []
+        for name, rows in self.rows.items():
+            if rows.size:
+                errors = std[rows], self.T_std[rows], self.p_std[rows]
+                kind = KINDS[name](
+                    name, states.of[rows], self.value[rows], *errors, settings, curve, fluid
+                )
+                self._kinds.append((rows, kind))
+        self.is_linear = ~np.isin(states.of, states.unplaced)
+        for rows, kind in self._kinds:
+            self.is_linear[rows] &= kind.is_linear
+        self._ideal_cv = IdealGas(**fluid.ideal_gas)(self.T).cv
+
+    def rough_stiffness(self, rho: Array) -> Array:
+        """Good to a factor of a few, which is all that the weights of the first solve need."""
+        D, tau = rho / self.curve["rho_c"] - 1, self.T / self.curve["Tc"] - 1
+        return 0.01 + np.abs(tau) + np.abs(D) ** 3 * np.where(D > 0, 6, 1)
+
+    def _linearise(self, equation: Evaluated) -> Linearisation:
+        count = len(self.value)
+        deviation, stated, sigma, per_unit = np.empty((4, count))
+        entries = []
+        for rows, kind in self._kinds:
+            found = kind.residuals(equation)
+            deviation[rows], stated[rows] = found.deviation, found.stated
+            sigma[rows], per_unit[rows] = found.sigma, found.per_unit
+            slopes = [slope for slope in found.slopes if slope.value.any()]
+            entries += [(rows, 6 * s.state + s.derivative, s.value) for s in slopes]
+        parts = zip(zip(*entries, strict=True), (np.int32, np.int32, float), strict=True)
+        rows, columns, values = (np.concatenate(part, dtype=dtype) for part, dtype in parts)
+        del entries
+        weights = sparse.csc_array(
+            (values / sigma[rows], (rows, columns)), (count, 6 * len(self.T))
+        )
+        weights.eliminate_zeros()
+        with np.errstate(divide="ignore"):
+            uncertainty = sigma / per_unit
+            relative = uncertainty / np.abs(self.value)
+        return Linearisation(
+            equation.T,
+            equation.rho,
+            weights,
+            deviation / sigma,
+            relative,
+            sigma,
+            uncertainty,
+            stated / sigma,
+        )
+
+    def linearise(self, rho: Array, derivatives: Array, stiffness: Array) -> Linearisation:
+        """At densities that are held where they are."""
+        R, still = self.fluid.gas_constant, np.zeros_like(derivatives)
+        return self._linearise(
+            Evaluated(self.states, R, self.T, rho, derivatives, stiffness, still, self._ideal_cv)
+        )
+
+    def linearise_on(self, model: UnifiedModel, rho: Array) -> Linearisation:
+        """At densities that `states` has placed on the model, and that follow it."""
+        T = self.states.temperatures(model)
+        tau, w = (T - model.Tc) / model.Tc, rho / model.rho_c
+        derivatives = model.residual(tau, w)
+        moving = np.concatenate([self.unplaced, np.arange(self.first_saturated, len(T))])
+        denser = model.residual(tau[moving], w[moving] * (1 + _LOG_DENSITY_STEP))
+        by_log_rho = np.zeros_like(derivatives)
+        by_log_rho[:, moving] = (denser - derivatives[:, moving]) / _LOG_DENSITY_STEP
+        stiffness, R = np.abs(derivatives[STIFFNESS]), model.gas_constant
+        return self._linearise(
+            Evaluated(self.states, R, T, rho, derivatives, stiffness, by_log_rho, self._ideal_cv)
+        )
+
+    def linearise_ideal_gas(self) -> Linearisation:
+        """The starting point, with no coefficients at all. Only the linear rows mean anything."""
+        derivatives = np.zeros((6, len(self.T)))
+        derivatives[STIFFNESS] = 1
+        return self.linearise(self.start_rho, derivatives, self.rough_stiffness(self.start_rho))

@@ -1,0 +1,162 @@
+"""The states at which a fit evaluates the equation, and how they move with it."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.fitting.equation.branches import branch_densities
+from sf6eos.models.coexistence_curve import CoexistenceCurve
+from sf6eos.models.helmholtz import A_T, A_W, A
+from sf6eos.models.unified import UnifiedModel
+from sf6eos.solvers.density import DensitySolver
+from sf6eos.solvers.metastable import follow_branch
+from sf6eos.solvers.saturation import equilibrate
+
+# Dilute enough, in units of rho_c, for Z - 1 to be the second virial term alone.
+_DILUTE = 1e-9
+# Below this share of rho_c the coexistence curve's vapour density is a small difference of large
+# terms, and no use as a start.
+_LIGHT_VAPOUR = 0.2
+
+
+class Place(Enum):
+    """What fixes the state of an observation."""
+
+    GIVEN = auto()  # its own T, with its density or else its pressure
+    SATURATED = auto()
+    DILUTE = auto()
+    CRITICAL = auto()
+
+
+class Slope(NamedTuple):
+    """For each observation, the derivative of its prediction by one derivative at one state."""
+
+    state: Array
+    derivative: int
+    value: Array
+
+
+def scaled(slopes: list[Slope], factor: Array) -> list[Slope]:
+    return [slope._replace(value=slope.value * factor) for slope in slopes]
+
+
+def _saturated_start(observations: pd.DataFrame, curve: CoexistenceCurve, T: Array) -> Array:
+    """The curve's densities, but a light vapour's from the observed ones: ln rho against 1/T."""
+    liquid, vapour = curve.densities(curve.tau(T))
+    known = observations[observations.quantity == "vapour_density"].groupby("T_K").value.median()
+    if len(known) > 1:
+        x, y = -1 / known.index.to_numpy(), np.log(known.to_numpy())
+        colder = np.minimum(-1 / T - x[0], 0) * (y[-1] - y[0]) / (x[-1] - x[0])
+        observed = np.exp(np.interp(-1 / T, x, y) + colder)
+        vapour = np.where(vapour < _LIGHT_VAPOUR * curve["rho_c"], observed, vapour)
+    return np.array([liquid, vapour.clip(min=_DILUTE * curve["rho_c"])])
+
+
+class FitStates:
+    """The single phases, then the saturated liquids, then the vapours.
+
+    `of` numbers each observation's state; on the saturation line, that of its liquid.
+    """
+
+    def __init__(self, observations: pd.DataFrame, places: Array, curve: CoexistenceCurve) -> None:
+        saturated = places == Place.SATURATED
+        keys = observations[["T_K", "p_Pa", "rho_kg_m3"]].fillna(0).to_numpy(copy=True)
+        keys[places == Place.DILUTE, 1:] = 0, _DILUTE * curve["rho_c"]
+        keys[places == Place.CRITICAL] = curve["Tc"], 0, curve["rho_c"]
+        # Values without a density do not share a state: each chooses its own branch.
+        floating = ~saturated & (keys[:, 2] == 0)
+        keys = np.column_stack([keys, floating * np.arange(len(keys))])
+        self.of = np.empty(len(observations), np.intp)
+        singles, self.of[~saturated] = np.unique(keys[~saturated], axis=0, return_inverse=True)
+        self.boiling_T, index = np.unique(keys[saturated, 0], return_inverse=True)
+        self.first_saturated, self.p = len(singles), singles[:, 1]
+        self.of[saturated] = index + len(singles)
+        self.T = np.concatenate([singles[:, 0], self.boiling_T, self.boiling_T])
+        self.unplaced, self._floating = self.of[floating], observations[floating]
+        self._critical = self.of[places == Place.CRITICAL]
+        start = _saturated_start(observations, curve, self.boiling_T)
+        self.start_rho = np.concatenate([singles[:, 2], start.ravel()])
+        self.start_rho[self.unplaced] = _DILUTE * curve["rho_c"]
+
+    def temperatures(self, model: UnifiedModel) -> Array:
+        T = self.T.copy()
+        T[self._critical] = model.Tc
+        return T
+
+    def place_anew(self, model: UnifiedModel) -> Array:
+        """Every state's density on the model, with no earlier placing to go by."""
+        solver, rho = DensitySolver(model, model.fluid.range), self.start_rho.copy()
+        dome = solver.dome(solver.reduce(self.boiling_T))
+        rho[self.first_saturated :] = model.rho_c * dome.ravel()
+        if self.unplaced.size:
+            rho[self.unplaced] = model.rho_c * branch_densities(solver, self._floating)
+        return self.place(model, rho)
+
+    def place(self, model: UnifiedModel, previous: Array) -> Array:
+        """The same, from the densities on a model close by. Each state keeps its branch."""
+        tau, w = (self.T - model.Tc) / model.Tc, previous / model.rho_c
+        rho, first = previous.copy(), self.first_saturated
+        rho[self._critical] = model.rho_c
+        phases = equilibrate(model, tau[first:].reshape(2, -1)[0], w[first:].reshape(2, -1), 1)
+        rho[first:] = model.rho_c * phases.w.ravel()
+        at = self.unplaced
+        found = follow_branch(model, tau[at], self.p[at], w[at])
+        if (lost := np.isnan(found)).any():
+            solver = DensitySolver(model, model.fluid.range)
+            found[lost] = branch_densities(solver, self._floating[lost])
+        rho[at] = model.rho_c * found
+        return rho
+
+
+@dataclass
+class Evaluated:
+    """An equation at the states of a fit. `by_log_rho` differentiates the six derivatives."""
+
+    states: FitStates
+    R: float
+    T: Array
+    rho: Array
+    derivatives: Array
+    stiffness: Array
+    by_log_rho: Array
+    ideal_cv: Array
+
+    @cached_property
+    def pressure(self) -> Array:
+        return self.rho * self.R * self.T * (1 + self.derivatives[A_W])
+
+    @cached_property
+    def modulus(self) -> Array:
+        """rho dp/drho."""
+        return self.rho * self.R * self.T * self.stiffness
+
+    def pressure_slopes(self, at: Array) -> list[Slope]:
+        return [Slope(at, A_W, self.rho[at] * self.R * self.T[at])]
+
+    def vapour_of(self, liquid: Array) -> Array:
+        return liquid + len(self.states.boiling_T)
+
+    def vapour_pressure(self, liquid: Array) -> tuple[Array, list[Slope], Array]:
+        """By Maxwell's rule, which is exact to first order in the errors of both densities.
+
+        Also returns its slopes, and its derivative by T.
+        """
+        vapour, T = self.vapour_of(liquid), self.T[liquid]
+        lever = self.R * T / (1 / self.rho[vapour] - 1 / self.rho[liquid])
+        energy = self.derivatives[A] + np.log(self.rho)
+        heat = self.derivatives[A_T] + self.derivatives[A_W]
+        return (
+            lever * (energy[liquid] - energy[vapour]),
+            [Slope(liquid, A, lever), Slope(vapour, A, -lever)],
+            lever * (heat[vapour] - heat[liquid]) / T,
+        )
+
+    def log_density_slopes(self, at: Array, of_pressure: list[Slope]) -> list[Slope]:
+        """How ln rho moves at states that are held at a pressure with the slopes given."""
+        own = scaled(self.pressure_slopes(at), np.array(-1.0))
+        return scaled(of_pressure + own, 1 / self.modulus[at])

@@ -1,0 +1,200 @@
+"""Damped Gauss-Newton steps of the unified fit, and the linear solves that start them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sf6eos.arrays import Array
+from sf6eos.errors import NotConvergedError, Sf6eosError
+from sf6eos.fitting.equation.knowledge import PhysicalKnowledge, exact_constraints
+from sf6eos.fitting.equation.problem import Linearisation, Problem
+from sf6eos.fitting.least_squares import (
+    LinearSolution,
+    compressed,
+    multiplied_in_place,
+    normal_equations,
+    prediction_variances,
+    robust_scatter,
+    solve_linear,
+)
+from sf6eos.fitting.outliers import GROSS_LIMITS, is_wild, surprises
+from sf6eos.fitting.voters import Voters
+from sf6eos.fitting.votes import Ballot, Outcome, Tally, Trust
+from sf6eos.fitting.weighting import Weighting
+from sf6eos.models.helmholtz import STIFFNESS
+from sf6eos.models.unified import UnifiedModel
+
+# Linear solves before the first step: the weights of the densities settle within three.
+_WARM_UP_SOLVES = 3
+# Until then a stiffness below this share of the rough one is an accident, and is not trusted.
+_LEAST_ROUGH_STIFFNESS = 0.1
+# Of the values screened in one go, the mildest is this share of the worst, which inflates them.
+_SCREENED_TOGETHER = 0.6
+# The fit has converged when no weighted residual would change by more than this, in sigma.
+_CONVERGED = 2e-6
+# If no shorter step lowers the cost, rounding or the moving sigmas stopped it. That is accepted
+# while the step it refuses is this small.
+_SETTLED = 0.02
+_MOST_HALVINGS = 10
+# The weights follow the residuals until a step is this small, or for this many steps. Then they
+# are held, since weights that go on moving need never converge.
+_WEIGHTS_SETTLED, _MOST_REWEIGHTED_STEPS = 0.02, 10
+_COST_ROUNDING = 1e-9
+
+
+@dataclass
+class LinearisedModel:
+    """A model, with the observations linearised on it."""
+
+    model: UnifiedModel
+    linear: Linearisation
+
+
+class Descent:
+    """Moves `position` downhill. It stays at the last sound one if a step fails.
+
+    `first` is the position at which it started: over a prior, that is the prior's own fit.
+    """
+
+    def __init__(self, problem: Problem, knowledge: PhysicalKnowledge, limit: float) -> None:
+        self.problem, self.knowledge, self.limit = problem, knowledge, limit
+        self.position: LinearisedModel | None = None
+        self.first: LinearisedModel
+
+    def solve(
+        self, model: UnifiedModel, design: Array, residuals: Array, weights: Array
+    ) -> LinearSolution:
+        rows, target = compressed(design, residuals + design @ model.unknowns, weights)
+        known, known_target = self.knowledge.system(model)
+        return solve_linear(
+            np.vstack([rows, known]),
+            np.concatenate([target, known_target]),
+            exact_constraints(model.form.terms),
+        )
+
+    def places(self, at: LinearisedModel) -> Array:
+        """Each observation's T/Tc and rho/rho_c."""
+        state, model = self.problem.state, at.model
+        return np.column_stack([at.linear.T[state] / model.Tc, at.linear.rho[state] / model.rho_c])
+
+    @cached_property
+    def voters(self) -> Voters:
+        table, stated_share = self.problem.observations, self.first.linear.stated_share
+        return Voters(table, self.places(self.first), stated_share)
+
+    def start_from(self, model: UnifiedModel) -> None:
+        rho = self.problem.states.place_anew(model)
+        self.position = self.first = LinearisedModel(model, self.problem.linearise_on(model, rho))
+
+    def warm_up(self, model: UnifiedModel, base: Array) -> tuple[LinearisedModel, Array]:
+        """From no coefficients, by the kinds that are linear; also the weights, which are zero
+        for the other kinds and for gross misprints."""
+        problem, linear = self.problem, self.problem.linearise_ideal_gas()
+        for _ in range(_WARM_UP_SOLVES):
+            design = linear.design(model)
+            # A start that lies deep in the dome has no value, and must wait for an equation.
+            has_value = np.isfinite(linear.residuals + design.sum(axis=1))
+            weights = base * problem.is_linear * has_value
+            while True:
+                solution, used = self.solve(model, design, linear.residuals, weights), weights > 0
+                left = linear.residuals - design @ (solution.values - model.unknowns)
+                variances = prediction_variances(design, solution.factor)
+                size = np.abs(surprises(left, variances * weights, np.sign(weights)))
+                threshold = GROSS_LIMITS * self.limit * robust_scatter(size[used])
+                if (worst := size[used].max()) <= threshold:
+                    break
+                weights = weights * ~(size > max(threshold, _SCREENED_TOGETHER * worst))
+            del design  # it is large, and the next is about to be made
+            model, rho = model.with_unknowns(solution.values), problem.start_rho
+            derivatives = model.residual(problem.T / model.Tc - 1, rho / model.rho_c)
+            least = _LEAST_ROUGH_STIFFNESS * problem.rough_stiffness(rho)
+            linear = problem.linearise(
+                rho, derivatives, np.maximum(np.abs(derivatives[STIFFNESS]), least)
+            )
+        self.position = self.first = LinearisedModel(model, linear)
+        return self.position, weights
+
+    def tamed(self, weighting: Weighting) -> Weighting:
+        """Without the rows that would lead the next step astray."""
+        assert self.position is not None
+        linear = self.position.linear
+        scales = weighting.scales(linear.residuals)
+        wild = is_wild(linear.residuals, scales, linear.relative_sigma, self.limit)
+        return weighting.without(wild & (weighting.robust | ~np.isfinite(linear.residuals)))
+
+    def ballot(self, weighting: Weighting) -> tuple[Ballot, LinearSolution]:
+        """The problem linearised at the position, about the minimum that plain weights give.
+
+        Also that minimum, whose factor whitens the ballot's unknowns.
+        """
+        assert self.position is not None
+        model, linear, unused = self.position.model, self.position.linear, weighting.base == 0
+        residuals, design = (
+            np.nan_to_num(linear.residuals, posinf=0, neginf=0),
+            linear.design(model),
+        )
+        design[unused] = np.nan_to_num(design[unused], posinf=0, neginf=0)
+        weights = weighting.weights(residuals, weighting.scales(residuals))
+        origin = self.solve(model, design, residuals, weights)
+        residuals -= design @ (origin.values - model.unknowns)
+        rows, target = self.knowledge.system(model)
+        known = normal_equations(
+            rows @ origin.factor, target - rows @ origin.values, np.ones(len(rows))
+        )
+        design, on_prior = multiplied_in_place(design, origin.factor), self.first.linear.residuals
+        return Ballot(design, residuals, weighting, self.voters, on_prior, known), origin
+
+    def _cost(self, at: LinearisedModel, sigma: Array, tally: Tally) -> float:
+        """With the sigmas given: they depend on the model, and a line search must hold them."""
+        residuals = tally.whitened(at.linear.residuals * at.linear.sigma / sigma)
+        known = self.knowledge.residuals(at.model)
+        return float(residuals @ residuals + known @ known)
+
+    def _shortened(
+        self, here: LinearisedModel, step: Array, tally: Tally
+    ) -> LinearisedModel | None:
+        """Halves a step that raises the cost or leaves the equation with no coexistence curve."""
+        ceiling = self._cost(here, here.linear.sigma, tally) * (1 + _COST_ROUNDING)
+        for halvings in range(_MOST_HALVINGS):
+            model = here.model.with_unknowns(here.model.unknowns + step / 2**halvings)
+            try:
+                rho = self.problem.states.place(model, here.linear.rho)
+                trial = LinearisedModel(model, self.problem.linearise_on(model, rho))
+                if self._cost(trial, here.linear.sigma, tally) <= ceiling:
+                    return trial
+            except Sf6eosError:
+                continue
+        return None
+
+    def _step(
+        self, weighting: Weighting, trust: Trust, held: Tally | None
+    ) -> tuple[Outcome, Array]:
+        """To the minimum of the linearised problem: by a new vote, or with the weights `held`."""
+        assert self.position is not None
+        ballot, origin = self.ballot(weighting)
+        tally = ballot.with_weights_of(held) if held else ballot.tally(trust)
+        step = origin.values + origin.factor @ tally.move - self.position.model.unknowns
+        return Outcome(ballot, tally, trust, origin.factor), step
+
+    def descend(self, weighting: Weighting, max_iterations: int, trust: Trust) -> Outcome:
+        """Steps until the position is the minimum, and returns the vote there."""
+        held: Tally | None = None
+        for count in range(1, max_iterations + 1):
+            if held is None:
+                tame = self.tamed(weighting)
+            here, (outcome, step) = self.position, self._step(tame, trust, held)
+            assert here is not None
+            ballot, tally = outcome.ballot, outcome.tally
+            moves = here.linear.residuals - ballot.residuals + ballot.design @ tally.move
+            if (change := np.abs(tally.whitened(moves)).max()) < _CONVERGED:
+                return outcome
+            if (following := self._shortened(here, step, tally)) is None:
+                if change < _SETTLED:
+                    return outcome
+                raise NotConvergedError("the unified fit found no step that improves it")
+            if change < _WEIGHTS_SETTLED or count >= _MOST_REWEIGHTED_STEPS:
+                held = tally
+            self.position = following
+            del outcome, ballot  # the design is large, and the next is about to be made
+        raise NotConvergedError(f"the unified fit did not converge in {max_iterations} iterations")

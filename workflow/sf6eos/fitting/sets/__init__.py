@@ -1,0 +1,1 @@
+"""Judging the measured sets, and the fits without them."""

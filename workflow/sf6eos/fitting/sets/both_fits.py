@@ -1,0 +1,79 @@
+"""From observations to an equation: the choice of trust, and the two fits that share it."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from sf6eos.errors import Sf6eosError
+from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
+from sf6eos.fitting.coexistence.fit import (
+    CoexistenceFit,
+    fit_as_configured,
+)
+from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified, trust_scores
+from sf6eos.fitting.equation.problem import unified_observations
+from sf6eos.fitting.trust import (
+    configured_trust,
+    has_enough_sets,
+    no_scores,
+    run_trust,
+)
+from sf6eos.fitting.weighting import is_calculated
+from sf6eos.fluid import Fluid
+from sf6eos.models.unified import FunctionalForm
+
+
+class BothFits(NamedTuple):
+    coexistence: CoexistenceFit
+    inputs: CriticalInputs
+    unified: UnifiedFit
+
+
+def score_trust(
+    observations: pd.DataFrame,
+    datasets: pd.DataFrame,
+    form: FunctionalForm,
+    config: dict[str, Any],
+    fluid: Fluid,
+) -> pd.DataFrame:
+    """How well each way to trust the prior predicts sets that it has not seen.
+
+    All quantities have a say, since the few saturated densities of a literature could not tell.
+    There is no row if the sets are too few, or the calculated values give no equation alone.
+    """
+    if not has_enough_sets(observations):
+        return no_scores()
+    prior, rows = observations[is_calculated(observations)], unified_observations(observations)
+    try:
+        inputs = fit_as_configured(
+            prior, datasets, config | {"prior_variance": "auto"}
+        ).critical_inputs
+        return trust_scores(
+            rows,
+            inputs,
+            form,
+            config["unified"],
+            config["outlier_limit"],
+            fluid,
+            configured_trust(config),
+        )
+    except Sf6eosError:  # if that matters, the fits themselves will say why
+        return no_scores()
+
+
+def fit_both(
+    observations: pd.DataFrame,
+    datasets: pd.DataFrame,
+    form: FunctionalForm,
+    config: dict[str, Any],
+    fluid: Fluid,
+    scores: pd.DataFrame | None = None,
+) -> BothFits:
+    """As a run fits them. `scores` are those of `score_trust`, if they are known already."""
+    if scores is None:
+        scores = score_trust(observations, datasets, form, config, fluid)
+    coexistence = fit_as_configured(observations, datasets, config, scores)
+    inputs, rows = coexistence.critical_inputs, unified_observations(observations)
+    limit, trust = config["outlier_limit"], run_trust(config, scores)
+    unified = fit_unified(rows, inputs, form, config["unified"], limit, fluid, trust)
+    return BothFits(coexistence, inputs, unified)

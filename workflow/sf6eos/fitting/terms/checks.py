@@ -1,0 +1,110 @@
+"""The checks of docs/validation.md, by which the search ranks the terms that it finds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.fitting.equation.fit import UnifiedFit
+from sf6eos.fitting.terms.search import FADE_LIMITS
+from sf6eos.models.scaling import ALPHA, BETA, GAMMA, UNIVERSAL_RATIOS
+from sf6eos.properties.equation import Equation
+
+# A check's name, and its value over its limit.
+Checks = Iterator[tuple[str, float]]
+
+_EXPONENT_TAU, _EXPONENT_LIMIT = 1e-6 * np.array([0.99, 1.01]), 0.003
+_RATIO_TAU, _RATIO_LIMIT = np.array([1e-9, 2e-9]), 0.01
+# The limit is a share of the diameter's constant a, or of the second number if a is smaller.
+_DIAMETER_TAU, _DIAMETER_LIMIT, _LEAST_DIAMETER = np.geomspace(1e-8, 1e-6, 5), 0.05, 0.02
+_CROSSOVER_TAU, _CLIMB_LIMIT = np.geomspace(1e-5, 0.2, 400), 0.012
+# mu or lambda this close to a bound means that the scaling term is not doing its job.
+_BOUND_MARGIN = 0.05
+# Relative deviations from the prior: means outside the critical region, and then the others.
+_MEAN_LIMITS = {"density": 7e-5, "cv": 1e-3, "cp": 1e-3, "speed_of_sound": 5e-4}
+_LARGEST_DENSITY, _CRITICAL_PRESSURE, _LARGEST_SATURATED = 1e-3, 8e-5, 3e-4
+# Closer to Tc than this, a classical prior's dome parts from the true one.
+_CLASSICAL_TAU = 0.012
+
+
+def _dome(eos: Equation, tau: Array) -> tuple[Array, Array]:
+    """The order parameter and the diameter."""
+    table = eos.saturation(T=eos.critical.T_K * (1 - tau))
+    liquid, vapour = table[["liquid_rho_kg_m3", "vapour_rho_kg_m3"]].to_numpy().T
+    half = 2 * eos.critical.rho_kg_m3
+    return (liquid - vapour) / half, (liquid + vapour) / half - 1
+
+
+def _isochore(eos: Equation, tau: Array) -> tuple[Array, Array]:
+    """The compressibility and cv at the critical density."""
+    states = eos.state(T=eos.critical.T_K * (1 + tau), rho=eos.critical.rho_kg_m3)
+    return states.kappa_T_1_Pa.to_numpy(), states.cv_J_kgK.to_numpy()
+
+
+def _power(tau: Array, values: Array) -> Array:
+    return np.asarray(np.gradient(np.log(values), np.log(tau)))
+
+
+def _power_laws(eos: Equation) -> Checks:
+    tau, a = _EXPONENT_TAU, eos.model.diameter_ratio or 0.0
+    yield "beta", abs(_power(tau, _dome(eos, tau)[0])[0] - BETA) / _EXPONENT_LIMIT
+    yield "gamma", abs(_power(tau, _isochore(eos, tau)[0])[0] + GAMMA) / _EXPONENT_LIMIT
+    order, diameter = _dome(eos, _DIAMETER_TAU)
+    gap = np.abs(diameter / order**2 - a).max()
+    yield "diameter", gap / (_DIAMETER_LIMIT * max(a, _LEAST_DIAMETER))
+
+
+def _universal_ratios(eos: Equation) -> Checks:
+    point, tau = eos.critical, _RATIO_TAU
+    (kappa, cv_above), cv_below = _isochore(eos, tau), _isochore(eos, -tau)[1]
+    # The difference of two heat capacities is free of the background.
+    above, below = (np.diff(cv)[0] / np.diff(tau**-ALPHA)[0] for cv in (cv_above, cv_below))
+    phases = eos.saturation(T=point.T_K * (1 - tau[0])).iloc[0]
+    sides = [
+        phases[f"{side}_kappa_T_1_Pa"] * (phases[f"{side}_rho_kg_m3"] / point.rho_kg_m3) ** 2
+        for side in ("liquid", "vapour")
+    ]
+    product = ALPHA * above * point.rho_kg_m3 * point.T_K * kappa[0] * tau[0] ** GAMMA
+    found = {
+        "A+/A-": above / below,
+        "Gamma+/Gamma-": kappa[0] / np.mean(sides),
+        "alpha A+ Gamma+/B0^2": product / (_dome(eos, tau)[0][0] / tau[0] ** BETA) ** 2,
+    }
+    yield (
+        "ratios",
+        max(abs(found[name] / UNIVERSAL_RATIOS[name] - 1) for name in found) / _RATIO_LIMIT,
+    )
+
+
+def _crossover(eos: Equation) -> Checks:
+    tau, form = _CROSSOVER_TAU, eos.model.form
+    kappa, cv = _isochore(eos, tau[eos.critical.T_K * (1 + tau) <= eos.fluid.range.T_max_K])
+    gamma = -_power(tau := tau[: len(cv)], kappa)
+    yield "climb of gamma", (gamma - np.minimum.accumulate(gamma)).max() / _CLIMB_LIMIT
+    yield "inflection of cv", 2.0 * (np.diff(np.diff(cv) / np.diff(tau)) <= 0).any()
+    fades = np.array([form.density_fade, form.temperature_fade])
+    room = np.minimum(fades / FADE_LIMITS[:, 0] - 1, 1 - fades / FADE_LIMITS[:, 1])
+    yield "mu and lambda", 2.0 * (room.min() <= _BOUND_MARGIN)
+
+
+def _agreement(fit: UnifiedFit, observations: pd.DataFrame) -> Checks:
+    table, linear, point = observations.iloc[fit.rows], fit.linearisation, fit.model.critical
+    size = pd.Series(np.abs(linear.residuals * linear.relative_sigma), table.index)
+    near, quantity = point.is_near(table.T_K, table.rho_kg_m3), table.quantity
+    for name, limit in _MEAN_LIMITS.items():
+        yield f"mean {name}", size[~near & (quantity == name)].mean() / limit
+    yield "largest density", size[~near & (quantity == "density")].max() / _LARGEST_DENSITY
+    in_pressure = np.abs(linear.residuals * linear.sigma) / table.p_Pa
+    mean = in_pressure[near & (quantity == "density")].mean()
+    yield "pressure in the critical region", mean / _CRITICAL_PRESSURE
+    saturated = quantity.isin(["vapour_pressure", "liquid_density", "vapour_density"])
+    far = (1 - _CLASSICAL_TAU) * point.T_K >= table.T_K
+    yield "saturation", size[saturated & far].max() / _LARGEST_SATURATED
+
+
+def check_terms(fit: UnifiedFit, observations: pd.DataFrame) -> dict[str, float]:
+    """Each check's value over its limit, so that above 1 it fails; NaN where it has no data."""
+    eos = Equation(fit.model)
+    checks = [_power_laws(eos), _universal_ratios(eos), _crossover(eos)]
+    return {name: float(x) for part in (*checks, _agreement(fit, observations)) for name, x in part}

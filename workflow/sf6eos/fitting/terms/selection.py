@@ -1,0 +1,127 @@
+"""Run the term search on part of the data, and judge what it finds on the rest."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.errors import NotConvergedError, Sf6eosError
+from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
+from sf6eos.fitting.coexistence.fit import (
+    fit_as_configured,
+)
+from sf6eos.fitting.equation.fit import fit_unified
+from sf6eos.fitting.equation.kinds import ON_THE_LINE
+from sf6eos.fitting.equation.problem import unified_observations
+from sf6eos.fitting.equation.stability import check_power_laws, check_stability
+from sf6eos.fitting.terms.checks import check_terms
+from sf6eos.fitting.terms.file import DEFAULT_TERMS, form_table, read_form
+from sf6eos.fitting.terms.search import LinearisedSearch
+from sf6eos.fluid import SF6, Fluid
+from sf6eos.models.unified import FunctionalForm
+
+log = logging.getLogger(__name__)
+_VERDICT = ["candidate", "terms", "held_out_rms", "problem", "checks_failed", "failed_checks"]
+# If the best terms of a start fail, this many of its runners-up are tried. Those differ little,
+# so only a few stable ones are tried for failing a check.
+_RUNNERS_UP, _MOST_STABLE_TRIED = 6, 3
+
+
+def _rank(verdict: Mapping[str, Any]) -> tuple[bool, int, float]:
+    """Stable terms first, then those that fail fewer checks, then the more accurate."""
+    rms = np.nan_to_num(verdict["held_out_rms"], nan=np.inf)
+    return bool(verdict["problem"]), verdict.get("checks_failed", 0), float(rms)
+
+
+class TermSearch:
+    def __init__(
+        self,
+        observations: pd.DataFrame,
+        inputs: CriticalInputs,
+        config: dict[str, Any],
+        fluid: Fluid = SF6,
+    ) -> None:
+        self.fluid = fluid
+        self.observations, self.inputs, self.search = observations, inputs, config["search"]
+        self.settings, self.limit = config["unified"], config["outlier_limit"]
+        # Every start holds out the same single-phase rows, so that their scores compare.
+        row = observations.groupby(["dataset", "row"], sort=False).ngroup().to_numpy()
+        chosen = np.random.default_rng(0).random(row.max() + 1) < self.search["held_out_share"]
+        self.held_out = (
+            chosen[row]
+            & ~observations.quantity.isin([*ON_THE_LINE, "critical_pressure"]).to_numpy()
+        )
+        self.training = observations[~self.held_out]
+
+    @classmethod
+    def of(
+        cls,
+        observations: pd.DataFrame,
+        datasets: pd.DataFrame,
+        config: dict[str, Any],
+        fluid: Fluid,
+    ) -> "TermSearch":
+        """With the critical point that these same observations give."""
+        inputs = fit_as_configured(observations, datasets, config).critical_inputs
+        return cls(unified_observations(observations), inputs, config, fluid)
+
+    def judge(self, name: str, form: FunctionalForm) -> dict[str, Any]:
+        """The rms residual, in sigma, of the held-out rows under a fit of the others.
+
+        `problem` is empty unless a fit fails, or that of all rows is unstable or masks the power
+        laws. `failed_checks` names those of the validation page that it fails.
+        """
+        score, problem, failed = np.nan, "", []
+        try:
+            whole, partial = (
+                fit_unified(rows, self.inputs, form, self.settings, self.limit, self.fluid)
+                for rows in (self.observations, self.training)
+            )
+            linear, shift = whole.linearisation, whole.model.unknowns - partial.model.unknowns
+            residuals = linear.residuals + linear.design(whole.model) @ shift
+            # A typo among the held-out rows must not decide, and must not be free either.
+            assert whole.weights is not None
+            capped, weights = (
+                np.fmin(np.abs(residuals), self.limit),
+                whole.weights * self.held_out[whole.rows],
+            )
+            score = float(np.sqrt(weights @ capped**2 / weights.sum()))
+            check_stability(whole.model)
+            check_power_laws(whole.model)
+            failed = [
+                key for key, size in check_terms(whole, self.observations).items() if size > 1
+            ]
+        except Sf6eosError as error:
+            problem = str(error)
+        outcome = f"stable, and fails {', '.join(failed) or 'no check'}"
+        log.info("%s: held-out rms %.4f sigma; %s", name, score, problem or outcome)
+        verdict = name, len(form.terms), score, problem, len(failed), ", ".join(failed)
+        return dict(zip(_VERDICT, verdict, strict=True))
+
+    def start(self, seed: int) -> pd.DataFrame:
+        """The terms of one seeded start, with its verdict in every row."""
+        search = LinearisedSearch(self.training, self.inputs, self.settings, self.limit, self.fluid)
+        random = np.random.default_rng(seed)
+        forms = search.candidates(self.search["terms"], self.search["cycles"], random)
+        tried: list[tuple[dict[str, Any], FunctionalForm]] = []
+        for form in forms[: 1 + _RUNNERS_UP]:
+            tried.append((self.judge(f"seed {seed}", form), form))
+            stable = [verdict for verdict, _ in tried if not verdict["problem"]]
+            if stable and (not stable[-1]["checks_failed"] or len(stable) == _MOST_STABLE_TRIED):
+                break
+        verdict, form = min(tried, key=lambda pair: _rank(pair[0]))
+        return form_table(form).assign(**verdict)
+
+    def choose(self, starts: list[pd.DataFrame]) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The ranking, with the packaged terms for comparison, and the best stable start."""
+        sound = [start for start in starts if not start.problem.iloc[0]]
+        if not sound:
+            raise NotConvergedError(f"no start gave a stable equation: {starts[0].problem.iloc[0]}")
+        verdicts = [start.iloc[0].filter(_VERDICT).to_dict() for start in starts]
+        verdicts.append(self.judge("packaged", read_form(DEFAULT_TERMS)))
+        best = min(sound, key=lambda start: _rank(start.iloc[0]))
+        return pd.DataFrame(sorted(verdicts, key=_rank)), best.drop(
+            columns=_VERDICT, errors="ignore"
+        )

@@ -1,0 +1,1 @@
+"""Apfelbaum and Vorob'ev (2021): a virial series built on the Zeno line."""

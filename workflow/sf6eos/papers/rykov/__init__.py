@@ -1,0 +1,1 @@
+"""Kudryavtseva, Rykov and Rykov (2013): simple scaling forms."""

@@ -1,0 +1,79 @@
+"""Meniscus heights to liquid and vapour densities. The results are calculated, not measured."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.data.compounds import is_sf6
+from sf6eos.errors import InputError
+from sf6eos.fitting.coexistence.fit import CELL_COLUMNS, fit_coexistence
+from sf6eos.fitting.results import ledger_reasons
+from sf6eos.models.coexistence_curve import CoexistenceCurve
+from sf6eos.models.meniscus import Cell, crossing_tau
+from sf6eos.papers.ustyuzhanin.fit import PRINTED_CURVE
+
+
+def order_parameter_curve(table: pd.DataFrame, config: dict[str, Any]) -> CoexistenceCurve:
+    """The curve that supplies f_s: the paper's Table 4, or a fit of the densities alone."""
+    choice, sf6 = config["meniscus"]["order_parameter"], is_sf6(config["fluid"])
+    if choice == "printed" and not sf6:
+        raise InputError("config, meniscus.order_parameter: the printed curve is that of SF6")
+    if sf6 and choice != "fitted":
+        return PRINTED_CURVE
+    densities = table[table.quantity != "meniscus_height"]
+    return fit_coexistence(densities, config["binodal"], config["outlier_limit"]).fit.curve
+
+
+def _with_densities(
+    table: pd.DataFrame, curve: CoexistenceCurve, prefix: str, f_d: pd.Series
+) -> pd.DataFrame:
+    return table.assign(
+        **{
+            f"{prefix}f_d": f_d,
+            f"{prefix}liquid_rho_kg_m3": curve["rho_c"] * (1 + f_d + table.f_s),
+            f"{prefix}vapour_rho_kg_m3": curve["rho_c"] * (1 + f_d - table.f_s),
+        }
+    )
+
+
+def convert_heights(table: pd.DataFrame, curve: CoexistenceCurve) -> pd.DataFrame:
+    """One row a height: the exact balance, and in `linearised_` columns the paper's."""
+    heights = table[table.quantity == "meniscus_height"].reset_index(drop=True)
+    distance = heights.below_Tc_K.fillna(curve["Tc"] - heights.T_K)
+    tau = distance.where(distance > 0) / curve["Tc"]
+    result = heights[["dataset", "row", *CELL_COLUMNS]].assign(
+        origin="calculated",
+        fitted=ledger_reasons(heights) == "",
+        T_K=curve["Tc"] - distance,
+        tau=tau,
+        y=heights.value,
+        f_s=curve.order_parameter(tau.to_numpy()),
+    )
+    cell = Cell(result.dead_volume_fraction, result.density_offset)
+    result = _with_densities(result, curve, "", cell.diameter(result.y, result.f_s))
+    result = _with_densities(
+        result, curve, "linearised_", cell.diameter(result.y, result.f_s, True)
+    )
+    return result.assign(note=np.where(tau.isna(), "above the Tc of the reference curve", ""))
+
+
+def with_filled_cell(converted: pd.DataFrame, curve: CoexistenceCurve) -> pd.DataFrame:
+    """Add each cell's point "CX", as row 0: one phase fills it, and the other mirrors that one."""
+    # A cell filled further from rho_c than this loses its meniscus outside the critical region.
+    near_critical = converted.density_offset.abs().between(1e-8, 0.1)
+    cells = converted[converted.fitted & near_critical].drop_duplicates("dataset")
+    tau = np.array(
+        [crossing_tau(curve, offset, int(np.sign(offset))) for offset in cells.density_offset]
+    )
+    result = cells.assign(
+        row=0,
+        T_K=curve["Tc"] * (1 - tau),
+        tau=tau,
+        y=np.sign(cells.density_offset),
+        f_s=cells.density_offset.abs(),
+        note="filled cell",
+    )
+    for prefix in ("", "linearised_"):
+        result = _with_densities(result, curve, prefix, 0 * result.f_s)
+    return pd.concat([converted, result], ignore_index=True)

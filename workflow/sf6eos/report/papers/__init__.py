@@ -1,1 +1,0 @@
-"""The printed results of each paper, recomputed."""

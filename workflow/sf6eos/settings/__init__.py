@@ -1,0 +1,1 @@
+"""A run's config: its typed records, defaults and checks."""

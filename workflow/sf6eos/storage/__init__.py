@@ -1,0 +1,1 @@
+"""Parquet artifacts, their metadata, and their CSV copies."""
