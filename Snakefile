@@ -13,7 +13,6 @@ report: "workflow/captions/workflow.rst"
 
 include: "rules/startup.smk"
 include: "rules/settings.smk"
-include: "rules/staleness.smk"
 include: "rules/files.smk"
 include: "rules/terminal.smk"
 include: "rules/ingest.smk"
@@ -23,6 +22,7 @@ include: "rules/papers.smk"
 include: "rules/compare.smk"
 include: "rules/report.smk"
 include: "rules/search.smk"
+include: "rules/staleness.smk"
 
 
 localrules:

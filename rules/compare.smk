@@ -1,8 +1,7 @@
 rule evaluate_reference:
     """Evaluate the reference equations on the states where the report compares with them."""
     input:
-        reference=undated(DESCRIPTION),
-        stale=stale(*REFERENCE.values()),
+        reference=DESCRIPTION,
     output:
         **REFERENCE,
     log:
@@ -22,8 +21,7 @@ for chapter_name, chapter in CHAPTERS.items():
         name:
             f"compare_{chapter_name}"
         input:
-            results=undated([path for stage in chapter.needs for path in STAGES[stage]]),
-            stale=stale(*chapter_files(chapter.items).values()),
+            results=[path for stage in chapter.needs for path in STAGES[stage]],
         output:
             **chapter_files(chapter.items),
         log:

@@ -1,11 +1,10 @@
 rule choose_trust:
     """Find how far to trust the prior, by how well it predicts sets that are left out."""
     input:
-        observations=undated(INGEST["observations"]),
-        datasets=undated(INGEST["datasets"]),
-        terms=undated(terms_files()),
-        reference=undated(DESCRIPTION),
-        stale=stale(*TRUST.values()),
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
+        terms=terms_files(),
+        reference=DESCRIPTION,
     output:
         **kept(TRUST),
     log:
@@ -22,10 +21,9 @@ rule choose_trust:
 rule fit_coexistence:
     """Fit the coexistence curve, which gives Tc and rho_c."""
     input:
-        observations=undated(INGEST["observations"]),
-        datasets=undated(INGEST["datasets"]),
-        trust=undated(CHOSEN_TRUST),
-        stale=stale(*COEXISTENCE.values()),
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
+        trust=CHOSEN_TRUST,
     output:
         **kept(COEXISTENCE),
     log:
@@ -42,13 +40,12 @@ rule fit_coexistence:
 rule fit_unified:
     """Fit the equation behind the tables, and refuse it if it is unstable."""
     input:
-        observations=undated(INGEST["observations"]),
-        datasets=undated(INGEST["datasets"]),
-        coexistence=undated(STAGES["coexistence"]),
-        trust=undated(CHOSEN_TRUST),
-        terms=undated(terms_files()),
-        reference=undated(DESCRIPTION),
-        stale=stale(*UNIFIED.values()),
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
+        coexistence=STAGES["coexistence"],
+        trust=CHOSEN_TRUST,
+        terms=terms_files(),
+        reference=DESCRIPTION,
     output:
         **kept(UNIFIED),
     log:
@@ -65,11 +62,10 @@ rule fit_unified:
 rule fit_without_sets:
     """Repeat both fits without each measured set in turn."""
     input:
-        equation=undated(EQUATION),
-        observations=undated(INGEST["observations"]),
-        datasets=undated(INGEST["datasets"]),
-        trust=undated(CHOSEN_TRUST),
-        stale=stale(*SETS.values()),
+        equation=EQUATION,
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
+        trust=CHOSEN_TRUST,
     output:
         **SETS,
     log:

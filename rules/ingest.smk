@@ -1,7 +1,5 @@
 rule calculate_reference:
     """Describe the fluid, and calculate its reference's values, with CoolProp."""
-    input:
-        stale=stale(CALCULATED),
     output:
         calculated=CALCULATED,
     log:
@@ -17,10 +15,9 @@ rule calculate_reference:
 rule ingest_observations:
     """Read every data set of the ledger."""
     input:
-        ledger=undated(config["ledger"]),
-        files=undated(RAW_FILES),
-        reference=undated(DESCRIPTION),
-        stale=stale(*INGEST.values()),
+        ledger=config["ledger"],
+        files=RAW_FILES,
+        reference=DESCRIPTION,
     output:
         **kept(INGEST),
     log:

@@ -4,9 +4,8 @@
 rule convert_meniscus:
     """Turn meniscus heights into liquid and vapour densities."""
     input:
-        observations=undated(INGEST["observations"]),
-        datasets=undated(INGEST["datasets"]),
-        stale=stale(*CONVERTED.values()),
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
     output:
         **kept(CONVERTED),
     log:
@@ -22,11 +21,10 @@ rule convert_meniscus:
 rule fit_binodal:
     """Fit the coexistence curve in every variant of Ustyuzhanin et al."""
     input:
-        observations=undated(INGEST["observations"]),
-        datasets=undated(INGEST["datasets"]),
-        converted=undated(CONVERTED["meniscus_densities"]),
-        trust=undated(CHOSEN_TRUST),
-        stale=stale(*BINODAL.values()),
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
+        converted=CONVERTED["meniscus_densities"],
+        trust=CHOSEN_TRUST,
     output:
         **kept(BINODAL),
     log:
@@ -42,8 +40,7 @@ rule fit_binodal:
 rule fit_combined:
     """Refit the combined equation of Bezverkhy et al."""
     input:
-        residuals=undated(UNIFIED["residuals"]),
-        stale=stale(*COMBINED.values()),
+        residuals=UNIFIED["residuals"],
     output:
         **COMBINED,
     log:
@@ -59,8 +56,7 @@ rule fit_combined:
 rule fit_zeno:
     """Build the Zeno-line equation of SF6 from the unified one."""
     input:
-        equation=undated(EQUATION),
-        stale=stale(*ZENO.values()),
+        equation=EQUATION,
     output:
         **ZENO,
     log:

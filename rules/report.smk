@@ -5,8 +5,7 @@ for chapter_name, chapter in CHAPTERS.items():
             name:
                 f"draw_{chapter_name}"
             input:
-                data=undated(list(chapter_files(chapter.figures).values())),
-                stale=stale(record_of(f"draw_{chapter_name}")),
+                data=list(chapter_files(chapter.figures).values()),
             output:
                 png=reported_figures(chapter),
                 pdf=figure_files(chapter, "pdf"),
@@ -25,10 +24,9 @@ for chapter_name, chapter in CHAPTERS.items():
 rule write_report:
     """Assemble the one-file report."""
     input:
-        comparisons=undated(COMPARISONS),
-        pictures=undated(PICTURES),
-        drawings=undated(DRAWINGS),
-        stale=stale(record_of("write_report")),
+        comparisons=COMPARISONS,
+        pictures=PICTURES,
+        drawings=DRAWINGS,
     output:
         page=reported(PAGE, "page", "Report", "index"),
         record=record_of("write_report"),
@@ -45,9 +43,8 @@ rule write_report:
 rule write_tables_page:
     """Set the property tables for reading and printing."""
     input:
-        tables=undated(list(TABLES.values())),
-        datasets=undated(INGEST["datasets"]),
-        stale=stale(record_of("write_tables_page")),
+        tables=list(TABLES.values()),
+        datasets=INGEST["datasets"],
     output:
         page=reported(TABLES_PAGE, "page", "Report", "tables"),
         record=record_of("write_tables_page"),
@@ -64,8 +61,7 @@ rule write_tables_page:
 rule write_manifest:
     """List every file of the finished run with its hash, for `sf6eos audit`."""
     input:
-        files=undated(final_files()),
-        stale=stale(MANIFEST),
+        files=final_files(),
     output:
         manifest=MANIFEST,
     log:

@@ -4,9 +4,8 @@ START_FILE = f"{RESULTS}/search/start_{{seed}}.parquet"
 rule ingest_prior:
     """Read the calculated values alone. Terms depend on these, and on no measurement."""
     input:
-        files=undated(PRIOR_FILES),
-        reference=undated(DESCRIPTION),
-        stale=stale(*PRIOR.values()),
+        files=PRIOR_FILES,
+        reference=DESCRIPTION,
     output:
         **PRIOR,
     log:
@@ -23,10 +22,9 @@ rule ingest_prior:
 rule search_start:
     """One seeded search for regular terms. Its log shows the progress."""
     input:
-        observations=undated(PRIOR["observations"]),
-        datasets=undated(PRIOR["datasets"]),
-        reference=undated(DESCRIPTION),
-        stale=stale(START_FILE),
+        observations=PRIOR["observations"],
+        datasets=PRIOR["datasets"],
+        reference=DESCRIPTION,
     output:
         candidate=START_FILE,
     log:
@@ -43,11 +41,10 @@ rule search_start:
 rule search_terms:
     """Judge the starts and the packaged terms, and write the best start as a terms file."""
     input:
-        observations=undated(PRIOR["observations"]),
-        datasets=undated(PRIOR["datasets"]),
-        starts=undated(expand(START_FILE, seed=config["search"]["seeds"])),
-        reference=undated(DESCRIPTION),
-        stale=stale(*SEARCH.values()),
+        observations=PRIOR["observations"],
+        datasets=PRIOR["datasets"],
+        starts=expand(START_FILE, seed=config["search"]["seeds"]),
+        reference=DESCRIPTION,
     output:
         **SEARCH,
         csv=FOUND_TERMS,

@@ -1,8 +1,7 @@
 rule write_saturation_table:
     """Tabulate both saturated phases, from the triple point to Tc."""
     input:
-        equation=undated(EQUATION),
-        stale=stale(TABLES["saturation"]),
+        equation=EQUATION,
     output:
         **table_outputs("saturation"),
     log:
@@ -23,8 +22,7 @@ for table in GRID_TABLES:
         name:
             f"compute_{table}_part"
         input:
-            equation=undated(EQUATION),
-            stale=stale(part_file),
+            equation=EQUATION,
         output:
             part=temp(part_file),
         log:
@@ -42,9 +40,8 @@ for table in GRID_TABLES:
         name:
             f"write_{table}_table"
         input:
-            equation=undated(EQUATION),
-            parts=undated(table_parts(table)),
-            stale=stale(TABLES[table]),
+            equation=EQUATION,
+            parts=table_parts(table),
         output:
             **table_outputs(table),
         log:

@@ -29,7 +29,7 @@ class Staleness:
         self.may_change = cache(self._may_change)
 
     def written_together(self, outputs: Iterable[str]) -> None:
-        paths = [Path(output) for output in outputs]
+        paths = [Path(output) for output in outputs if output.endswith(_RECORDS)]
         self._siblings |= dict.fromkeys(paths, paths)
 
     def _may_change(self, path: Path) -> bool:
