@@ -19,11 +19,11 @@ import sf6eos
 from band_coverage import SHARED, probe_states
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import Ingested, ingest
-from sf6eos.fitting.equation.tables import COLUMN_OF_PROPERTY, COLUMN_OF_SATURATED
+from sf6eos.data.quantities import COLUMN_OF_PROPERTY, COLUMN_OF_SATURATED
 from sf6eos.fitting.sets.leave_one_out import refit
 from sf6eos.locations import project_root
+from sf6eos.properties.rows import std_column
 from sf6eos.reference.predictions import reference_predictions
-from sf6eos.report.deviations import std_column
 from sf6eos.settings.config import complete_config
 
 UNDERSTATEMENT, STATED = 5, 2e-4

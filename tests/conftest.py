@@ -18,6 +18,7 @@ from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fluid import SF6
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.settings.config import complete_config
+from sf6eos.settings.records import Config
 from support import ROOT, Checkout
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -56,7 +57,7 @@ def fit(shipped, config):
     def run(table, terms=DEFAULT_TERMS, prior_variance="auto", **settings):
         table = table.reset_index(drop=True).query("role == 'fit'")
         own = config | {"prior_variance": prior_variance, "unified": config["unified"] | settings}
-        result = fit_both(table, shipped.datasets, read_form(terms), own, SF6).unified
+        result = fit_both(table, shipped.datasets, read_form(terms), Config.of(own), SF6).unified
         check_stability(result.model)
         return result, unified_tables(result, unified_observations(table))
 

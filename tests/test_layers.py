@@ -72,3 +72,22 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_the_library_uses_no_released_path():
     modules = {name for path in PACKAGE.rglob("*.py") for name in imported(path)}
     assert modules & {f"sf6eos.{name}" for name in MODULES} == set()
+
+
+def test_no_call_leaves_the_fluid_to_its_default():
+    """Released functions default to SF6. Inside the package, that would be a silent mistake."""
+    sources = [*PACKAGE.rglob("*.py"), *(PACKAGE.parent / "scripts").glob("*.py")]
+    nodes = [node for path in sources for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+    places = {"UnifiedModel": (6, "fluid")}
+    for owner in (node for node in nodes if isinstance(node, ast.Module | ast.ClassDef)):
+        for function in (own for own in owner.body if isinstance(own, ast.FunctionDef)):
+            names = [own.arg for own in function.args.args if own.arg not in ("self", "cls")]
+            for name, default in zip(names[::-1], function.args.defaults[::-1], strict=False):
+                called = owner.name if function.name == "__init__" else function.name
+                if "SF6" in ast.unparse(default) and called != "scaling_term":
+                    places[called] = names.index(name), name
+    assert {"fit_unified", "Problem", "render_page"} <= places.keys()
+    for call in (node for node in nodes if isinstance(node, ast.Call)):
+        if place := places.get(ast.unparse(call.func).rpartition(".")[2]):
+            named = {keyword.arg for keyword in call.keywords}
+            assert len(call.args) > place[0] or place[1] in named, ast.unparse(call)

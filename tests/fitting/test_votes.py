@@ -15,6 +15,7 @@ from sf6eos.fitting.voters import Voters
 from sf6eos.fitting.votes import Trust
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
+from sf6eos.settings.records import Config
 from support import close, measured, shift
 
 
@@ -75,10 +76,10 @@ def test_sets_left_out_decide_how_far_the_prior_is_trusted(
     assert shift(result, eos, liquid) == close(moved, 0, 2e-4)
 
 
-def test_four_sets_are_too_few_to_choose(shipped, config, eos, laboratory):
+def test_four_sets_are_too_few_to_choose(shipped, eos, laboratory):
     table = pd.concat([shipped.observations, *[laboratory(name, 20) for name in "abcd"]])
     table = table.query("dataset != 'garrabos2018_meniscus'")
-    assert score_trust(table, shipped.datasets, eos.model.form, config, SF6).empty
+    assert score_trust(table, shipped.datasets, eos.model.form, Config(), SF6).empty
 
 
 def test_a_small_prior_variance_holds_the_tables_and_shrinks_no_uncertainty(

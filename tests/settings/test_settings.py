@@ -1,5 +1,6 @@
 import errno
 import runpy
+from dataclasses import asdict
 
 import pandas as pd
 import pytest
@@ -7,10 +8,10 @@ import yaml
 
 from sf6eos.data.ledger import read_ledger
 from sf6eos.errors import InputError
-from sf6eos.locations import resource
 from sf6eos.pipeline.lock import claim
 from sf6eos.settings.axes import row_count
 from sf6eos.settings.config import complete_config
+from sf6eos.settings.records import Config
 from support import ROOT
 
 ENTRY = "mine:\n  file: a.csv\n  kind: saturation\n  origin: measured\n"
@@ -96,11 +97,8 @@ def test_the_advice_for_a_height_without_a_cell_is_a_valid_ledger_entry(cli, tmp
 
 
 def test_the_shipped_config_spells_out_the_defaults():
-    shipped, defaults = (
-        yaml.safe_load(path.read_text(encoding="utf-8"))
-        for path in (ROOT / "config" / "config.yaml", resource("defaults.yaml"))
-    )
-    assert shipped == defaults
+    shipped = yaml.safe_load((ROOT / "config" / "config.yaml").read_text(encoding="utf-8"))
+    assert shipped == asdict(Config())
 
 
 def test_a_folder_that_cannot_be_locked_gives_a_warning(tmp_path, monkeypatch, capsys):

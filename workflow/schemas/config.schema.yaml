@@ -71,16 +71,7 @@ properties:
         type: object
         description: Relative, where neither the file nor the ledger gives one.
         additionalProperties: false
-        properties:
-          density: {$ref: "#/$defs/positive"}
-          vapour_pressure: {$ref: "#/$defs/positive"}
-          liquid_density: {$ref: "#/$defs/positive"}
-          vapour_density: {$ref: "#/$defs/positive"}
-          cv: {$ref: "#/$defs/positive"}
-          cp: {$ref: "#/$defs/positive"}
-          speed_of_sound: {$ref: "#/$defs/positive"}
-          second_virial: {$ref: "#/$defs/positive"}
-          critical_pressure: {$ref: "#/$defs/positive"}
+        properties: {}  # each quantity of sf6eos/data/quantities.py that the fit assumes one for
   tables:
     type: object
     additionalProperties: false

@@ -35,30 +35,11 @@ additionalProperties:
       type: object
       description: Standard uncertainties, with a unit or in percent. A column in the file wins.
       additionalProperties: false
-      properties:
+      properties:  # and each quantity of sf6eos/data/quantities.py
         temperature: &size {type: [string, number]}
         pressure: *size
-        density: *size
-        vapour_pressure: *size
-        liquid_density: *size
-        vapour_density: *size
-        cv: *size
-        cp: *size
-        speed_of_sound: *size
-        meniscus_height: *size
         vapor_pressure: *size
         vapor_density: *size
-        liquid_cv: *size
-        vapour_cv: *size
-        liquid_cp: *size
-        vapour_cp: *size
-        liquid_speed_of_sound: *size
-        vapour_speed_of_sound: *size
-        second_virial: *size
-        viscosity: *size
-        critical_temperature: *size
-        critical_pressure: *size
-        critical_density: *size
     shared_fraction:
       type: number
       minimum: 0

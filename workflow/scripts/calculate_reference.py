@@ -10,5 +10,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    fluid = describe(job.settings["fluid"], job.settings["range"])
+    fluid = describe(job.config.fluid, job.config.range)
     job.write("calculated", reference_values(fluid), fluid=fluid.to_record(), origin="calculated")

@@ -11,4 +11,4 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     data, form = (job.read("observations"), job.read("datasets")), read_chosen_form(job.input.terms)
-    job.write("trust", score_trust(*data, form, job.settings, job.fluid))
+    job.write("trust", score_trust(*data, form, job.config, job.fluid))

@@ -15,6 +15,6 @@ with Job(snakemake) as job:
     heights = table[table.quantity == "meniscus_height"]
     job.observations = count_origins(heights)
     # With no heights any curve gives the same empty table, so none is fitted or recorded.
-    curve = order_parameter_curve(table, job.settings) if len(heights) else PRINTED_CURVE
+    curve = order_parameter_curve(table, job.config) if len(heights) else PRINTED_CURVE
     recorded = curve.parameters if len(heights) else {}
     job.write("meniscus_densities", convert_heights(table, curve), curve=recorded)

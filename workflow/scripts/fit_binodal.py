@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     data = job.read("observations"), job.read("datasets")
-    direct = fit_as_configured(*data, job.settings, job.read_if_any("trust"))
+    direct = fit_as_configured(*data, job.config, job.read_if_any("trust"))
     curve = read_metadata(job.input.converted)["curve"] or direct.fit.curve.parameters
     converted = with_filled_cell(job.read("converted"), CoexistenceCurve(curve))
     job.observations = count_origins(direct.table[direct.reasons == ""])
-    tables = fit_variants(direct, converted, job.settings["binodal"], is_sf6(job.settings["fluid"]))
+    tables = fit_variants(direct, converted, job.config.binodal, is_sf6(job.config.fluid))
     job.write_fit(tables, name_outliers=False)

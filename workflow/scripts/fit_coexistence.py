@@ -11,6 +11,6 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     data = job.read("observations"), job.read("datasets")
-    result = fit_as_configured(*data, job.settings, job.read_if_any("trust"))
+    result = fit_as_configured(*data, job.config, job.read_if_any("trust"))
     job.observations = count_origins(result.table[result.reasons == ""])
     job.write_fit(coexistence_tables(result))

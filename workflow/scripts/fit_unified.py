@@ -18,8 +18,8 @@ with Job(snakemake) as job:
     observations = unified_observations(job.read("observations", compact=True))
     inputs, only_in_coexistence = read_coexistence_fit(job.folder("coexistence"))
     form = read_chosen_form(job.input.terms)
-    trust = run_trust(job.settings, job.read_if_any("trust"))
-    settings, limit = job.settings["unified"], job.settings["outlier_limit"]
+    trust = run_trust(job.config, job.read_if_any("trust"))
+    settings, limit = job.config.unified, job.config.outlier_limit
     fit = fit_unified(observations, inputs, form, settings, limit, job.fluid, trust)
     check_fit(fit, observations)
     job.observations = count_origins(observations[fit.reasons == ""], only_in_coexistence)

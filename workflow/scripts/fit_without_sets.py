@@ -12,6 +12,6 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     eos = load_fit(job.folder("equation"))
     data = job.read("observations"), job.read("datasets")
-    tables = leave_one_out(eos, *data, job.settings, job.read_if_any("trust"))
+    tables = leave_one_out(eos, *data, job.config, job.read_if_any("trust"))
     for name, frame in tables.items():
         job.write(name, frame)

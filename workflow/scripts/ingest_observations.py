@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    name = job.settings["fluid"]
+    name = job.config.fluid
     fluid = job.fluid if job.input.reference or is_sf6(name) else name
     ingested = ingest(read_ledger(Path(job.input.ledger)), fluid, job.read_if_any("reference"))
     job.observations = count_origins(ingested.observations)

@@ -9,5 +9,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    search = TermSearch.of(job.read("observations"), job.read("datasets"), job.settings, job.fluid)
+    search = TermSearch.of(job.read("observations"), job.read("datasets"), job.config, job.fluid)
     job.write("candidate", search.start(int(job.wildcards.seed)))

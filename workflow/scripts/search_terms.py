@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    search = TermSearch.of(job.read("observations"), job.read("datasets"), job.settings, job.fluid)
+    search = TermSearch.of(job.read("observations"), job.read("datasets"), job.config, job.fluid)
     ranking, best = search.choose([read_artifact(path) for path in job.input.starts])
     job.write("ranking", ranking)
     write_with_twin([to_arrow(best)], job.output.terms, job.output.csv, job.metadata())

@@ -11,9 +11,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    page = render_page(
-        Path(job.output.page).parents[1], job.input.comparisons, job.settings["fluid"]
-    )
+    page = render_page(Path(job.output.page).parents[1], job.input.comparisons, job.config.fluid)
     with replacing(job.output.page) as scratch:
         scratch.write_text(page, encoding="utf-8")
     job.write_record()

@@ -7,6 +7,7 @@ from sf6eos.fitting.terms.checks import check_terms
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, form_table, read_form
 from sf6eos.fitting.terms.selection import TermSearch
 from sf6eos.fluid import SF6
+from sf6eos.settings.records import Config
 from support import ROOT
 
 
@@ -22,8 +23,8 @@ def test_the_packaged_terms_pass_and_a_rough_crossover_does_not(shipped, fit):
     assert "climb of gamma" in failed(shipped, fit, ROOT / "config" / "terms48.csv")
 
 
-def test_terms_that_pass_rank_above_more_accurate_ones_that_do_not(shipped, config):
-    search = TermSearch.of(shipped.observations, shipped.datasets, config, SF6)
+def test_terms_that_pass_rank_above_more_accurate_ones_that_do_not(shipped):
+    search = TermSearch.of(shipped.observations, shipped.datasets, Config(), SF6)
     terms = form_table(read_form(DEFAULT_TERMS)).assign(terms=36, problem="", failed_checks="")
     starts = [
         terms.assign(candidate="close", held_out_rms=1e-3, checks_failed=1),

@@ -9,20 +9,29 @@ import numpy as np
 from sf6eos.arrays import Array
 from sf6eos.data.files import sha256
 from sf6eos.data.plausibility import Plausibility
+from sf6eos.data.quantities import COLUMN_OF_SATURATED, CRITICAL, ON_THE_LINE, QUANTITIES, named
 from sf6eos.data.readers.numbers import Cell
 from sf6eos.data.readers.table.column_checks import settle_columns
 from sf6eos.data.readers.table.header_search import HeaderFinder
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.workbook.sheets import load_sheets
+from sf6eos.fitting.equation.kinds import KINDS
 from sf6eos.fitting.equation.stepping import Descent, LinearisedModel
 from sf6eos.fitting.least_squares import LinearSolution
 from sf6eos.fitting.terms.search import LinearisedSearch
 from sf6eos.fitting.votes import Trust
-from sf6eos.fitting.weighting import Weighting
+from sf6eos.fitting.weighting import HALF_WEIGHT_SIGMAS, Weighting
 from sf6eos.fluid import SF6
 from sf6eos.models.unified import FunctionalForm
 
 SATURATION = "saturation up to 315 K"
+CALORIC = ("cv", "cp", "speed_of_sound")
+SATURATED = tuple(COLUMN_OF_SATURATED)
+SATURATED_CALORIC = named(lambda q: q.of in CALORIC)
+UNITS = {name: quantity.unit for name, quantity in QUANTITIES.items()}
+COLUMN_OF_CALORIC = {name: QUANTITIES[name].column for name in CALORIC}
+SATURATION_COLUMN = {name: QUANTITIES[name].column for name in ON_THE_LINE}
+CRITICAL_FIELD = {name: QUANTITIES[name].column for name in CRITICAL}
 
 
 def fingerprint(paths: Iterable[str]) -> list[str]:
@@ -63,11 +72,19 @@ def _best_terms(
     return self.candidates(count, cycles, random)[0]
 
 
+def _cost(self: Weighting, residuals: Array, scales: Array) -> float:
+    knee = np.square(HALF_WEIGHT_SIGMAS * scales)
+    each = np.where(self.robust, knee * np.log1p(residuals**2 / knee), residuals**2)
+    return float(self.base[self.base > 0] @ each[self.base > 0])
+
+
 def _settle(self: HeaderFinder, layout: Layout) -> None:
     settle_columns(layout, self.dataset)
 
 
 for _owner, _name, _method in (
+    *((kind, "place", QUANTITIES[name].place) for name, kind in KINDS.items()),
+    (Weighting, "cost", _cost),
     (Descent, "run", _descend),
     (LinearisedSearch, "run", _best_terms),
     (HeaderFinder, "settle", _settle),

@@ -12,10 +12,11 @@ from sf6eos.data.adding.collection import ALREADY_THERE, Collection, Find
 from sf6eos.data.adding.ledger_editing import add_entries
 from sf6eos.data.compounds import is_sf6
 from sf6eos.data.ledger import Dataset, read_ledger
-from sf6eos.data.yaml_files import Settings, read_yaml
+from sf6eos.data.yaml_files import read_yaml
 from sf6eos.errors import InputError
 from sf6eos.fluid import Fluid
 from sf6eos.settings.config import read_configs
+from sf6eos.settings.records import Config
 from sf6eos.words import counted
 
 # A whole literature must not flood the terminal; --all lists the rest.
@@ -23,20 +24,20 @@ _MOST_TAKEN_SHOWN, _MOST_SKIPPED_SHOWN = 12, 3
 _SECONDS_BETWEEN_PROGRESS = 5
 
 
-def _ledger_of(folder: Path, config: Settings) -> Path:
-    ledger = folder / config["ledger"]
+def _ledger_of(folder: Path, config: Config) -> Path:
+    ledger = folder / config.ledger
     if not all(path.resolve().is_relative_to(folder.resolve()) for path in (ledger, ledger.parent)):
         raise InputError(f"{ledger} lies outside {folder}, and add writes only inside a project")
-    return Path(ledger)
+    return ledger
 
 
-def _fluid_of(config: Settings, entries: list[Dataset]) -> str | Fluid:
+def _fluid_of(config: Config, entries: list[Dataset]) -> str | Fluid:
     """As the run will know it, so that both find the same values usable."""
-    if is_sf6(config["fluid"]) or not any(entry.is_reference for entry in entries):
-        return str(config["fluid"])
+    if is_sf6(config.fluid) or not any(entry.is_reference for entry in entries):
+        return config.fluid
     from sf6eos.reference.description import describe
 
-    return describe(config["fluid"], config["range"])
+    return describe(config.fluid, config.range)
 
 
 def _search(collection: Collection, paths: Iterable[Path]) -> None:
@@ -81,7 +82,7 @@ def add_data(
     show_all: bool = False,
 ) -> None:
     """Take what `paths` hold of the project's fluid, and say what was taken and skipped."""
-    config = read_configs([folder / "config" / "config.yaml"], {})
+    config = Config.of(read_configs([folder / "config" / "config.yaml"], {}))
     ledger = _ledger_of(folder, config)
     entries = read_ledger(ledger, check_files=False) if read_yaml(ledger) else []
     collection = Collection(_fluid_of(config, entries), kind, origin)
@@ -92,7 +93,7 @@ def add_data(
     added = add_entries(ledger, collection.finds) if collection.finds else {}
     _print_outcome(ledger, added, collection.skipped, show_all)
     if not (added or ALREADY_THERE in collection.skipped):
-        raise InputError(f"no file holds a usable value of {config['fluid']}")
+        raise InputError(f"no file holds a usable value of {config.fluid}")
 
 
 def add(options: Namespace) -> int:

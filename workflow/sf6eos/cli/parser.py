@@ -4,17 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from sf6eos.data.quantities import QUANTITIES
 from sf6eos.version import __version__
 
-_KINDS = (
-    "saturation",
-    "single_phase",
-    "meniscus",
-    "virial",
-    "critical_point",
-    "viscosity",
-    "thermoml",
-)
+_TABLES = dict.fromkeys(quantity.table for quantity in QUANTITIES.values() if quantity.table)
+_KINDS = (*_TABLES, "meniscus", "thermoml")
 
 
 def _command(

@@ -9,8 +9,8 @@ from sf6eos.cli.output import print_csv
 from sf6eos.data.compounds import is_sf6
 from sf6eos.data.ledger import Dataset, read_ledger
 from sf6eos.data.observations import read_dataset
-from sf6eos.data.yaml_files import configured_fluid
 from sf6eos.errors import InputError
+from sf6eos.settings.config import configured_fluid
 
 
 def _ledger_entry(options: Namespace) -> Dataset | None:

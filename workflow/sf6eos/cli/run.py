@@ -10,9 +10,9 @@ from pathlib import Path
 from subprocess import call
 
 from sf6eos.data.compounds import is_sf6
-from sf6eos.data.yaml_files import configured_fluid
 from sf6eos.errors import InputError
 from sf6eos.locations import project_root, resource
+from sf6eos.settings.config import configured_fluid
 
 _CORES = re.compile(r"-[cj]|--(?:cores|jobs)(?:=|$)")
 

@@ -11,7 +11,7 @@ import pandas as pd
 from sf6eos.data import compounds
 from sf6eos.data.ledger import Dataset, ledger_value
 from sf6eos.data.plausibility import Plausibility
-from sf6eos.data.quantities import CALORIC, CRITICAL, SIDES, UNITS, in_words
+from sf6eos.data.quantities import CRITICAL, QUANTITIES, in_words
 from sf6eos.data.readers.records import Reading, Record
 from sf6eos.data.readers.reference_values import read_reference
 from sf6eos.data.readers.table.headings import DIMENSIONS, canonical
@@ -26,7 +26,7 @@ from sf6eos.fluid import SF6, Fluid
 # A ledger's uncertainty of the first quantity also serves the second, unless that has its own.
 _PARTICULAR_FORMS = (
     ("pressure", "vapour_pressure"),
-    *((name, f"{side}_{name}") for name in ("density", *CALORIC) for side in SIDES),
+    *((own.of, name) for name, own in QUANTITIES.items() if own.of),
     *((name.removeprefix("critical_"), name) for name in CRITICAL),
 )
 _FLOATS = ["T_K", "p_Pa", "value", "uncertainty", "rho_kg_m3", "below_Tc_K", "T_std_K", "p_std_Pa"]
@@ -129,7 +129,7 @@ def _rows(
     for quantity, (size, relative) in stated.items():
         if quantity in values:
             stds.setdefault(quantity, size * abs(values[quantity]) if relative else size)
-    measured = [quantity for quantity in UNITS if quantity in values]
+    measured = [quantity for quantity in QUANTITIES if quantity in values]
     if "density" in values and "pressure" not in values and len(measured) > 1:
         measured.remove("density")  # it only says where the other values were taken
     T = values.get("temperature", values.get("critical_temperature"))
@@ -140,7 +140,8 @@ def _rows(
         of_state = (None if whole else stds.get(name) for name in ("temperature", "pressure"))
         yield (
             *(record.row, quantity, T, p, values[quantity], stds.get(quantity)),
-            *(values.get("density"), values.get("below_Tc"), *of_state, UNITS[quantity], reason),
+            *(values.get("density"), values.get("below_Tc"), *of_state, QUANTITIES[quantity].unit),
+            reason,
             *(record.phase, original_T, "calculated" if record.is_calculated else None),
         )
 

@@ -2,49 +2,46 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
-from sf6eos.data.quantities import CALORIC, SIDES
+from sf6eos.data.quantities import QUANTITIES, SIDES, Scales, named
 from sf6eos.fluid import SF6, Fluid
 
 Problems = Iterator[tuple[str, str]]
-Bounds = dict[str, tuple[float, float, str, str]]
+Bounds = dict[str, tuple[float, float]]
 
-_SIGNED = {"height", "relative_height", "second_virial"}
-_UNIT, _SWAPPED = "is the unit right?", "are the branches swapped, or the unit wrong?"
-_CELSIUS = "is it Celsius under a kelvin heading, or the reverse?"
+_SIGNED = {"height", "relative_height", *named(lambda q: q.least_size)}
 # Far outside the equation's range on both sides, so that only a wrong unit or digit trips them.
 _SF6_BOUNDS: Bounds = {
-    "temperature": (150, 2000, "K", _CELSIUS),
-    "pressure": (0, 2e9, "Pa", _UNIT),
-    "vapour_pressure": (1e2, 1.5 * SF6.reference.p_Pa, "Pa", _UNIT),
-    "cv": (50, 1e5, "J/(kg K)", _UNIT),
-    "cp": (50, math.inf, "J/(kg K)", _UNIT),
-    "speed_of_sound": (5, 5000, "m/s", _UNIT),
+    "temperature": (150, 2000),
+    "pressure": (0, 2e9),
+    "vapour_pressure": (1e2, 1.5 * SF6.reference.p_Pa),
+    "cv": (50, 1e5),
+    "cp": (50, math.inf),
+    "speed_of_sound": (5, 5000),
 }
-# No liquid is this many times as dense as its critical point, nor boils this far above its Tc.
-_DENSEST, _HOTTEST_BOILING = 4.72, 1.25
+# As shares of the triple point's T and of Tc: no fluid is colder, and none boils when hotter.
+_COLDEST, _HOTTEST_BOILING = 0.6, 1.25
+_OF_THE_STATE = {
+    "temperature": replace(QUANTITIES["critical_temperature"], name="temperature"),
+    "pressure": replace(QUANTITIES["critical_pressure"], name="pressure"),
+}
 # Of p/(rho R T). Only a liquid far below the atmosphere's pressure, which SF6 has not, goes lower.
 _LEAST_Z, _LARGEST_Z = 2e-3, 50
 
 
+def scales_of(fluid: Fluid) -> Scales:
+    point = fluid.reference
+    volume = fluid.molar_mass_kg_mol / point.rho_kg_m3
+    return Scales(point.T_K, point.p_Pa, point.rho_kg_m3, volume, fluid.gas_constant)
+
+
 def _bounds(fluid: Fluid) -> Bounds:
-    Tc, rho_c, pc = fluid.reference.T_K, fluid.reference.rho_kg_m3, fluid.reference.p_Pa
-    volume, R = fluid.molar_mass_kg_mol / rho_c, fluid.gas_constant
-    bounds: Bounds = {
-        "temperature": (0.6 * fluid.range.triple_T_K, math.inf, "K", _CELSIUS),
-        "vapour_pressure": (0, 1.5 * pc, "Pa", _UNIT),
-        "density": (0, _DENSEST * rho_c, "kg/m3", _UNIT),
-        "liquid_density": (0.9 * rho_c, _DENSEST * rho_c, "kg/m3", _SWAPPED),
-        "vapour_density": (0, 1.1 * rho_c, "kg/m3", _SWAPPED),
-        "cv": (R / 2, math.inf, "J/(kg K)", _UNIT),
-        "cp": (R / 2, math.inf, "J/(kg K)", _UNIT),
-        "second_virial": (-1e3 * volume, 10 * volume, "m3/mol", _UNIT),
-        "critical_temperature": (0.95 * Tc, 1.05 * Tc, "K", _CELSIUS),
-        "critical_pressure": (0.7 * pc, 1.3 * pc, "Pa", _UNIT),
-        "critical_density": (0.7 * rho_c, 1.3 * rho_c, "kg/m3", _UNIT),
-    } | (_SF6_BOUNDS if fluid.is_sf6 else {})
-    sided = {f"{side}_{name}": bounds[name] for side in SIDES for name in CALORIC if name in bounds}
-    return bounds | sided
+    scales, tighter = scales_of(fluid), _SF6_BOUNDS if fluid.is_sf6 else {}
+    bounds = {name: own.plausible(scales) for name, own in QUANTITIES.items() if own.plausible}
+    bounds["temperature"] = _COLDEST * fluid.range.triple_T_K, math.inf
+    sided = {name: tighter[own.of] for name, own in QUANTITIES.items() if own.of in tighter}
+    return bounds | tighter | sided
 
 
 def _for_any_fluid(values: dict[str, float]) -> Problems:
@@ -68,11 +65,12 @@ class Plausibility:
 
     def _for_this_fluid(self, values: dict[str, float], fluid: Fluid) -> Problems:
         for quantity, value in values.items():
-            low, high, unit, hint = self._bounds.get(quantity, (value, value, "", ""))
+            low, high = self._bounds.get(quantity, (value, value))
             if quantity == "temperature" and any(name.startswith(SIDES) for name in values):
                 high = _HOTTEST_BOILING * fluid.reference.T_K
             if not low <= value <= high:
-                yield quantity, f"{value:g} {unit} cannot be right for {fluid.name}; {hint}"
+                own = (QUANTITIES | _OF_THE_STATE)[quantity]
+                yield quantity, f"{value:g} {own.unit} cannot be right for {fluid.name}; {own.hint}"
         if values.keys() >= {"temperature", "pressure", "density"}:
             Z = values["pressure"] / values["density"] / fluid.gas_constant / values["temperature"]
             may_be_low = not fluid.is_sf6 and values["density"] > fluid.reference.rho_kg_m3

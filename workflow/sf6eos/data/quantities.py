@@ -1,23 +1,251 @@
-"""The quantities that an observation can be of, with their SI units."""
+"""The quantities that an observation can be of. All that is known of one is in its record.
+
+The readers, the schemas, the defaults, the screens and the report's panels follow from these
+records. A quantity is fitted if it also has a kind in `fitting/equation/kinds.py`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from math import inf
+from typing import NamedTuple
+
+
+class Place(Enum):
+    """What fixes the state of an observation."""
+
+    GIVEN = auto()  # its own T, with its density or else its pressure
+    SATURATED = auto()
+    DILUTE = auto()
+    CRITICAL = auto()
+
+
+class Scales(NamedTuple):
+    """A fluid's critical T, p, density and molar volume, and its specific gas constant."""
+
+    T: float
+    p: float
+    rho: float
+    volume: float
+    R: float
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    unit: str  # SI
+    dimension: str  # one of units.SI
+    place: Place
+    table: str = ""  # the kind of ledger entry whose tables have a column of it
+    heading: str = ""  # a pattern for that column, in which ~ is an optional separator
+    thermoml: tuple[str, ...] = ()  # its names in that format
+    column: str = ""  # where the equation gives it: in `state`, `saturation` or `critical`
+    coolprop: str = ""  # its output in PropsSI
+    plausible: Callable[[Scales], tuple[float, float]] | None = None  # beyond it, a mistake
+    hint: str = "is the unit right?"  # at what that mistake may be
+    assumed_uncertainty: float | None = None  # relative; the config's default
+    # It passes through zero, so an uncertainty that is assumed is a share of at least this.
+    least_size: Callable[[Scales], float] | None = None
+    deviation_unit: tuple[str, float] | None = None  # and how many make one SI unit; else percent
+    panel: str = ""  # of the report's deviation plot
+    words: str = ""  # if not its name
+    of: str = ""  # the single-phase quantity that this one is, on one side of the saturation line
+
+    def saturated(self, side: str, **changes: object) -> "Quantity":
+        own = {"name": f"{side}_{self.name}", "column": f"{side}_{self.column}", "of": self.name}
+        own |= {"table": "saturation", "words": f"saturated {side} {self.name.replace('_', ' ')}"}
+        return replace(self, place=Place.SATURATED, thermoml=(), **own | changes)  # type: ignore[arg-type]
+
 
 SIDES = ("liquid", "vapour")
-CALORIC = ("cv", "cp", "speed_of_sound")
-SATURATED_DENSITIES = ("liquid_density", "vapour_density")
-SATURATED_CALORIC = tuple(f"{side}_{name}" for name in CALORIC for side in SIDES)
-CRITICAL = ("critical_temperature", "critical_pressure", "critical_density")
-SIGNED = ("meniscus_height", "second_virial")
-_CALORIC_UNITS = {"cv": "J/(kg K)", "cp": "J/(kg K)", "speed_of_sound": "m/s"}
-UNITS = {
-    "density": "kg/m3",
-    "vapour_pressure": "Pa",
-    "liquid_density": "kg/m3",
-    "vapour_density": "kg/m3",
-    **_CALORIC_UNITS,
-    "meniscus_height": "1",
-    **{f"{side}_{name}": unit for name, unit in _CALORIC_UNITS.items() for side in SIDES},
-    "second_virial": "m3/mol",
-    "viscosity": "Pa s",
-    **dict(zip(CRITICAL, ("K", "Pa", "kg/m3"), strict=True)),
+T_SYMBOL = "(?:temperature|temperatur|temp|температура|t|т)"
+RHO_SYMBOL = "(?:rho|ρ|density|dens|плотность|dichte)"
+P_SYMBOL = "(?:pressure|press|pres|давление|druck|p|р)"
+SATURATED_WORD = "(?:saturated|saturation|sat|s)"
+CELSIUS_HINT = "is it Celsius under a kelvin heading, or the reverse?"
+_SWAPPED = "are the branches swapped, or the unit wrong?"
+# No liquid is this many times as dense as its critical point.
+_DENSEST = 4.72
+
+_DENSITY = Quantity(
+    name="density",
+    unit="kg/m3",
+    dimension="density",
+    place=Place.GIVEN,
+    table="single_phase",
+    heading=RHO_SYMBOL,
+    thermoml=("Mass density", "Amount density"),
+    column="rho_kg_m3",
+    coolprop="Dmass",
+    plausible=lambda c: (0, _DENSEST * c.rho),
+    assumed_uncertainty=2e-4,
+    panel="density",
+)
+_VAPOUR_PRESSURE = Quantity(
+    name="vapour_pressure",
+    unit="Pa",
+    dimension="pressure",
+    place=Place.SATURATED,
+    table="saturation",
+    heading=f"(?:(?:vapou?r|{SATURATED_WORD})~)?{P_SYMBOL}(?:~(?:{SATURATED_WORD}|vap|v|σ|нас))?",
+    column="p_Pa",
+    coolprop="P",
+    plausible=lambda c: (0, 1.5 * c.p),
+    assumed_uncertainty=1e-4,
+    panel="vapour pressure",
+)
+_SATURATED_DENSITIES = [
+    _DENSITY.saturated(side, plausible=bounds, hint=_SWAPPED, panel="saturated densities")
+    for side, bounds in (
+        ("liquid", lambda c: (0.9 * c.rho, _DENSEST * c.rho)),
+        ("vapour", lambda c: (0, 1.1 * c.rho)),
+    )
+]
+_HEAT_CAPACITIES = [
+    Quantity(
+        name=name,
+        unit="J/(kg K)",
+        dimension="heat_capacity",
+        place=Place.GIVEN,
+        table="single_phase",
+        heading=heading,
+        thermoml=tuple(f"{per} heat capacity at constant {held}" for per in ("Molar", "Specific")),
+        column=f"{name}_J_kgK",
+        coolprop=f"{name.title()}mass",
+        plausible=lambda c: (c.R / 2, inf),
+        assumed_uncertainty=4e-3,
+        panel="cv and cp",
+    )
+    for name, held, heading in (
+        ("cv", "volume", "(?:[cс]~v|isochoric~heat~capacity)"),
+        ("cp", "pressure", "(?:[cс]~[pр]|isobaric~heat~capacity)"),
+    )
+]
+_SPEED_OF_SOUND = Quantity(
+    name="speed_of_sound",
+    unit="m/s",
+    dimension="speed",
+    place=Place.GIVEN,
+    table="single_phase",
+    heading="(?:speed~of~sound|sound~(?:speed|spd|velocity)|скорость~звука|w)",
+    thermoml=("Speed of sound",),
+    column="w_m_s",
+    coolprop="speed_of_sound",
+    assumed_uncertainty=2e-3,
+    panel="speed of sound",
+)
+# y = 2h/d. A file gives y or h, which the reader turns into this.
+_MENISCUS_HEIGHT = Quantity(
+    name="meniscus_height",
+    unit="1",
+    dimension="ratio",
+    place=Place.SATURATED,
+    least_size=lambda c: 1.0,
+    deviation_unit=("radii", 1.0),
+)
+_SATURATED_CALORIC = [
+    own.saturated(side, assumed_uncertainty=None, panel="cv, cp and speed of sound at saturation")
+    for own in (*_HEAT_CAPACITIES, _SPEED_OF_SOUND)
+    for side in SIDES
+]
+_SECOND_VIRIAL = Quantity(
+    name="second_virial",
+    unit="m3/mol",
+    dimension="molar_volume",
+    place=Place.DILUTE,
+    table="virial",
+    heading="(?:(?:second|2nd)~)?virial(?:~coefficient)?|b(?:~2|~11)?",
+    thermoml=("2nd virial coefficient",),
+    coolprop="Bvirial",
+    plausible=lambda c: (-1e3 * c.volume, 10 * c.volume),
+    assumed_uncertainty=1e-2,
+    least_size=lambda c: c.volume,
+    deviation_unit=("cm3/mol", 1e6),
+    panel="second virial coefficient",
+    words="second virial coefficient",
+)
+_VISCOSITY = Quantity(
+    name="viscosity",
+    unit="Pa s",
+    dimension="viscosity",
+    place=Place.GIVEN,
+    table="viscosity",
+    heading="(?:dynamic~)?visc(?:osity)?|eta|η",
+    column="viscosity_Pa_s",
+    coolprop="viscosity",
+)
+_CRITICAL_T = Quantity(
+    name="critical_temperature",
+    unit="K",
+    dimension="temperature",
+    place=Place.CRITICAL,
+    table="critical_point",
+    heading=T_SYMBOL,
+    thermoml=("Critical temperature",),
+    column="T_K",
+    coolprop="Tcrit",
+    plausible=lambda c: (0.95 * c.T, 1.05 * c.T),
+    hint=CELSIUS_HINT,
+    assumed_uncertainty=1e-4,
+    deviation_unit=("mK", 1e3),
+)
+_CRITICAL_P = Quantity(
+    name="critical_pressure",
+    unit="Pa",
+    dimension="pressure",
+    place=Place.CRITICAL,
+    table="critical_point",
+    heading=P_SYMBOL,
+    thermoml=("Critical pressure",),
+    column="p_Pa",
+    coolprop="pcrit",
+    plausible=lambda c: (0.7 * c.p, 1.3 * c.p),
+    assumed_uncertainty=1e-3,
+)
+_CRITICAL_RHO = Quantity(
+    name="critical_density",
+    unit="kg/m3",
+    dimension="density",
+    place=Place.CRITICAL,
+    table="critical_point",
+    heading=RHO_SYMBOL,
+    thermoml=("Critical density",),
+    column="rho_kg_m3",
+    coolprop="rhomass_critical",
+    plausible=lambda c: (0.7 * c.rho, 1.3 * c.rho),
+    assumed_uncertainty=5e-3,
+)
+# In the order in which the values of one row become observations.
+QUANTITIES = {
+    quantity.name: quantity
+    for quantity in (
+        *(_DENSITY, _VAPOUR_PRESSURE, *_SATURATED_DENSITIES, *_HEAT_CAPACITIES, _SPEED_OF_SOUND),
+        *(_MENISCUS_HEIGHT, *_SATURATED_CALORIC, _SECOND_VIRIAL, _VISCOSITY),
+        *(_CRITICAL_T, _CRITICAL_P, _CRITICAL_RHO),
+    )
+}
+
+
+def named(where: Callable[[Quantity], object]) -> tuple[str, ...]:
+    return tuple(name for name, quantity in QUANTITIES.items() if where(quantity))
+
+
+SINGLE_PHASE = named(lambda q: q.table == "single_phase")
+ON_THE_LINE = named(lambda q: q.table == "saturation")
+SATURATED_DENSITIES = named(lambda q: q.of == "density")
+CRITICAL = named(lambda q: q.place is Place.CRITICAL)
+# Those that also exist for each side of the saturation line.
+SIDED = tuple(dict.fromkeys(quantity.of for quantity in QUANTITIES.values() if quantity.of))
+# What equations are compared in, with its column: in one phase, and at saturation.
+COLUMN_OF_PROPERTY = {name: QUANTITIES[name].column for name in SIDED}
+COLUMN_OF_SATURATED = {
+    name: QUANTITIES[name].column for name in ("vapour_pressure", *SATURATED_DENSITIES)
+}
+# A critical T or density enters only the coexistence fit, which takes the record's figure.
+ASSUMED_IN_THE_CONFIG = {
+    name: own.assumed_uncertainty
+    for name, own in QUANTITIES.items()
+    if own.assumed_uncertainty and own not in (_CRITICAL_T, _CRITICAL_RHO)
 }
 # Of a measured set's uncertainty, the part that all its values have in common, unless the ledger
 # says otherwise. 0.7 gives the shared and the independent part equal variances.
@@ -25,7 +253,4 @@ SHARED_FRACTION = {"measured": 0.7, "calculated": 1.0}
 
 
 def in_words(quantity: str) -> str:
-    names = {"second_virial": "second virial coefficient"}
-    plain = names.get(quantity, quantity.replace("_", " "))
-    on_line = quantity.startswith(SIDES) and quantity != "vapour_pressure"
-    return f"saturated {plain}" if on_line else plain
+    return (quantity in QUANTITIES and QUANTITIES[quantity].words) or quantity.replace("_", " ")

@@ -12,6 +12,7 @@ import yaml
 
 from sf6eos.data import limits
 from sf6eos.data.files import decodings, read_bytes
+from sf6eos.data.quantities import ASSUMED_IN_THE_CONFIG, QUANTITIES
 from sf6eos.errors import InputError
 from sf6eos.locations import project_root
 
@@ -59,11 +60,6 @@ def read_yaml(path: Path) -> Any:
     return document
 
 
-def configured_fluid(config: Path) -> str:
-    given = read_yaml(config)
-    return str(given.get("fluid", "SF6")) if isinstance(given, dict) else "SF6"
-
-
 def with_numbers(document: Any) -> Any:
     """YAML 1.1 reads 1e-4 as text; people mean a number."""
     if isinstance(document, dict):
@@ -77,8 +73,16 @@ def with_numbers(document: Any) -> Any:
 
 @cache
 def schema(name: str) -> Settings:
+    """As in `workflow/schemas/`, with the keys that follow from the quantities."""
     path = project_root() / "workflow" / "schemas" / f"{name}.schema.yaml"
-    return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
+    rules: Settings = yaml.safe_load(path.read_text(encoding="utf-8"))
+    if name == "ledger":
+        keys = rules["additionalProperties"]["properties"]["uncertainty"]["properties"]
+        keys |= dict.fromkeys(QUANTITIES, keys["temperature"])
+    else:
+        keys = rules["properties"]["unified"]["properties"]["assumed_uncertainty"]["properties"]
+        keys |= dict.fromkeys(ASSUMED_IN_THE_CONFIG, rules["$defs"]["positive"])
+    return rules
 
 
 def validate(document: object, schema_name: str, source: object) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import SIGNED
+from sf6eos.data.quantities import named
 from sf6eos.fitting.least_squares import prediction_variances, robust_scatter
 from sf6eos.fitting.results import OUTLIER, SET_FAR_OFF
 from sf6eos.fitting.voters import flag
@@ -88,7 +88,7 @@ def screen(measured: pd.DataFrame, residuals: Array, shares: Array) -> Array:
 
     is_doubted = ~flag(measured, "trusted")
     # These pass through zero, so a relative deviation says nothing.
-    is_doubted &= ~measured.quantity.isin(SIGNED).to_numpy()
+    is_doubted &= ~measured.quantity.isin(named(lambda q: q.least_size)).to_numpy()
     is_out = ~np.isfinite(residuals) | (
         is_doubted & is_beyond(_IMPOSSIBLE_VALUE, residuals, shares)
     )

@@ -1,7 +1,6 @@
 """The data decide how far to trust the prior: by how well it predicts sets that were left out."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.fitting.votes import Ballot, Trust
+from sf6eos.settings.records import Config
 
 # A smaller set is never left out, and a smaller group is not scored.
 FEWEST_VALUES = 4
@@ -20,9 +20,8 @@ _TIE = 1.03
 _SCORE_TYPES = {"prior_variance": float, "score": float, "chosen": bool}
 
 
-def configured_trust(config: dict[str, Any]) -> Trust:
-    factor = config.get("prior_variance", "auto")
-    return Trust(None if factor == "auto" else float(factor))
+def configured_trust(config: Config) -> Trust:
+    return Trust(None if config.prior_variance == "auto" else float(config.prior_variance))
 
 
 def has_enough_sets(observations: pd.DataFrame) -> bool:
@@ -90,6 +89,6 @@ def chosen_trust(scores: pd.DataFrame | None, wanted: Trust) -> Trust:
     return replace(wanted, lone_at_word=wanted.lone_at_word is not False)
 
 
-def run_trust(config: dict[str, Any], scores: pd.DataFrame | None) -> Trust:
+def run_trust(config: Config, scores: pd.DataFrame | None) -> Trust:
     """The one that both fits of a run use."""
     return chosen_trust(scores, configured_trust(config))

@@ -73,12 +73,6 @@ class Weighting:
         weights = self.base / (1 + square * self.robust)
         return np.where(np.isfinite(residuals), weights, 0.0)
 
-    def cost(self, residuals: Array, scales: Array) -> float:
-        """What those weights minimise."""
-        knee = np.square(HALF_WEIGHT_SIGMAS * scales)
-        each = np.where(self.robust, knee * np.log1p(residuals**2 / knee), residuals**2)
-        return float(self.base[self.base > 0] @ each[self.base > 0])
-
     def without(self, rows: Array) -> "Weighting":
         return Weighting(np.where(rows, 0.0, self.base), self.robust, self.groups)
 

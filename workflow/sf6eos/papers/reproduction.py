@@ -27,33 +27,13 @@ def _finding(claim: Claim) -> str:
 
 @cache
 def _results(run: Run) -> pd.DataFrame:
+    shown = ("item", "printed", "computed", "verdict", "reason", "tolerance", "unit")
     rows = [
-        (
-            paper.PAPER,
-            c.item,
-            c.printed,
-            c.computed,
-            c.verdict,
-            c.reason,
-            c.tolerance,
-            c.unit,
-            _finding(c),
-        )
+        (paper.PAPER, *(getattr(claim, name) for name in shown), _finding(claim))
         for paper in (ustyuzhanin, bezverkhy, apfelbaum, rykov)
-        for c in paper.claims(run)
+        for claim in paper.claims(run)
     ]
-    columns = [
-        "paper",
-        "item",
-        "printed",
-        "computed",
-        "verdict",
-        "reason",
-        "tolerance",
-        "unit",
-        "finding",
-    ]
-    table = pd.DataFrame(rows, columns=columns)
+    table = pd.DataFrame(rows, columns=["paper", *shown, "finding"])
     numbers = {text: number for number, text in enumerate(filter(None, table.finding.unique()), 1)}
     return table.assign(
         finding=table.finding.where(table.finding != ""), finding_number=table.finding.map(numbers)

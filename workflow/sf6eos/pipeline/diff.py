@@ -8,18 +8,8 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.storage.artifacts import open_artifact, read_artifact
 
-_CONTENT = [
-    "T_K",
-    "p_Pa",
-    "value",
-    "uncertainty",
-    "below_Tc_K",
-    "T_std_K",
-    "p_std_Pa",
-    "origin",
-    "role",
-    "excluded",
-]
+_NUMBERS = ["T_K", "p_Pa", "value", "uncertainty", "below_Tc_K", "T_std_K", "p_std_Pa"]
+_CONTENT = [*_NUMBERS, "origin", "role", "excluded"]
 _TABLE_KEYS = {
     "single_phase": ["T_K", "p_Pa"],
     "critical_region": ["T_K", "rho_kg_m3"],
@@ -70,31 +60,22 @@ def observation_changes(old_folder: Path, new_folder: Path) -> pd.DataFrame:
     return table.sort_values(["dataset", "row"], kind="stable")
 
 
+def _parameters(folder: Path) -> pd.DataFrame:
+    keys, numbers = ["model", "variant", "name"], ["value", "std_error"]
+    paths = sorted(folder.glob("fits/*/parameters.parquet"))
+    fits = [read_artifact(path).assign(model=path.parent.name) for path in paths]
+    table = pd.concat([pd.DataFrame(columns=keys + numbers), *fits])
+    return table.set_index(keys)[numbers].astype(float)
+
+
 def parameter_changes(old_folder: Path, new_folder: Path) -> pd.DataFrame:
     """Parameters that moved, by how many of their (old) standard errors; largest first."""
-    old, new = (
-        pd.concat(
-            [pd.DataFrame(columns=["model", "variant", "name", "value", "std_error"])]
-            + [
-                read_artifact(p).assign(model=p.parent.name)
-                for p in sorted(folder.glob("fits/*/parameters.parquet"))
-            ]
-        )
-        .set_index(["model", "variant", "name"])[["value", "std_error"]]
-        .astype(float)
-        for folder in (old_folder, new_folder)
-    )
-    table = pd.DataFrame(
-        {
-            "old": old.value,
-            "new": new.value,
-            "std_error": old.std_error.combine_first(new.std_error),
-        }
-    )
+    old, new = _parameters(old_folder), _parameters(new_folder)
+    errors = old.std_error.combine_first(new.std_error)
+    table = pd.DataFrame({"old": old.value, "new": new.value, "std_error": errors})
     table = table[(table.old != table.new) & table[["old", "new"]].notna().any(axis=1)]
-    table = table.assign(
-        shift_in_std_errors=(table.new - table.old) / table.std_error
-    ).reset_index()
+    shifts = (table.new - table.old) / table.std_error
+    table = table.assign(shift_in_std_errors=shifts).reset_index()
     return table.sort_values("shift_in_std_errors", key=abs, ascending=False, kind="stable")
 
 
@@ -133,13 +114,11 @@ def table_changes(old_path: Path, new_path: Path) -> tuple[str, pd.DataFrame]:
         )
         if valid.size:
             size = np.abs(before[valid])
-            change = (after[valid] - before[valid]) / (
-                np.median(size) if name.endswith(_SIGNED) else size
-            )
-            worst = valid[np.abs(change).argmax()]
+            size = np.median(size) if name.endswith(_SIGNED) else size
+            change = (after[valid] - before[valid]) / size
+            largest = np.abs(change).argmax()
+            worst = valid[largest]
             place = ", ".join(f"{key} = {new[key].iloc[now[worst]]:.10g}" for key in keys)
-            rows.append(
-                (name, 100 * change[np.abs(change).argmax()], before[worst], after[worst], place)
-            )
+            rows.append((name, 100 * change[largest], before[worst], after[worst], place))
     table = pd.DataFrame(rows, columns=["column", "change_percent", "old", "new", "where"])
     return sentence, table.sort_values("change_percent", key=abs, ascending=False)

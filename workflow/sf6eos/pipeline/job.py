@@ -19,6 +19,7 @@ from sf6eos.data.files import sha256
 from sf6eos.errors import InputError, Sf6eosError
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.pipeline.dependencies import code_files, code_name
+from sf6eos.settings.records import Config
 from sf6eos.storage.artifacts import (
     Metadata,
     read_artifact,
@@ -68,6 +69,7 @@ class Job:
         self._context = context
         self.input, self.output, self.wildcards = context.input, context.output, context.wildcards
         self.settings: dict[str, Any] = context.params.get("settings", {})
+        self.config = Config.of(self.settings)  # what the rule does not record is at its default
         self.observations: dict[str, int] | None = None
 
     def __enter__(self) -> Job:
@@ -103,9 +105,9 @@ class Job:
         """As the input `reference` describes it. Without one, only SF6 is known."""
         if described := self.input.get("reference"):
             return Fluid.from_record(read_metadata(described[0])["fluid"])
-        if not is_sf6(name := self.settings["fluid"]):
+        if not is_sf6(name := self.config.fluid):
             raise InputError(no_reference(name))
-        return SF6.within(self.settings["range"])
+        return SF6.within(self.config.range)
 
     @cached_property
     def sources(self) -> list[str]:

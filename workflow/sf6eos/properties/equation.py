@@ -62,6 +62,12 @@ def _record(values: dict[str, Any]) -> Any:
 _STATE = _record_type(STATE_COLUMNS)
 
 
+def _only_row(table: pd.DataFrame) -> Any:
+    if len(table) != 1:
+        raise InputError("`at` takes one state; for arrays use `state`")
+    return _record(dict(zip(table.columns, table.to_numpy().tolist()[0], strict=True)))
+
+
 def _checked_pair(
     given: dict[str, Array], gauges: dict[str, Array], phase: str | None
 ) -> tuple[str, ...]:
@@ -219,10 +225,22 @@ class Equation:
     def _single(self) -> SingleSolver:
         return SingleSolver(self.model, self.solver)
 
-    def _fast_method(self, chosen: tuple[bool, ...]) -> _Method:
-        pair = tuple(name for name, absent in zip(INPUT_COLUMNS, chosen, strict=True) if not absent)
-        self._fast[chosen] = pair, self._single.method(pair) if pair in PAIRS else None
-        return self._fast[chosen]
+    def _fast_method(self, absent: tuple[bool, ...]) -> _Method:
+        """The pair of inputs that are given, and its solver for one state if it has one."""
+        if absent not in self._fast:
+            pair = tuple(name for name, gone in zip(INPUT_COLUMNS, absent, strict=True) if not gone)
+            self._fast[absent] = pair, self._single.method(pair) if pair in PAIRS else None
+        return self._fast[absent]
+
+    def _at_with_options(
+        self, method: Any, given: dict[str, float], transport: bool, derivatives: bool, basis: str
+    ) -> Any:
+        own = (self._on_own_basis(name, value, basis) for name, value in given.items())
+        row: dict[str, Any] = dict(zip(STATE_COLUMNS, method(*own), strict=True))
+        if transport or derivatives:
+            state = {name: np.array([x]) for name, x in row.items()}
+            row |= {n: x.item() for n, x in self._options(state, transport, derivatives).items()}
+        return _record(self._as_asked(row, given, basis))
 
     def at(
         self,
@@ -241,40 +259,23 @@ class Equation:
     ) -> Any:
         """One state, fast: a named tuple of floats, with the columns and arguments of `state`."""
         inputs = (T, p, rho, h, s, u, quality)
-        chosen = (
-            T is None,
-            p is None,
-            rho is None,
-            h is None,
-            s is None,
-            u is None,
-            quality is None,
-        )
-        pair, method = self._fast.get(chosen) or self._fast_method(chosen)
+        pair, method = self._fast_method(tuple([x is None for x in inputs]))
         numbers = [float(x) for x in inputs if type(x) in _NUMBERS]
         if method and len(numbers) == 2 and not options and basis in ("mass", "molar"):
-            is_plain = not (transport or derivatives or self._offsets or basis == "molar")
-            own = numbers if is_plain else map(self._on_own_basis, pair, numbers, (basis, basis))
             try:
-                values = list(method(*own))
+                if transport or derivatives or self._offsets or basis == "molar":
+                    return self._at_with_options(
+                        method, dict(zip(pair, numbers, strict=True)), transport, derivatives, basis
+                    )
+                values = list(method(*numbers))
+                values[_PLACES[pair[0]]], values[_PLACES[pair[1]]] = numbers
+                return tuple.__new__(_STATE, values)
             except (ValueError, ArithmeticError, IndexError):
-                pass  # an edge state
-            else:
-                if is_plain:
-                    values[_PLACES[pair[0]]], values[_PLACES[pair[1]]] = numbers
-                    return tuple.__new__(_STATE, values)
-                row = dict(zip(STATE_COLUMNS, values, strict=True))
-                if transport or derivatives:
-                    state = {name: np.array([x]) for name, x in row.items()}
-                    row |= {
-                        n: x.item() for n, x in self._options(state, transport, derivatives).items()
-                    }
-                return _record(self._as_asked(row, dict(zip(pair, numbers, strict=True)), basis))
+                pass  # an edge state, or a mistake, which `state` will name
         options |= dict(zip(INPUT_COLUMNS, inputs, strict=True))
-        table = self.state(transport=transport, derivatives=derivatives, basis=basis, **options)
-        if len(table) != 1:
-            raise InputError("`at` takes one state; for arrays use `state`")
-        return _record(dict(zip(table.columns, table.to_numpy().tolist()[0], strict=True)))
+        return _only_row(
+            self.state(transport=transport, derivatives=derivatives, basis=basis, **options)
+        )
 
     def saturation(
         self,

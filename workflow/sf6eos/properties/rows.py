@@ -1,6 +1,7 @@
 """The columns of a property table, and a block of rows that the solvers' answers fill."""
 
 import math
+import re
 from enum import IntEnum
 from typing import Any
 
@@ -121,3 +122,8 @@ def mixture_values(
         "Z": p / (rho * R * T),
         "mu_JT_K_Pa": 1 / (mixed.p_tau * point.rho_kg_m3 * R),
     }
+
+
+def std_column(column: str) -> str:
+    """The column that holds this one's standard uncertainty."""
+    return re.sub(r"^((liquid_|vapour_)?(h_vaporisation|[a-zA-Z]+))_", r"\1_std_", column)

@@ -9,6 +9,7 @@ import pyarrow as pa
 from sf6eos.arrays import Array, blocks
 from sf6eos.properties.equation import ZEROS, Equation
 from sf6eos.settings.axes import AUTO, GRID_TABLES, MOST_AUTO_VALUES, axis_length
+from sf6eos.settings.records import Given, TableSettings
 from sf6eos.storage.artifacts import to_arrow
 
 _BATCH = 65536
@@ -56,20 +57,21 @@ def axis_values(axis: list[float] | dict[str, Any], index: Array) -> Array:
     return np.where(share == 1, stop, values)
 
 
-def _options(settings: dict[str, Any]) -> dict[str, Any]:
-    return {"uncertainty": settings["uncertainty"], "transport": settings.get("transport", False)}
+def _options(settings: TableSettings) -> dict[str, Any]:
+    return {"uncertainty": settings.uncertainty, "transport": settings.transport is True}
 
 
 def grid_batches(
-    eos: Equation, name: str, settings: dict[str, Any], part: int
+    eos: Equation, name: str, settings: TableSettings | Given, part: int
 ) -> Iterator[pa.Table]:
     """One job's share of a table, which runs isotherm by isotherm. It may have no rows."""
+    settings = TableSettings.of(settings)
     T_axis, other_axis = (
         automatic_axis(eos, name, key) if settings[name][key] == AUTO else settings[name][key]
         for key in GRID_TABLES[name]
     )
-    width, first = axis_length(other_axis), part * settings["rows_per_job"]
-    count = min(settings["rows_per_job"], axis_length(T_axis) * width - first)
+    width, first = axis_length(other_axis), part * settings.rows_per_job
+    count = min(settings.rows_per_job, axis_length(T_axis) * width - first)
     for block in blocks(count, _BATCH) if count > 0 else [slice(0, 0)]:
         isotherm, position = np.divmod(first + np.arange(block.start, block.stop), width)
         T, other = axis_values(T_axis, isotherm), axis_values(other_axis, position)
@@ -79,9 +81,10 @@ def grid_batches(
             yield to_arrow(eos.state(T=T, rho=other, **_options(settings)))
 
 
-def saturation_batches(eos: Equation, settings: dict[str, Any]) -> Iterator[pa.Table]:
+def saturation_batches(eos: Equation, settings: TableSettings | Given) -> Iterator[pa.Table]:
     """Even steps from the coldest liquid, then log-spaced in tau, then the critical point."""
-    grid, Tc, coldest = settings["saturation"], eos.critical.T_K, eos.fluid.range.coldest_liquid_K
+    settings = TableSettings.of(settings)
+    grid, Tc, coldest = settings.saturation, eos.critical.T_K, eos.fluid.range.coldest_liquid_K
     near = Tc * (1 - np.geomspace(grid["log_from_tau"], grid["smallest_tau"], grid["log_count"]))
     step = grid["step_K"]
     even = np.round(step * np.arange(coldest // step + 1, near[0] / step), 11)

@@ -49,16 +49,8 @@ def fit_ideal_gas(
             break
     if miss > _TOLERABLE:
         raise NotConvergedError(f"the ideal gas's cp could only be fitted to {100 * miss:.2g} %")
-    gas = IdealGas(
-        source,
-        Tc,
-        rho_c,
-        0.0,
-        0.0,
-        float(weights[0] - 1),
-        weights[1:].tolist(),
-        temperatures.tolist(),
-    )
+    einstein = weights[1:].tolist(), temperatures.tolist()
+    gas = IdealGas(source, Tc, rho_c, 0.0, 0.0, float(weights[0] - 1), *einstein)
     energy, entropy, _ = gas(np.array([ZERO_T]))
     constant, linear = entropy[0] - np.log(ZERO_P / (R * ZERO_T)), -(energy[0] + 1) * ZERO_T / Tc
     return asdict(replace(gas, constant=float(constant), linear=float(linear)))

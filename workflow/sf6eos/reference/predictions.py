@@ -1,78 +1,48 @@
 """The reference equation's value for each observation."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from CoolProp import CoolProp
+from CoolProp.CoolProp import PropsSI
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import SIDES
+from sf6eos.data.quantities import QUANTITIES, Place
 from sf6eos.reference.description import coolprop_state
 
-_METHODS = {
-    "density": "rhomass",
-    "pressure": "p",
-    "cv": "cvmass",
-    "cp": "cpmass",
-    "speed_of_sound": "speed_sound",
-    "viscosity": "viscosity",
-    "second_virial": "Bvirial",
-    "critical_temperature": "T_critical",
-    "critical_pressure": "p_critical",
-    "critical_density": "rhomass_critical",
-}
 _DILUTE_KG_M3 = 1e-6
 # Within this share of the vapour pressure, an observation may be of the other phase.
 _DOUBTFUL = 0.1
 
 
-def _phases(state: Any, row: Any) -> list[int]:
-    """Those that the observation may be of."""
-    if state.T_critical() <= row.T_K:
-        return [CoolProp.iphase_not_imposed]
-    state.update(CoolProp.QT_INPUTS, 0, row.T_K)
-    excess = row.p_Pa / state.p() - 1
-    liquid, gas = [CoolProp.iphase_liquid], [CoolProp.iphase_gas]
-    return liquid * (excess > -_DOUBTFUL) + gas * (excess < _DOUBTFUL)
-
-
-def _at_pressure(state: Any, row: Any) -> float:
-    """On the branch that is nearer the observed value."""
-    found = []
-    for phase in _phases(state, row):
-        try:
-            state.specify_phase(phase)
-            state.update(CoolProp.PT_INPUTS, row.p_Pa, row.T_K)
-            found.append(getattr(state, _METHODS[row.quantity])())
-        except ValueError:
-            continue
-    return float(min(found, key=lambda value: abs(value - row.value), default=np.nan))
-
-
-def _value(state: Any, row: Any) -> float:
-    side, _, name = row.quantity.partition("_")
-    if side in SIDES:
-        state.update(CoolProp.QT_INPUTS, SIDES.index(side), row.T_K)
-        return float(getattr(state, _METHODS[name])())
-    if row.quantity == "second_virial":
-        state.update(CoolProp.DmassT_INPUTS, _DILUTE_KG_M3, row.T_K)
-    elif row.quantity != "density" and np.isfinite(row.rho_kg_m3):
-        state.update(CoolProp.DmassT_INPUTS, row.rho_kg_m3, row.T_K)
-        if state.phase() == CoolProp.iphase_twophase:
-            return np.nan
-    elif side != "critical":
-        return _at_pressure(state, row)
-    return float(getattr(state, _METHODS[row.quantity])())
+def _inputs(fluid: str, row: Any) -> list[tuple[Any, ...]]:
+    """Those of each state that the observation may be of."""
+    place, T = QUANTITIES[row.quantity].place, ("T", row.T_K)
+    if place is Place.CRITICAL:
+        return [()]
+    if place is Place.SATURATED:
+        return [(*T, "Q", int(not row.quantity.startswith("liquid")))]
+    if place is Place.DILUTE:
+        return [(*T, "D|gas", _DILUTE_KG_M3)]
+    if row.quantity != "density" and np.isfinite(row.rho_kg_m3):
+        given = (*T, "D", row.rho_kg_m3)
+        return [] if 0 < PropsSI("Q", *given, fluid) < 1 else [given]
+    if PropsSI("Tcrit", fluid) <= row.T_K:
+        return [(*T, "P", row.p_Pa)]
+    excess = row.p_Pa / PropsSI("P", *T, "Q", 0, fluid) - 1
+    sides = ["P|liquid"] * (excess > -_DOUBTFUL) + ["P|gas"] * (excess < _DOUBTFUL)
+    return [(*T, side, row.p_Pa) for side in sides]
 
 
 def reference_predictions(fluid: str, observations: pd.DataFrame) -> Array:
-    """Calculated by CoolProp; NaN where it has no value."""
-    state, predicted = coolprop_state(fluid), np.full(len(observations), np.nan)
-    for i, row in enumerate(observations.itertuples()):
-        try:
-            state.unspecify_phase()
-            predicted[i] = _value(state, row)
-        except (ValueError, KeyError):
-            continue
-    return predicted
+    """Calculated by CoolProp, on the branch nearer the observed value; NaN where it has none."""
+    name, predicted = coolprop_state(fluid).name(), []
+    for row in observations.itertuples():
+        found = []
+        with suppress(ValueError):
+            for given in _inputs(name, row):
+                with suppress(ValueError):
+                    found.append(PropsSI(*(QUANTITIES[row.quantity].coolprop, *given, name)))
+        predicted.append(min(found, key=lambda x: abs(x - row.value), default=np.nan))
+    return np.array(predicted, float)

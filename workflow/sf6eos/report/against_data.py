@@ -6,40 +6,20 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import CALORIC, CRITICAL
-from sf6eos.fitting.equation.branches import COLUMN_OF_CALORIC
-from sf6eos.fitting.equation.tables import SATURATION_COLUMN, state_densities
+from sf6eos.data.quantities import QUANTITIES, Place
+from sf6eos.fitting.equation.tables import predict
 from sf6eos.fitting.sets.statistics import relative
 from sf6eos.properties.equation import Equation
 from sf6eos.report.chapters.gravity import predicted_heights
-from sf6eos.report.deviations import CRITICAL_REGION, deviation, region, std_column
+from sf6eos.report.deviations import CRITICAL_REGION, deviation, region
 from sf6eos.report.run import Run
 
-# At this share of rho_c, the uncertainty of Z is that of B alone.
-_DILUTE = 1e-4
+_REGIONS = {Place.SATURATED: "saturation", Place.CRITICAL: "critical point", Place.DILUTE: "gas"}
 
 
 def equation_std(eos: Equation, table: pd.DataFrame) -> Array:
-    """The equation's standard uncertainty for each observation, in the observation's unit."""
-    result = np.full(len(table), np.nan)
-    for quantity, index in table.groupby("quantity").indices.items():
-        rows = table.iloc[index]
-        T = rows.T_K.to_numpy()
-        if quantity == "density":
-            result[index] = eos.state(T=T, p=rows.p_Pa.to_numpy(), uncertainty=True).rho_std_kg_m3
-        elif quantity in CALORIC:
-            states = eos.state(
-                T=T, rho=state_densities(eos, rows.assign(value=rows.observed)), uncertainty=True
-            )
-            result[index] = states[std_column(COLUMN_OF_CALORIC[quantity])]
-        elif quantity in SATURATION_COLUMN:
-            result[index] = eos.saturation(T=T, uncertainty=True)[
-                std_column(SATURATION_COLUMN[quantity])
-            ]
-        elif quantity == "second_virial":
-            gas = eos.state(T=T, rho=_DILUTE * eos.critical.rho_kg_m3, uncertainty=True)
-            result[index] = gas.p_std_Pa / gas.p_Pa * eos.fluid.molar_mass_kg_mol / gas.rho_kg_m3
-    return result
+    """The equation's standard uncertainty for each row of a fit's residuals, in the row's unit."""
+    return predict(eos, table.assign(value=table.observed), std=True)
 
 
 def _as_pressures(eos: Equation, densities: pd.DataFrame) -> pd.DataFrame:
@@ -59,15 +39,8 @@ def against_data(run: Run) -> pd.DataFrame:
     table, eos = run["unified/residuals"], run.eos
     T, p, rho = (table[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
     rho = np.where(np.isnan(rho), eos.state(T=T, p=p).rho_kg_m3, rho)
-    where = np.select(
-        [
-            table.quantity.isin(SATURATION_COLUMN),
-            table.quantity.isin(CRITICAL),
-            table.quantity == "second_virial",
-        ],
-        ["saturation", "critical point", "gas"],
-        region(eos.critical, T, p, rho),
-    )
+    fixed = table.quantity.map({name: _REGIONS.get(own.place) for name, own in QUANTITIES.items()})
+    where = np.where(fixed.isna(), region(eos.critical, T, p, rho), fixed)
     table = table.assign(
         region=where,
         deviation=deviation(table.observed, table.predicted),

@@ -1,7 +1,5 @@
 """Deviations in percent, and their statistics by region."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -10,11 +8,6 @@ from sf6eos.models.helmholtz import CriticalPoint
 
 CRITICAL_REGION = "critical region"
 OUTSIDE = "all outside the critical region"
-
-
-def std_column(column: str) -> str:
-    """The column that holds this one's standard uncertainty."""
-    return re.sub(r"^((liquid_|vapour_)?(h_vaporisation|[a-zA-Z]+))_", r"\1_std_", column)
 
 
 def percent(model: Array, reference: Array) -> Array:

@@ -64,12 +64,8 @@ class ReferenceTables:
         return saturation_values(self.fluid, T).assign(purpose=purpose, origin="calculated")
 
     def common_states(self) -> list[pd.DataFrame]:
-        random, limits, Tc, rho_c = (
-            np.random.default_rng(2009),
-            self.fluid.range,
-            self.Tc,
-            self.rho_c,
-        )
+        random = np.random.default_rng(2009)
+        limits, Tc, rho_c = self.fluid.range, self.Tc, self.rho_c
         coldest, warm = limits.coldest_liquid_K, min(_LIQUID_REACH * Tc, limits.T_max_K)
         T = np.concatenate(
             [random.uniform(coldest, limits.T_max_K, 4000), random.uniform(coldest, warm, 2000)]
@@ -78,23 +74,14 @@ class ReferenceTables:
         p = np.exp(random.uniform(np.log(lowest), np.log(limits.p_max_Pa), len(T)))
         tau, D = random.uniform(-1, 1, (2, 2500)) * [[CRITICAL_TAU], [CRITICAL_D]]
         isotherms = Tc * (1 + np.array(grids.PHASE_TAU))[:, None]
+        about_rho_c = rho_c * (1 + np.append(0, grids.DENSITY_DISTANCES))
+        along, identification = rho_c * grids.ISOTHERM_W, {"PIP": CoolProp.iPIP}
         return [
             self.states("random", T, "p_Pa", p),
             self.states("critical region", Tc * (1 + tau), "rho_kg_m3", rho_c * (1 + D)),
             self.states("critical isochore", Tc * (1 + grids.DISTANCES), "rho_kg_m3", rho_c),
-            self.states(
-                "critical isotherm",
-                Tc + 1e-11,
-                "rho_kg_m3",
-                rho_c * (1 + np.append(0, grids.DENSITY_DISTANCES)),
-            ),
-            self.states(
-                "phase identification",
-                isotherms,
-                "rho_kg_m3",
-                rho_c * grids.ISOTHERM_W,
-                {"PIP": CoolProp.iPIP},
-            ),
+            self.states("critical isotherm", Tc + 1e-11, "rho_kg_m3", about_rho_c),
+            self.states("phase identification", isotherms, "rho_kg_m3", along, identification),
         ]
 
     def saturation_tables(self) -> list[pd.DataFrame]:
@@ -130,12 +117,8 @@ class ReferenceTables:
             saturation_values(self.fluid, T[self.Tc > T]).liquid_rho_kg_m3 / self.rho_c
         )
         scale = self.rho_c * self.fluid.gas_constant * T
-        return pd.concat(
-            [
-                pd.DataFrame(
-                    {"purpose": name, "origin": "calculated", "T_K": T, "p_Pa": scale * reduced}
-                )
-                for name, reduced in ideal_curves(grids.IDEAL_W, liquid, *rows).items()
-            ],
-            ignore_index=True,
-        )
+        curves = [
+            pd.DataFrame({"purpose": name, "origin": "calculated", "T_K": T, "p_Pa": scale * p})
+            for name, p in ideal_curves(grids.IDEAL_W, liquid, *rows).items()
+        ]
+        return pd.concat(curves, ignore_index=True)

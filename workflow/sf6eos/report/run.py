@@ -17,6 +17,7 @@ from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import load_fit
 from sf6eos.report.catalogue import chapter_modules, chapters_for
 from sf6eos.report.content import Figure, Stored, Table
+from sf6eos.settings.records import Config, TableSettings
 from sf6eos.storage.artifacts import read_artifact
 
 
@@ -26,7 +27,7 @@ class Run:
     def __init__(self, paths: Iterable[str], settings: dict[str, Any]) -> None:
         self._paths = {f"{path.parent.name}/{path.stem}": path for path in map(Path, paths)}
         self._frames: dict[str, pd.DataFrame] = {}
-        self.settings = settings
+        self.settings, self.config = settings, Config.of(settings)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         """By folder and name, as in "binodal/residuals"."""
@@ -36,11 +37,13 @@ class Run:
 
     @cached_property
     def eos(self) -> Equation:
-        return load_fit(self._paths["unified/parameters"].parent, self.settings.get("zero", "GW"))
+        return load_fit(
+            self._paths["unified/parameters"].parent, TableSettings.of(self.settings).zero
+        )
 
     @property
     def is_sf6(self) -> bool:
-        return is_sf6(self.settings.get("fluid", "SF6"))
+        return is_sf6(self.config.fluid)
 
     @property
     def reference_name(self) -> str:

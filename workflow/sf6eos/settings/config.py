@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,8 @@ from sf6eos.data.compounds import is_sf6
 from sf6eos.data.yaml_files import Settings, read_yaml, validate
 from sf6eos.errors import InputError
 from sf6eos.fluid import SF6
-from sf6eos.locations import resource
 from sf6eos.settings.axes import AUTO, GRID_TABLES, row_count
+from sf6eos.settings.records import Config
 
 _TEXT_KEYS = ("fluid", "ledger", "results")
 _WORDS = {"true": True, "false": False, "null": None, "none": None}
@@ -82,7 +83,7 @@ def _follow_the_fluid(config: Settings, defaults: Settings) -> None:
 
 
 def complete_config(given: Settings) -> Settings:
-    defaults = read_yaml(resource("defaults.yaml"))
+    defaults = asdict(Config())
     config = _merged(defaults, _typed(dict(given)))
     validate(config, "config", "config")
     _check_finite(config, "")
@@ -113,3 +114,8 @@ def config_sources(files: Iterable[Path], overrides: Settings) -> Settings:
         "files": [Path(os.path.relpath(file)).as_posix() for file in files],
         "overrides": portable(overrides),
     }
+
+
+def configured_fluid(config: Path) -> str:
+    given = read_yaml(config)
+    return str(Config.of(given if isinstance(given, dict) else {}).fluid)

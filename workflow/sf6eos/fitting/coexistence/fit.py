@@ -6,13 +6,12 @@ curve, the curve is fitted with their weights, and both are repeated until it st
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import SATURATED_DENSITIES
+from sf6eos.data.quantities import QUANTITIES, SATURATED_DENSITIES
 from sf6eos.errors import InsufficientDataError, NotConvergedError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.coexistence.curve import (
@@ -35,6 +34,7 @@ from sf6eos.fitting.voters import Voters
 from sf6eos.fitting.votes import Ballot, Outcome, Trust
 from sf6eos.fitting.weighting import Weighting, is_calculated, prior_widening, shared_fractions
 from sf6eos.models.coexistence_curve import HEADLINE, CoexistenceCurve, exponents
+from sf6eos.settings.records import CoexistenceSettings, Config, Given
 
 CELL_COLUMNS = ["dead_volume_fraction", "density_offset", "diameter_m"]
 GRAVITY_REASON = "too close to Tc: gravity stratifies the cell"
@@ -55,8 +55,7 @@ _SAME_TC = 1e-4
 _SCREENED_FROM_TAU = 0.01
 # Relative. A linearised vote cannot be believed further than this.
 _LARGEST_TC_STEP = 2e-3
-# Relative, where the source gives none.
-_ASSUMED = {"critical_temperature": 1e-4, "critical_density": 5e-3}
+_ASSUMED = {name: QUANTITIES[name].assumed_uncertainty for name in CRITICAL_CONSTANTS}
 # The voting ends when the curve moves by less than this, in standard errors. Values next to Tc
 # can leave and enter for ever, so it also ends after this many rounds.
 _SETTLED, _MOST_ROUNDS = 0.02, 10
@@ -87,12 +86,12 @@ def coexistence_observations(observations: pd.DataFrame, datasets: pd.DataFrame)
 
 
 def _with_sigma(
-    table: pd.DataFrame, settings: dict[str, Any], curve: CoexistenceCurve | None
+    table: pd.DataFrame, settings: CoexistenceSettings, curve: CoexistenceCurve | None
 ) -> pd.DataFrame:
     """Without a curve, nothing is known of the distance from Tc."""
     Tc = curve["Tc"] if curve else np.inf
     distance = np.abs(1 - table.T_K / Tc).clip(lower=_NEAREST_TAU)
-    floor = np.maximum(settings["density_floor"], settings["near_critical_floor"] / distance)
+    floor = np.maximum(settings.density_floor, settings.near_critical_floor / distance)
     stated = table.uncertainty.where(table.uncertainty > 0)
     is_density = table.quantity.isin(SATURATED_DENSITIES)
     lightest = _LIGHT_VAPOUR_FLOOR * table.value[is_density].max()
@@ -103,7 +102,7 @@ def _with_sigma(
         by_T = (by_T * table.reindex(columns=["T_std_K"]).T_std_K).where(is_density).fillna(0.0)
     densities = np.fmax(np.hypot(stated.fillna(0), by_T), np.maximum(floor * table.value, lightest))
     assumed = (table.quantity.map(_ASSUMED).astype(float) * table.value).fillna(
-        settings["assumed_height_uncertainty"]
+        settings.assumed_height_uncertainty
     )
     return table.assign(sigma=densities.where(is_density, stated.fillna(assumed)), by_T=by_T)
 
@@ -115,9 +114,9 @@ def _stated_share(table: pd.DataFrame) -> Array:
 class _Coexistence:
     """The observations, and why each is left out whatever the curve."""
 
-    def __init__(self, table: pd.DataFrame, settings: dict[str, Any], limit: float) -> None:
+    def __init__(self, table: pd.DataFrame, settings: CoexistenceSettings, limit: float) -> None:
         self.table, self.settings, self.limit = table, settings, limit
-        self.constraints = Constraints({"alpha": settings["alpha"]})
+        self.constraints = Constraints({"alpha": settings.alpha})
         self.is_height = (table.quantity == "meniscus_height").to_numpy()
         self.is_density = table.quantity.isin(SATURATED_DENSITIES).to_numpy()
         self.reasons, self.is_prior = ledger_reasons(table), is_calculated(table)
@@ -129,7 +128,7 @@ class _Coexistence:
         reasons, table = self.reasons.copy(), self.table
         distance = table.below_Tc_K.fillna(Tc - table.T_K).to_numpy()
         give_reason(reasons, (self.is_density | self.is_height) & (distance <= 0), ABOVE_TC)
-        too_near = distance < self.settings["nearest_height_K"]
+        too_near = distance < self.settings.nearest_height_K
         give_reason(reasons, self.is_height & too_near, GRAVITY_REASON)
         return reasons
 
@@ -270,10 +269,13 @@ def _voted(
 
 
 def fit_coexistence(
-    table: pd.DataFrame, settings: dict[str, Any], outlier_limit: float, trust: Trust | None = None
+    table: pd.DataFrame,
+    settings: CoexistenceSettings | Given,
+    outlier_limit: float,
+    trust: Trust | None = None,
 ) -> CoexistenceFit:
     """What `trust` leaves open, these observations decide."""
-    data, start = _Coexistence(table, settings, outlier_limit), None
+    data, start = _Coexistence(table, CoexistenceSettings.of(settings), outlier_limit), None
     with suppress(InsufficientDataError, NotConvergedError):
         start = data.start_from(data.is_prior)
     if start is None:
@@ -283,7 +285,7 @@ def fit_coexistence(
     try:
         return _voted(data, start, start.curve, trust or Trust())
     except NotConvergedError as error:
-        points = Points(_with_sigma(table, settings, start.curve))
+        points = Points(_with_sigma(table, data.settings, start.curve))
         where = worst_misfit(table, points.residuals(start.curve))
         raise NotConvergedError(f"{error}. {where}") from None
 
@@ -291,9 +293,9 @@ def fit_coexistence(
 def fit_as_configured(
     observations: pd.DataFrame,
     datasets: pd.DataFrame,
-    config: dict[str, Any],
+    config: Config,
     scores: pd.DataFrame | None = None,
 ) -> CoexistenceFit:
     """From all of a run's observations, with the trust that the config and `scores` choose."""
     table, trust = coexistence_observations(observations, datasets), run_trust(config, scores)
-    return fit_coexistence(table, config["binodal"], config["outlier_limit"], trust)
+    return fit_coexistence(table, config.binodal, config.outlier_limit, trust)

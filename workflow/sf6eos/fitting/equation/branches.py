@@ -1,14 +1,18 @@
-"""The density of a heat capacity or speed of sound that is given by T and p alone."""
+"""On which branch of an isotherm an observation lies, where its T and p leave that open."""
 
 import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.data.quantities import QUANTITIES
 from sf6eos.models.helmholtz import HelmholtzModel, properties
+from sf6eos.properties.equation import Equation
 from sf6eos.solvers.density import DensitySolver
 from sf6eos.solvers.metastable import follow_branch
 
-COLUMN_OF_CALORIC = {"cv": "cv_J_kgK", "cp": "cp_J_kgK", "speed_of_sound": "w_m_s"}
+_NO_FLUID, _SINGLE_PHASES = ["solid", "out_of_range"], ["gas", "liquid", "supercritical"]
+# A metastable root further than this from the observed density is not what was observed.
+_SAME_BRANCH = 0.1
 # Within this share of the vapour pressure, the errors of p and of the equation can put a state on
 # the wrong side of the line. Reference equations miss low vapour pressures by several percent.
 _DOUBTFUL = 0.1
@@ -20,11 +24,10 @@ def caloric_values(model: HelmholtzModel, T: Array, w: Array, quantities: Array)
     with np.errstate(all="ignore"):
         derivatives = model.residual((T - point.T_K) / point.T_K, w)
         found = properties(model.gas_constant, T, point.rho_kg_m3 * w, derivatives, model.ideal(T))
-    return np.select(
-        [quantities == name for name in COLUMN_OF_CALORIC],
-        [found[column] for column in COLUMN_OF_CALORIC.values()],
-        np.nan,
-    )
+    values = np.full(len(T), np.nan)
+    for name in set(quantities):
+        values[quantities == name] = found[QUANTITIES[name].column][quantities == name]
+    return values
 
 
 def branch_densities(solver: DensitySolver, observations: pd.DataFrame) -> Array:
@@ -50,3 +53,30 @@ def branch_densities(solver: DensitySolver, observations: pd.DataFrame) -> Array
     switched = np.isfinite(other) & (contradicted[rows] | (other_miss < stable_miss))
     w[rows[switched]] = other[switched]
     return w
+
+
+def density_on_observed_branch(eos: Equation, T: Array, p: Array, observed: Array) -> Array:
+    """The stable density, or the metastable one where the observation shows the other phase."""
+    model = eos.model
+    states = eos.state(T=T, p=p)
+    density, is_fluid = states.rho_kg_m3.to_numpy(copy=True), ~states.phase.isin(_NO_FLUID)
+    same_side = (density - model.rho_c) * (observed - model.rho_c) > 0
+    rows = np.flatnonzero((model.Tc > T) & ~same_side & is_fluid)
+    w = follow_branch(model, T[rows] / model.Tc - 1, p[rows], observed[rows] / model.rho_c)
+    found = np.abs(w * model.rho_c / observed[rows] - 1) < _SAME_BRANCH
+    density[rows[found]] = model.rho_c * w[found]
+    return density
+
+
+def state_densities(eos: Equation, observations: pd.DataFrame) -> Array:
+    """At which the equation gives each single-phase value that is not itself a density."""
+    T, p, rho = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
+    given = eos.state(T=T, rho=rho)
+    result = np.where(given.phase.isin(_SINGLE_PHASES), rho, np.nan)
+    # Just inside the dome, a state is metastable on the branch that its density shows.
+    metastable = ((given.quality - 0.5).abs() > 0.4).to_numpy()
+    result[metastable] = rho[metastable]
+    by_pressure = eos.state(T=T, p=p).phase.isin([*_SINGLE_PHASES, "two_phase"]).to_numpy()
+    if (rows := np.isnan(result) & by_pressure).any():
+        result[rows] = eos.model.rho_c * branch_densities(eos.solver.density, observations[rows])
+    return result

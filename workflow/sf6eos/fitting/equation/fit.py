@@ -8,7 +8,7 @@ and standard error as a prior, since the single-phase data pin it down more tigh
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,7 @@ from sf6eos.fitting.votes import Outcome, Trust
 from sf6eos.fitting.weighting import is_calculated, prior_widening, shared_fractions
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
+from sf6eos.settings.records import EquationSettings, Given
 
 # Beyond this share of either origin's values, and this many, outliers are not misprints.
 _MOST_OUTLIERS, _FEW_OUTLIERS = 0.1, 10
@@ -89,7 +90,7 @@ def _gamma_plus_mode(known: Information, knowledge: PhysicalKnowledge) -> Array:
     return modes @ modes[_U0] * np.sqrt(max(width**2 - seeming, 0.0)) / seeming
 
 
-class _Setting(NamedTuple):
+class PreparedFit(NamedTuple):
     """A fit before its first step. `base` holds the weights that make calculated values a prior."""
 
     reasons: Array
@@ -99,14 +100,18 @@ class _Setting(NamedTuple):
     base: Array
     knowledge: PhysicalKnowledge
 
+    def over_prior(self, limit: float) -> OverPrior:
+        return OverPrior(self.problem, self.knowledge, limit, self.blank, self.base)
 
-def _set_up(
+
+def prepare(
     observations: pd.DataFrame,
     inputs: CriticalInputs,
     form: FunctionalForm,
-    settings: dict[str, Any],
+    settings: EquationSettings | Given,
     fluid: Fluid,
-) -> _Setting:
+) -> PreparedFit:
+    settings = EquationSettings.of(settings)
     reasons = unusable_reasons(observations, inputs.curve, fluid)
     rows, count = np.flatnonzero(reasons == ""), len(form.terms) + 2
     table = observations.iloc[rows]
@@ -117,11 +122,11 @@ def _set_up(
             f"{(table.quantity == 'density').sum()} can be used"
         )
     Tc, rho_c, B0, asymmetry = inputs.values.tolist()
-    fluid = replace(fluid, ideal_cp_uncertainty=settings.get("ideal_cp_uncertainty", 0.0))
+    fluid = replace(fluid, ideal_cp_uncertainty=settings.ideal_cp_uncertainty)
     blank = UnifiedModel(form, Tc, rho_c, B0, np.zeros(count), diameter_ratio(asymmetry), fluid)
     calculated = is_calculated(table)
     widening = prior_widening(calculated.sum(), free_parameters(len(form.terms)))
-    return _Setting(
+    return PreparedFit(
         reasons,
         rows,
         Problem(table, inputs.curve, settings, fluid),
@@ -135,13 +140,13 @@ def rough_fit(
     observations: pd.DataFrame,
     inputs: CriticalInputs,
     form: FunctionalForm,
-    settings: dict[str, Any],
+    settings: EquationSettings | Given,
     outlier_limit: float,
     fluid: Fluid = SF6,
 ) -> UnifiedFit:
     """The linear solves alone. They need no coexistence curve, so any terms give something to
     linearise about; the result is no equation to use, and has no covariance."""
-    reasons, rows, problem, blank, base, knowledge = _set_up(
+    reasons, rows, problem, blank, base, knowledge = prepare(
         observations, inputs, form, settings, fluid
     )
     with np.errstate(all="ignore"):
@@ -151,12 +156,14 @@ def rough_fit(
     )
 
 
-def _converged(setting: _Setting, limit: float, trust: Trust) -> tuple[RobustFit, OverPrior | None]:
-    _, _, problem, blank, base, knowledge = setting
+def _converged(
+    prepared: PreparedFit, limit: float, trust: Trust
+) -> tuple[RobustFit, OverPrior | None]:
+    _, _, problem, blank, base, knowledge = prepared
     table, failure = problem.observations, None
     if _has_enough_densities(table[is_calculated(table)], blank.form):
         try:
-            prior = OverPrior(problem, knowledge, limit, blank, base)
+            prior = prepared.over_prior(limit)
             return prior.fit(trust), prior
         except Sf6eosError as error:  # a prior that covers only part of the range is no start
             failure = error
@@ -182,26 +189,11 @@ def _own_covariance(
     return np.linalg.qr(np.column_stack([columns, amplitude, *form_error]).T).R.T, known
 
 
-def trust_scores(
-    observations: pd.DataFrame,
-    inputs: CriticalInputs,
-    form: FunctionalForm,
-    settings: dict[str, Any],
-    outlier_limit: float,
-    fluid: Fluid,
-    wanted: Trust,
-) -> pd.DataFrame:
-    """`cross_validate` about the prior's fit, with no fit of the measurements."""
-    _, _, problem, blank, base, knowledge = _set_up(observations, inputs, form, settings, fluid)
-    with np.errstate(all="ignore"):
-        return OverPrior(problem, knowledge, outlier_limit, blank, base).scores(wanted)
-
-
 def fit_unified(
     observations: pd.DataFrame,
     inputs: CriticalInputs,
     form: FunctionalForm,
-    settings: dict[str, Any],
+    settings: EquationSettings | Given,
     outlier_limit: float,
     fluid: Fluid = SF6,
     trust: Trust | None = None,
@@ -210,11 +202,11 @@ def fit_unified(
 
     What `trust` leaves open, the data decide.
     """
-    setting = _set_up(observations, inputs, form, settings, fluid)
-    reasons, rows, table = setting.reasons, setting.rows, setting.problem.observations
+    prepared = prepare(observations, inputs, form, settings, fluid)
+    reasons, rows, table = prepared.reasons, prepared.rows, prepared.problem.observations
     with np.errstate(all="ignore"):
-        fit, prior = _converged(setting, outlier_limit, trust or Trust())
-        own, known = _own_covariance(fit, setting.base, prior)
+        fit, prior = _converged(prepared, outlier_limit, trust or Trust())
+        own, known = _own_covariance(fit, prepared.base, prior)
         following = fit.sensitivities(inputs.values)
     linear, weights = fit.position.linear, fit.outcome.tally.weights
     _check_outlier_share(table, weights == 0, linear.residuals)

@@ -1,4 +1,4 @@
-"""The kinds of observation. Each gives its residuals and their linearisation.
+"""The kinds of observation. Each gives its residuals, their linearisation, and its prediction.
 
 A kind compares in the measure in which it is most nearly linear: a density as a pressure, so that
 no density is solved for and no point changes phase; cp as 1/cp; the speed of sound as its square.
@@ -6,16 +6,28 @@ A new kind is a class here, and its quantities in `KINDS`.
 """
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import CALORIC, SATURATED_CALORIC
-from sf6eos.fitting.equation.states import Evaluated, Place, Slope, scaled
+from sf6eos.data.quantities import ON_THE_LINE, QUANTITIES, SINGLE_PHASE, Place, Quantity, named
+from sf6eos.fitting.equation.branches import (
+    caloric_values,
+    density_on_observed_branch,
+    state_densities,
+)
+from sf6eos.fitting.equation.states import Evaluated, Slope, scaled
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
-from sf6eos.models.helmholtz import A_W, A_WT, response_functions
+from sf6eos.models.helmholtz import A_W, A_WT, PROPERTY_NAMES, response_functions
+from sf6eos.properties.equation import Equation
+from sf6eos.properties.rows import std_column
+from sf6eos.settings.records import EquationSettings
+
+# At this share of rho_c, the uncertainty of Z is that of B alone.
+_DILUTE = 1e-4
 
 
 class Residuals(NamedTuple):
@@ -42,11 +54,38 @@ class Kind:
     std: Array
     T_std: Array
     p_std: Array
-    settings: dict[str, Any]
+    settings: EquationSettings
     curve: CoexistenceCurve
     fluid: Fluid
 
-    place: ClassVar[Place] = Place.GIVEN
+    @staticmethod
+    def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
+        """The finished equation's value, from the column that the quantity names."""
+        T = rows.T_K.to_numpy()
+        if not quantity.column:
+            return np.nan
+        if quantity.place is Place.CRITICAL:
+            return getattr(eos.critical, quantity.column)
+        if quantity.place is Place.SATURATED:
+            return eos.saturation(T=T)[quantity.column]
+        if quantity.column in PROPERTY_NAMES:
+            w = state_densities(eos, rows) / eos.model.rho_c
+            return caloric_values(eos.model, T, w, np.full(len(T), quantity.name))
+        if eos.fluid.correlations:
+            return eos.state(T=T, p=rows.p_Pa.to_numpy(), transport=True)[quantity.column]
+        return np.nan
+
+    @staticmethod
+    def uncertainty(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
+        """The standard uncertainty of that value, where the tables have a column for it."""
+        T = rows.T_K.to_numpy()
+        if quantity.name in ON_THE_LINE:
+            return eos.saturation(T=T, uncertainty=True)[std_column(quantity.column)]
+        if quantity.name not in SINGLE_PHASE:
+            return np.nan
+        is_density = quantity.name == "density"
+        given = {"p": rows.p_Pa.to_numpy()} if is_density else {"rho": state_densities(eos, rows)}
+        return eos.state(T=T, **given, uncertainty=True).get(std_column(quantity.column), np.nan)
 
     @property
     def is_linear(self) -> bool:
@@ -61,12 +100,16 @@ class Kind:
 
 
 class Density(Kind):
+    @staticmethod
+    def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
+        return density_on_observed_branch(eos, *rows[["T_K", "p_Pa", "rho_kg_m3"]].to_numpy().T)
+
     def residuals(self, equation: Evaluated) -> Residuals:
         at, derivatives = self.at, equation.derivatives
         p, by_rho = equation.states.p[at], equation.modulus[at] / self.value
         by_T = self.value * equation.R * (1 + derivatives[A_W, at] - derivatives[A_WT, at])
         stated = np.sqrt((by_rho * self.std) ** 2 + (by_T * self.T_std) ** 2 + self.p_std**2)
-        sigma = np.maximum(stated, self.settings["pressure_floor"] * p)
+        sigma = np.maximum(stated, self.settings.pressure_floor * p)
         slopes = scaled(equation.pressure_slopes(at), np.array(-1.0))
         return Residuals(equation.pressure[at] - p, stated, sigma, slopes, by_rho)
 
@@ -82,7 +125,7 @@ class Caloric(Kind):
         return []
 
     def residuals(self, equation: Evaluated) -> Residuals:
-        at, name = self.phase_states(equation), next(filter(self.quantity.endswith, CALORIC))
+        at, name = self.phase_states(equation), QUANTITIES[self.quantity].of or self.quantity
         own, gradient = response_functions(equation.derivatives[:, at], equation.ideal_cv[at])[name]
         if name == "speed_of_sound":
             observed = self.value**2 / (equation.R * equation.T[at])
@@ -102,32 +145,26 @@ class Caloric(Kind):
 
 
 class SaturatedCaloric(Caloric):
-    place = Place.SATURATED
-
     def _pressure_slopes(self, equation: Evaluated) -> list[Slope]:
         return equation.vapour_pressure(self.at)[1]
 
 
 class VapourPressure(Kind):
-    place = Place.SATURATED
-
     def residuals(self, equation: Evaluated) -> Residuals:
         predicted, slopes, by_T = equation.vapour_pressure(self.at)
         stated = np.hypot(self.std, by_T * self.T_std)
-        sigma = np.maximum(stated, self.settings["pressure_floor"] * self.value)
+        sigma = np.maximum(stated, self.settings.pressure_floor * self.value)
         return Residuals(self.value - predicted, stated, sigma, slopes)
 
 
 class SaturatedDensity(Kind):
-    place = Place.SATURATED
-
     def residuals(self, equation: Evaluated) -> Residuals:
         at, (p, of_pressure, _) = self.phase_states(equation), equation.vapour_pressure(self.at)
         rho, tau = equation.rho[at], self.curve.tau(equation.T[at])
         predicted = rho * (1 + (p - equation.pressure[at]) / equation.modulus[at])
         by_T = self.curve.density_slopes(tau)[int(self.quantity == "vapour_density")]
         stated = np.hypot(self.std, by_T * self.T_std)
-        floor = self.settings["saturation_floor"] + self.settings["near_critical_floor"] / tau
+        floor = self.settings.saturation_floor + self.settings.near_critical_floor / tau
         slopes = scaled(equation.log_density_slopes(at, of_pressure), rho)
         return Residuals(
             self.value - predicted, stated, np.maximum(stated, floor * self.value), slopes
@@ -135,7 +172,14 @@ class SaturatedDensity(Kind):
 
 
 class SecondVirial(Kind):
-    place = Place.DILUTE
+    @staticmethod
+    def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
+        return eos.virial(rows.T_K.to_numpy()).B_m3_mol
+
+    @staticmethod
+    def uncertainty(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
+        gas = eos.state(T=rows.T_K, rho=_DILUTE * eos.critical.rho_kg_m3, uncertainty=True)
+        return gas.p_std_Pa / gas.p_Pa * eos.fluid.molar_mass_kg_mol / gas.rho_kg_m3
 
     def residuals(self, equation: Evaluated) -> Residuals:
         volume = self.fluid.molar_mass_kg_mol / equation.rho[self.at]
@@ -144,22 +188,19 @@ class SecondVirial(Kind):
 
 
 class CriticalPressure(Kind):
-    place = Place.CRITICAL
-
     def residuals(self, equation: Evaluated) -> Residuals:
-        sigma = np.maximum(self.std, self.settings["pressure_floor"] * self.value)
+        sigma = np.maximum(self.std, self.settings.pressure_floor * self.value)
         deviation = self.value - equation.pressure[self.at]
         return Residuals(deviation, self.std, sigma, equation.pressure_slopes(self.at))
 
 
+_CALORIC = ("cv", "cp", "speed_of_sound")
 KINDS: dict[str, type[Kind]] = {
     "density": Density,
-    **dict.fromkeys(CALORIC, Caloric),
+    **dict.fromkeys(_CALORIC, Caloric),
     "vapour_pressure": VapourPressure,
-    "liquid_density": SaturatedDensity,
-    "vapour_density": SaturatedDensity,
-    **dict.fromkeys(SATURATED_CALORIC, SaturatedCaloric),
+    **dict.fromkeys(named(lambda q: q.of == "density"), SaturatedDensity),
+    **dict.fromkeys(named(lambda q: q.of in _CALORIC), SaturatedCaloric),
     "second_virial": SecondVirial,
     "critical_pressure": CriticalPressure,
 }
-ON_THE_LINE = tuple(name for name, kind in KINDS.items() if kind.place is Place.SATURATED)

@@ -1,7 +1,6 @@
 """What the unified fit knows without data: constraints, amplitudes, smoothness and the ridge."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +13,7 @@ from sf6eos.models.critical_series import CONSTRAINTS, critical_constraints, ser
 from sf6eos.models.helmholtz import A_TT, STIFFNESS
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import UnifiedModel
+from sf6eos.settings.records import EquationSettings, Given
 
 # u1/u0: with this, the factor w^2 (1 + u1/u0 D) of the singular free energy is even in D.
 SYMMETRIC_RATIO = -2.0
@@ -75,16 +75,21 @@ class PhysicalKnowledge:
 
     @classmethod
     def of(
-        cls, model: UnifiedModel, inputs: CriticalInputs, settings: dict[str, Any], widening: float
+        cls,
+        model: UnifiedModel,
+        inputs: CriticalInputs,
+        settings: EquationSettings | Given,
+        widening: float,
     ) -> "PhysicalKnowledge":
         """`widening` is the factor on the sigma of the calculated values."""
+        settings = EquationSettings.of(settings)
         return cls(
             float(inputs.values[2]),
             max(float(np.linalg.norm(inputs.factor[2])), _LEAST_B0_STD),
-            settings["gamma_plus"] or model.fluid.gamma_plus,
-            settings["gamma_plus_uncertainty"],
-            settings["ridge"] / widening,
-            smoothness_rows(model, settings.get("smoothness", 0.0) * model.form.smooth),
+            settings.gamma_plus or model.fluid.gamma_plus,
+            settings.gamma_plus_uncertainty,
+            settings.ridge / widening,
+            smoothness_rows(model, settings.smoothness * model.form.smooth),
         )
 
     def _linear_rows(self, terms: RegularTerms) -> tuple[Array, Array]:

@@ -1,15 +1,15 @@
 """The observations as weighted residuals of a Helmholtz energy, linearised in its derivatives."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from sf6eos.arrays import Array, blocks
-from sf6eos.data.quantities import CALORIC
-from sf6eos.fitting.equation.kinds import KINDS, ON_THE_LINE
+from sf6eos.data.plausibility import scales_of
+from sf6eos.data.quantities import ON_THE_LINE, QUANTITIES, SINGLE_PHASE
+from sf6eos.fitting.equation.kinds import KINDS
 from sf6eos.fitting.equation.states import Evaluated, FitStates
 from sf6eos.fitting.results import ABOVE_TC, OUT_OF_RANGE, give_reason, ledger_reasons
 from sf6eos.fluid import SF6, Fluid
@@ -17,15 +17,13 @@ from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.ideal_gas import IdealGas
 from sf6eos.models.unified import UnifiedModel
+from sf6eos.settings.records import EquationSettings, Given
 
-SATURATED = ("vapour_pressure", "liquid_density", "vapour_density")
 # A triple point that was measured may lie this far, in K, below the tabulated one.
 _TRIPLE_POINT_SLACK = 0.01
 # How deep in the dome a state may lie and still count as metastable: a share of the dome's width,
 # but no more than these shares of the vapour's and the liquid's density.
 _METASTABLE, _METASTABLE_VAPOUR, _METASTABLE_LIQUID = 0.075, 0.1, 0.04
-# B passes through zero, so its assumed uncertainty is a share of at least the critical volume.
-_LEAST_VIRIAL_VOLUMES = 1.0
 _LOG_DENSITY_STEP = 1e-5
 _STATES_A_BLOCK, _ROWS_A_BLOCK = 4096, 16384
 
@@ -42,7 +40,7 @@ def unusable_reasons(
     T, p, rho = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
     quantity, limits = observations.quantity, fluid.range
     saturated = quantity.isin(ON_THE_LINE).to_numpy()
-    single = quantity.isin(["density", *CALORIC]).to_numpy()
+    single = quantity.isin(SINGLE_PHASE).to_numpy()
     reasons = ledger_reasons(observations)
     give_reason(reasons, ~quantity.isin(KINDS), "it enters the coexistence fit only")
     phase = observations.reindex(columns=["phase"]).phase
@@ -71,14 +69,17 @@ def unusable_reasons(
 
 
 def stated_uncertainty(
-    observations: pd.DataFrame, curve: CoexistenceCurve, settings: dict[str, Any], fluid: Fluid
+    observations: pd.DataFrame,
+    curve: CoexistenceCurve,
+    settings: EquationSettings | Given,
+    fluid: Fluid,
 ) -> Array:
     """Absolute: the source's own, or else the one that the config assumes."""
-    assumed = settings["assumed_uncertainty"]
-    assumed = {name: assumed.get(name.partition("_")[2]) for name in ON_THE_LINE} | assumed
-    volume = _LEAST_VIRIAL_VOLUMES * fluid.molar_mass_kg_mol / curve["rho_c"]
-    least = np.where(observations.quantity == "second_virial", volume, 0)
-    size = np.maximum(observations.value.abs(), least)
+    given = EquationSettings.of(settings).assumed_uncertainty
+    assumed = {name: given.get(own.of) for name, own in QUANTITIES.items()} | given
+    scales = scales_of(fluid)._replace(volume=fluid.molar_mass_kg_mol / curve["rho_c"])
+    least = {name: own.least_size(scales) for name, own in QUANTITIES.items() if own.least_size}
+    size = np.fmax(observations.value.abs(), observations.quantity.map(least).astype(float))
     own = observations.uncertainty.where(observations.uncertainty > 0)
     return own.fillna(size * observations.quantity.map(assumed).astype(float)).to_numpy()
 
@@ -123,14 +124,14 @@ class Problem:
         self,
         observations: pd.DataFrame,
         curve: CoexistenceCurve,
-        settings: dict[str, Any],
+        settings: EquationSettings | Given,
         fluid: Fluid = SF6,
     ) -> None:
-        self.observations, self.settings = observations, settings
+        self.observations, self.settings = observations, EquationSettings.of(settings)
         self.curve, self.fluid = curve, fluid
         self.value = observations.value.to_numpy()
         self.rows = {name: np.flatnonzero(observations.quantity == name) for name in KINDS}
-        places = observations.quantity.map({name: kind.place for name, kind in KINDS.items()})
+        places = observations.quantity.map({name: QUANTITIES[name].place for name in KINDS})
         self.states = states = FitStates(observations, places.to_numpy(object), curve)
         self.T, self.p, self.state, self.start_rho = states.T, states.p, states.of, states.start_rho
         self.boiling_T, self.first_saturated = states.boiling_T, states.first_saturated
@@ -146,7 +147,7 @@ class Problem:
             if rows.size:
                 errors = std[rows], self.T_std[rows], self.p_std[rows]
                 kind = KINDS[name](
-                    name, states.of[rows], self.value[rows], *errors, settings, curve, fluid
+                    name, states.of[rows], self.value[rows], *errors, self.settings, curve, fluid
                 )
                 self._kinds.append((rows, kind))
         self.is_linear = ~np.isin(states.of, states.unplaced)

@@ -60,7 +60,7 @@ def _naming_the_misfit(descent: Descent, is_over_prior: bool) -> Iterator[None]:
 
 
 def _descended(descent: Descent, weighting: Weighting, trust: Trust) -> RobustFit:
-    outcome = descent.descend(weighting, descent.problem.settings["max_iterations"], trust)
+    outcome = descent.descend(weighting, descent.problem.settings.max_iterations, trust)
     assert descent.position is not None
     return RobustFit(descent, descent.position, outcome)
 

@@ -1,7 +1,6 @@
 """The states at which a fit evaluates the equation, and how they move with it."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.data.quantities import Place
 from sf6eos.fitting.equation.branches import branch_densities
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.helmholtz import A_T, A_W, A
@@ -22,15 +22,6 @@ _DILUTE = 1e-9
 # Below this share of rho_c the coexistence curve's vapour density is a small difference of large
 # terms, and no use as a start.
 _LIGHT_VAPOUR = 0.2
-
-
-class Place(Enum):
-    """What fixes the state of an observation."""
-
-    GIVEN = auto()  # its own T, with its density or else its pressure
-    SATURATED = auto()
-    DILUTE = auto()
-    CRITICAL = auto()
 
 
 class Slope(NamedTuple):

@@ -4,86 +4,28 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import CALORIC, SIDES
-from sf6eos.fitting.equation.branches import COLUMN_OF_CALORIC, branch_densities, caloric_values
+from sf6eos.data.quantities import QUANTITIES
 from sf6eos.fitting.equation.fit import UnifiedFit
+from sf6eos.fitting.equation.kinds import KINDS, Kind
 from sf6eos.fitting.results import covariance_table, parameter_table, residual_table
 from sf6eos.fitting.weighting import shared_fractions
 from sf6eos.models.regular_terms import EXPONENT_NAMES
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import parameter_names
 from sf6eos.properties.uncertainty import Propagation
-from sf6eos.solvers.metastable import follow_branch
 
 VARIANT = "default"
-COLUMN_OF_SATURATED = {
-    "vapour_pressure": "p_Pa",
-    "liquid_density": "liquid_rho_kg_m3",
-    "vapour_density": "vapour_rho_kg_m3",
-}
-COLUMN_OF_PROPERTY = {"density": "rho_kg_m3"} | COLUMN_OF_CALORIC
-SATURATION_COLUMN = COLUMN_OF_SATURATED | {
-    f"{side}_{name}": f"{side}_{column}"
-    for name, column in COLUMN_OF_CALORIC.items()
-    for side in SIDES
-}
-CRITICAL_FIELD = {
-    "critical_temperature": "T_K",
-    "critical_pressure": "p_Pa",
-    "critical_density": "rho_kg_m3",
-}
-_NO_FLUID = ["solid", "out_of_range"]
-_SINGLE_PHASES = ["gas", "liquid", "supercritical"]
-# A metastable root further than this from the observed density is not what was observed.
-_SAME_BRANCH = 0.1
 
 
-def _density_on_observed_branch(eos: Equation, T: Array, p: Array, observed: Array) -> Array:
-    """The stable density, or the metastable one where the observation shows the other phase."""
-    model = eos.model
-    states = eos.state(T=T, p=p)
-    density, is_fluid = states.rho_kg_m3.to_numpy(copy=True), ~states.phase.isin(_NO_FLUID)
-    same_side = (density - model.rho_c) * (observed - model.rho_c) > 0
-    rows = np.flatnonzero((model.Tc > T) & ~same_side & is_fluid)
-    w = follow_branch(model, T[rows] / model.Tc - 1, p[rows], observed[rows] / model.rho_c)
-    found = np.abs(w * model.rho_c / observed[rows] - 1) < _SAME_BRANCH
-    density[rows[found]] = model.rho_c * w[found]
-    return density
-
-
-def state_densities(eos: Equation, observations: pd.DataFrame) -> Array:
-    """At which the equation gives each single-phase heat capacity or speed of sound."""
-    T, p, rho = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
-    given = eos.state(T=T, rho=rho)
-    result = np.where(given.phase.isin(_SINGLE_PHASES), rho, np.nan)
-    # Just inside the dome, a state is metastable on the branch that its density shows.
-    metastable = ((given.quality - 0.5).abs() > 0.4).to_numpy()
-    result[metastable] = rho[metastable]
-    by_pressure = eos.state(T=T, p=p).phase.isin([*_SINGLE_PHASES, "two_phase"]).to_numpy()
-    if (rows := np.isnan(result) & by_pressure).any():
-        result[rows] = eos.model.rho_c * branch_densities(eos.solver.density, observations[rows])
-    return result
-
-
-def predict(eos: Equation, observations: pd.DataFrame) -> Array:
-    """The equation's value for each observation; NaN where it has none."""
-    T, p, rho = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
-    predicted, model = np.full(len(T), np.nan), eos.model
-    for quantity, rows in observations.groupby("quantity").indices.items():
-        if quantity == "density":
-            predicted[rows] = _density_on_observed_branch(eos, T[rows], p[rows], rho[rows])
-        elif quantity in SATURATION_COLUMN:
-            predicted[rows] = eos.saturation(T=T[rows])[SATURATION_COLUMN[quantity]]
-        elif quantity in CALORIC:
-            w = state_densities(eos, observations.iloc[rows]) / model.rho_c
-            predicted[rows] = caloric_values(model, T[rows], w, np.full(len(rows), quantity))
-        elif quantity == "second_virial":
-            predicted[rows] = eos.virial(T[rows]).B_m3_mol
-        elif quantity == "viscosity" and eos.fluid.correlations:
-            predicted[rows] = eos.state(T=T[rows], p=p[rows], transport=True).viscosity_Pa_s
-        elif quantity in CRITICAL_FIELD:
-            predicted[rows] = getattr(eos.critical, CRITICAL_FIELD[quantity])
-    return predicted
+def predict(eos: Equation, observations: pd.DataFrame, std: bool = False) -> Array:
+    """The equation's value for each observation, or its standard uncertainty; else NaN."""
+    found = np.full(len(observations), np.nan)
+    for name, rows in observations.groupby("quantity").indices.items():
+        kind, quantity = KINDS.get(name, Kind), QUANTITIES[name]
+        found[rows] = (kind.uncertainty if std else kind.predict)(
+            eos, quantity, observations.iloc[rows]
+        )
+    return found
 
 
 def _parameters(fit: UnifiedFit, eos: Equation, names: list[str]) -> pd.DataFrame:

@@ -1,7 +1,9 @@
 """From observations to an equation: the choice of trust, and the two fits that share it."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from sf6eos.errors import Sf6eosError
@@ -10,7 +12,7 @@ from sf6eos.fitting.coexistence.fit import (
     CoexistenceFit,
     fit_as_configured,
 )
-from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified, trust_scores
+from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified, prepare
 from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.trust import (
     configured_trust,
@@ -21,6 +23,7 @@ from sf6eos.fitting.trust import (
 from sf6eos.fitting.weighting import is_calculated
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm
+from sf6eos.settings.records import Config
 
 
 class BothFits(NamedTuple):
@@ -33,7 +36,7 @@ def score_trust(
     observations: pd.DataFrame,
     datasets: pd.DataFrame,
     form: FunctionalForm,
-    config: dict[str, Any],
+    config: Config,
     fluid: Fluid,
 ) -> pd.DataFrame:
     """How well each way to trust the prior predicts sets that it has not seen.
@@ -46,17 +49,11 @@ def score_trust(
     prior, rows = observations[is_calculated(observations)], unified_observations(observations)
     try:
         inputs = fit_as_configured(
-            prior, datasets, config | {"prior_variance": "auto"}
+            prior, datasets, replace(config, prior_variance="auto")
         ).critical_inputs
-        return trust_scores(
-            rows,
-            inputs,
-            form,
-            config["unified"],
-            config["outlier_limit"],
-            fluid,
-            configured_trust(config),
-        )
+        prepared = prepare(rows, inputs, form, config.unified, fluid)
+        with np.errstate(all="ignore"):
+            return prepared.over_prior(config.outlier_limit).scores(configured_trust(config))
     except Sf6eosError:  # if that matters, the fits themselves will say why
         return no_scores()
 
@@ -65,7 +62,7 @@ def fit_both(
     observations: pd.DataFrame,
     datasets: pd.DataFrame,
     form: FunctionalForm,
-    config: dict[str, Any],
+    config: Config,
     fluid: Fluid,
     scores: pd.DataFrame | None = None,
 ) -> BothFits:
@@ -74,6 +71,6 @@ def fit_both(
         scores = score_trust(observations, datasets, form, config, fluid)
     coexistence = fit_as_configured(observations, datasets, config, scores)
     inputs, rows = coexistence.critical_inputs, unified_observations(observations)
-    limit, trust = config["outlier_limit"], run_trust(config, scores)
-    unified = fit_unified(rows, inputs, form, config["unified"], limit, fluid, trust)
+    limit, trust = config.outlier_limit, run_trust(config, scores)
+    unified = fit_unified(rows, inputs, form, config.unified, limit, fluid, trust)
     return BothFits(coexistence, inputs, unified)

@@ -2,29 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.ledger import FEWEST_SETS
+from sf6eos.data.quantities import COLUMN_OF_PROPERTY
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import critical_values, diameter_ratio
-from sf6eos.fitting.equation.tables import COLUMN_OF_PROPERTY, predict
+from sf6eos.fitting.equation.tables import predict
 from sf6eos.fitting.sets.both_fits import BothFits, fit_both
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.equation import Equation
+from sf6eos.settings.records import Config, Given
 from sf6eos.solvers.gravity import predicted_height
 
 _GRID_NODES = 40
 
 
 def refit(
-    observations: pd.DataFrame, datasets: pd.DataFrame, like: UnifiedModel, config: dict[str, Any]
+    observations: pd.DataFrame, datasets: pd.DataFrame, like: UnifiedModel, config: Config | Given
 ) -> Equation:
     """The coexistence fit and then the unified one, with the terms and the fluid of `like`."""
-    fit = fit_both(observations, datasets, like.form, config, like.fluid).unified
+    fit = fit_both(observations, datasets, like.form, Config.of(config), like.fluid).unified
     return Equation(fit.model, fit.factor)
 
 
@@ -47,7 +48,7 @@ def _way_to_leave_out(
     like: UnifiedModel,
     observations: pd.DataFrame,
     datasets: pd.DataFrame,
-    config: dict[str, Any],
+    config: Config,
     scores: pd.DataFrame | None,
 ) -> Callable[[str], Equation | None]:
     """Whole refits for a few sets. For a literature those would take too long."""
@@ -97,7 +98,7 @@ def leave_one_out(
     eos: Equation,
     observations: pd.DataFrame,
     datasets: pd.DataFrame,
-    config: dict[str, Any],
+    config: Config | Given,
     scores: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
     """`residuals`: each measured value beside the fit's and that of the fit without its set.
@@ -107,7 +108,7 @@ def leave_one_out(
     """
     measured = observations[observations.origin == "measured"]
     measured = measured.assign(predicted=_predict_all(eos, measured, datasets))
-    leave_out = _way_to_leave_out(eos.model, observations, datasets, config, scores)
+    leave_out = _way_to_leave_out(eos.model, observations, datasets, Config.of(config), scores)
     frames, shifts, grid = (
         [measured.head(0).assign(predicted_without=np.nan)],
         [],

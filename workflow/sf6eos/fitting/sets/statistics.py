@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import in_words
+from sf6eos.data.quantities import QUANTITIES, in_words
 from sf6eos.fitting.outliers import NEIGHBOURHOOD
 from sf6eos.fitting.results import is_set_aside
 from sf6eos.words import some
@@ -18,13 +18,7 @@ from sf6eos.words import some
 COVERAGE = 2.0
 _FEWEST_IN_OVERLAP = 2
 _MOST_SENTENCES = 2
-# Quantities whose deviations mean little in percent: the unit for them, and how many make one SI
-# unit.
-_ABSOLUTE = {
-    "second_virial": ("cm3/mol", 1e6),
-    "meniscus_height": ("radii", 1.0),
-    "critical_temperature": ("mK", 1e3),
-}
+_ABSOLUTE = {name: own.deviation_unit for name, own in QUANTITIES.items() if own.deviation_unit}
 
 
 def unit_of(quantity: str) -> str:
@@ -33,9 +27,8 @@ def unit_of(quantity: str) -> str:
 
 def relative(rows: pd.DataFrame, values: pd.Series | Array) -> Array:
     """In the unit that `unit_of` names: mostly percent of the observed value."""
-    absolute = rows.quantity.map({name: size for name, (_, size) in _ABSOLUTE.items()}).astype(
-        float
-    )
+    sizes = {name: size for name, (_, size) in _ABSOLUTE.items()}
+    absolute = rows.quantity.map(sizes).astype(float)
     return np.asarray(values) * absolute.fillna(100 / rows.observed.abs()).to_numpy()
 
 
@@ -152,16 +145,8 @@ def between_sets(residuals: pd.DataFrame) -> pd.DataFrame:
             span, sets = T[np.concatenate(pair)], [names[own[0]] for own in pair]
             where = quantity, span.min(), span.max()
             table.append((*sets, *where, unit_of(quantity), first - second, allowed))
-    columns = [
-        "first",
-        "second",
-        "quantity",
-        "from_T_K",
-        "to_T_K",
-        "unit",
-        "difference",
-        "uncertainty",
-    ]
-    frame = pd.DataFrame(table, columns=columns).astype({"difference": float, "uncertainty": float})
+    numbers = {"difference": float, "uncertainty": float}
+    columns = ["first", "second", "quantity", "from_T_K", "to_T_K", "unit", *numbers]
+    frame = pd.DataFrame(table, columns=columns).astype(numbers)
     sigmas = frame.difference.abs() / frame.uncertainty
     return frame.assign(disagree=sigmas > COVERAGE).loc[sigmas.sort_values(ascending=False).index]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.data.quantities import COLUMN_OF_SATURATED
 from sf6eos.fitting.equation.fit import UnifiedFit
 from sf6eos.fitting.terms.search import FADE_LIMITS
 from sf6eos.models.scaling import ALPHA, BETA, GAMMA, UNIVERSAL_RATIOS
@@ -98,9 +99,8 @@ def _agreement(fit: UnifiedFit, observations: pd.DataFrame) -> Checks:
     in_pressure = np.abs(linear.residuals * linear.sigma) / table.p_Pa
     mean = in_pressure[near & (quantity == "density")].mean()
     yield "pressure in the critical region", mean / _CRITICAL_PRESSURE
-    saturated = quantity.isin(["vapour_pressure", "liquid_density", "vapour_density"])
     far = (1 - _CLASSICAL_TAU) * point.T_K >= table.T_K
-    yield "saturation", size[saturated & far].max() / _LARGEST_SATURATED
+    yield "saturation", size[quantity.isin(COLUMN_OF_SATURATED) & far].max() / _LARGEST_SATURATED
 
 
 def check_terms(fit: UnifiedFit, observations: pd.DataFrame) -> dict[str, float]:

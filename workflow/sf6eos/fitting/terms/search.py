@@ -9,7 +9,6 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +20,7 @@ from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified, rough_fit
 from sf6eos.fitting.equation.knowledge import SYMMETRIC_RATIO, correction_rows, smoothness_rows
+from sf6eos.fitting.equation.problem import Linearisation
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fitting.weighting import is_calculated
 from sf6eos.fluid import SF6, Fluid
@@ -28,6 +28,7 @@ from sf6eos.models.critical_series import CONSTRAINTS, critical_constraints
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import FunctionalForm
+from sf6eos.settings.records import EquationSettings, Given
 
 log = logging.getLogger(__name__)
 
@@ -127,13 +128,15 @@ class LinearisedSearch:
         self,
         training: pd.DataFrame,
         inputs: CriticalInputs,
-        settings: dict[str, Any],
+        settings: EquationSettings | Given,
         limit: float,
         fluid: Fluid = SF6,
     ) -> None:
         self._inputs, self._limit, self._fluid = inputs, limit, fluid
         self._training = _with_even_prior(training)
-        self._settings = settings | {"gamma_plus_uncertainty": _GAMMA_PLUS_HELD}
+        self._settings = replace(
+            EquationSettings.of(settings), gamma_plus_uncertainty=_GAMMA_PLUS_HELD
+        )
         packaged, self._is_rough = replace(read_form(DEFAULT_TERMS), smooth=False), True
         try:
             self._linearise(packaged, fit_unified)
@@ -141,30 +144,38 @@ class LinearisedSearch:
             self._linearise(packaged, rough_fit)
 
     def _linearise(self, form: FunctionalForm, method: Callable[..., UnifiedFit]) -> None:
+        """About a fit with these terms."""
         fit = method(self._training, self._inputs, form, self._settings, self._limit, self._fluid)
-        self._is_rough = method is rough_fit
-        assert fit.weights is not None and fit.knowledge is not None
-        model, linear, known = fit.model, fit.linearisation, fit.knowledge
-        smooth = smoothness_rows(model, self._settings.get("smoothness", 0.0))
-        used = np.flatnonzero(fit.weights)
-        root = np.sqrt(fit.weights[used])
-        self.tau = np.concatenate([linear.T, smooth.T]) / model.Tc - 1
-        self.w = np.concatenate([linear.rho, smooth.rho]) / model.rho_c
-        weights = sparse.block_diag(
-            [sparse.diags_array(root) @ linear.weights.tocsr()[used], smooth.weights], format="csc"
+        assert fit.knowledge is not None
+        self._is_rough, self.model, self.form = method is rough_fit, fit.model, fit.model.form
+        known = replace(
+            fit.knowledge, smoothness=smoothness_rows(fit.model, self._settings.smoothness)
         )
-        by_derivative = np.arange(6 * len(self.w)).reshape(-1, 6).T.ravel()
-        self.weights = weights[:, by_derivative].tocsr()
-        self.model, self.form, self.B0 = model, model.form, model.B0
+        self.B0, self._B0_weight = fit.model.B0, 1 / known.B0_std
         self.ridge, self.prior = known.ridge, known.gamma_plus / _GAMMA_PLUS_HELD
-        self._B0_weight = 1 / known.B0_std
-        # The stiffness is the only derivative with a part that no coefficient multiplies.
-        own = model.residual(self.tau, self.w)
-        own[STIFFNESS] -= 1
-        misses = [root * linear.residuals[used], replace(known, smoothness=smooth).roughness(model)]
-        rows = np.concatenate(misses) + self.weights @ np.nan_to_num(own).ravel()
-        priors = [(known.B0 - model.B0) * self._B0_weight, 1 / _GAMMA_PLUS_HELD]
+        misses = [self._take_rows(fit, known.smoothness), known.roughness(fit.model)]
+        priors = [(known.B0 - self.B0) * self._B0_weight, 1 / _GAMMA_PLUS_HELD]
+        rows = np.concatenate(misses) + self._present_part()
         self.target = np.concatenate([rows, self._series_rows(form.terms)[1], priors])
+
+    def _take_rows(self, fit: UnifiedFit, smooth: Linearisation) -> Array:
+        """Keeps the states of the fit's rows and the smoothness rows, and the `weights` that turn
+        derivatives there into predictions. Returns the weighted residuals of the fit's rows."""
+        assert fit.weights is not None
+        linear, used = fit.linearisation, np.flatnonzero(fit.weights)
+        root = np.sqrt(fit.weights[used])
+        self.tau = np.concatenate([linear.T, smooth.T]) / fit.model.Tc - 1
+        self.w = np.concatenate([linear.rho, smooth.rho]) / fit.model.rho_c
+        parts = [sparse.diags_array(root) @ linear.weights.tocsr()[used], smooth.weights]
+        by_derivative = np.arange(6 * len(self.w)).reshape(-1, 6).T.ravel()
+        self.weights = sparse.block_diag(parts, format="csc")[:, by_derivative].tocsr()
+        return root * linear.residuals[used]
+
+    def _present_part(self) -> Array:
+        """What the present terms add to each row, and others must add in their place."""
+        own = self.model.residual(self.tau, self.w)
+        own[STIFFNESS] -= 1  # the one part of any derivative that no coefficient multiplies
+        return np.asarray(self.weights @ np.nan_to_num(own).ravel())
 
     @staticmethod
     def _series_rows(terms: RegularTerms) -> tuple[Array, Array]:

@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sf6eos.data.quantities import ON_THE_LINE
 from sf6eos.errors import NotConvergedError, Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
-from sf6eos.fitting.coexistence.fit import (
-    fit_as_configured,
-)
+from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.equation.fit import fit_unified
-from sf6eos.fitting.equation.kinds import ON_THE_LINE
 from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.equation.stability import check_power_laws, check_stability
 from sf6eos.fitting.terms.checks import check_terms
@@ -21,6 +19,7 @@ from sf6eos.fitting.terms.file import DEFAULT_TERMS, form_table, read_form
 from sf6eos.fitting.terms.search import LinearisedSearch
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.unified import FunctionalForm
+from sf6eos.settings.records import Config, Given
 
 log = logging.getLogger(__name__)
 _VERDICT = ["candidate", "terms", "held_out_rms", "problem", "checks_failed", "failed_checks"]
@@ -40,15 +39,15 @@ class TermSearch:
         self,
         observations: pd.DataFrame,
         inputs: CriticalInputs,
-        config: dict[str, Any],
+        config: Config | Given,
         fluid: Fluid = SF6,
     ) -> None:
-        self.fluid = fluid
-        self.observations, self.inputs, self.search = observations, inputs, config["search"]
-        self.settings, self.limit = config["unified"], config["outlier_limit"]
+        self.fluid, config = fluid, Config.of(config)
+        self.observations, self.inputs, self.search = observations, inputs, config.search
+        self.settings, self.limit = config.unified, config.outlier_limit
         # Every start holds out the same single-phase rows, so that their scores compare.
         row = observations.groupby(["dataset", "row"], sort=False).ngroup().to_numpy()
-        chosen = np.random.default_rng(0).random(row.max() + 1) < self.search["held_out_share"]
+        chosen = np.random.default_rng(0).random(row.max() + 1) < self.search.held_out_share
         self.held_out = (
             chosen[row]
             & ~observations.quantity.isin([*ON_THE_LINE, "critical_pressure"]).to_numpy()
@@ -60,7 +59,7 @@ class TermSearch:
         cls,
         observations: pd.DataFrame,
         datasets: pd.DataFrame,
-        config: dict[str, Any],
+        config: Config,
         fluid: Fluid,
     ) -> "TermSearch":
         """With the critical point that these same observations give."""
@@ -104,7 +103,7 @@ class TermSearch:
         """The terms of one seeded start, with its verdict in every row."""
         search = LinearisedSearch(self.training, self.inputs, self.settings, self.limit, self.fluid)
         random = np.random.default_rng(seed)
-        forms = search.candidates(self.search["terms"], self.search["cycles"], random)
+        forms = search.candidates(self.search.terms, self.search.cycles, random)
         tried: list[tuple[dict[str, Any], FunctionalForm]] = []
         for form in forms[: 1 + _RUNNERS_UP]:
             tried.append((self.judge(f"seed {seed}", form), form))

@@ -20,17 +20,8 @@ def boyle_parameters(run: Run) -> Table:
     rows = []
     for name, potential in POTENTIALS.items():
         (TB, nB), printed = potential.boyle_parameters(), APFELBAUM["fluids"][name]
-        rows.append(
-            (
-                name,
-                float(potential.B2(np.array(1.0))),
-                TB,
-                potential.B3(TB),
-                nB,
-                printed["TB"],
-                printed["nB"],
-            )
-        )
+        computed = float(potential.B2(np.array(1.0))), TB, potential.B3(TB), nB
+        rows.append((name, *computed, printed["TB"], printed["nB"]))
     columns = ["fluid", "B2(1)", "TB", "B3(TB)", "nB", "printed TB", "printed nB"]
     return Table(
         "Computed from the potentials, in reduced units.", pd.DataFrame(rows, columns=columns), 6

@@ -30,20 +30,12 @@ def scaling_functions(run: Run) -> Figure:
     style = {name: "dashed" if name == "linear model" else "line" for name in h}
     gaps = {name: deviation(linear, h[name]) for name in ("a(x)", "form (1)", "form (10)")}
     largest = ", ".join(f"{name} {np.abs(gap).max():.2g} %" for name, gap in gaps.items())
+    sizes = [Series(name, x, np.abs(h[name]), style[name]) for name in reversed(h)]
+    misses = [Series(name, x, gap) for name, gap in gaps.items()]
     return Figure(
         f"x = −1 is the coexistence curve. Largest departures from the linear model: {largest}.",
         [
-            Panel(
-                "1 + x",
-                "|h(x)|",
-                [Series(name, x, np.abs(h[name]), style[name]) for name in reversed(h)],
-                "xy",
-            ),
-            Panel(
-                "1 + x",
-                "linear model − h / %",
-                [Series(name, x, gap) for name, gap in gaps.items()],
-                "x",
-            ),
+            Panel("1 + x", "|h(x)|", sizes, "xy"),
+            Panel("1 + x", "linear model − h / %", misses, "x"),
         ],
     )

@@ -110,19 +110,9 @@ def binodal_diameter(run: Run) -> Figure:
             )
         )
     series.append(_mark("τ_lm at 5 %", leading_term_limit(PRINTED_CURVE, 0.05), span))
-    return Figure(
-        f"See where the diameter leaves its leading term. {_BARS}",
-        [
-            Panel(
-                "τ",
-                "fd and leading terms (dimensionless)",
-                series,
-                "xy",
-                x_range=(1e-6, 1.3),
-                y_range=span,
-            )
-        ],
-    )
+    label = "fd and leading terms (dimensionless)"
+    panel = Panel("τ", label, series, "xy", x_range=(1e-6, 1.3), y_range=span)
+    return Figure(f"See where the diameter leaves its leading term. {_BARS}", [panel])
 
 
 def binodal_deviations(run: Run) -> Figure:
@@ -165,18 +155,10 @@ def binodal_liquid_branch(run: Run) -> Figure:
         *_data(run, _diameter, False, prefix="fd: "),
         Series("Δρl, basic form", _TO_ONE, basic, group="black"),
     ]
+    label, series = "Δρl and fd (dimensionless)", series + _leading_terms()[:2]
     return Figure(
         "Δρl = ρl/ρc − 1 is the order parameter plus a diameter that is far smaller near Tc.",
-        [
-            Panel(
-                "τ",
-                "Δρl and fd (dimensionless)",
-                series + _leading_terms()[:2],
-                "xy",
-                x_range=(1e-6, 1),
-                y_range=(2e-5, 3),
-            )
-        ],
+        [Panel("τ", label, series, "xy", x_range=(1e-6, 1), y_range=(2e-5, 3))],
     )
 
 
@@ -227,18 +209,9 @@ def binodal_z_shifted(run: Run) -> Figure:
 def _w_figure(
     caption: str, series: list[Series], reach: float, span: tuple[float, float]
 ) -> Figure:
-    return Figure(
-        caption,
-        [
-            Panel(
-                _UR_BAS,
-                "W (dimensionless)",
-                [*series, _basic("W")],
-                x_range=(0, reach),
-                y_range=span,
-            )
-        ],
-    )
+    drawn = [*series, _basic("W")]
+    panel = Panel(_UR_BAS, "W (dimensionless)", drawn, x_range=(0, reach), y_range=span)
+    return Figure(caption, [panel])
 
 
 def binodal_w(run: Run) -> Figure:

@@ -1,7 +1,6 @@
 """The variants of the coexistence fit with which the paper's analysis is repeated."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from sf6eos.fitting.coexistence.tables import curve_tables
 from sf6eos.fitting.results import Variants, covariance_table, parameter_table, residual_table
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.published import USTYUZHANIN
+from sf6eos.settings.records import CoexistenceSettings, Given
 
 Tables = tuple[pd.DataFrame, pd.DataFrame]
 PRINTED_CURVE = CoexistenceCurve(USTYUZHANIN["table4"])
@@ -55,11 +55,15 @@ def _printed(table: pd.DataFrame, variant: str) -> Tables:
 
 
 def fit_variants(
-    direct: CoexistenceFit, converted: pd.DataFrame, settings: dict[str, Any], is_sf6: bool
+    direct: CoexistenceFit,
+    converted: pd.DataFrame,
+    settings: CoexistenceSettings | Given,
+    is_sf6: bool,
 ) -> dict[str, pd.DataFrame]:
     """`direct` and `paper`; for SF6 also the comparison models of Ustyuzhanin et al."""
-    variants, alpha = Variants(), {"alpha": settings["alpha"]}
-    base = paper_points(direct, converted, settings["density_floor"])
+    settings = CoexistenceSettings.of(settings)
+    variants, alpha = Variants(), {"alpha": settings.alpha}
+    base = paper_points(direct, converted, settings.density_floor)
     variants.attempt(
         "direct", lambda name: curve_tables(name, direct.fit, direct.table, direct.reasons)
     )

@@ -1,7 +1,5 @@
 """Meniscus heights to liquid and vapour densities. The results are calculated, not measured."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,17 +10,19 @@ from sf6eos.fitting.results import ledger_reasons
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.meniscus import Cell, crossing_tau
 from sf6eos.papers.ustyuzhanin.fit import PRINTED_CURVE
+from sf6eos.settings.records import Config, Given
 
 
-def order_parameter_curve(table: pd.DataFrame, config: dict[str, Any]) -> CoexistenceCurve:
+def order_parameter_curve(table: pd.DataFrame, config: Config | Given) -> CoexistenceCurve:
     """The curve that supplies f_s: the paper's Table 4, or a fit of the densities alone."""
-    choice, sf6 = config["meniscus"]["order_parameter"], is_sf6(config["fluid"])
+    config = Config.of(config)
+    choice, sf6 = config.meniscus.order_parameter, is_sf6(config.fluid)
     if choice == "printed" and not sf6:
         raise InputError("config, meniscus.order_parameter: the printed curve is that of SF6")
     if sf6 and choice != "fitted":
         return PRINTED_CURVE
     densities = table[table.quantity != "meniscus_height"]
-    return fit_coexistence(densities, config["binodal"], config["outlier_limit"]).fit.curve
+    return fit_coexistence(densities, config.binodal, config.outlier_limit).fit.curve
 
 
 def _with_densities(

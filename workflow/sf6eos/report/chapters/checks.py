@@ -62,15 +62,8 @@ def ideal_curves(run: Run) -> Figure:
         other, p = run.reference("extrapolation", name), scale * reduced
         series += Series(name, t, p).labelled(x=_LABELS_AT[name])
         open_ended += [name] * bool(np.isfinite(p[t > _LABELS_AT[name]]).all())
-        series.append(
-            Series(
-                eos.fluid.reference.label,
-                other.T_K / point.T_K,
-                other.p_Pa / point.p_Pa,
-                "dashed",
-                name,
-            )
-        )
+        theirs = other.T_K / point.T_K, other.p_Pa / point.p_Pa
+        series.append(Series(eos.fluid.reference.label, *theirs, "dashed", name))
     hottest, highest = limits.T_max_K / point.T_K, limits.p_max_Pa / point.p_Pa
     series += [
         Series("saturation", [*t[t < 1], 1], [*boiling.p_Pa[t < 1] / point.p_Pa, 1], group="black"),

@@ -55,9 +55,7 @@ def find_outliers(run: Run) -> pd.DataFrame:
     key = ["fit", "dataset", "quantity"]
     at_word = fit_votes(run).query("systematic_factor.isna()")[key]
     is_at_word = pd.MultiIndex.from_frame(table[key]).isin(pd.MultiIndex.from_frame(at_word))
-    beyond = (
-        table.used & is_at_word & (table.normalised_residual.abs() > run.settings["outlier_limit"])
-    )
+    beyond = table.used & is_at_word & (table.normalised_residual.abs() > run.config.outlier_limit)
     table = table[beyond | (table.reason == OUTLIER)]
     table = table.sort_values("normalised_residual", key=abs, ascending=False, kind="stable")
     return table[[*_PLACE, "predicted", "normalised_residual", "used"]]
@@ -126,7 +124,7 @@ def impossible_values(run: Run) -> Table:
 
 
 def outliers(run: Run) -> Table:
-    table, limit = find_outliers(run), run.settings["outlier_limit"]
+    table, limit = find_outliers(run), run.config.outlier_limit
     return Table(
         f"{counted(len(table), 'residual')} beyond {limit:g} σ; {int((~table.used).sum())} set "
         "aside. A value is set aside if it also stands apart from its neighbours in its own set. "

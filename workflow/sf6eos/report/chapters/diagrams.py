@@ -123,20 +123,11 @@ def pressure_enthalpy_diagram(run: Run) -> Figure:
         )
     reach = eos.state(T=_hottest(eos, _ISOTHERMS[-1]), p=1e6 * low).h_J_kg[0] / 1e3
     margin = 0.02 * (reach - h.min() / 1e3)
+    across = h.min() / 1e3 - margin, reach + margin
     return Figure(
         "Dashed lines are isotherms, thin ones isentropes with s in kJ/(kg K), and dotted ones "
         f"have a constant quality x. Zero: {ZEROS[eos.zero]}.",
-        [
-            Panel(
-                "h / (kJ/kg)",
-                "p / MPa",
-                series,
-                "y",
-                "",
-                (h.min() / 1e3 - margin, reach + margin),
-                (low, high),
-            )
-        ],
+        [Panel("h / (kJ/kg)", "p / MPa", series, "y", x_range=across, y_range=(low, high))],
     )
 
 

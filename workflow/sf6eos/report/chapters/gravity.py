@@ -35,17 +35,8 @@ def predicted_heights(run: Run) -> pd.DataFrame:
     for row, stratified in _cells(run):
         liquid, vapour = stratified.saturated
         uniform = stratified.cell.height((liquid - vapour) / 2, (liquid + vapour) / 2 - 1)
-        rows.append(
-            (
-                row.dataset,
-                row.row,
-                row.origin,
-                row.below_Tc_K,
-                row.value,
-                float(uniform),
-                stratified.meniscus(),
-            )
-        )
+        heights = row.value, float(uniform), stratified.meniscus()
+        rows.append((row.dataset, row.row, row.origin, row.below_Tc_K, *heights))
     numbers = ["below_Tc_K", "y_observed", "y_without_gravity", "y_with_gravity"]
     table = pd.DataFrame(rows, columns=["dataset", "row", "origin", *numbers])
     return table.astype(dict.fromkeys(numbers, float))

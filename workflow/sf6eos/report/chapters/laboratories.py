@@ -47,15 +47,8 @@ def offsets(run: Run) -> pd.DataFrame:
         found.append((name, quantity, len(rows), unit_of(quantity), offset, *errors))
     if not found:
         raise DomainError("no measured value is fitted")
-    columns = [
-        "dataset",
-        "quantity",
-        "values",
-        "unit",
-        "offset",
-        "uncertainty",
-        "equation_uncertainty",
-    ]
+    numbers = ["offset", "uncertainty", "equation_uncertainty"]
+    columns = ["dataset", "quantity", "values", "unit", *numbers]
     votes = fit_votes(run).drop_duplicates(["dataset", "quantity"], keep="last")
     judged = ["dataset", "quantity", "verdict", "systematic_factor", "scatter_factor"]
     return pd.DataFrame(found, columns=columns).merge(votes[judged], how="left")
@@ -129,8 +122,8 @@ def trust_sentence(run: Run) -> str:
     is_as_stated = scores.empty and np.allclose(factors, 1, atol=0.1)
     if factors.empty or (votes.origin != "measured").all() or is_as_stated:
         return ""
-    factor, wanted = factors.max(), run.settings.get("prior_variance", "auto")
-    if wanted != "auto" and np.isclose(factor, wanted):
+    factor, wanted = factors.max(), run.config.prior_variance
+    if not isinstance(wanted, str) and np.isclose(factor, wanted):
         return f"The prior's variance was multiplied by {wanted:g}, as the config says."
     if scores.empty and factor > 1 and wanted == "auto":
         return f"Where sets contradict it, the prior's variance grew up to {factor:.2g}-fold."

@@ -7,9 +7,8 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import SIDES, in_words
+from sf6eos.data.quantities import ON_THE_LINE, SIDES, in_words
 from sf6eos.errors import DomainError
-from sf6eos.fitting.equation.tables import SATURATION_COLUMN
 from sf6eos.fitting.results import is_set_aside
 from sf6eos.fitting.sets.statistics import COVERAGE, against_prior, between_sets, relative, unit_of
 from sf6eos.fitting.voters import REACH
@@ -137,7 +136,7 @@ def measured_share(run: Run) -> float:
 
 def _has_a_measurement_near(eos: Equation, used: pd.DataFrame, states: pd.DataFrame) -> Array:
     """A vapour pressure counts as a measurement of both saturated phases."""
-    on_line = used.quantity.isin(SATURATION_COLUMN)
+    on_line = used.quantity.isin(ON_THE_LINE)
     single, boiling = used[~on_line], eos.saturation(T=used.T_K[on_line])
     rho = single.rho_kg_m3.fillna(eos.state(T=single.T_K, p=single.p_Pa).rho_kg_m3)
     places = [np.column_stack([single.T_K, rho.mask(single.quantity == "second_virial", 0.0)])]
@@ -177,21 +176,10 @@ def measured_share_map(run: Run) -> Figure:
         own = used.quantity.str.endswith((quantity, "pressure") if name == "rho" else quantity)
         series = [Series(in_words(quantity), states.T_K, states.p_Pa / 1e6, "map", value=share)]
         if own.any():
-            series.append(
-                Series(
-                    "measured values of this property", used.T_K[own], pressure[own] / 1e6, "marks"
-                )
-            )
-        panels.append(
-            Panel(
-                "T / K",
-                "p / MPa",
-                series,
-                "y",
-                in_words(quantity),
-                y_range=(p.min() / 1e6, p.max() / 1e6),
-            )
-        )
+            where = used.T_K[own], pressure[own] / 1e6
+            series.append(Series("measured values of this property", *where, "marks"))
+        span = p.min() / 1e6, p.max() / 1e6
+        panels.append(Panel("T / K", "p / MPa", series, "y", in_words(quantity), y_range=span))
     return Figure(
         "The share of the information on each value that comes from measurements; the rest comes "
         f"from the calculated prior. Over the whole fit it is {100 * measured_share(run):.2g} %. "

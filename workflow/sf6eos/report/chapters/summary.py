@@ -126,7 +126,7 @@ def _about_sets(run: Run) -> Iterator[_Sentence]:
 
 
 def _about_values(run: Run) -> Iterator[_Sentence]:
-    limit = run.settings["outlier_limit"]
+    limit = run.config.outlier_limit
     outliers = find_outliers(run).drop_duplicates(VALUE_KEY)
     if len(outliers):
         worst, aside = outliers.iloc[0], int((~outliers.used).sum())

@@ -70,29 +70,15 @@ def transport_deviations(run: Run) -> Table:
     where = np.where(
         is_far, f"more than {_FAR_FROM_TC_K} K from Tc", f"within {_FAR_FROM_TC_K} K of Tc"
     )
+    gaps = {name: deviation(other[column], own[column]) for name, column in _COMPARED.items()}
     frames = [
-        pd.DataFrame(
-            {
-                "against": "CoolProp",
-                "quantity": name,
-                "region": where,
-                "deviation": deviation(other[column], own[column]),
-            }
-        )
-        for name, column in _COMPARED.items()
+        pd.DataFrame({"against": "CoolProp", "quantity": name, "region": where, "deviation": gap})
+        for name, gap in gaps.items()
     ]
     dilute = 1e6 * eos.state(T=NIST_SRD134["T_K"], p=_DILUTE_PA, transport=True).viscosity_Pa_s
     nist = deviation(np.array(NIST_SRD134["viscosity_uPa_s"], float), dilute)
-    frames.append(
-        pd.DataFrame(
-            {
-                "against": "NIST SRD 134",
-                "quantity": "viscosity",
-                "region": "dilute gas",
-                "deviation": nist,
-            }
-        )
-    )
+    labels = {"against": "NIST SRD 134", "quantity": "viscosity", "region": "dilute gas"}
+    frames.append(pd.DataFrame(labels | {"deviation": nist}))
     for title, rows in _measured(run).groupby("title", sort=False):
         frames.append(rows[["quantity", "region", "deviation"]].assign(against=title))
     return Table(

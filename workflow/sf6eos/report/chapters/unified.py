@@ -5,24 +5,24 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from sf6eos.data.quantities import SATURATED_CALORIC, SATURATED_DENSITIES, in_words
-from sf6eos.fitting.equation.tables import COLUMN_OF_PROPERTY, COLUMN_OF_SATURATED
+from sf6eos.data.quantities import (
+    COLUMN_OF_PROPERTY,
+    COLUMN_OF_SATURATED,
+    QUANTITIES,
+    SINGLE_PHASE,
+    in_words,
+    named,
+)
 from sf6eos.fitting.results import is_set_aside
 from sf6eos.fitting.sets.statistics import relative, unit_of
 from sf6eos.fluid import MEASURED_CRITICAL_POINT
 from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
+from sf6eos.properties.rows import std_column
 from sf6eos.report import grids
 from sf6eos.report.against_data import against_data
 from sf6eos.report.chapters.data import OTHER_SETS, set_labels
 from sf6eos.report.content import Figure, Panel, Series, Table
-from sf6eos.report.deviations import (
-    CRITICAL_REGION,
-    OUTSIDE,
-    deviation,
-    region,
-    statistics,
-    std_column,
-)
+from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE, deviation, region, statistics
 from sf6eos.report.run import Run
 from sf6eos.words import counted
 
@@ -99,29 +99,26 @@ def _deviation_panel(run: Run, title: str, rows: pd.DataFrame) -> Panel:
     )
 
 
+def _panel_title(name: str) -> str:
+    return QUANTITIES[name].panel + " outside the critical region" * (name in SINGLE_PHASE)
+
+
 def data_deviation_plot(run: Run) -> Figure:
     table = against_data(run).dropna(subset="deviation")
     table = table[~is_set_aside(table)]
-    near, quantity = table.region == CRITICAL_REGION, table.quantity
-    parts = {
-        "density outside the critical region": (quantity == "density") & ~near,
-        "pressure in the critical region": quantity == "pressure",
-        "vapour pressure": quantity == "vapour_pressure",
-        "saturated densities": quantity.isin(SATURATED_DENSITIES),
-        "cv and cp outside the critical region": quantity.isin(["cv", "cp"]) & ~near,
-        "speed of sound outside the critical region": (quantity == "speed_of_sound") & ~near,
-        "cv, cp and speed of sound at saturation": quantity.isin(SATURATED_CALORIC),
-        "second virial coefficient": quantity == "second_virial",
-    }
+    titles = {"density": _panel_title("density"), "pressure": "pressure in the critical region"}
+    titles |= {name: _panel_title(name) for name in named(lambda q: q.panel)}
+    shown = table[(table.region != CRITICAL_REGION) | (table.quantity == "pressure")]
+    parts = dict(list(shown.groupby(shown.quantity.map(titles))))
     return Figure(
         "Look for trends, and for offsets between sets. Bars, where sets are few, are a set's "
         "stated standard uncertainty, or the assumed one if it states none. The band is the "
         "equation's, as the median over the states near each temperature. Values that were set "
         "aside are listed above, not drawn.",
         [
-            _deviation_panel(run, title, table[chosen])
-            for title, chosen in parts.items()
-            if chosen.any()
+            _deviation_panel(run, title, parts[title])
+            for title in dict.fromkeys(titles.values())
+            if title in parts
         ],
     )
 

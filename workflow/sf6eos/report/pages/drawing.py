@@ -242,15 +242,8 @@ class _Canvas:
                 ticks = _logarithmic_ticks(low, high)
             else:
                 ticks = list(MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]).tick_values(low, high))
-            axis.set_major_locator(
-                FixedLocator(
-                    [
-                        tick
-                        for tick in ticks
-                        if low - 1e-12 <= tick <= high * (1 + 1e-9 * np.sign(high))
-                    ]
-                )
-            )
+            top = high * (1 + 1e-9 * np.sign(high))
+            axis.set_major_locator(FixedLocator([at for at in ticks if low - 1e-12 <= at <= top]))
         if names := [name[:_LONGEST_NAME] for name in panel.get("names", [])]:
             axes.set_xticks(range(len(names)), names, rotation=90, size=8)
             axes.set_xlabel("")

@@ -10,7 +10,7 @@ from scipy.constants import zero_Celsius
 
 from sf6eos.arrays import Array
 from sf6eos.locations import resource
-from sf6eos.report.deviations import std_column
+from sf6eos.properties.rows import std_column
 from sf6eos.report.notices import stand_in_notice
 from sf6eos.report.pages.rounding import significant, with_uncertainty
 from sf6eos.report.pages.templates import render
@@ -131,6 +131,10 @@ def _saturation(table: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def _phase_and_cells(row: dict[str, Any], names: list[str]) -> list[str]:
+    return [row["phase"].replace("_", " "), *_cells(row, names)]
+
+
 def _isobar(p: float, table: pd.DataFrame, boiling: pd.DataFrame) -> dict[str, Any]:
     names = [name for name in _COLUMNS if name in table and name != "p_Pa"]
     rows: list[dict[str, Any]] = []
@@ -141,15 +145,7 @@ def _isobar(p: float, table: pd.DataFrame, boiling: pd.DataFrame) -> dict[str, A
             celsius = f"{T_boiling - zero_Celsius:.1f}".replace("-", "−")
             where = f"{T_boiling:.1f} K ({celsius} °C)"
             rows.append({"change": f"boils at {where}: liquid above this line, gas below"})
-        rows.append(
-            {
-                "cells": [
-                    *_temperatures(row["T_K"]),
-                    row["phase"].replace("_", " "),
-                    *_cells(row, names),
-                ]
-            }
-        )
+        rows.append({"cells": [*_temperatures(row["T_K"]), *_phase_and_cells(row, names)]})
         previous = row["phase"]
     first = [("T", "K"), ("t", "°C"), ("phase", "")]
     return {"title": f"{p / 1e6:g} MPa", "headings": _headings(names, first), "rows": rows}
@@ -161,21 +157,9 @@ def _isotherm(T: float, table: pd.DataFrame) -> dict[str, Any]:
     previous = None
     for row in table.to_dict("records"):
         if previous is not None and (previous == "two_phase") != (row["phase"] == "two_phase"):
-            rows.append(
-                {
-                    "change": "two phases "
-                    + ("below this line" if row["phase"] == "two_phase" else "above this line")
-                }
-            )
-        rows.append(
-            {
-                "cells": [
-                    significant(row["rho_kg_m3"], 4),
-                    row["phase"].replace("_", " "),
-                    *_cells(row, names),
-                ]
-            }
-        )
+            side = "below" if row["phase"] == "two_phase" else "above"
+            rows.append({"change": f"two phases {side} this line"})
+        rows.append({"cells": [significant(row["rho_kg_m3"], 4), *_phase_and_cells(row, names)]})
         previous = row["phase"]
     kelvin, celsius = _temperatures(T)
     return {

@@ -4,12 +4,12 @@ import json
 from dataclasses import replace
 
 from sf6eos.data.ledger import Dataset
-from sf6eos.data.quantities import CALORIC
+from sf6eos.data.quantities import SIDED
 from sf6eos.data.readers.table.headings import (
+    COLUMNS_BY_KIND,
     DENSITY_FORMS,
     DIMENSIONS,
     PHASE,
-    QUANTITIES,
     Heading,
     canonical,
     is_optional,
@@ -20,7 +20,7 @@ from sf6eos.errors import InputError
 
 
 def check_declared_quantities(dataset: Dataset) -> None:
-    known = QUANTITIES[dataset.kind]
+    known = COLUMNS_BY_KIND[dataset.kind]
     for text, entry in dataset.columns.items():
         name = entry.get("quantity") if isinstance(entry, dict) else None
         if name and canonical(name.removesuffix("_uncertainty"), dataset.kind) not in known:
@@ -46,7 +46,7 @@ class _Settler:
         return json.dumps(text, ensure_ascii=False) if unique else str(column + 1)
 
     def _lacks_side(self, heading: Heading) -> bool:
-        of_a_phase = heading.quantity in ("density", "volume", *CALORIC)
+        of_a_phase = heading.quantity in (*SIDED, "volume")
         return self.kind == "saturation" and of_a_phase and not self.knows_side
 
     def _advice(self, column: int, heading: Heading) -> str:
@@ -64,8 +64,8 @@ class _Settler:
         )
 
     def _problem(self, heading: Heading) -> str | None:
-        if heading.quantity not in QUANTITIES[self.kind]:
-            return f"the quantity must be one of {', '.join(QUANTITIES[self.kind])}."
+        if heading.quantity not in COLUMNS_BY_KIND[self.kind]:
+            return f"the quantity must be one of {', '.join(COLUMNS_BY_KIND[self.kind])}."
         if self._lacks_side(heading):
             name = heading.quantity
             return f"the heading does not say whether this is liquid_{name} or vapour_{name}."

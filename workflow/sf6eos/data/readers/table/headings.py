@@ -5,49 +5,47 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from sf6eos.data.qualifiers import GAUGE, split_coverage, split_gauge_marks
-from sf6eos.data.quantities import CALORIC, CRITICAL, SATURATED_CALORIC, SIDES
+from sf6eos.data.quantities import (
+    CRITICAL,
+    ON_THE_LINE,
+    P_SYMBOL,
+    QUANTITIES,
+    RHO_SYMBOL,
+    SATURATED_DENSITIES,
+    SATURATED_WORD,
+    SIDED,
+    SINGLE_PHASE,
+    T_SYMBOL,
+    named,
+)
 from sf6eos.data.units import difference_of, is_unit, tidy
 
 PHASE = "phase"
-_OF_A_PHASE = {
-    "density": "density",
-    "volume": "specific_volume",
-    "cv": "heat_capacity",
-    "cp": "heat_capacity",
-    "speed_of_sound": "speed",
-}
-DIMENSIONS = {
+# The columns that are no observations: they fix a state, or stand for a density or a height.
+DIMENSIONS = {name: quantity.dimension for name, quantity in QUANTITIES.items() if quantity.table}
+DIMENSIONS |= {
     "temperature": "temperature",
     "pressure": "pressure",
-    "vapour_pressure": "pressure",
-    **_OF_A_PHASE,
-    **{f"{side}_{name}": dimension for name, dimension in _OF_A_PHASE.items() for side in SIDES},
-    "compressibility_factor": "ratio",
-    "second_virial": "molar_volume",
-    "viscosity": "viscosity",
-    **dict(zip(CRITICAL, ("temperature", "pressure", "density"), strict=True)),
-    "critical_volume": "specific_volume",
+    **{f"{of}volume": "specific_volume" for of in ("", "liquid_", "vapour_", "critical_")},
     "below_Tc": "temperature_difference",
     "height": "length",
-    "relative_height": "ratio",
     "enthalpy": "energy",
     "energy": "energy",
     "entropy": "heat_capacity",
-    "quality": "ratio",
-    PHASE: "ratio",
+    **dict.fromkeys(("compressibility_factor", "relative_height", "quality", PHASE), "ratio"),
 }
-_SINGLE = ("temperature", "pressure", "density")
-QUANTITIES = {
-    "single_phase": (*_SINGLE, *CALORIC, "volume", "compressibility_factor", PHASE),
+_STATE = ("temperature", "pressure")
+COLUMNS_BY_KIND = {
+    "single_phase": (*_STATE, *SINGLE_PHASE, "volume", "compressibility_factor", PHASE),
     "saturation": (
-        *("temperature", "vapour_pressure", "liquid_density", "vapour_density", "density"),
-        *("liquid_volume", "vapour_volume", *SATURATED_CALORIC, "volume", *CALORIC, PHASE),
+        *("temperature", *ON_THE_LINE, *SIDED),
+        *("liquid_volume", "vapour_volume", "volume", PHASE),
     ),
     "meniscus": ("temperature", "below_Tc", "height", "relative_height"),
-    "virial": ("temperature", "second_virial"),
-    "viscosity": ("temperature", "pressure", "viscosity"),
+    "virial": ("temperature", *named(lambda q: q.table == "virial")),
+    "viscosity": (*_STATE, *named(lambda q: q.table == "viscosity")),
     "critical_point": (*CRITICAL, "critical_volume"),
-    "states": (*_SINGLE, "enthalpy", "entropy", "energy", "quality", "volume", PHASE),
+    "states": (*_STATE, "density", "enthalpy", "entropy", "energy", "quality", "volume", PHASE),
 }
 # A density can also be given as one of these.
 DENSITY_FORMS = {
@@ -56,19 +54,9 @@ DENSITY_FORMS = {
 }
 
 # In these patterns a tilde stands for an optional separator.
-_T = "(?:temperature|temperatur|temp|температура|t|т)"
-_RHO = "(?:rho|ρ|density|dens|плотность|dichte)"
-_P = "(?:pressure|press|pres|давление|druck|p|р)"
-_SAT = "(?:saturated|saturation|sat|s)"
 _MOLAR = "(?:(?:mass|molar|specific)~)?"
 _MOLAR_MARK = "(?:~[mn](?=[ ,/(\\[]))?"
-_SYMBOLS = {
-    "density": _RHO,
-    "volume": "(?:volume|vol|v)",
-    "cv": "(?:[cс]~v|isochoric~heat~capacity)",
-    "cp": "(?:[cс]~[pр]|isobaric~heat~capacity)",
-    "speed_of_sound": "(?:speed~of~sound|sound~(?:speed|spd|velocity)|скорость~звука|w)",
-}
+_SYMBOLS = {name: QUANTITIES[name].heading for name in SIDED} | {"volume": "(?:volume|vol|v)"}
 _SIDE_WORDS = {
     "liquid": ("liquid|liq|l|жидкости|ж", "'(?!')"),
     "vapour": ("vapou?r|vap|gas|v|g|пара|газа|п", "''"),
@@ -79,8 +67,8 @@ def _of_side(name: str, words: str, primes: str) -> str:
     symbol = _MOLAR + _SYMBOLS[name]
     primed = f"(?:{symbol}|[pрrd?])" if name == "density" else symbol
     return (
-        rf"{primed}~{primes}|{symbol}(?:~{_SAT})?~\(?(?:{words})\)?(?:~{_SAT})?"
-        rf"|(?:{_SAT}~)?(?:{words})(?:~phase)?~{symbol}"
+        rf"{primed}~{primes}|{symbol}(?:~{SATURATED_WORD})?~\(?(?:{words})\)?(?:~{SATURATED_WORD})?"
+        rf"|(?:{SATURATED_WORD}~)?(?:{words})(?:~phase)?~{symbol}"
     )
 
 
@@ -89,9 +77,9 @@ def _critical(symbol: str) -> str:
 
 
 _NAMES = {
-    "temperature": f"{_T}(?:~(?:90|68|48|sat|s))?",
-    "pressure": _P,
-    "vapour_pressure": f"(?:(?:vapou?r|{_SAT})~)?{_P}(?:~(?:{_SAT}|vap|v|σ|нас))?",
+    "temperature": f"{T_SYMBOL}(?:~(?:90|68|48|sat|s))?",
+    "pressure": P_SYMBOL,
+    **{name: quantity.heading for name, quantity in QUANTITIES.items()},
     **{name: _MOLAR + symbol for name, symbol in _SYMBOLS.items()},
     **{name: _MOLAR + _SYMBOLS[name] + _MOLAR_MARK for name in ("density", "volume")},
     **{
@@ -100,11 +88,10 @@ _NAMES = {
         for side, words in _SIDE_WORDS.items()
     },
     "compressibility_factor": r"comp(?:ressibility|r?\.)?~factor|z",
-    "second_virial": "(?:(?:second|2nd)~)?virial(?:~coefficient)?|b(?:~2|~11)?",
-    "viscosity": "(?:dynamic~)?visc(?:osity)?|eta|η",
-    "critical_temperature": _critical(_T),
-    "critical_pressure": _critical(_P),
-    "critical_density": _critical(_MOLAR + _RHO),
+    **{
+        name: _critical(_MOLAR * ("density" in name) + QUANTITIES[name].heading)
+        for name in CRITICAL
+    },
     "critical_volume": _critical(_MOLAR + _SYMBOLS["volume"]),
     "below_Tc": r"\(?[tт]~[cс]~(?:-|minus)~[tт]\)?|(?:d|δ|∆|delta)~t|below~tc",
     "height": "(?:meniscus~)?height|h",
@@ -137,7 +124,7 @@ _BARE_UNCERTAINTY = re.compile(
     rf"(?:±|\+/-|{_UNCERTAIN}(?:_?c)?(?P<relative>{_RELATIVE})?(?![^\W_]))(?P<unit>.*)",
     re.IGNORECASE,
 )
-_OLD_SCALE = re.compile(rf"{_T}[ _]?(68|48)(?!\d)", re.IGNORECASE)
+_OLD_SCALE = re.compile(rf"{T_SYMBOL}[ _]?(68|48)(?!\d)", re.IGNORECASE)
 _LONGEST_HEADING = 80
 
 
@@ -198,13 +185,15 @@ def _unit_text(rest: str) -> str:
 
 def is_optional(quantity: str, kind: str) -> bool:
     """Whether the column is just another column, and no mistake, if its unit is not known."""
-    optional = quantity in DENSITY_FORMS or quantity in (*SATURATED_CALORIC, "energy", "quality")
-    return optional or (kind == "saturation" and quantity in CALORIC)
+    needed = {*_STATE, "vapour_pressure", "density", *SATURATED_DENSITIES}
+    needed |= set(SIDED) if kind == "single_phase" else set()
+    may_be_spare = {*DENSITY_FORMS, *SINGLE_PHASE, *ON_THE_LINE, "energy", "quality"}
+    return quantity in may_be_spare - needed
 
 
 def _value_heading(text: str, plain: str, kind: str) -> Heading | None:
     found = []
-    for quantity in QUANTITIES[kind]:
+    for quantity in COLUMNS_BY_KIND[kind]:
         for weak, names in ((False, _NAMES), (True, _WEAK_NAMES)):
             pattern = names.get(quantity, "(?!)").replace("~", _SEPARATOR)
             if match := re.match(rf"(?:{pattern})(?![^\W_]|')", plain, re.IGNORECASE):
@@ -219,10 +208,10 @@ def _uncertain_quantity(plain: str, kind: str) -> tuple[str, str] | None:
     """The quantity of an uncertainty column, or "" if it names none, and its unit."""
     for form in _UNCERTAINTY_FORMS:
         match = form.fullmatch(plain)
-        named = match and re.sub(r"[ _,/(\[]*(?:%|percent|pct|ppm)[)\]]?$", "", match["of"])
-        if match and named and (of := _value_heading(plain, named, kind)):
-            unit = _unit_text(match["unit"]) or of.unit or _unit_text(match["of"][len(named) :])
-            over = rf"^(?:{_RHO}|[ptw])'*(?![^\W_])[ ,/]*(?=.*%)"  # u(ρ)/ρ, %
+        subject = match and re.sub(r"[ _,/(\[]*(?:%|percent|pct|ppm)[)\]]?$", "", match["of"])
+        if match and subject and (of := _value_heading(plain, subject, kind)):
+            unit = _unit_text(match["unit"]) or of.unit or _unit_text(match["of"][len(subject) :])
+            over = rf"^(?:{RHO_SYMBOL}|[ptw])'*(?![^\W_])[ ,/]*(?=.*%)"  # u(ρ)/ρ, %
             unit = re.sub(over, "", unit, flags=re.IGNORECASE)
             if match.groupdict().get("hundred"):
                 unit = "%"

@@ -9,7 +9,7 @@ from decimal import Decimal
 from sf6eos.data import limits
 from sf6eos.data.ledger import Dataset, ledger_value
 from sf6eos.data.qualifiers import STANDARD_AMBIENT_PA
-from sf6eos.data.quantities import CALORIC
+from sf6eos.data.quantities import SIDED
 from sf6eos.data.readers.numbers import Cell, NumberStyle, is_missing, is_number
 from sf6eos.data.readers.records import PHASES, Reading, Record
 from sf6eos.data.readers.table import isotherms
@@ -17,10 +17,10 @@ from sf6eos.data.readers.table.column_checks import check_declared_quantities, s
 from sf6eos.data.readers.table.grid import WHITESPACE, candidate_grids, is_comment
 from sf6eos.data.readers.table.header_search import HeaderFinder, holds_data
 from sf6eos.data.readers.table.headings import (
+    COLUMNS_BY_KIND,
     DENSITY_FORMS,
     DIMENSIONS,
     PHASE,
-    QUANTITIES,
     Heading,
     canonical,
 )
@@ -43,8 +43,8 @@ def _no_header(dataset: Dataset) -> InputError:
         "  columns:\n    1: {quantity: temperature, unit: K}"
     )
     return InputError(
-        f"{dataset.path}: no header naming {', '.join(QUANTITIES[dataset.kind][:6])} was found in "
-        f"the first {limits.HEADER_WITHIN_ROWS} rows. Write headings such as T_K and p_MPa"
+        f"{dataset.path}: no header naming {', '.join(COLUMNS_BY_KIND[dataset.kind][:6])} was "
+        f"found in the first {limits.HEADER_WITHIN_ROWS} rows. Write headings such as T_K and p_MPa"
         + ("." if dataset.kind == "states" else advice)
     )
 
@@ -273,7 +273,7 @@ class _TableReader:
 
     def _name_sides(self, record: Record) -> None:
         """In a saturation table with a column of phases, each row is of one side."""
-        sideless = record.values.keys() & {"density", "volume", *CALORIC}
+        sideless = record.values.keys() & {*SIDED, "volume"}
         if sideless and record.phase not in ("liquid", "gas"):
             cause = "the row does not say whether this is the liquid or the vapour"
             raise self.reading.refusal(record.row, min(sideless), cause)

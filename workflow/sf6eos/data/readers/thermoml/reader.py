@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from sf6eos.data.compounds import Compound, identify
 from sf6eos.data.qualifiers import STANDARD_AMBIENT_PA, factor_of_confidence
-from sf6eos.data.quantities import CALORIC
+from sf6eos.data.quantities import QUANTITIES, SIDED, SINGLE_PHASE
 from sf6eos.data.readers.records import Reading, Record
 from sf6eos.data.readers.table.headings import DIMENSIONS
 from sf6eos.data.readers.thermoml import document
@@ -18,30 +18,15 @@ from sf6eos.data.units import conversion
 from sf6eos.errors import InputError
 
 _NORMAL_BOILING = "Normal boiling temperature"
-_QUANTITIES = {
-    "Temperature": "temperature",
-    "Boiling temperature at pressure P": "temperature",
+_QUANTITIES = {label: name for name, own in QUANTITIES.items() for label in own.thermoml} | {
+    **dict.fromkeys(("Temperature", "Boiling temperature at pressure P"), "temperature"),
     _NORMAL_BOILING: "temperature",
-    "Pressure": "pressure",
-    "Vapor or sublimation pressure": "pressure",
-    "Mass density": "density",
-    "Amount density": "density",
-    "Specific volume": "volume",
-    "Molar volume": "volume",
+    **dict.fromkeys(("Pressure", "Vapor or sublimation pressure"), "pressure"),
+    **dict.fromkeys(("Specific volume", "Molar volume"), "volume"),
+    **dict.fromkeys(("Critical molar volume", "Critical specific volume"), "critical_volume"),
     "Compressibility factor": "compressibility_factor",
-    "Speed of sound": "speed_of_sound",
-    "Molar heat capacity at constant pressure": "cp",
-    "Specific heat capacity at constant pressure": "cp",
-    "Molar heat capacity at constant volume": "cv",
-    "Specific heat capacity at constant volume": "cv",
-    "2nd virial coefficient": "second_virial",
-    "Critical temperature": "critical_temperature",
-    "Critical pressure": "critical_pressure",
-    "Critical density": "critical_density",
-    "Critical molar volume": "critical_volume",
-    "Critical specific volume": "critical_volume",
 }
-_OF_A_PHASE = {"density", "volume", "compressibility_factor", *CALORIC}
+_OF_A_PHASE = {*SINGLE_PHASE, "volume", "compressibility_factor"}
 _SIDES = {"Liquid": "liquid", "Gas": "vapour"}
 _FLUID_PHASES = {*_SIDES, "Fluid (supercritical or subcritical phases)"}
 
@@ -174,7 +159,7 @@ class _BlockReader:
         """Each value takes the side of its own phase. `own` is the property's quantity."""
         names = {"pressure": "vapour_pressure"}
         for quantity in _OF_A_PHASE & phases.keys():
-            if phases[quantity] in _SIDES and quantity != "compressibility_factor":
+            if phases[quantity] in _SIDES and quantity in (*SIDED, "volume"):
                 names[quantity] = f"{_SIDES[phases[quantity]]}_{quantity}"
             elif own in _OF_A_PHASE:
                 raise _Skipped("it lies in two phases, and is not said to be of one of them")
