@@ -38,6 +38,7 @@ unified:
     cv: 4.0e-3
     cp: 4.0e-3
     speed_of_sound: 2.0e-3
+    joule_thomson: 2.0e-2
     second_virial: 1.0e-2
     critical_pressure: 1.0e-3
 

@@ -134,6 +134,24 @@ _SPEED_OF_SOUND = Quantity(
     assumed_uncertainty=2e-3,
     panel="speed of sound",
 )
+_JOULE_THOMSON = Quantity(
+    name="joule_thomson",
+    unit="K/Pa",
+    dimension="temperature_per_pressure",
+    place=Place.GIVEN,
+    table="single_phase",
+    # A bare mu is as often a viscosity, so it needs its unit.
+    heading=r"(?:joule~(?:thomp?son|kelvin)|j~t)(?:~coefficient)?|(?:mu|μ)(?:~jt|(?=\W+K ?/))",
+    thermoml=("Joule-Thomson coefficient",),
+    column="mu_JT_K_Pa",
+    coolprop="d(T)/d(P)|Hmass",
+    plausible=lambda c: (-c.T / c.p, 100 * c.T / c.p),
+    assumed_uncertainty=2e-2,
+    least_size=lambda c: 0.01 * c.T / c.p,
+    deviation_unit=("K/MPa", 1e6),
+    panel="Joule-Thomson coefficient",
+    words="Joule-Thomson coefficient",
+)
 # y = 2h/d. A file gives y or h, which the reader turns into this.
 _MENISCUS_HEIGHT = Quantity(
     name="meniscus_height",
@@ -220,7 +238,7 @@ QUANTITIES = {
     quantity.name: quantity
     for quantity in (
         *(_DENSITY, _VAPOUR_PRESSURE, *_SATURATED_DENSITIES, *_HEAT_CAPACITIES, _SPEED_OF_SOUND),
-        *(_MENISCUS_HEIGHT, *_SATURATED_CALORIC, _SECOND_VIRIAL, _VISCOSITY),
+        *(_JOULE_THOMSON, _MENISCUS_HEIGHT, *_SATURATED_CALORIC, _SECOND_VIRIAL, _VISCOSITY),
         *(_CRITICAL_T, _CRITICAL_P, _CRITICAL_RHO),
     )
 }

@@ -23,6 +23,7 @@ SI = {
     "heat_capacity": "J/kg/K",
     "energy": "J/kg",
     "speed": "m/s",
+    "temperature_per_pressure": "K/Pa",
     "viscosity": "Pa*s",
     "length": "m",
     "volume": "m**3",
@@ -149,6 +150,8 @@ def _pint_expression(text: str, dimension: str) -> str | None:
         (r"[{}]", ""),
     ):
         text = re.sub(pattern, plain, text, flags=re.IGNORECASE)
+    if dimension == "temperature_per_pressure" and re.fullmatch(r"[^ /]+ [^ /\d]+", text):
+        return None  # in a row of units, "K MPa" belongs to two columns
     found = []
     for word in _PUNCTUATION.sub(" ", text).split():
         parts = list(_FACTOR.finditer(word))

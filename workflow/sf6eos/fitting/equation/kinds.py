@@ -21,7 +21,7 @@ from sf6eos.fitting.equation.branches import (
 from sf6eos.fitting.equation.states import Evaluated, Slope, scaled
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
-from sf6eos.models.helmholtz import A_W, A_WT, PROPERTY_NAMES, response_functions
+from sf6eos.models.helmholtz import A_TT, A_W, A_WT, PROPERTY_NAMES, STIFFNESS, response_functions
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.rows import std_column
 from sf6eos.settings.records import EquationSettings
@@ -149,6 +149,38 @@ class SaturatedCaloric(Caloric):
         return equation.vapour_pressure(self.at)[1]
 
 
+class JouleThomson(Kind):
+    """mu = (dT/dp) at constant h = (thermal - stiffness)/(rho R adiabatic).
+
+    thermal = (dp/dT)/(rho R), and adiabatic = stiffness cv/R + thermal^2. It passes through zero,
+    so it is compared as it is.
+    """
+
+    @property
+    def is_linear(self) -> bool:
+        return False
+
+    def residuals(self, equation: Evaluated) -> Residuals:
+        at, derivatives = self.at, equation.derivatives[:, self.at]
+        thermal, stiffness = 1 + derivatives[A_W] - derivatives[A_WT], derivatives[STIFFNESS]
+        cv, rho_R = equation.ideal_cv[at] - derivatives[A_TT], equation.rho[at] * equation.R
+        adiabatic = stiffness * cv + thermal**2
+        mu = (thermal - stiffness) / (rho_R * adiabatic)
+        by_thermal = (1 / rho_R - 2 * mu * thermal) / adiabatic
+        gradient = {
+            A_W: by_thermal,
+            A_WT: -by_thermal,
+            STIFFNESS: -(1 / rho_R + mu * cv) / adiabatic,
+            A_TT: mu * stiffness / adiabatic,
+        }
+        # At a given pressure the density follows the equation, and mu has a factor of 1/rho.
+        by_log_rho = sum(row * equation.by_log_rho[k, at] for k, row in gradient.items())
+        by_log_rho -= mu * np.isin(at, equation.states.unplaced)
+        slopes = [Slope(at, k, row) for k, row in gradient.items()]
+        slopes += scaled(equation.log_density_slopes(at, []), by_log_rho)
+        return Residuals(self.value - mu, self.std, self.std, slopes)
+
+
 class VapourPressure(Kind):
     def residuals(self, equation: Evaluated) -> Residuals:
         predicted, slopes, by_T = equation.vapour_pressure(self.at)
@@ -201,6 +233,7 @@ KINDS: dict[str, type[Kind]] = {
     "vapour_pressure": VapourPressure,
     **dict.fromkeys(named(lambda q: q.of == "density"), SaturatedDensity),
     **dict.fromkeys(named(lambda q: q.of in _CALORIC), SaturatedCaloric),
+    "joule_thomson": JouleThomson,
     "second_virial": SecondVirial,
     "critical_pressure": CriticalPressure,
 }
