@@ -10,23 +10,11 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import SIDES
-from sf6eos.models.helmholtz import HelmholtzModel, properties
+from sf6eos.models.helmholtz import PROPERTY_NAMES, HelmholtzModel, properties
 from sf6eos.solvers.equilibrium import Thermal, mean_density, of_phases, two_phases
 from sf6eos.solvers.saturation import Coexistence
 
-PHASE_PROPERTIES = (
-    "rho_kg_m3",
-    "u_J_kg",
-    "h_J_kg",
-    "s_J_kgK",
-    "cv_J_kgK",
-    "cp_J_kgK",
-    "w_m_s",
-    "Z",
-    "kappa_T_1_Pa",
-    "alpha_p_1_K",
-    "mu_JT_K_Pa",
-)
+PHASE_PROPERTIES = ("rho_kg_m3", *(name for name in PROPERTY_NAMES if name != "p_Pa"))
 STATE_COLUMNS = ("T_K", "p_Pa", "rho_kg_m3", "phase", "quality", *PHASE_PROPERTIES[1:])
 SATURATION_COLUMNS = (
     "T_K",
