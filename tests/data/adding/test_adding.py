@@ -88,6 +88,25 @@ def test_an_isomer_is_another_fluid(tmp_path, cli):
     assert list(archived(tmp_path / "yf")) == ["Alpha 2010"]
 
 
+@pytest.mark.parametrize(
+    ("name", "title", "is_taken"),
+    [
+        ("propene, 2,3,3,3-tetrafluoro-", "Densities of HFO-1234yf.", True),
+        ("propene, 1,3,3,3-tetrafluoro-", "Densities of HFO-1234ze(E)", False),
+        ("R1234ze(E)", "A rival of R1234yf", False),
+    ],
+)
+def test_without_a_key_the_title_tells_isomers_apart(tmp_path, name, title, is_taken):
+    text = paper([(300, 100, 4.66)], compound=(name, "C3H2F4", ""))
+    (tmp_path / "a.xml").write_text(
+        text.replace("<Citation>", f"<Citation><sTitle>{title}</sTitle>")
+    )
+    collection = Collection("R1234yf")
+    collection.consider(*members(tmp_path / "a.xml"))
+    assert len(collection.finds) == is_taken
+    assert all("isomer" in reason for reason in collection.skipped)
+
+
 def test_nothing_is_written_outside_the_project(tmp_path, folder, cli):
     source = packed(tmp_path / "papers.tgz", {"../../out.xml": paper(GAS, "../../Beta, B.")})
     (folder / "raw_data" / "beta2009.xml").symlink_to(tmp_path / "linked.xml")

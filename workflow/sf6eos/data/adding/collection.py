@@ -73,6 +73,8 @@ class Collection:
         text = decodings(content, member.name)[0]
         head = document.parse_head(text, member.name)
         if not document.holds(head, compound):
+            if document.with_formula_of(head, compound):
+                raise _Skipped(f"perhaps an isomer of {compound.name}; if not, write its entry")
             raise _Skipped(f"not about {compound.name}")
         marks = document.doi(head), "thermoml" + _digest(content)
         self._check_new(*marks)

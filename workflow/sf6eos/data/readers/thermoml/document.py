@@ -110,13 +110,27 @@ def described(compound: Element) -> Compound:
     return Compound.known_as(name, formula, names)
 
 
+def with_formula_of(root: Element, fluid: Compound) -> list[Compound]:
+    """The record's compounds that nothing tells from the fluid: it, or perhaps an isomer."""
+    return [own for own in map(described, root.findall("Compound")) if own.matches(fluid)]
+
+
+def _title_names(root: Element, fluid: Compound) -> bool:
+    title = re.sub(r"\bH?C?F[CO](?=-?\d)", "R", text_of(root, "Citation/sTitle"))  # HFC-125 is R125
+    words = [word.strip(".,:;") for word in title.split()]
+    return Compound.known_as("", None, words).shares_a_name(fluid)
+
+
 def holds(root: Element, fluid: Compound) -> bool:
-    """Whether the record has the fluid. Isomers share a formula, so that is enough only for a
-    fluid of which nothing else is known."""
-    compounds = map(described, root.findall("Compound"))
+    """Whether the record has the fluid. Isomers share a formula, so that is enough only if nothing
+    else is known of the fluid, or if the title names it and no other compound could be meant."""
+    alike = with_formula_of(root, fluid)
     if fluid.name == fluid.formula and len(fluid.identifiers) == 1:
-        return any(compound.matches(fluid) for compound in compounds)
-    return any(compound.shares_a_name(fluid) for compound in compounds)
+        return bool(alike)
+    if any(compound.shares_a_name(fluid) for compound in alike):
+        return True
+    is_meant = len(alike) == 1 and _title_names(root, fluid)
+    return is_meant and not identify(alike[0].name).contradicts(fluid)
 
 
 def _answers_to(compound: Compound, name: str) -> bool:
