@@ -18,7 +18,7 @@ import pandas as pd
 
 import sf6eos
 from measure import pipeline_cost, python_cost
-from sf6eos.data.repeats import first_holders
+from sf6eos.data.repeats import SAME_VALUE, first_holders
 from sf6eos.fitting.equation.tables import predict
 from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
 from sf6eos.fitting.sets.leave_one_out import refit
@@ -44,7 +44,7 @@ def held_out(project: Path, seed: int = 0) -> pd.DataFrame:
     papers = np.random.default_rng(seed).permutation(
         list(datasets.query("origin == 'measured'").dataset)
     )
-    value = table.groupby(["quantity", "T_K", "p_Pa", "value"], dropna=False).ngroup()
+    value = table.groupby(SAME_VALUE, dropna=False).ngroup()
     frames = []
     for fold in filter(len, (papers[k::FOLDS] for k in range(FOLDS))):
         is_out = table.dataset.isin(fold)

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-_IDENTITY = ["quantity", "T_K", "p_Pa", "below_Tc_K", "value"]
+# Values that agree in all these columns are one measurement.
+SAME_VALUE = ["quantity", "T_K", "p_Pa", "below_Tc_K", "value"]
 
 
 def first_holders(observations: pd.DataFrame) -> pd.Series:
@@ -14,5 +15,5 @@ def first_holders(observations: pd.DataFrame) -> pd.Series:
     is_fitted = (observations.role == "fit") & observations.excluded.isna()
     rows = observations[is_fitted & (observations.origin == "measured")]
     rows = rows.sort_values("trusted", ascending=False, kind="stable")
-    first = rows.groupby(_IDENTITY, dropna=False, sort=False).dataset.transform("first")
+    first = rows.groupby(SAME_VALUE, dropna=False, sort=False).dataset.transform("first")
     return first.where(first != rows.dataset).reindex(observations.index).astype("str")

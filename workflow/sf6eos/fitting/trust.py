@@ -84,8 +84,8 @@ def cross_validate(ballot: Ballot, wanted: Trust) -> pd.DataFrame:
 
 def chosen_trust(scores: pd.DataFrame | None, wanted: Trust) -> Trust:
     """The best of `cross_validate`; without any, lone groups are taken at their word."""
-    for best in () if scores is None else scores[scores.chosen].itertuples():
-        return Trust(float(best.prior_variance), lone_at_word=False)
+    if scores is not None and scores.chosen.any():
+        return Trust(float(scores.prior_variance[scores.chosen].iloc[0]), lone_at_word=False)
     return replace(wanted, lone_at_word=wanted.lone_at_word is not False)
 
 

@@ -11,7 +11,8 @@ from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES, Place
 from sf6eos.reference.description import coolprop_state
 
-_DILUTE_KG_M3 = 1e-6
+# CoolProp gives the virial coefficients only at a state, so this stands for zero density.
+DILUTE_KG_M3 = 1e-6
 # Within this share of the vapour pressure, an observation may be of the other phase.
 _DOUBTFUL = 0.1
 
@@ -24,7 +25,7 @@ def _inputs(fluid: str, row: Any) -> list[tuple[Any, ...]]:
     if place is Place.SATURATED:
         return [(*T, "Q", int(not row.quantity.startswith("liquid")))]
     if place is Place.DILUTE:
-        return [(*T, "D|gas", _DILUTE_KG_M3)]
+        return [(*T, "D|gas", DILUTE_KG_M3)]
     if row.quantity != "density" and np.isfinite(row.rho_kg_m3):
         given = (*T, "D", row.rho_kg_m3)
         return [] if 0 < PropsSI("Q", *given, fluid) < 1 else [given]

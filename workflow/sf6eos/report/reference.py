@@ -13,6 +13,7 @@ from sf6eos.arrays import Array
 from sf6eos.fluid import Fluid
 from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
 from sf6eos.reference.description import coolprop_state
+from sf6eos.reference.predictions import DILUTE_KG_M3
 from sf6eos.reference.values import saturation_values
 from sf6eos.report import grids
 from sf6eos.solvers.ideal_curves import ideal_curves
@@ -26,7 +27,6 @@ _OUTPUTS = {
     "kappa_T_1_Pa": CoolProp.iisothermal_compressibility,
 }
 _PAIRS = {"p_Pa": CoolProp.PT_INPUTS, "rho_kg_m3": CoolProp.DmassT_INPUTS}
-_DILUTE_KG_M3 = 1e-6
 # A third of the random states lie below this multiple of Tc, where the liquid is.
 _LIQUID_REACH = 1.13
 
@@ -95,7 +95,7 @@ class ReferenceTables:
         rows, state = [], coolprop_state(self.fluid.name)
         state.specify_phase(CoolProp.iphase_gas)
         for value in T:
-            state.update(CoolProp.DmassT_INPUTS, _DILUTE_KG_M3, value)
+            state.update(CoolProp.DmassT_INPUTS, DILUTE_KG_M3, value)
             rows.append(
                 (purpose, "calculated", float(value), 1e6 * state.Bvirial(), 1e12 * state.Cvirial())
             )

@@ -72,10 +72,10 @@ class Collection:
         content, compound = member.read(), compound_of(self.fluid)
         text = decodings(content, member.name)[0]
         head = document.parse_head(text, member.name)
-        if not document.holds(head, compound):
-            if document.with_formula_of(head, compound):
-                raise _Skipped(f"perhaps an isomer of {compound.name}; if not, write its entry")
+        if not document.with_formula_of(head, compound):
             raise _Skipped(f"not about {compound.name}")
+        if not document.holds(head, compound):
+            raise _Skipped(f"perhaps an isomer of {compound.name}; if not, write its entry")
         marks = document.doi(head), "thermoml" + _digest(content)
         self._check_new(*marks)
         root = document.parse_text(text, member.name)

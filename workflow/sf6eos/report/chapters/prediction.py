@@ -5,6 +5,7 @@ from functools import cache
 import pandas as pd
 
 from sf6eos.data.quantities import in_words
+from sf6eos.data.repeats import SAME_VALUE
 from sf6eos.errors import DomainError
 from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
 from sf6eos.fitting.trust import FEWEST_VALUES
@@ -29,7 +30,7 @@ def _deviations(run: Run) -> pd.DataFrame:
         without[[*key, "predicted_without"]]
     )
     # A repeated value stays in the fit through the other set. Viscosities have their own chapter.
-    same = rows.groupby(["quantity", "T_K", "p_Pa", "value"], dropna=False).dataset
+    same = rows.groupby(SAME_VALUE, dropna=False).dataset
     rows = rows[(same.transform("nunique") == 1) & rows.excluded.isna()]
     rows = rows[rows.quantity != "viscosity"]
     return held_out_deviations(
