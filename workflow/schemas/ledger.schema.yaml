@@ -19,7 +19,7 @@ additionalProperties:
   properties:
     file: {type: string, minLength: 1, description: Relative to the ledger.}
     kind:
-      enum: [saturation, single_phase, meniscus, virial, critical_point, viscosity, thermoml, reference]
+      enum: [saturation, single_phase, meniscus, virial, ideal_gas, critical_point, viscosity, thermoml, reference]
       description: What the file holds. A reference has no file, and is calculated by CoolProp.
     origin: {enum: [measured, calculated], description: Shown wherever the values appear.}
     role: {enum: [fit, compare], description: A set with the role compare enters no fit.}

@@ -365,3 +365,14 @@ def test_a_far_off_cell_is_refused_before_the_sheet_is_loaded(tmp_path):
             target.writestr(name, source.read(name).replace(b'r="D5"', b'r="XFD1048576"'))
     with pytest.raises(InputError, match="1048576 rows by 16384 columns"):
         read(tmp_path, stream.getvalue())
+
+
+@pytest.mark.parametrize(
+    "heading", ["cp_J_molK", "cp0_J_molK", "Cp° / J/(mol K)", "ideal gas heat capacity (J/mol/K)"]
+)
+def test_heat_capacities_of_the_ideal_gas(tmp_path, heading):
+    content = f"T_K,{heading}\n300,97.0\n400,116.0\n"
+    values = read(tmp_path, content, "ideal_gas", uncertainty={"cp": "1 %"})[0]
+    assert values.quantity.tolist() == ["ideal_cp"] * 2
+    assert values.value.tolist() == close([97.0 / 0.146055, 116.0 / 0.146055], 1e-5)
+    assert values.uncertainty.tolist() == close((values.value / 100).tolist())

@@ -250,3 +250,15 @@ def test_the_compound_is_checked_for_every_fluid_and_by_any_identifier(tmp_path)
     )
     for content in (nameless, both):
         assert list(read(tmp_path, content, "thermoml", fluid="SF6")[0].value) == [65]
+
+
+def test_of_an_ideal_gas_only_cp_is_read(tmp_path):
+    blocks = (
+        block("Molar heat capacity at constant pressure, J/K/mol", 97.0, ("Ideal gas",), 100),
+        block("Speed of sound, m/s", 135.0, ("Ideal gas",), 100),
+    )
+    values, reading = read(tmp_path, report(*blocks), "thermoml", fluid="SF6")
+    assert values.quantity.tolist() == ["ideal_cp"]
+    assert values.value[0] == close(97.0 / 0.146055, 1e-5)
+    assert values.p_Pa.isna().all()
+    assert "only cp is used" in reading.notes[-1][1]

@@ -26,6 +26,7 @@ from sf6eos.fluid import SF6, Fluid
 # A ledger's uncertainty of the first quantity also serves the second, unless that has its own.
 _PARTICULAR_FORMS = (
     ("pressure", "vapour_pressure"),
+    ("cp", "ideal_cp"),
     *((own.of, name) for name, own in QUANTITIES.items() if own.of),
     *((name.removeprefix("critical_"), name) for name in CRITICAL),
 )

@@ -182,6 +182,18 @@ _SECOND_VIRIAL = Quantity(
     panel="second virial coefficient",
     words="second virial coefficient",
 )
+# No fit takes it. It gives an estimate its ideal gas, and is otherwise only compared.
+_IDEAL_CP = Quantity(
+    name="ideal_cp",
+    unit="J/(kg K)",
+    dimension="heat_capacity",
+    place=Place.DILUTE,
+    table="ideal_gas",
+    heading="(?:ideal~gas~)?(?:[cс]~[pр](?:~m)?|heat~capacity)(?:~\\^?(?:0|o|°|id|ig|ideal))?",
+    coolprop="Cp0mass",
+    plausible=lambda c: (2.4 * c.R, 500 * c.R),
+    words="cp of the ideal gas",
+)
 _VISCOSITY = Quantity(
     name="viscosity",
     unit="Pa s",
@@ -239,7 +251,7 @@ QUANTITIES = {
     for quantity in (
         *(_DENSITY, _VAPOUR_PRESSURE, *_SATURATED_DENSITIES, *_HEAT_CAPACITIES, _SPEED_OF_SOUND),
         *(_JOULE_THOMSON, _MENISCUS_HEIGHT, *_SATURATED_CALORIC, _SECOND_VIRIAL, _VISCOSITY),
-        *(_CRITICAL_T, _CRITICAL_P, _CRITICAL_RHO),
+        *(_IDEAL_CP, _CRITICAL_T, _CRITICAL_P, _CRITICAL_RHO),
     )
 }
 

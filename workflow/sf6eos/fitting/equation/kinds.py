@@ -62,6 +62,8 @@ class Kind:
     def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
         """The finished equation's value, from the column that the quantity names."""
         T = rows.T_K.to_numpy()
+        if quantity.name == "ideal_cp":
+            return eos.model.gas_constant * (eos.model.ideal(T).cv + 1)
         if not quantity.column:
             return np.nan
         if quantity.place is Place.CRITICAL:

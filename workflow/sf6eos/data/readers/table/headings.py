@@ -43,10 +43,12 @@ COLUMNS_BY_KIND = {
     ),
     "meniscus": ("temperature", "below_Tc", "height", "relative_height"),
     "virial": ("temperature", *named(lambda q: q.table == "virial")),
+    "ideal_gas": ("temperature", *named(lambda q: q.table == "ideal_gas")),
     "viscosity": (*_STATE, *named(lambda q: q.table == "viscosity")),
     "critical_point": (*CRITICAL, "critical_volume"),
     "states": (*_STATE, "density", "enthalpy", "entropy", "energy", "quality", "volume", PHASE),
 }
+_IN_A_KIND = {("saturation", "pressure"): "vapour_pressure", ("ideal_gas", "cp"): "ideal_cp"}
 # A density can also be given as one of these.
 DENSITY_FORMS = {
     **{f"{of}volume": f"{of}density" for of in ("", "liquid_", "vapour_", "critical_")},
@@ -253,7 +255,7 @@ def canonical(quantity: str, kind: str) -> str:
     quantity = re.sub("^vapor_", "vapour_", quantity)
     if kind == "critical_point" and f"critical_{quantity}" in DIMENSIONS:
         return f"critical_{quantity}"
-    return "vapour_pressure" if (kind, quantity) == ("saturation", "pressure") else quantity
+    return _IN_A_KIND.get((kind, quantity), quantity)
 
 
 def declared_heading(text: str, entry: dict[str, str] | str, kind: str) -> Heading | None:

@@ -28,7 +28,8 @@ _QUANTITIES = {label: name for name, own in QUANTITIES.items() for label in own.
 }
 _OF_A_PHASE = {*SINGLE_PHASE, "volume", "compressibility_factor"}
 _SIDES = {"Liquid": "liquid", "Gas": "vapour"}
-_FLUID_PHASES = {*_SIDES, "Fluid (supercritical or subcritical phases)"}
+IDEAL_GAS = "Ideal gas"
+_FLUID_PHASES = {*_SIDES, "Fluid (supercritical or subcritical phases)", IDEAL_GAS}
 
 
 class _Assessment(NamedTuple):
@@ -188,6 +189,11 @@ class _BlockReader:
             record.values = {own: record.values[own]}
         elif "temperature" not in record.values:
             raise _Skipped("no temperature is given")
+        elif IDEAL_GAS in {entry.phase, *self.phases}:
+            if own != "cp":
+                raise _Skipped("of an ideal gas, only cp is used")
+            record.values = {name: record.values[name] for name in ("temperature", own)}
+            record.rename({own: "ideal_cp"})
         elif own == "second_virial":
             record.values = {name: record.values[name] for name in ("temperature", own)}
         elif _SIDES.keys() <= self.phases or entry.label.startswith(("Vapor", "Boil", "Normal")):
