@@ -80,3 +80,12 @@ def test_series_and_direct_sum_agree_at_the_edge_of_the_series(eos):
 def test_coefficients_that_break_the_constraints_are_refused(check_model):
     with pytest.raises(UnstableEquationError, match="seven critical constraints"):
         Equation(replace(check_model, coefficients=check_model.coefficients * 1.001))
+
+
+def test_a_cold_dilute_vapour_has_a_value_whatever_the_amplitude(eos):
+    """With a wide dome, the scaling function's first term ends within the range."""
+    tau, w = np.linspace(-0.6, -0.3, 300), np.full(300, 1e-4)
+    form = replace(eos.model.form, temperature_fade=40.0)
+    found = form.scaling_term(tau, w, 1.85, 20.0, -40.0)
+    assert np.abs(found).max() < 1e-4
+    assert np.isnan(form.scaling_term(tau, w + 1, 1.85, 20.0, -40.0)).all()

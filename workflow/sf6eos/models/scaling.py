@@ -23,6 +23,9 @@ LINEAR_K = (LINEAR_B2 - 1) ** BETA
 X1, X2, X3 = 2.7587, 13.328, 5.47
 
 _Q = 2 - ALPHA
+# Far below Tc, X_1 turns negative in the dilute vapour too. Its term falls to zero there, and is
+# taken to stay so; the whole function has long faded out by then.
+_DILUTE_D = -0.8
 # A gives the linear model's cv amplitude.
 AMPLITUDE_A = -(LINEAR_K**2 * GAMMA * (GAMMA - 1)) / (
     ALPHA * LINEAR_B2 * _Q * (1 - ALPHA) * (1 - X1 / X2)
@@ -72,7 +75,9 @@ def mixed_singular_energy(tau: Any, D: Any, B0: float, a: float, maths: Maths) -
 
     # The bracket H(tau, m), built up from its second derivatives.
     scale = B0**2 / 2 * _Q * (_Q - 1)
-    p1 = scale * AMPLITUDE_A * exp(-ALPHA * log(first))
+    is_beyond = (first <= 0) & (D < _DILUTE_D)
+    p1 = maths.where(is_beyond, 0.0, scale) * AMPLITUDE_A
+    p1 = p1 * exp(-ALPHA * log(maths.where(is_beyond, 1.0, first)))
     p2 = -scale * AMPLITUDE_A * X1 / X2 * exp(-ALPHA * log(second))
     p0 = scale * CONSTANT_C * exp(-ALPHA * log_m)
     q1, q2, q0 = p1 * first, p2 * second, p0 * m
