@@ -35,7 +35,7 @@ format: dev
 
 bench: .venv/installed
 	$(BIN)/python -m compileall -q workflow/sf6eos
-	for name in speed sweep scaling pipeline band_coverage honest_coverage ten_fluids; do \
+	for name in speed sweep scaling pipeline band_coverage honest_coverage ten_fluids estimates; do \
 		$(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

@@ -4,6 +4,7 @@ from sf6eos.settings.axes import GRID_TABLES
 from sf6eos.settings.axes import row_count
 from sf6eos.data.ledger import can_cross_validate
 from sf6eos.data.ledger import prior_of
+from sf6eos.data.ledger import read_for_estimate
 
 RESULTS = os.path.relpath(config["results"])
 
@@ -78,11 +79,13 @@ def final_files():
     tables = [str(path) for name in TABLES for path in table_outputs(name).values()]
     pdfs = [path for chapter in CHAPTERS.values() for path in figure_files(chapter, "pdf")]
     records = [*DRAWINGS, record_of("write_report"), record_of("write_tables_page")]
-    return [*stages, *tables, *COMPARISONS, *PICTURES, *pdfs, PAGE, TABLES_PAGE, *records]
+    products = [PAGE, TABLES_PAGE, COOLPROP_FILE]
+    return [*stages, *tables, *COMPARISONS, *PICTURES, *pdfs, *products, *records]
 
 
 RAW_FILES = sorted({str(entry.path) for entry in LEDGER if not entry.is_reference})
 PRIOR_FILES = sorted({str(entry.path) for entry in prior_of(LEDGER) if not entry.is_reference})
+ESTIMATE_FILES = sorted({str(e.path) for e in read_for_estimate(LEDGER, config["constants"])})
 CALCULATED = f"{RESULTS}/ingest/reference.parquet"
 DESCRIPTION = [CALCULATED] * HAS_REFERENCE
 INGEST = artifacts("ingest", "observations", "datasets", "notes")
@@ -98,6 +101,8 @@ CHOSEN_TRUST = [*TRUST.values()] * ((IS_SF6 or HAS_REFERENCE) and can_cross_vali
 SETS = artifacts("fits/sets", "residuals", "shifts")
 COMBINED = artifacts("fits/combined", "parameters", "residuals", "status")
 ZENO = artifacts("fits/zeno", "parameters", "residuals", "status")
+EXPORT = artifacts("export", "status", "deviations")
+COOLPROP_FILE = f"{RESULTS}/export/coolprop.json"
 PRIOR = artifacts("search", "observations", "datasets")
 SEARCH = artifacts("search", "ranking", "terms")
 FOUND_TERMS = f"{RESULTS}/search/terms.csv"
@@ -116,6 +121,7 @@ STAGES = {
     "sets": list(SETS.values()),
     "trust": list(TRUST.values()),
     "combined": list(COMBINED.values()),
+    "export": list(EXPORT.values()),
     "zeno": list(ZENO.values()),
     "reference": list(REFERENCE.values()),
     "prediction": [f"{RESULTS}/compare/prediction.parquet"],

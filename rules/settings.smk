@@ -1,6 +1,7 @@
 # The checked config and ledger, and what follows from them.
 
 from sf6eos.data.compounds import is_sf6
+from sf6eos.data.ledger import look_alike_of
 from sf6eos.data.ledger import read_ledger
 from sf6eos.errors import InputError
 from sf6eos.settings.config import config_sources
@@ -33,6 +34,6 @@ config.update({SOURCES_KEY: config_sources(CONFIG_FILES, OVERRIDES)})
 LEDGER = or_stop(read_ledger, Path(config["ledger"]))
 IS_SF6 = is_sf6(config["fluid"])
 HAS_REFERENCE = any(entry.is_reference for entry in LEDGER)
-CHAPTERS = chapters_for(IS_SF6)
+CHAPTERS = chapters_for(IS_SF6, bool(look_alike_of(LEDGER)))
 # The tables are what users wait for, so their rules go ahead of the comparisons.
 TABLES_FIRST = 2

@@ -3,10 +3,13 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 
-from support import ROOT
+import sf6eos
+from support import ROOT, close
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -50,6 +53,9 @@ def test_the_worked_example_of_own_data(project, cli, monkeypatch):
     run_commands(cli, first, project)
     project.append("raw_data/datasets.yaml", "\n" + blocks("docs/own-data.md", "yaml")[0])
     run_commands(cli, second, project)
+    (example,) = blocks("docs/own-data.md", "python")
+    printed = subprocess.check_output([sys.executable, "-c", example], text=True)
+    assert float(printed) == close(sf6eos.load("results").at(T=250, p=2e5).rho_kg_m3, 1e-4)
     notice = project.table("compare/summary").query("topic == 'notice'").sentence.iloc[0]
     assert "Funke's single-phase" not in notice
     assert "Funke's saturation" in notice

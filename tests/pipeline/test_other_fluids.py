@@ -65,3 +65,29 @@ def test_measurements_of_r236ea(tmp_path):
     assert table.unused.sum() < 21
     worst = project.table("compare/outliers").iloc[0]
     assert (worst.observed, worst.used) == (218.65, False)
+
+
+@needs_outside_data
+def test_hexafluorobenzene_from_its_papers_to_coolprop(tmp_path, cli):
+    record = OUTSIDE_DATA / "thermoml" / "s10765-006-0092-8.xml"
+    brief = "--config", "search={cycles: 1}"
+    run_command("run", tmp_path, "--fluid", "hexafluorobenzene", "--data", record, *brief)
+    project = Checkout(tmp_path)
+    liquid = project.table("fits/unified/residuals").query(
+        "origin == 'measured' and quantity == 'liquid_density' and T_K < 0.99 * 516.66"
+    )
+    assert liquid.predicted.to_numpy() == close(liquid.observed.to_numpy(), 0.002)
+    for name in ("index.html", "tables.html"):
+        text = (project.results / "report" / name).read_text(encoding="utf-8")
+        assert "rests on an estimate from" in text
+        assert not re.findall("(?i)the reference", text)
+    assert "estimate" in cli("state", "--T", "400K", "--p", "1MPa", "--results", project.results)
+    assert not project.table("compare/summary").sentence.str.contains("CoolProp").any()
+    (exported,) = json.loads((project.results / "export" / "coolprop.json").read_text())
+    assert "TRANSPORT" not in exported
+    assert exported["ANCILLARIES"].keys() == {"pS", "rhoL", "rhoV"}
+    shutil.copy(record, tmp_path / "raw_data" / "again.xml")
+    project.append(
+        "raw_data/datasets.yaml", "again: {file: again.xml, kind: thermoml, origin: measured}"
+    )
+    assert project.planned(*brief) & {"fit_unified", "search_start"} == {"fit_unified"}

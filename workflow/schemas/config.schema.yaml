@@ -21,7 +21,19 @@ $defs:
 type: object
 additionalProperties: false
 properties:
-  fluid: {type: string, minLength: 1, description: "A CoolProp name, or a formula."}
+  fluid: {type: string, minLength: 1, description: "A name, a CAS number or a formula."}
+  constants:
+    type: object
+    description: For an estimate. null is taken from the ledger, or looked up.
+    additionalProperties: false
+    properties:
+      Tc_K: {$ref: "#/$defs/optional"}
+      pc_MPa: {type: [number, "null"], minimum: 0.1, maximum: 100}
+      acentric_factor: {type: [number, "null"], minimum: -0.5, maximum: 1.5}
+      molar_mass_g_mol: {type: [number, "null"], minimum: 1, maximum: 2000}
+      rho_c_kg_m3: {$ref: "#/$defs/optional"}
+      liquid_density_kg_m3: {$ref: "#/$defs/optional", description: Saturated, at 0.7 Tc.}
+      triple_T_K: {$ref: "#/$defs/optional"}
   range:
     type: object
     description: Of the equation and the tables. null is the fluid's own.

@@ -14,13 +14,16 @@ additionalProperties:
     - if: {properties: {kind: {const: reference}}, required: [kind]}
       then:
         properties: {origin: {const: calculated}}
-        propertyNames: {enum: [kind, origin, role, title, citation, stands_in_for, replaces, uncertainty, shared_fraction, exclude]}
+        propertyNames: {enum: [kind, origin, role, title, citation, stands_in_for, replaces, uncertainty, shared_fraction, exclude, like]}
       else: {required: [file]}
+    - if: {required: [like]}
+      then: {properties: {kind: {const: reference}}}
   properties:
     file: {type: string, minLength: 1, description: Relative to the ledger.}
     kind:
       enum: [saturation, single_phase, meniscus, virial, ideal_gas, critical_point, viscosity, thermoml, reference]
       description: What the file holds. A reference has no file, and is calculated by CoolProp.
+    like: {type: string, minLength: 1, description: "auto, or the fluid of CoolProp from which the reference is estimated."}
     origin: {enum: [measured, calculated], description: Shown wherever the values appear.}
     role: {enum: [fit, compare], description: A set with the role compare enters no fit.}
     trusted: {type: boolean, description: "Take the set at its word, whatever other sets say."}

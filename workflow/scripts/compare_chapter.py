@@ -11,4 +11,4 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     run = Run(job.sources, job.settings)
     for name, (frame, presentation) in build_chapter(job.settings["chapter"], run):
-        job.write(name, frame, presentation=presentation)
+        job.write(name, frame, presentation=presentation, is_estimate=run.is_estimate)

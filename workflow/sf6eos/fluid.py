@@ -37,6 +37,8 @@ class FluidRange:
 
     `melting` is a Simon curve (`amplitude_Pa`, `exponent`), a rising table (`T_K`, `p_Pa`), or
     empty where no line is known. Without `sublimation` the box ends at or above the triple point.
+    The triple point's T and p are 0 where they are not known. `prior_from_K` is the lowest
+    temperature at which the prior can be calculated.
     """
 
     T_min_K: float
@@ -46,6 +48,12 @@ class FluidRange:
     triple_p_Pa: float
     melting: dict[str, Any]
     sublimation: dict[str, Any]
+    prior_from_K: float = 0.0
+
+    @property
+    def coldest_allowed_K(self) -> float:
+        """The lowest T_min_K that a config may ask for."""
+        return self.T_min_K if self.sublimation else max(self.triple_T_K, self.prior_from_K)
 
     @property
     def coldest_liquid_K(self) -> float:
@@ -78,8 +86,8 @@ class FluidRange:
     def solid_pressure(self, T: Array) -> Array:
         """The melting pressure, and below the triple point the sublimation pressure."""
         T, line = np.asarray(T), self.sublimation
-        ratio, melting = T / self.triple_T_K, self.melting_pressure(T)
-        if not (line and (ratio < 1).any()):
+        melting = self.melting_pressure(T)
+        if not (line and ((ratio := T / self.triple_T_K) < 1).any()):
             return melting
         logarithm = line["amplitude"] * (ratio ** line["exponent"] - 1)
         return np.where(ratio < 1, self.triple_p_Pa * np.exp(logarithm), melting)
@@ -100,9 +108,10 @@ class FluidRange:
         """With the config's `range`, whose empty keys leave a limit as it is."""
         T_min, T_max = wanted.get("T_min_K") or self.T_min_K, wanted.get("T_max_K") or self.T_max_K
         p_max = 1e6 * (wanted.get("p_max_MPa") or 0) or self.p_max_Pa
-        coldest = self.T_min_K if self.sublimation else self.triple_T_K
+        coldest = self.coldest_allowed_K
+        cause = "the prior ends" if coldest == self.prior_from_K else "the solid begins"
         for key, is_wrong, rule in (
-            ("T_min_K", T_min < coldest, f"at least {coldest:g}, since colder states are solid"),
+            ("T_min_K", T_min < coldest, f"at least {coldest:g}, where {cause}"),
             (
                 "T_min_K",
                 T_min > _NEEDED_COLD * point.T_K,
@@ -127,7 +136,8 @@ class Fluid:
     `ideal_gas` holds the arguments of `IdealGas`, and `ideal_cp_uncertainty` is relative.
     `nominal_Zc` scales the singular term so that its u0 is 1/Gamma+, and `gamma_plus` is the
     default prior of that amplitude. `remarks` say where the description is weak, and
-    `correlations` holds the published ones for transport properties.
+    `correlations` holds the published ones for transport properties. If the prior is an estimate,
+    `estimate` names the look-alike (`like`) and lists the `constants` with their sources.
     """
 
     name: str
@@ -143,6 +153,7 @@ class Fluid:
     ideal_cp_uncertainty: float = 0.0
     remarks: list[str] = field(default_factory=list)
     correlations: dict[str, Any] = field(default_factory=dict)
+    estimate: dict[str, Any] = field(default_factory=dict)
 
     @property
     def gas_constant(self) -> float:

@@ -10,11 +10,10 @@ from sf6eos.cli.run import lay_out
 from sf6eos.data.adding.archives import members
 from sf6eos.data.adding.collection import ALREADY_THERE, Collection, Find
 from sf6eos.data.adding.ledger_editing import add_entries
-from sf6eos.data.compounds import is_sf6
-from sf6eos.data.ledger import Dataset, read_ledger
+from sf6eos.data.compounds import KnownFluid, is_sf6, with_molar_mass
+from sf6eos.data.ledger import Dataset, look_alike_of, read_ledger
 from sf6eos.data.yaml_files import read_yaml
 from sf6eos.errors import InputError
-from sf6eos.fluid import Fluid
 from sf6eos.settings.config import read_configs
 from sf6eos.settings.records import Config
 from sf6eos.words import counted
@@ -31,8 +30,10 @@ def _ledger_of(folder: Path, config: Config) -> Path:
     return ledger
 
 
-def _fluid_of(config: Config, entries: list[Dataset]) -> str | Fluid:
+def _fluid_of(config: Config, entries: list[Dataset]) -> KnownFluid:
     """As the run will know it, so that both find the same values usable."""
+    if look_alike_of(entries):  # what is being added may be what its estimate still lacks
+        return with_molar_mass(config.fluid, config.constants["molar_mass_g_mol"])
     if is_sf6(config.fluid) or not any(entry.is_reference for entry in entries):
         return config.fluid
     from sf6eos.reference.description import describe
@@ -98,7 +99,7 @@ def add_data(
 
 def add(options: Namespace) -> int:
     if options.fluid:
-        lay_out(options.folder, options.fluid, with_data=True)
+        lay_out(options.folder, options.fluid)
     elif not (options.folder / "config" / "config.yaml").is_file():
         raise InputError(
             f"{options.folder} is no project: it has no config/config.yaml. To start one there, "

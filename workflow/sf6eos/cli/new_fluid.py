@@ -1,20 +1,27 @@
 """The config and the ledger with which a run for another fluid starts."""
 
 import json
+import sys
 from pathlib import Path
 
-from sf6eos.data.compounds import coolprop_compound, molar_mass
+from sf6eos.data.compounds import catalogue_entry, coolprop_compound, molar_mass
 from sf6eos.errors import InputError
+from sf6eos.fluid import FluidRange
 from sf6eos.locations import resource
+from sf6eos.reference.constants import MEANINGS, NEEDED, looked_up
 from sf6eos.reference.description import describe
+from sf6eos.reference.estimate import estimated_range
+from sf6eos.reference.ideal_cp import looked_up_cp
 
 _REFERENCE = """reference:  # no file: calculated by CoolProp over the range, and fitted as a prior
   kind: reference
   origin: calculated
 """
-_NO_REFERENCE = (
-    "# CoolProp has no reference for this fluid: the run ends after the coexistence fit.\n"
-)
+_ESTIMATE = """reference:  # no file: an estimate from a fluid that CoolProp has, fitted as a prior
+  kind: reference
+  origin: calculated
+  like: auto  # or the name of that fluid
+"""
 
 
 def _write(target: Path, template: str, **fields: str) -> None:
@@ -26,20 +33,46 @@ def _write(target: Path, template: str, **fields: str) -> None:
         target.write_text(text, encoding="utf-8")
 
 
-def write_starter_files(folder: Path, name: str, with_data: bool = False) -> None:
-    ledger, limits = folder / "raw_data" / "datasets.yaml", "{}"
-    if has_reference := coolprop_compound(name) is not None:
-        own = describe(name).range
-        temperatures = f"T_min_K: {own.T_min_K:.8g}, T_max_K: {own.T_max_K:g}"
-        limits = f"{{{temperatures}, p_max_MPa: {own.p_max_Pa / 1e6:g}}}"
-    elif molar_mass(name) is None:
-        raise InputError(f"{name!r} is neither a pure fluid of CoolProp nor a chemical formula")
-    is_new = not ledger.exists()
-    quoted = name if name.isalnum() and len(name) > 2 else json.dumps(name)  # NO is false in YAML
-    _write(folder / "config" / "config.yaml", "starter_config.yaml", fluid=quoted, range=limits)
-    _write(ledger, "starter_ledger.yaml", entry=_REFERENCE if has_reference else _NO_REFERENCE)
-    if is_new and not (has_reference or with_data):
+def _range_text(own: FluidRange) -> str:
+    temperatures = f"T_min_K: {own.T_min_K!r}, T_max_K: {own.T_max_K:g}"
+    return f"{{{temperatures}, p_max_MPa: {own.p_max_Pa / 1e6:g}}}"
+
+
+def _estimate_fields(name: str) -> dict[str, str]:
+    """The range, and each constant with its source."""
+    entry = catalogue_entry(name)
+    if entry is None and molar_mass(name) is None:
         raise InputError(
-            f"CoolProp has no reference for {name}, so a run ends after the coexistence fit. Add "
-            f"saturated densities to {ledger}, and run again"
+            f"neither CoolProp nor chemicals knows {name!r}. Check the spelling, or give the "
+            "fluid's CAS number or its formula"
         )
+    known, cp = looked_up(name), looked_up_cp(name)
+    said = [f"CoolProp has no equation for {name}, so its prior is an estimate."]
+    if entry:
+        said.append(f"It is taken to be {entry.common_name} (CAS {entry.CASs}).")
+    print("sf6eos:", *said, file=sys.stderr)
+    lines = [*(f"# {sentence}" for sentence in said), "constants:"]
+    for key, meaning in MEANINGS.items():
+        if key in known:
+            lines.append(f"  {key}: {known[key].value!r}  # {known[key].source}")
+        else:
+            lines.append(
+                f"  {key}: null  # {'NEEDED' if key in NEEDED else 'not known'}: {meaning}"
+            )
+    source = cp.source if cp else "NEEDED"
+    lines.append(f"# The ideal gas's cp: {source}. A ledger entry of the kind ideal_gas gives it.")
+    has_range = known.keys() >= {"Tc_K", "pc_MPa"}
+    limits = _range_text(estimated_range(known, {})) if has_range else "{}"
+    return {"range": limits, "constants": "\n".join(["", *lines, ""])}
+
+
+def write_starter_files(folder: Path, name: str) -> None:
+    if has_reference := coolprop_compound(name) is not None:
+        fields = {"range": _range_text(describe(name).range), "constants": ""}
+    else:
+        fields = _estimate_fields(name)
+    is_plain = name.isalnum() and name[0].isalpha() and len(name) > 2  # NO is false in YAML
+    fields["fluid"] = name if is_plain else json.dumps(name)
+    _write(folder / "config" / "config.yaml", "starter_config.yaml", **fields)
+    entry = _REFERENCE if has_reference else _ESTIMATE
+    _write(folder / "raw_data" / "datasets.yaml", "starter_ledger.yaml", entry=entry)

@@ -27,11 +27,8 @@ def _copy(folder: Path, parts: tuple[str, ...]) -> None:
                 shutil.copyfile(source, target)
 
 
-def lay_out(folder: Path, fluid: str | None = None, with_data: bool = False) -> None:
-    """Write the config, the raw data, the profiles and a Snakefile, except where a file exists.
-
-    `with_data` says that data are about to be added, so that a fluid may start with none.
-    """
+def lay_out(folder: Path, fluid: str | None = None) -> None:
+    """Write the config, the raw data, the profiles and a Snakefile, except where a file exists."""
     config = folder / "config" / "config.yaml"
     if config.exists():
         wanted, fluid = fluid, configured_fluid(config)
@@ -44,7 +41,7 @@ def lay_out(folder: Path, fluid: str | None = None, with_data: bool = False) -> 
     elif not config.exists():
         from sf6eos.cli.new_fluid import write_starter_files
 
-        write_starter_files(folder, fluid, with_data)
+        write_starter_files(folder, fluid)
     _copy(folder, ("profiles/default", "profiles/slurm"))
     if not os.path.lexists(folder / "Snakefile"):
         shutil.copyfile(resource("starter.smk"), folder / "Snakefile")
@@ -78,7 +75,7 @@ def run(options: Namespace) -> int:
     rest = options.snakemake[1:] if options.snakemake[:1] == ["--"] else options.snakemake
     known, extra = own.parse_known_args(rest)
     data, targets = _data_and_targets(known.data)
-    lay_out(options.folder, known.fluid, with_data=bool(data))
+    lay_out(options.folder, known.fluid)
     if data:
         from sf6eos.cli.add import add_data
 

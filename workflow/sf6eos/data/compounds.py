@@ -3,9 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
+from sf6eos.data.catalogues import entries_with_formula, entry_named
+from sf6eos.errors import InputError
 from sf6eos.fluid import MOLAR_MASS, SF6, Fluid
 
 _SF6_NAMES = {"sf6", "f6s", "sulfur hexafluoride", "sulphur hexafluoride", "sulfurhexafluoride"}
@@ -67,6 +70,14 @@ class Compound:
         names = _plain([fluid.name, *fluid.identifiers])
         return cls(fluid.name, fluid.formula, fluid.molar_mass_kg_mol, names)
 
+    @classmethod
+    def of_entry(cls, entry: Any) -> "Compound":
+        """One of `chemicals`."""
+        # Its synonyms include the CAS numbers of related compounds.
+        synonyms = [n for n in _plain(entry.synonyms) if not any(p.fullmatch(n) for p in _DECISIVE)]
+        others = [entry.iupac_name, entry.CASs, entry.InChI_key, *synonyms]
+        return cls.known_as(entry.common_name, entry.formula, others)
+
     def contradicts(self, other: "Compound") -> bool:
         mine, theirs = _composition(self.formula), _composition(other.formula)
         if mine and theirs and mine != theirs:
@@ -86,6 +97,10 @@ class Compound:
         return self.shares_a_name(other) or (both_have_formulas and not self.contradicts(other))
 
 
+# As much as is known of it: a name, what it is, or a whole description.
+KnownFluid = str | Compound | Fluid
+
+
 @cache
 def coolprop_compound(name: str) -> Compound | None:
     """None unless CoolProp has a pure fluid of this name, in any letter case."""
@@ -103,15 +118,39 @@ def coolprop_compound(name: str) -> Compound | None:
     return None
 
 
+def catalogue_entry(name: str) -> Any:
+    """The compound of `chemicals` with this name, CAS number or formula; None if there is none."""
+    if molar_mass(name) is None:
+        return entry_named(name)
+    isomers = entries_with_formula(name)
+    if len(isomers) > 1:
+        choices = "; ".join(sorted(f"{own.common_name} ({own.CASs})" for own in isomers))
+        raise InputError(f"{name} has isomers. Choose one by its name or CAS number: {choices}")
+    return next(iter(isomers), None)
+
+
 @cache
 def identify(name: str) -> Compound:
-    """SF6, a formula or a CoolProp name. Of any other name, only that name is known."""
+    """SF6, a formula, or a name that CoolProp or `chemicals` knows. Of any other name, only that
+    name is known."""
     if is_sf6(name):
         return Compound.of(SF6)
     if molar_mass(name):
         return Compound.known_as(name, name, [])
-    return coolprop_compound(name) or Compound.known_as(name, None, [])
+    if compound := coolprop_compound(name):
+        return compound
+    if entry := entry_named(name):
+        own = Compound.of_entry(entry)
+        return Compound.known_as(name, own.formula, own.identifiers)
+    return Compound.known_as(name, None, [])
 
 
-def compound_of(fluid: str | Fluid) -> Compound:
-    return Compound.of(fluid) if isinstance(fluid, Fluid) else identify(fluid)
+def with_molar_mass(name: str, grams: float | None) -> Compound:
+    """The compound of this name, with the config's molar mass if that gives one."""
+    return replace(identify(name), molar_mass=grams / 1e3) if grams else identify(name)
+
+
+def compound_of(fluid: KnownFluid) -> Compound:
+    if isinstance(fluid, str):
+        return identify(fluid)
+    return Compound.of(fluid) if isinstance(fluid, Fluid) else fluid

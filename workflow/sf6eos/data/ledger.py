@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from sf6eos.data.files import read_bytes
 from sf6eos.data.yaml_files import Settings, read_yaml, validate
 from sf6eos.errors import InputError
 
 # With fewer measured sets, a choice made by leaving some out would be noise.
 FEWEST_SETS = 5
+_MEASURABLE_CONSTANTS = ("Tc_K", "pc_MPa", "acentric_factor")
 
 
 @dataclass
@@ -36,6 +38,7 @@ class Dataset:
     ambient_pressure: str | None = None
     constants: Settings = field(default_factory=dict)
     trusted: bool = False
+    like: str | None = None
 
     @property
     def is_reference(self) -> bool:
@@ -91,10 +94,34 @@ def read_ledger(path: Path, check_files: bool = True) -> list[Dataset]:
                 raise InputError(f"{path}: {dataset.name} and {retired} replace each other")
             datasets[retired].role = "compare"
             datasets[retired].replaced_by.append(dataset.name)
+    if len({dataset.like for dataset in datasets.values() if dataset.is_reference}) > 1:
+        raise InputError(f"{path}: the entries of the kind reference differ in `like`; keep one")
     for dataset in datasets.values():
         if check_files and not (dataset.is_reference or dataset.path.is_file()):
             raise InputError(f"{path}, {dataset.name}.file: {dataset.path} does not exist")
     return list(datasets.values())
+
+
+def look_alike_of(datasets: list[Dataset]) -> str | None:
+    """ "auto" or a fluid of CoolProp, if the prior is an estimate."""
+    return next((dataset.like for dataset in datasets if dataset.like), None)
+
+
+def read_for_estimate(datasets: list[Dataset], constants: Settings) -> list[Dataset]:
+    """The entries from which an estimate takes its ideal gas, and the constants that the config
+    leaves open. A change of one of them needs a new search for terms, so they are few."""
+    if not look_alike_of(datasets):
+        return []
+    fitted = [d for d in datasets if d.role == "fit" and not d.is_reference]
+    if any(constants[key] is None for key in _MEASURABLE_CONSTANTS):
+        return fitted
+
+    def has_ideal_gas(record: Dataset) -> bool:
+        # Without the zero bytes of UTF-16.
+        content = read_bytes(record.path) if record.path.is_file() else b""
+        return b"Ideal gas" in content.replace(b"\0", b"")
+
+    return [d for d in fitted if d.kind == "ideal_gas" or (d.is_archived and has_ideal_gas(d))]
 
 
 def can_cross_validate(datasets: list[Dataset]) -> bool:

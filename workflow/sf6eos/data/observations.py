@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from sf6eos.data import compounds
+from sf6eos.data.compounds import KnownFluid
 from sf6eos.data.ledger import Dataset, ledger_value
 from sf6eos.data.plausibility import Plausibility
 from sf6eos.data.quantities import CRITICAL, QUANTITIES, in_words
@@ -161,7 +162,7 @@ def _missing_temperature(dataset: Dataset, reading: Reading, record: Record) -> 
 
 
 def _read(
-    dataset: Dataset, fluid: str | Fluid | None, reference: pd.DataFrame | None, lenient: bool
+    dataset: Dataset, fluid: KnownFluid | None, reference: pd.DataFrame | None, lenient: bool
 ) -> Reading:
     if dataset.is_reference:
         if reference is None or not isinstance(fluid, Fluid):
@@ -208,7 +209,7 @@ def _sound_records(
 
 
 def observations_of(
-    dataset: Dataset, reading: Reading, fluid: str | Fluid | None, lenient: bool
+    dataset: Dataset, reading: Reading, fluid: KnownFluid | None, lenient: bool
 ) -> pd.DataFrame:
     """The checked values of a reading, with the entry's uncertainties and exclusions."""
     stated = {} if dataset.is_reference else _ledger_uncertainties(dataset, reading.molar_mass)
@@ -237,7 +238,7 @@ def observations_of(
 
 def read_dataset(
     dataset: Dataset,
-    fluid: str | Fluid | None,
+    fluid: KnownFluid | None,
     reference: pd.DataFrame | None = None,
     lenient: bool = False,
 ) -> tuple[pd.DataFrame, Reading]:
@@ -251,7 +252,7 @@ def read_dataset(
 
 
 def _read_or_set_aside(
-    dataset: Dataset, fluid: str | Fluid, reference: pd.DataFrame | None
+    dataset: Dataset, fluid: KnownFluid, reference: pd.DataFrame | None
 ) -> tuple[pd.DataFrame, Reading]:
     """An archived record never stops a run."""
     try:
@@ -269,13 +270,15 @@ def _labelled(frame: pd.DataFrame, dataset: Dataset, file: str) -> pd.DataFrame:
     frame = frame.assign(
         dataset=dataset.name, file=file, origin=origin, role=dataset.role, shared_fraction=shared
     )
-    frame = frame.assign(trusted=dataset.trusted, archived=dataset.is_archived)
+    frame = frame.assign(
+        trusted=dataset.trusted, archived=dataset.is_archived, estimated=bool(dataset.like)
+    )
     first = ["dataset", "file", "row", "origin", "role"]
     return frame[[*first, *frame.columns.drop(first)]].astype({"shared_fraction": float})
 
 
 def ingest(
-    datasets: list[Dataset], fluid: str | Fluid, reference: pd.DataFrame | None = None
+    datasets: list[Dataset], fluid: KnownFluid, reference: pd.DataFrame | None = None
 ) -> Ingested:
     frames, summaries, notes = [], [], []
     for dataset in datasets:
@@ -295,10 +298,12 @@ def ingest(
             "replaced_by": ", ".join(dataset.replaced_by),
         }
         scale = dataset.temperature_scale or reading.temperature_scale or CURRENT
-        title = dataset.title or dataset.name.replace("_", " ")
-        summaries.append(
-            described | _cell_geometry(dataset) | {"temperature_scale": scale, "title": title}
+        like = fluid.estimate["like"] if dataset.like and isinstance(fluid, Fluid) else ""
+        title = dataset.title or (
+            f"estimate from {like}" if like else dataset.name.replace("_", " ")
         )
+        more = {"temperature_scale": scale, "title": title, "like": like}
+        summaries.append(described | _cell_geometry(dataset) | more)
     note_types = {"dataset": "str", "file": "str", "row": "int64", "note": "str"}
     observations = pd.concat(frames, ignore_index=True)
     return Ingested(

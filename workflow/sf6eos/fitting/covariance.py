@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sf6eos.arrays import Array
+from sf6eos.fitting.voters import Voters
 from sf6eos.fitting.votes import Tally
 from sf6eos.fitting.weighting import LEAST_INDEPENDENT
 
@@ -59,13 +60,14 @@ def covariance_factor(fit: WeightedFit, groups: list[Array], base: Array, shared
 
 
 def tallied_covariance(
-    fit: WeightedFit, tally: Tally, groups: list[Array], base: Array, shared: Array
+    fit: WeightedFit, tally: Tally, voters: Voters, base: Array, shared: Array
 ) -> Array:
     """`covariance_factor` after a vote. The design of `fit` must be decorrelated.
 
     A group with modes has its shared errors in the curvature already.
     """
-    others = [groups[number] for number in np.flatnonzero(tally.variances == 0)]
+    without_modes = np.flatnonzero((tally.variances == 0) & ~voters.is_estimate)
+    others = [voters.groups[number] for number in without_modes]
     return covariance_factor(fit, others, base, shared * np.sqrt(tally.distrust))
 
 

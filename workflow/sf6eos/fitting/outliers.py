@@ -7,9 +7,8 @@ from sf6eos.arrays import Array
 from sf6eos.data.quantities import named
 from sf6eos.fitting.least_squares import prediction_variances, robust_scatter
 from sf6eos.fitting.results import OUTLIER, SET_FAR_OFF
-from sf6eos.fitting.voters import flag
 from sf6eos.fitting.votes import Outcome
-from sf6eos.fitting.weighting import FEWEST_FOR_A_SCALE, Weighting, groups_of
+from sf6eos.fitting.weighting import FEWEST_FOR_A_SCALE, Weighting, flag, groups_of
 
 # Setting a value aside can unmask another, but robust weights leave little masked.
 OUTLIER_ROUNDS = 4

@@ -16,7 +16,13 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from sf6eos.arrays import Array
-from sf6eos.fitting.weighting import LEAST_INDEPENDENT, groups_of, is_calculated, shared_fractions
+from sf6eos.fitting.weighting import (
+    LEAST_INDEPENDENT,
+    flag,
+    groups_of,
+    is_calculated,
+    shared_fractions,
+)
 
 MODES = 3
 # The size of a drift over a group's span, as a share of the size of its offset.
@@ -27,11 +33,6 @@ REACH = np.array([0.05, 0.3])
 _LONE_SHARE = 0.25
 # One other set can disagree with a group, but it takes two to outvote it.
 _FEWEST_TO_OUTVOTE = 2
-
-
-def flag(observations: pd.DataFrame, column: str) -> Array:
-    """A column of truth values that older artifacts, and tables made by hand, do not have."""
-    return observations.reindex(columns=[column])[column].eq(True).to_numpy(bool)
 
 
 def _standardised(values: Array) -> Array:
@@ -45,10 +46,17 @@ class Voters:
     """The groups of a table of observations. `places` has each row's T/Tc and rho/rho_c.
 
     `stated_share` is the part of each row's sigma that its source states; the fit's floors,
-    which make up the rest, are not shared.
+    which make up the rest, are not shared. If the prior is an estimate, `estimate_modes` has its
+    modes in sigma. All its groups share them, and they are booked to the first.
     """
 
-    def __init__(self, table: pd.DataFrame, places: Array, stated_share: Array) -> None:
+    def __init__(
+        self,
+        table: pd.DataFrame,
+        places: Array,
+        stated_share: Array,
+        estimate_modes: Array | None = None,
+    ) -> None:
         self.groups, is_measured = groups_of(table), ~is_calculated(table)
         self.group_of = np.zeros(len(table), np.intp)
         for number, rows in enumerate(self.groups):
@@ -60,8 +68,15 @@ class Voters:
         self.is_measured, self.is_trusted = is_measured[first], flag(table, "trusted")[first]
         shared = np.nan_to_num(shared_fractions(table) * stated_share).clip(0, 1) * is_measured
         self.independent = np.sqrt(np.maximum(1 - shared**2, LEAST_INDEPENDENT))
-        self._measured = np.flatnonzero(is_measured)
-        self._shapes = self._modes(table, shared)[self._measured]
+        shapes, owners, has_modes = self._modes(table, shared), self.group_of.copy(), is_measured
+        self.is_estimate = flag(table, "estimated")[first] & (estimate_modes is not None)
+        if estimate_modes is not None:
+            estimated = self.is_estimate[self.group_of]
+            shapes = np.pad(shapes, ((0, 0), (0, estimate_modes.shape[1] - MODES)))
+            shapes[estimated], owners[estimated] = estimate_modes[estimated], owners[estimated][0]
+            has_modes = is_measured | estimated
+        self._rows = np.flatnonzero(has_modes)
+        self._shapes, self._owners = shapes[self._rows], owners[self._rows]
         self._neighbours = self._find_neighbours(np.nan_to_num(places) / REACH)
 
     def _modes(self, table: pd.DataFrame, shared: Array) -> Array:
@@ -98,15 +113,17 @@ class Voters:
 
     def systematic_errors(self, weights: Array, variances: Array) -> "SystematicErrors":
         """For these weights of the rows, and variances of theta; 0 leaves a group no modes."""
-        group, shape = self.group_of[self._measured], (len(self._measured), MODES * len(variances))
-        columns = (MODES * group[:, None] + np.arange(MODES)).ravel()
-        layout = columns, np.arange(0, len(columns) + 1, MODES)
-        weighted = self._shapes * weights[self._measured, None]
-        gram = np.zeros((len(self.groups), MODES, MODES))
-        for i, j in np.ndindex(MODES, MODES):
-            gram[:, i, j] = np.bincount(group, weighted[:, i] * self._shapes[:, j], len(gram))
+        variances, width = np.where(self.is_estimate, 1.0, variances), self._shapes.shape[1]
+        columns = (width * self._owners[:, None] + np.arange(width)).ravel()
+        layout = columns, np.arange(0, len(columns) + 1, width)
+        shape = len(self._rows), width * len(variances)
+        weighted = self._shapes * weights[self._rows, None]
+        gram = np.zeros((len(self.groups), width, width))
+        for i, j in np.ndindex(width, width):
+            products = weighted[:, i] * self._shapes[:, j]
+            gram[:, i, j] = np.bincount(self._owners, products, len(gram))
         return SystematicErrors(
-            self._measured,
+            self._rows,
             sparse.csr_array((self._shapes.ravel(), *layout), shape),
             sparse.csr_array((weighted.ravel(), *layout), shape).T,
             gram * variances[:, None, None],
@@ -121,7 +138,7 @@ class SystematicErrors:
     Eliminating theta group by group keeps the cost linear in the number of values.
     """
 
-    rows: Array  # the measured ones, which are those of S
+    rows: Array  # those that have modes, which are those of S
     modes: sparse.csr_array  # S
     projection: sparse.csc_array  # S'W
     gram: Array  # v S'WS, by group
@@ -129,7 +146,7 @@ class SystematicErrors:
 
     def projected(self, columns: Array) -> Array:
         """S'W times the columns, by group and mode."""
-        return np.reshape(self.projection @ columns[self.rows], (len(self.gram), MODES, -1))
+        return np.reshape(self.projection @ columns[self.rows], (*self.gram.shape[:2], -1))
 
     def taken_off(self, columns: Array, amplitudes: Array) -> Array:
         """The columns, from which the modes with these amplitudes are subtracted in place."""
@@ -139,7 +156,7 @@ class SystematicErrors:
 
     def covariances(self) -> Array:
         """H = (S'WS + I/v)^-1, that of each group's theta for a given equation."""
-        return self.variances[:, None, None] * np.linalg.inv(np.eye(MODES) + self.gram)
+        return self.variances[:, None, None] * np.linalg.inv(np.eye(self.gram.shape[1]) + self.gram)
 
     def decorrelated(self, columns: Array) -> Array:
         """Residuals, or a design, changed so that plain weights W give the fit with modes.

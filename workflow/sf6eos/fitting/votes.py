@@ -187,7 +187,8 @@ class Ballot:
             )
             scatter = left - voted * level[voters.group_of]
             if learn:
-                size = np.square(theta).sum(axis=1) + np.trace(errors.covariances(), 0, 1, 2)
+                spread = np.trace(errors.covariances()[:, :MODES, :MODES], 0, 1, 2)
+                size = np.square(theta).sum(axis=1) + spread
                 heavy = (_DEGREES_OF_FREEDOM + size) / (_DEGREES_OF_FREEDOM + MODES)
                 variances = np.maximum(heavy, 1.0) * is_voted
             if np.abs(move - previous).max() < _SETTLED:

@@ -20,6 +20,14 @@ FEWEST_FOR_A_SCALE = 3
 _MOST_DISTRUST = 25.0
 # Of a value's variance. Without any, the covariance of a wholly shared error would be singular.
 LEAST_INDEPENDENT = 0.01
+# An estimate's values have this many times a reference's variance, besides their shared modes.
+# With much more, the equation wiggles between measurements.
+_ESTIMATE_VARIANCE = 10.0
+
+
+def flag(observations: pd.DataFrame, column: str) -> Array:
+    """A column of truth values that older artifacts, and tables made by hand, do not have."""
+    return observations.reindex(columns=[column])[column].eq(True).to_numpy(bool)
 
 
 def is_calculated(observations: pd.DataFrame) -> Array:
@@ -29,6 +37,16 @@ def is_calculated(observations: pd.DataFrame) -> Array:
 def prior_widening(calculated: int, parameters: int) -> float:
     """The factor on sigma with which the calculated values count as one for each parameter."""
     return max(1.0, float(np.sqrt(calculated / parameters)))
+
+
+def estimate_doubt(observations: pd.DataFrame) -> Array:
+    """The factor on each value's variance for being an estimate."""
+    return np.where(flag(observations, "estimated"), _ESTIMATE_VARIANCE, 1.0)
+
+
+def base_weights(observations: pd.DataFrame, widening: float) -> Array:
+    """Those that make the calculated values a prior; 1 for measurements."""
+    return np.where(is_calculated(observations), widening**-2, 1.0) / estimate_doubt(observations)
 
 
 def groups_of(observations: pd.DataFrame) -> list[Array]:

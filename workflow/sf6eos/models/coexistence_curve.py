@@ -14,6 +14,10 @@ _WEGNER = 0.5
 HEADLINE = ("Tc", "rho_c", "alpha", "beta")
 
 
+# The form is an expansion about Tc, and is not fitted beyond this tau.
+FARTHEST_TAU = 0.4
+
+
 def exponents(form: str, alpha: float, beta: float) -> dict[str, float]:
     """The power of tau that goes with each amplitude: Bs in f_s, Bd in f_d.
 

@@ -47,8 +47,9 @@ def relative(path: str | Path) -> str:
 def no_reference(fluid: str) -> str:
     return (
         f"the ledger has no reference for {fluid}, so its ideal gas and range are not known, and "
-        "the run ends after the coexistence fit. If CoolProp has the fluid, add to the ledger: "
-        "reference: {kind: reference, origin: calculated}"
+        "the run ends after the coexistence fit. To go on, add to the ledger "
+        "reference: {kind: reference, origin: calculated}, with like: auto if CoolProp does not "
+        "have the fluid"
     )
 
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from sf6eos.data.ledger import prior_of, read_ledger
+from sf6eos.data.ledger import look_alike_of, prior_of, read_for_estimate, read_ledger
 from sf6eos.data.yaml_files import Settings
 from sf6eos.settings.axes import GRID_TABLES
 
@@ -11,7 +11,7 @@ _COEXISTENCE = ("fluid", "binodal", "outlier_limit")
 _UNIFIED = ("fluid", "range", "unified", "outlier_limit")
 _WORDS_ONLY = ("name", "title", "citation", "stands_in_for")
 _KEYS = {
-    "calculate_reference": ("fluid", "range"),
+    "calculate_reference": ("fluid", "range", "ledger", "constants"),
     "evaluate_reference": ("fluid", "range"),
     "ingest_observations": ("fluid", "range", "ledger"),
     "convert_meniscus": ("meniscus", *_COEXISTENCE),
@@ -47,6 +47,8 @@ def rule_settings(rule: str, config: Settings, project: Path = Path()) -> Settin
             "fluid": config["fluid"],
             "outlier_limit": config["outlier_limit"],
         } | more
+    if rule == "export_coolprop":
+        return {"zero": config["tables"]["zero"]}
     if rule == "write_manifest":
         return {"csv": config["tables"]["csv"]}
 
@@ -56,11 +58,17 @@ def rule_settings(rule: str, config: Settings, project: Path = Path()) -> Settin
     chosen = {key: config[key] for key in _KEYS.get(rule, ())}
     if "ledger" in chosen:
         chosen["ledger"] = relative(chosen["ledger"])
-    if rule == "ingest_prior":  # the ledger is not its input, or each new paper would rerun it
+    # The ledger is no input of these two, or each new paper would rerun them, and the search.
+    if rule in ("ingest_prior", "calculate_reference"):
+        ledger = read_ledger(project / config["ledger"], check_files=False)
+        entries = prior_of(ledger)
+        if rule == "calculate_reference":
+            chosen["like"] = look_alike_of(ledger)
+            entries = read_for_estimate(ledger, config["constants"])
         chosen["entries"] = {
             entry.name: {key: value for key, value in vars(entry).items() if key not in _WORDS_ONLY}
             | {"path": relative(os.path.relpath(entry.path, project))}
-            for entry in prior_of(read_ledger(project / config["ledger"], check_files=False))
+            for entry in entries
         }
     if "unified" in chosen:
         terms = None if "search" in chosen else relative(config["unified"]["terms"])

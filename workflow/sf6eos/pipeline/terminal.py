@@ -17,6 +17,7 @@ _PRODUCTS = {
     "Tables": "tables",
     "Report": "report/index.html",
     "Tables to print": "report/tables.html",
+    "For CoolProp": "export/coolprop.json",
     "Terms found": "search/terms.csv",
 }
 
@@ -83,6 +84,9 @@ def summary(results: Path, start: float, shown_from: Path, early_end: str = "") 
         return path.exists() and ((is_whole and not early_end) or path.stat().st_mtime >= start)
 
     products = {"Coexistence fit": "fits/binodal"} if early_end else _PRODUCTS
+    status = results / "export" / "status.parquet"
+    if status.exists() and not _rows(status)[0]["exported"]:
+        products = {label: name for label, name in products.items() if label != "For CoolProp"}
     for label, name in products.items():
         if is_current(results / name):
             lines.append(

@@ -100,7 +100,7 @@ class Equation:
         self.model, self.zero, self.source = model, zero, source
         self.covariance_factor = covariance_factor
         self.solver = StateSolver(model, model.fluid.range)
-        self._offsets: dict[str, float] = {}
+        self.offsets: dict[str, float] = {}  # by column: the chosen zero less the model's own
         self._fast: dict[tuple[bool, ...], _Method] = {}
         if zero == "IIR":
             liquid = self.saturation(T=_IIR_T).iloc[0]
@@ -113,7 +113,7 @@ class Equation:
                 float(200e3 - liquid.liquid_h_J_kg),
                 float(1e3 - liquid.liquid_s_J_kgK),
             )
-            self._offsets = {"u_J_kg": energy, "h_J_kg": energy, "s_J_kgK": entropy}
+            self.offsets = {"u_J_kg": energy, "h_J_kg": energy, "s_J_kgK": entropy}
 
     def __repr__(self) -> str:
         return f"<{self.fluid.name} equation of state from {self.source}>"
@@ -137,7 +137,7 @@ class Equation:
         column = INPUT_COLUMNS[name]
         if basis == "molar":
             values = values / self.fluid.molar_mass_kg_mol ** molar_column(column)[1]
-        return values - self._offsets[column] if column in self._offsets else values
+        return values - self.offsets[column] if column in self.offsets else values
 
     def _options(
         self, state: dict[str, Array], transport: bool, derivatives: bool
@@ -152,9 +152,9 @@ class Equation:
         self, columns: dict[str, Any], given: dict[str, Any], basis: str
     ) -> dict[str, Any]:
         """On the user's zero and basis, with the inputs exactly as they came."""
-        for name in columns.keys() if self._offsets else ():
-            if (plain := name.removeprefix("liquid_").removeprefix("vapour_")) in self._offsets:
-                columns[name] = columns[name] + self._offsets[plain]
+        for name in columns.keys() if self.offsets else ():
+            if (plain := name.removeprefix("liquid_").removeprefix("vapour_")) in self.offsets:
+                columns[name] = columns[name] + self.offsets[plain]
         if basis == "molar":
             columns = on_molar_basis(columns, self.fluid.molar_mass_kg_mol)
         for name, values in given.items():
@@ -263,7 +263,7 @@ class Equation:
         numbers = [float(x) for x in inputs if type(x) in _NUMBERS]
         if method and len(numbers) == 2 and not options and basis in ("mass", "molar"):
             try:
-                if transport or derivatives or self._offsets or basis == "molar":
+                if transport or derivatives or self.offsets or basis == "molar":
                     return self._at_with_options(
                         method, dict(zip(pair, numbers, strict=True)), transport, derivatives, basis
                     )

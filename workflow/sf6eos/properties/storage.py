@@ -41,9 +41,10 @@ def load_fit(folder: Path, zero: str = "GW", label: str | None = None) -> Equati
         form, values["Tc"], values["rho_c"], values["B0"], coefficients, values.get("a"), fluid
     )
     counts = metadata["observations"]
+    estimate = f"; the prior is an estimate from {fluid.estimate['like']}" if fluid.estimate else ""
     source = (
         f"{label or folder} ({metadata['self_sha256'][:8]}; {counts['measured']} measured and "
-        f"{counts['calculated']} calculated observations)"
+        f"{counts['calculated']} calculated observations{estimate})"
     )
     return Equation(model, covariance.drop(columns="name").to_numpy(), zero, source)
 

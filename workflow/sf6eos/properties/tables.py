@@ -103,4 +103,5 @@ def table_metadata(eos: Equation) -> dict[str, Any]:
     return zero_metadata(eos.zero) | {
         "fluid_name": eos.fluid.name,
         "published_correlations": sources,
+        "estimated_from": eos.fluid.estimate.get("like"),
     }

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from CoolProp import CoolProp
 
+from sf6eos.arrays import Array
 from sf6eos.data.compounds import coolprop_compound, is_sf6
 from sf6eos.errors import InputError
 from sf6eos.fluid import SF6, Fluid, FluidRange, Reference
@@ -31,8 +32,8 @@ _DILUTE_KG_M3 = 1e-6
 def coolprop_state(name: str) -> Any:
     if (compound := coolprop_compound(name)) is None:
         raise InputError(
-            f"CoolProp has no pure fluid {name!r}, so it has no reference. Without the ledger's "
-            "entry of the kind reference, the run ends after the coexistence fit"
+            f"CoolProp has no pure fluid {name!r}, so it has no reference equation. To estimate "
+            "one, add `like: auto` to the ledger's entry of the kind reference"
         )
     return CoolProp.AbstractState("HEOS", compound.name)
 
@@ -78,14 +79,33 @@ def _melting_line(state: Any, highest: float) -> dict[str, list[float]]:
     return {"T_K": T_K, "p_Pa": p_Pa} if len(nodes) > 1 else {}
 
 
-def _default_range(state: Any) -> FluidRange:
-    Tc, triple = state.T_critical(), state.Ttriple()
+def default_range(
+    Tc: float, pc: float, triple_T: float, triple_p: float, prior_from: float
+) -> FluidRange:
     digits = 0 if Tc > 100 else 1
-    coldest = max(triple, round(_COLDEST * Tc, digits))
-    highest = float(f"{_HIGHEST * state.p_critical():.2g}")
-    return FluidRange(
-        coldest, round(_HOTTEST * Tc, digits), highest, triple, state.p_triple(), {}, {}
-    )
+    coldest = max(triple_T, prior_from, round(_COLDEST * Tc, digits))
+    hottest, highest = round(_HOTTEST * Tc, digits), float(f"{_HIGHEST * pc:.2g}")
+    return FluidRange(coldest, hottest, highest, triple_T, triple_p, {}, {}, prior_from)
+
+
+def ideal_gas_temperatures(limits: FluidRange) -> Array:
+    """Over the range, and on to where h and s are zero."""
+    return np.geomspace(min(limits.T_min_K, ZERO_T), max(limits.T_max_K, ZERO_T), 120)
+
+
+def ideal_cp(state: Any, T: Array) -> Array:
+    """Over R."""
+    found = []
+    for value in T:
+        state.update(CoolProp.DmassT_INPUTS, _DILUTE_KG_M3, value)
+        found.append(state.cp0molar() / state.gas_constant())
+    return np.array(found)
+
+
+def melting_remarks(limits: FluidRange) -> Iterator[str]:
+    # Melting lines rise by about a tenth of the triple temperature within the default range.
+    if not limits.melting and limits.T_min_K < 1.1 * limits.triple_T_K:
+        yield "No melting line is known for this fluid: cold, compressed states may be solid."
 
 
 def _remarks(state: Any, limits: FluidRange) -> Iterator[str]:
@@ -95,9 +115,7 @@ def _remarks(state: Any, limits: FluidRange) -> Iterator[str]:
             f"of the reference equation, {state.Tmax():g} K and {state.pmax() / 1e6:g} MPa: beyond "
             "it the reference is extrapolated."
         )
-    # Melting lines rise by about a tenth of the triple temperature within the default range.
-    if not limits.melting and limits.T_min_K < 1.1 * limits.triple_T_K:
-        yield "CoolProp has no melting line for this fluid: cold, compressed states may be solid."
+    yield from melting_remarks(limits)
 
 
 def describe(name: str, wanted: dict[str, float | None] | None = None) -> Fluid:
@@ -110,12 +128,10 @@ def describe(name: str, wanted: dict[str, float | None] | None = None) -> Fluid:
     R = state.gas_constant() / state.molar_mass()
     source = f"the equation {CoolProp.get_BibTeXKey(compound.name, 'EOS')}"
     reference = Reference("reference", source, Tc, rho_c, pc)
-    limits = _default_range(state).within(wanted or {}, reference)
+    limits = default_range(Tc, pc, state.Ttriple(), state.p_triple(), 0.0)
+    limits = limits.within(wanted or {}, reference)
     limits = replace(limits, melting=_melting_line(state, limits.p_max_Pa))
-    T, cp = np.geomspace(min(limits.T_min_K, ZERO_T), max(limits.T_max_K, ZERO_T), 120), []
-    for value in T:
-        state.update(CoolProp.DmassT_INPUTS, _DILUTE_KG_M3, value)
-        cp.append(state.cp0mass() / R)
+    T = ideal_gas_temperatures(limits)
     return Fluid(
         name=name,
         formula=compound.formula or name,
@@ -124,7 +140,7 @@ def describe(name: str, wanted: dict[str, float | None] | None = None) -> Fluid:
         molar_gas_constant_J_molK=state.gas_constant(),
         range=limits,
         reference=reference,
-        ideal_gas=fit_ideal_gas(T, np.array(cp), R, Tc, rho_c, f"fitted to {source}"),
+        ideal_gas=fit_ideal_gas(T, ideal_cp(state, T), R, Tc, rho_c, f"fitted to {source}"),
         nominal_Zc=round(pc / (rho_c * R * Tc), 4),
         gamma_plus=gamma_plus(state),
         remarks=list(_remarks(state, limits)),

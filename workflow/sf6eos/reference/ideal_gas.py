@@ -17,7 +17,8 @@ _TERM_COUNTS, _GOOD, _TOLERABLE = (0, 3, 5, 8), 2e-5, 5e-4
 _RIDGE = 1e-7
 
 
-def _einstein_columns(y: Array, temperatures: Array) -> Array:
+def einstein_columns(y: Array, temperatures: Array) -> Array:
+    """A constant, and the cp/R of a vibration at each Einstein temperature times y."""
     x = np.outer(y, temperatures)
     return np.column_stack([np.ones(len(y)), x * x * np.exp(-x) / np.expm1(-x) ** 2])
 
@@ -26,7 +27,7 @@ def _best_terms(y: Array, cp: Array, count: int) -> tuple[Array, Array, float]:
     """The reduced Einstein temperatures, the weights of cp/R, and the largest relative miss."""
 
     def solve(logarithms: Array) -> tuple[Array, Array]:
-        design = _einstein_columns(y, np.exp(logarithms)) / cp[:, None]
+        design = einstein_columns(y, np.exp(logarithms)) / cp[:, None]
         ridged = np.vstack([design, _RIDGE * np.eye(count + 1)[1:]])
         target = np.append(np.ones(len(y)), np.zeros(count))
         weights = np.linalg.lstsq(ridged, target)[0]

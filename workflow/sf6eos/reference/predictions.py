@@ -9,7 +9,9 @@ from CoolProp.CoolProp import PropsSI
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES, Place
+from sf6eos.fluid import Fluid
 from sf6eos.reference.description import coolprop_state
+from sf6eos.reference.prior import prior_state
 
 # CoolProp gives the virial coefficients only at a state, so this stands for zero density.
 DILUTE_KG_M3 = 1e-6
@@ -36,9 +38,10 @@ def _inputs(fluid: str, row: Any) -> list[tuple[Any, ...]]:
     return [(*T, side, row.p_Pa) for side in sides]
 
 
-def reference_predictions(fluid: str, observations: pd.DataFrame) -> Array:
+def reference_predictions(fluid: str | Fluid, observations: pd.DataFrame) -> Array:
     """Calculated by CoolProp, on the branch nearer the observed value; NaN where it has none."""
-    name, predicted = coolprop_state(fluid).name(), []
+    state = prior_state(fluid) if isinstance(fluid, Fluid) else coolprop_state(fluid)
+    name, predicted = state.name(), []
     for row in observations.itertuples():
         found = []
         with suppress(ValueError):

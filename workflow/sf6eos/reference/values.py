@@ -9,7 +9,7 @@ from CoolProp import CoolProp
 
 from sf6eos.arrays import Array
 from sf6eos.fluid import Fluid
-from sf6eos.reference.description import coolprop_state
+from sf6eos.reference.prior import prior_state
 
 # All in units of Tc, pc and rho_c. Isotherms are half as far apart up to the second of these.
 _ISOTHERM_STEP, _DENSE_ISOTHERMS_TO = 0.044, 1.08
@@ -71,7 +71,7 @@ def _inputs(state: Any, fluid: Fluid) -> Iterator[tuple[int, float, float]]:
 
 def single_phase_values(fluid: Fluid, inputs: Iterator[tuple[int, float, float]]) -> pd.DataFrame:
     """The stable fluid states among these; null where the reference has none."""
-    state, rows = coolprop_state(fluid.name), []
+    state, rows, nulls = prior_state(fluid), [], [np.nan] * (len(_COLUMNS) - 1)
     for pair, other, T in inputs:
         try:
             state.update(pair, other, T)
@@ -79,15 +79,15 @@ def single_phase_values(fluid: Fluid, inputs: Iterator[tuple[int, float, float]]
             p = other if pair == CoolProp.PT_INPUTS else state.p()
             is_fluid = state.phase() != CoolProp.iphase_twophase and min(caloric) > 0
             in_range = p <= fluid.range.highest_pressure(np.array(T))
-            rows.append((T, p, state.rhomass(), *caloric) if is_fluid and in_range else (T,))
+            rows.append((T, p, state.rhomass(), *caloric) if is_fluid and in_range else (T, *nulls))
         except ValueError:
-            rows.append((T,))
-    return pd.DataFrame(rows).reindex(columns=range(len(_COLUMNS))).set_axis(_COLUMNS, axis=1)
+            rows.append((T, *nulls))
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def saturation_values(fluid: Fluid, T: Array) -> pd.DataFrame:
     """Null where the reference's solver fails, as it may within a millikelvin of Tc."""
-    state, rows = coolprop_state(fluid.name), []
+    state, rows = prior_state(fluid), []
     for value in T:
         try:
             rows.append((value, *_saturated(state, value)))
@@ -99,7 +99,7 @@ def saturation_values(fluid: Fluid, T: Array) -> pd.DataFrame:
 def reference_values(fluid: Fluid) -> pd.DataFrame:
     """One row a state, as `sf6eos.data.reference_values` reads them."""
     point, coldest = fluid.reference, fluid.range.coldest_liquid_K
-    single = single_phase_values(fluid, _inputs(coolprop_state(fluid.name), fluid)).dropna()
+    single = single_phase_values(fluid, _inputs(prior_state(fluid), fluid)).dropna()
     tau, D = single.T_K / point.T_K - 1, single.rho_kg_m3 / point.rho_kg_m3 - 1
     closeness = np.exp(-tau.abs() / _WIDE_TAU - (D / _WIDE_D) ** 2)
     near = point.T_K * (1 - np.array(_SATURATION_TAU))

@@ -38,15 +38,29 @@ def _changed(chapter: Chapter, entry: dict[str, Any]) -> Chapter:
     return chapter._replace(**given)
 
 
+def _about_an_estimate(chapter: Chapter) -> Chapter:
+    def reworded(text: str) -> str:
+        return text.replace("the reference", "the estimate")
+
+    items = tuple(item._replace(title=reworded(item.title)) for item in chapter.items)
+    return chapter._replace(introduction=reworded(chapter.introduction), items=items)
+
+
 _TEXT = yaml.safe_load(resource("chapters.yaml").read_text(encoding="utf-8"))
-CHAPTERS = {name: _changed(Chapter("", "", (), ()), own) for name, own in _TEXT["SF6"].items()}
+_BLANK = Chapter("", "", (), ())
+CHAPTERS = {name: _changed(_BLANK, own) for name, own in _TEXT["SF6"].items()}
 _OTHER_FLUIDS = {name: _changed(CHAPTERS[name], own) for name, own in _TEXT["other fluids"].items()}
+_ESTIMATES = {
+    name: _changed(_about_an_estimate(chapter), _TEXT["estimates"].get(name, {}))
+    for name, chapter in ({"estimate": _BLANK} | _OTHER_FLUIDS).items()
+}
 
 
-def chapters_for(is_sf6: bool) -> dict[str, Chapter]:
-    return CHAPTERS if is_sf6 else _OTHER_FLUIDS
+def chapters_for(is_sf6: bool, is_estimate: bool = False) -> dict[str, Chapter]:
+    return CHAPTERS if is_sf6 else _ESTIMATES if is_estimate else _OTHER_FLUIDS
 
 
 def chapter_modules(name: str) -> list[str]:
-    home = f"sf6eos.{CHAPTERS[name].home or f'report.chapters.{name}'}"
-    return [home, *(f"{home.rpartition('.')[0]}.{own}" for own in CHAPTERS[name].more_modules)]
+    chapter = (_ESTIMATES | CHAPTERS)[name]
+    home = f"sf6eos.{chapter.home or f'report.chapters.{name}'}"
+    return [home, *(f"{home.rpartition('.')[0]}.{own}" for own in chapter.more_modules)]

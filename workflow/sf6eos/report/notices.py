@@ -13,6 +13,12 @@ def stand_in_notice(datasets: pd.DataFrame) -> str:
     sets = datasets.query("role == 'fit' and origin == 'calculated'")
     if sets.empty:
         return ""
+    if len(like := sets.reindex(columns=["like"]).like.replace("", None).dropna()):
+        return (
+            f"Where nothing was measured, this fit rests on an estimate from {like.iloc[0]}, by "
+            "corresponding states, which may be several percent off. The uncertainties allow for "
+            "that."
+        )
     sets = sets.fillna({"stands_in_for": ""})
     replaced = [text for text in sets.stands_in_for if text]
     others = [
@@ -31,7 +37,7 @@ def stand_in_notice(datasets: pd.DataFrame) -> str:
 def range_notice(beyond: pd.DataFrame, limits: FluidRange) -> str:
     """On the values that lie outside the range, with the config's line that would hold them."""
     said = f"{counted(len(beyond), 'value')} outside the range went unused."
-    coldest = limits.T_min_K if limits.sublimation else limits.triple_T_K
+    coldest = limits.coldest_allowed_K
     is_solid = (coldest > beyond.T_K) | (
         beyond.p_Pa > limits.melting_pressure(beyond.T_K.to_numpy())
     )

@@ -12,8 +12,8 @@ from CoolProp import CoolProp
 from sf6eos.arrays import Array
 from sf6eos.fluid import Fluid
 from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
-from sf6eos.reference.description import coolprop_state
 from sf6eos.reference.predictions import DILUTE_KG_M3
+from sf6eos.reference.prior import prior_state
 from sf6eos.reference.values import saturation_values
 from sf6eos.report import grids
 from sf6eos.solvers.ideal_curves import ideal_curves
@@ -33,7 +33,7 @@ _LIQUID_REACH = 1.13
 
 class ReferenceTables:
     def __init__(self, fluid: Fluid) -> None:
-        self.fluid, self.state = fluid, coolprop_state(fluid.name)
+        self.fluid, self.state = fluid, prior_state(fluid)
         self.Tc, self.rho_c = self.state.T_critical(), self.state.rhomass_critical()
 
     def states(
@@ -92,7 +92,7 @@ class ReferenceTables:
         return [self.saturation("curve", T), self.saturation("exponents", near)]
 
     def virial(self, purpose: str, T: Array) -> pd.DataFrame:
-        rows, state = [], coolprop_state(self.fluid.name)
+        rows, state = [], prior_state(self.fluid)
         state.specify_phase(CoolProp.iphase_gas)
         for value in T:
             state.update(CoolProp.DmassT_INPUTS, DILUTE_KG_M3, value)
@@ -103,7 +103,7 @@ class ReferenceTables:
 
     def extrapolation(self) -> pd.DataFrame:
         T = self.Tc * grids.IDEAL_T
-        T, state = T[self.fluid.range.coldest_liquid_K < T], coolprop_state(self.fluid.name)
+        T, state = T[self.fluid.range.coldest_liquid_K < T], prior_state(self.fluid)
         state.specify_phase(CoolProp.iphase_gas)  # the equation itself, at any density
         rows = np.empty((3, len(T), len(grids.IDEAL_W)))
         for i, j in np.ndindex(rows.shape[1:]):

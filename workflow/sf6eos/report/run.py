@@ -46,9 +46,13 @@ class Run:
         return is_sf6(self.config.fluid)
 
     @property
+    def is_estimate(self) -> bool:
+        return not self.is_sf6 and bool(self.eos.fluid.estimate)
+
+    @property
     def reference_name(self) -> str:
         """As it stands in a sentence."""
-        return "GW" if self.is_sf6 else "the reference"
+        return "GW" if self.is_sf6 else f"the {self.eos.fluid.reference.label}"
 
     @cached_property
     def titles(self) -> dict[str, str]:
@@ -82,7 +86,7 @@ class Run:
 def build_chapter(name: str, run: Run) -> Iterator[tuple[str, Stored]]:
     """An item that these data do not allow says so in its place."""
     builders = ChainMap(*(vars(import_module(module)) for module in chapter_modules(name)))
-    for item in chapters_for(run.is_sf6)[name].items:
+    for item in chapters_for(run.is_sf6, run.is_estimate)[name].items:
         try:
             content = builders[item.name](run)
         except Sf6eosError as error:

@@ -3,7 +3,7 @@
 SF6:
   summary:
     title: Summary
-    needs: [unified, ingest, coexistence, agreement, trust, prediction, binodal, combined, zeno]
+    needs: [unified, ingest, coexistence, agreement, trust, prediction, export, binodal, combined, zeno]
     items:
       table summary: Summary
   data:
@@ -78,6 +78,16 @@ SF6:
       figure phase_diagram: "Phase diagram: T-ρ and p-T"
       figure pressure_enthalpy_diagram: Pressure-enthalpy diagram
       figure property_isobars: Properties along isobars
+  export:
+    title: The file for CoolProp
+    introduction: >-
+      CoolProp cannot evaluate our scaling term, so export/coolprop.json holds a second equation,
+      fitted to ours. It has our critical point, but it is classical there. Both sides of every
+      comparison here are calculated.
+    needs: [unified, export]
+    items:
+      table export_deviations: How far it lies from the tables
+      figure export_plot: The same, state by state
   transport:
     title: Transport properties
     introduction: >-
@@ -188,7 +198,7 @@ SF6:
 # For another fluid: these chapters only, with what is given here in place of the above.
 other fluids:
   summary:
-    needs: [unified, ingest, coexistence, agreement, trust, prediction]
+    needs: [unified, ingest, coexistence, agreement, trust, prediction, export]
   data: {}
   sets: {}
   prediction: {}
@@ -215,3 +225,20 @@ other fluids:
       figure phase_identification: The phase identification parameter
       figure critical_exponents: Local critical exponents
   diagrams: {}
+  export: {}
+
+# For an estimate: the same, with "the estimate" for "the reference", and with these changes.
+estimates:
+  estimate:
+    title: The estimate
+    introduction: >-
+      No equation of this fluid's own was used. The prior is an estimate by corresponding states:
+      another fluid's residual Helmholtz energy at equal T/Tc and p/pc, with this fluid's ideal gas.
+    needs: [unified, ingest]
+    items:
+      table estimate_constants: The constants and their sources
+      figure estimate_ideal_gas: The ideal gas's heat capacity
+  unified:
+    introduction: >-
+      One Helmholtz energy, with a scaling term, gives every table. Where it departs from the
+      estimate, measurements have corrected that.

@@ -4,7 +4,7 @@ fluid: $fluid
 range: $range
 ledger: raw_data/datasets.yaml
 results: results
-
+$constants
 outlier_limit: 5  # sigma
 prior_variance: auto  # a factor on the reference's variance; auto lets the data decide
 

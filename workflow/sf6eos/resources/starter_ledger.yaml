@@ -2,7 +2,7 @@
 #
 # my_data:
 #   file: my_data.csv
-#   kind: single_phase  # or saturation, virial, critical_point, thermoml
+#   kind: single_phase  # or saturation, virial, ideal_gas, critical_point, thermoml
 #   origin: measured
 #   citation: Who measured it
 #   uncertainty: {density: 0.05 %}

@@ -25,6 +25,12 @@ _CRITICAL_REGION = {
 }
 _SATURATION = {"step_K": 1, "log_from_tau": 0.01, "smallest_tau": 1.5e-8, "log_count": 60}
 _FLUIDS_OWN_RANGE = dict.fromkeys(("T_min_K", "T_max_K", "p_max_MPa"))
+_LOOKED_UP = dict.fromkeys(
+    [
+        *("Tc_K", "pc_MPa", "acentric_factor", "molar_mass_g_mol"),
+        *("rho_c_kg_m3", "liquid_density_kg_m3", "triple_T_K"),
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -96,6 +102,7 @@ class SearchSettings(_Section):
 class Config(_Section):
     fluid: str = "SF6"
     range: dict[str, float | None] = field(default_factory=_FLUIDS_OWN_RANGE.copy)
+    constants: dict[str, float | None] = field(default_factory=_LOOKED_UP.copy)
     ledger: str = "raw_data/datasets.yaml"
     results: str = "results"
     outlier_limit: float = 5

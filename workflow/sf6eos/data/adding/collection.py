@@ -7,14 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sf6eos.data.adding.archives import Member
-from sf6eos.data.compounds import compound_of
+from sf6eos.data.compounds import KnownFluid, compound_of
 from sf6eos.data.files import decodings, read_bytes
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import observations_of, read_dataset
 from sf6eos.data.readers.thermoml import document
 from sf6eos.data.readers.thermoml.reader import read_report
 from sf6eos.errors import InputError, RecordError
-from sf6eos.fluid import Fluid
 
 ALREADY_THERE = "already in the ledger"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods")
@@ -48,7 +47,7 @@ class Collection:
     `skipped` maps each reason to the files, with their details, that it holds for.
     """
 
-    fluid: str | Fluid
+    fluid: KnownFluid
     kind: str | None = None
     origin: str = "measured"
     finds: list[Find] = field(default_factory=list)

@@ -138,7 +138,8 @@ def _fit_amplitudes(
     order, diameter = columns(terms * in_order), columns(terms * ~in_order)
     constant = np.eye(len(names) + 1)[0]
     design = (constant + diameter + points.branch[:, None] * order) / points.sigma[:, None]
-    target = points.value / points.sigma
+    target = (points.value - shape["Tc"] * points.is_Tc) / points.sigma
+    design[points.is_Tc] = 0
     signs = np.array([0, *(constraints.signs.get(name, 0) for name in names)])
     bounds = np.where(signs > 0, 0, -np.inf), np.where(signs < 0, 0, np.inf)
 
@@ -149,7 +150,7 @@ def _fit_amplitudes(
         return np.where(found.active_mask == 0, found.x, 0.0) / scale
 
     heights = points.is_height
-    x = solve(~heights & ~points.is_Tc)
+    x = solve(~heights)
     excess = np.outer(points.cell.density_offset, constant) - diameter[heights]
     for _ in range(_MOST_HEIGHT_STEPS * heights.any()):
         gap = order[heights] @ x
@@ -158,7 +159,7 @@ def _fit_amplitudes(
             :, None
         ]
         target[heights] = (points.fill - fill) / points.fill_sigma
-        previous, x = x, solve(~points.is_Tc)
+        previous, x = x, solve(np.ones_like(heights))
         if np.abs(design @ (x - previous)).max() < 1e-9:
             break
     values = (

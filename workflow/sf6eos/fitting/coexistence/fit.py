@@ -26,14 +26,22 @@ from sf6eos.fitting.coexistence.curve import (
 )
 from sf6eos.fitting.covariance import WeightedFit, tallied_covariance
 from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.estimate_modes import saturation_modes
 from sf6eos.fitting.least_squares import solve_linear
 from sf6eos.fitting.outliers import can_be_misprinted, judged_rows, misprints, screen
 from sf6eos.fitting.results import ABOVE_TC, OUTLIER, give_reason, ledger_reasons
 from sf6eos.fitting.trust import chosen_trust, cross_validate, run_trust
 from sf6eos.fitting.voters import Voters
 from sf6eos.fitting.votes import Ballot, Outcome, Trust
-from sf6eos.fitting.weighting import Weighting, is_calculated, prior_widening, shared_fractions
-from sf6eos.models.coexistence_curve import HEADLINE, CoexistenceCurve, exponents
+from sf6eos.fitting.weighting import (
+    Weighting,
+    base_weights,
+    flag,
+    is_calculated,
+    prior_widening,
+    shared_fractions,
+)
+from sf6eos.models.coexistence_curve import FARTHEST_TAU, HEADLINE, CoexistenceCurve, exponents
 from sf6eos.settings.records import CoexistenceSettings, Config, Given
 
 CELL_COLUMNS = ["dead_volume_fraction", "density_offset", "diameter_m"]
@@ -41,8 +49,6 @@ GRAVITY_REASON = "too close to Tc: gravity stratifies the cell"
 MOVED_TC_REASON = "calculated, and too close to a Tc that the measurements have moved"
 FAR_REASON = "calculated, and beyond the reach of the coexistence curve"
 FAR_MEASUREMENT = "beyond the reach of the coexistence curve"
-# The form is an expansion about Tc. A reference gives values at any tau; this many suffice.
-_FARTHEST_TAU = 0.4
 # A light vapour is a small difference of terms the size of rho_c: its sigma is at least this
 # share of the densest value.
 _LIGHT_VAPOUR_FLOOR = 4e-6
@@ -121,7 +127,7 @@ class _Coexistence:
         self.is_density = table.quantity.isin(SATURATED_DENSITIES).to_numpy()
         self.reasons, self.is_prior = ledger_reasons(table), is_calculated(table)
         of_reference = self.is_density & ~can_be_misprinted(table)
-        far = (1 - _FARTHEST_TAU) * table.T_K[of_reference].max() > table.T_K
+        far = (1 - FARTHEST_TAU) * table.T_K[of_reference].max() > table.T_K
         give_reason(self.reasons, far & of_reference, FAR_REASON)
 
     def reasons_at(self, Tc: float) -> Array:
@@ -136,7 +142,7 @@ class _Coexistence:
         """With which the calculated values count as one for each parameter."""
         calculated, constraints = is_calculated(table), self.constraints
         count = len({*HEADLINE, *exponents(constraints.form, 0, 0)} - constraints.fixed.keys())
-        return np.where(calculated, prior_widening(calculated.sum(), count) ** -2, 1.0)
+        return base_weights(table, prior_widening(calculated.sum(), count))
 
     def _plain_fit(
         self, rows: Array, near: CoexistenceCurve | None, limit: float
@@ -167,7 +173,7 @@ class _Coexistence:
         return fit
 
     def screen_against(self, prior: CoexistenceCurve) -> None:
-        far = self.is_density & ((1 - _FARTHEST_TAU) * prior["Tc"] > self.table.T_K).to_numpy()
+        far = self.is_density & ((1 - FARTHEST_TAU) * prior["Tc"] > self.table.T_K).to_numpy()
         give_reason(self.reasons, far & ~self.is_prior, FAR_MEASUREMENT)
         # Next to Tc, a sound density is far from a prior whose dome closes elsewhere.
         away = ~((1 - _SCREENED_FROM_TAU) * prior["Tc"] < self.table.T_K).to_numpy()
@@ -193,7 +199,9 @@ class _Coexistence:
         points, base = Points(table), self.base_weights(table)
         design, residuals = curve_design(points, fit.curve, fit.free), points.residuals(fit.curve)
         basis = solve_linear(design * np.sqrt(base)[:, None], residuals).factor
-        voters = Voters(table, _places(table, fit.curve), _stated_share(table))
+        is_estimate = prior is not None and flag(table, "estimated").any()
+        modes = saturation_modes(table, fit.curve, design, fit.free) if is_estimate else None
+        voters = Voters(table, _places(table, fit.curve), _stated_share(table), modes)
         weighting = Weighting(base, ~self.is_prior[rows], voters.groups)
         on_prior = points.residuals(prior or fit.curve)
         return Ballot(design @ basis, residuals, weighting, voters, on_prior), basis
@@ -232,8 +240,8 @@ def _with_covariance(fit: CurveFit, table: pd.DataFrame, base: Array, outcome: O
     tally, fractions = outcome.tally, shared_fractions(table)
     root, factor = np.sqrt(tally.weights), solve_linear(fit.design, fit.residuals).factor
     weighted = WeightedFit(fit.design / root[:, None], fit.residuals / root, root**2, factor)
-    groups, shared = outcome.ballot.voters.groups, fractions * _stated_share(table)
-    own = tallied_covariance(weighted, tally, groups, base, shared)
+    shared = fractions * _stated_share(table)
+    own = tallied_covariance(weighted, tally, outcome.ballot.voters, base, shared)
     by_T = tally.decorrelated(fractions * (table.by_T / table.sigma).to_numpy())
     thermometers = [
         weighted.response(rows, by_T[rows])

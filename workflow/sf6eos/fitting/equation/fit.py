@@ -24,10 +24,16 @@ from sf6eos.fitting.equation.problem import Linearisation, Problem, unusable_rea
 from sf6eos.fitting.equation.robust_fit import RobustFit, fit_from_nothing
 from sf6eos.fitting.equation.stability import check_stability
 from sf6eos.fitting.equation.stepping import Descent
+from sf6eos.fitting.estimate_modes import rescaled, temperature_scale
 from sf6eos.fitting.results import OUTLIER, give_reason
-from sf6eos.fitting.voters import flag
 from sf6eos.fitting.votes import Outcome, Trust
-from sf6eos.fitting.weighting import is_calculated, prior_widening, shared_fractions
+from sf6eos.fitting.weighting import (
+    base_weights,
+    flag,
+    is_calculated,
+    prior_widening,
+    shared_fractions,
+)
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.settings.records import EquationSettings, Given
@@ -113,8 +119,12 @@ def prepare(
 ) -> PreparedFit:
     settings = EquationSettings.of(settings)
     reasons = unusable_reasons(observations, inputs.curve, fluid)
+    scale = temperature_scale(inputs.curve["Tc"], fluid.reference.T_K)
+    if (estimated := flag(observations, "estimated")).any():
+        own_curve = inputs.curve.with_values(Tc=inputs.curve["Tc"] / scale)
+        reasons[estimated] = unusable_reasons(observations[estimated], own_curve, fluid)
     rows, count = np.flatnonzero(reasons == ""), len(form.terms) + 2
-    table = observations.iloc[rows]
+    table = rescaled(observations.iloc[rows], scale)
     if not _has_enough_densities(table, form):
         raise InsufficientDataError(
             f"the unified fit has {count} coefficients and needs at least "
@@ -122,16 +132,16 @@ def prepare(
             f"{(table.quantity == 'density').sum()} can be used"
         )
     Tc, rho_c, B0, asymmetry = inputs.values.tolist()
-    fluid = replace(fluid, ideal_cp_uncertainty=settings.ideal_cp_uncertainty)
+    own = fluid.ideal_cp_uncertainty if fluid.estimate else 0.0
+    fluid = replace(fluid, ideal_cp_uncertainty=max(own, settings.ideal_cp_uncertainty))
     blank = UnifiedModel(form, Tc, rho_c, B0, np.zeros(count), diameter_ratio(asymmetry), fluid)
-    calculated = is_calculated(table)
-    widening = prior_widening(calculated.sum(), free_parameters(len(form.terms)))
+    widening = prior_widening(is_calculated(table).sum(), free_parameters(len(form.terms)))
     return PreparedFit(
         reasons,
         rows,
         Problem(table, inputs.curve, settings, fluid),
         blank,
-        np.where(calculated, widening**-2, 1.0),
+        base_weights(table, widening),
         PhysicalKnowledge.of(blank, inputs, settings, widening),
     )
 
@@ -181,7 +191,7 @@ def _own_covariance(
     design, basis = tally.decorrelated(fit.outcome.ballot.design), fit.outcome.basis
     weighted = WeightedFit(design, linear.residuals, tally.weights, tally.factor)
     shared = shared_fractions(table) * linear.stated_share
-    columns = basis @ tallied_covariance(weighted, tally, fit.descent.voters.groups, base, shared)
+    columns = basis @ tallied_covariance(weighted, tally, fit.descent.voters, base, shared)
     modes, shares = information(weighted, ~is_calculated(table))
     known = Information(basis @ modes, shares)
     form_error = [prior.form_error] if prior else []

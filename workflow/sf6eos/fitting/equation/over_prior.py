@@ -17,9 +17,8 @@ from sf6eos.fitting.equation.stepping import Descent
 from sf6eos.fitting.least_squares import prediction_variances, rms
 from sf6eos.fitting.outliers import screen
 from sf6eos.fitting.trust import CANDIDATES, chosen_trust, cross_validate
-from sf6eos.fitting.voters import flag
 from sf6eos.fitting.votes import Trust
-from sf6eos.fitting.weighting import Weighting, groups_of, is_calculated
+from sf6eos.fitting.weighting import Weighting, estimate_doubt, flag, groups_of, is_calculated
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.solvers.metastable import follow_branch
 
@@ -76,19 +75,26 @@ class OverPrior:
     ) -> None:
         table = problem.observations
         self._is_measured = measured = ~is_calculated(table)
-        alone = Problem(table[~measured], problem.curve, problem.settings, problem.fluid)
-        prior = fit_from_nothing(alone, knowledge, limit, blank, base[~measured])
+        # Alone, an estimate is fitted as it stands: nothing could tell the size of its errors.
+        calculated, doubt = (
+            table[~measured].assign(estimated=False),
+            estimate_doubt(table)[~measured],
+        )
+        alone = Problem(calculated, problem.curve, problem.settings, problem.fluid)
+        prior = fit_from_nothing(alone, knowledge, limit, blank, base[~measured] * doubt)
         model, factor, base = prior.position.model, prior.outcome.factor, base.copy()
         # What the form cannot represent of the prior keeps its low weight, and its misprints none.
-        base[~measured] = prior.outcome.tally.weights
+        base[~measured] = prior.outcome.tally.weights / doubt
         self.form_error = factor * rms(
             prior.position.linear.residuals[prior.outcome.tally.weights > 0].clip(-1, 1)
         )
-        del prior, alone
+        del prior, alone, calculated
         self._start = Descent(problem, knowledge, limit)
         self._start.start_from(model)
         linear = self._start.first.linear
         spread = np.sqrt(prediction_variances(linear.design(model), factor))
+        if (modes := self._start.estimate_modes) is not None:
+            spread = np.hypot(spread, np.linalg.norm(modes, axis=1))
         self.view = PriorView(linear.residuals * linear.uncertainty, spread * linear.uncertainty)
         self.reasons = np.full(len(table), "", object)
         shares = _relative_deviations(table, model, linear)[measured]

@@ -11,9 +11,10 @@ from sf6eos.data.plausibility import scales_of
 from sf6eos.data.quantities import ON_THE_LINE, QUANTITIES, SINGLE_PHASE
 from sf6eos.fitting.equation.kinds import KINDS
 from sf6eos.fitting.equation.states import Evaluated, FitStates
+from sf6eos.fitting.estimate_modes import energy_modes
 from sf6eos.fitting.results import ABOVE_TC, OUT_OF_RANGE, give_reason, ledger_reasons
 from sf6eos.fluid import SF6, Fluid
-from sf6eos.models.coexistence_curve import CoexistenceCurve
+from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.ideal_gas import IdealGas
 from sf6eos.models.unified import UnifiedModel
@@ -57,7 +58,7 @@ def unusable_reasons(
     needs_p = (quantity == "density").to_numpy() | (single & np.isnan(rho))
     give_reason(reasons, needs_p & np.isnan(p), "no pressure is given")
     # A point just inside the dome is a slightly metastable state of the branch its density shows.
-    liquid, vapour = curve.densities(curve.tau(T))
+    liquid, vapour = curve.densities(np.minimum(curve.tau(T), FARTHEST_TAU))
     margin = _METASTABLE * (liquid - vapour)
     # Far from Tc the curve's vapour density is only good to some thousandths of rho_c.
     above_vapour = np.maximum(_METASTABLE_VAPOUR * vapour, 0.005 * curve["rho_c"])
@@ -101,6 +102,11 @@ class Linearisation:
     sigma: Array = field(default_factory=lambda: np.empty(0))
     uncertainty: Array = field(default_factory=lambda: np.empty(0))
     stated_share: Array = field(default_factory=lambda: np.empty(0))
+
+    def estimate_modes(self, model: UnifiedModel) -> Array:
+        """By row, how far each mode of an estimate's error moves predicted/sigma."""
+        modes = energy_modes(model, self.T, self.rho)
+        return np.nan_to_num(self.weights @ modes.reshape(-1, modes.shape[2]))
 
     def design(self, model: UnifiedModel) -> Array:
         """d(predicted/sigma) by the model's unknowns."""

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import Place
+from sf6eos.data.quantities import SATURATED_DENSITIES, Place
 from sf6eos.fitting.equation.branches import branch_densities
-from sf6eos.models.coexistence_curve import CoexistenceCurve
+from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
 from sf6eos.models.helmholtz import A_T, A_W, A
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.solvers.density import DensitySolver
@@ -37,14 +37,22 @@ def scaled(slopes: list[Slope], factor: Array) -> list[Slope]:
 
 
 def _saturated_start(observations: pd.DataFrame, curve: CoexistenceCurve, T: Array) -> Array:
-    """The curve's densities, but a light vapour's from the observed ones: ln rho against 1/T."""
+    """The curve's densities where it is good, and otherwise the observed ones: a light vapour's
+    by ln rho against 1/T, and a cold liquid's as they are."""
+    is_far = curve.tau(T) > FARTHEST_TAU
     liquid, vapour = curve.densities(curve.tau(T))
-    known = observations[observations.quantity == "vapour_density"].groupby("T_K").value.median()
-    if len(known) > 1:
-        x, y = -1 / known.index.to_numpy(), np.log(known.to_numpy())
+    liquids, vapours = (
+        observations[observations.quantity == name].groupby("T_K").value.median()
+        for name in SATURATED_DENSITIES
+    )
+    if len(vapours) > 1:
+        x, y = -1 / vapours.index.to_numpy(), np.log(vapours.to_numpy())
         colder = np.minimum(-1 / T - x[0], 0) * (y[-1] - y[0]) / (x[-1] - x[0])
         observed = np.exp(np.interp(-1 / T, x, y) + colder)
-        vapour = np.where(vapour < _LIGHT_VAPOUR * curve["rho_c"], observed, vapour)
+        vapour = np.where(is_far | (vapour < _LIGHT_VAPOUR * curve["rho_c"]), observed, vapour)
+    if len(liquids) > 1:
+        is_covered = is_far & (liquids.index[0] <= T)
+        liquid = np.where(is_covered, np.interp(T, liquids.index, liquids), liquid)
     return np.array([liquid, vapour.clip(min=_DILUTE * curve["rho_c"])])
 
 

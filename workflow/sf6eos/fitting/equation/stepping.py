@@ -21,7 +21,7 @@ from sf6eos.fitting.least_squares import (
 from sf6eos.fitting.outliers import GROSS_LIMITS, is_wild, surprises
 from sf6eos.fitting.voters import Voters
 from sf6eos.fitting.votes import Ballot, Outcome, Tally, Trust
-from sf6eos.fitting.weighting import Weighting
+from sf6eos.fitting.weighting import Weighting, flag
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.unified import UnifiedModel
 
@@ -79,9 +79,14 @@ class Descent:
         return np.column_stack([at.linear.T[state] / model.Tc, at.linear.rho[state] / model.rho_c])
 
     @cached_property
+    def estimate_modes(self) -> Array | None:
+        is_estimate = flag(self.problem.observations, "estimated").any()
+        return self.first.linear.estimate_modes(self.first.model) if is_estimate else None
+
+    @cached_property
     def voters(self) -> Voters:
         table, stated_share = self.problem.observations, self.first.linear.stated_share
-        return Voters(table, self.places(self.first), stated_share)
+        return Voters(table, self.places(self.first), stated_share, self.estimate_modes)
 
     def start_from(self, model: UnifiedModel) -> None:
         rho = self.problem.states.place_anew(model)

@@ -59,7 +59,7 @@ _B0_STEP = 1e-4
 _LOOSEST_PRIOR = 2
 
 
-def _random_terms(random: np.random.Generator) -> Array:
+def random_terms(random: np.random.Generator) -> Array:
     """Polynomial, exponential and Gaussian candidates."""
     damping = random.integers(0, 4, _BANK)
     bank = np.zeros((_BANK, 7))
@@ -214,7 +214,7 @@ class LinearisedSearch:
         return _Candidate(exponents, fades, design, Q, R, coefficients, target - Q @ projected)
 
     def add(self, current: _Candidate, random: np.random.Generator) -> _Candidate:
-        bank = _random_terms(random)
+        bank = random_terms(random)
         columns = current.unexplained(self._term_columns(bank))
         gain = (current.residuals @ columns) ** 2 / (np.square(columns).sum(0) + self.ridge**2)
         return self.solve(np.vstack([current.exponents, bank[gain.argmax()]]), current.fades)
@@ -288,7 +288,7 @@ class LinearisedSearch:
         """
         packaged = read_form(DEFAULT_TERMS)
         starts = [
-            (_random_terms(random)[-CONSTRAINTS:], np.sqrt(FADE_LIMITS[:, 0] * FADE_LIMITS[:, 1])),
+            (random_terms(random)[-CONSTRAINTS:], np.sqrt(FADE_LIMITS[:, 0] * FADE_LIMITS[:, 1])),
             (
                 packaged.terms.exponents,
                 np.array([packaged.density_fade, packaged.temperature_fade]),

@@ -63,6 +63,7 @@ class TermSearch:
         fluid: Fluid,
     ) -> "TermSearch":
         """With the critical point that these same observations give."""
+        observations = observations.assign(estimated=False)  # terms must follow it as it stands
         inputs = fit_as_configured(observations, datasets, config).critical_inputs
         return cls(unified_observations(observations), inputs, config, fluid)
 

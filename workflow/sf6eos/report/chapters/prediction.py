@@ -33,9 +33,7 @@ def _deviations(run: Run) -> pd.DataFrame:
     same = rows.groupby(SAME_VALUE, dropna=False).dataset
     rows = rows[(same.transform("nunique") == 1) & rows.excluded.isna()]
     rows = rows[rows.quantity != "viscosity"]
-    return held_out_deviations(
-        rows.assign(reference=reference_predictions(run.eos.fluid.name, rows))
-    )
+    return held_out_deviations(rows.assign(reference=reference_predictions(run.eos.fluid, rows)))
 
 
 def prediction(run: Run) -> Table:
@@ -45,10 +43,13 @@ def prediction(run: Run) -> Table:
         f" Over the {counted(count, 'group')} of {FEWEST_VALUES} values or more, the geometric "
         f"mean of the ratios is {ratio:.2f}."
     )
+    seen = f"The authors of {name} may have fitted these sets"
+    if run.is_estimate:
+        seen = "The estimate's constants may come from these sets"
     return Table(
         f"The median absolute deviation from our fit without the set, and from {name}. A ratio "
-        f"below 1 is in our favour.{overall * bool(count)} The authors of {name} may have fitted "
-        "these sets, and our trust in the prior was chosen with them all.",
+        f"below 1 is in our favour.{overall * bool(count)} {seen}, and our trust in the prior "
+        "was chosen with them all.",
         table,
         digits=3,
         worst="values",

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import in_words
+from sf6eos.fitting.equation.tables import predict
 from sf6eos.fitting.least_squares import rms
 from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
 from sf6eos.fitting.sets.held_out import mean_ratio
@@ -31,10 +32,11 @@ from sf6eos.report.chapters.data import (
     fit_votes,
     fitted_observations,
 )
+from sf6eos.report.chapters.export import export_warning
 from sf6eos.report.chapters.laboratories import trust_sentence
 from sf6eos.report.chapters.sets import conflict_sentences, measured_share
 from sf6eos.report.content import Table
-from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE
+from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE, deviation
 from sf6eos.report.notices import range_notice, stand_in_notice
 from sf6eos.report.run import Run
 from sf6eos.words import counted, listed, some
@@ -99,6 +101,7 @@ def _quality(run: Run) -> Iterator[_Sentence]:
     table = run[f"compare/deviations_from_{'gw' if run.is_sf6 else 'reference'}"]
     mean = table.set_index(["region", "quantity"]).mean_absolute_percent
     name = "Guder and Wagner's equation" if run.is_sf6 else "the reference equation"
+    name = "the estimate" if run.is_estimate else name
     yield _Sentence(
         f"Mean deviation from {name} (a calculation): {mean[OUTSIDE, 'density']:.2g} % in density "
         f"and {mean[OUTSIDE, 'cp']:.2g} % in heat capacity; "
@@ -214,11 +217,26 @@ def _about_fits(run: Run) -> Iterator[_Sentence]:
             )
 
 
+def _about_the_ideal_gas(run: Run) -> Iterator[_Sentence]:
+    rows = run["ingest/observations"].query("quantity == 'ideal_cp' and role == 'fit'")
+    if len(rows) and not run.is_estimate:
+        gaps = deviation(rows.value, predict(run.eos, rows))
+        yield _Sentence(
+            f"{counted(len(rows), 'value')} of the ideal gas's cp, {gaps.min():+.2g} to "
+            f"{gaps.max():+.2g} % from ours, entered no fit: only an estimate takes them.",
+            True,
+        )
+
+
+def _about_the_export(run: Run) -> Iterator[_Sentence]:
+    if sentence := export_warning(run):
+        yield _Sentence(sentence, True, sentence)
+
+
 def summary(run: Run) -> Table:
     parts = [("notice", _notice), ("measured", _measured), ("data", _data), ("quality", _quality)]
-    parts += [
-        ("concerns", own) for own in (_about_sets, _about_values, _about_compared, _about_fits)
-    ]
+    concerns = [_about_sets, _about_values, _about_compared, _about_fits]
+    parts += [("concerns", own) for own in (*concerns, _about_the_ideal_gas, _about_the_export)]
     rows = [(topic, *sentence) for topic, part in parts for sentence in part(run)]
     return Table(
         "The sentences of the first screen.",

@@ -40,7 +40,9 @@ def critical_point(run: Run) -> Table:
     caption = "Tc and ρc come from the coexistence fit, and pc is a result. "
     if not run.is_sf6:
         point = run.eos.fluid.reference
-        return Table(caption, table.assign(reference=[point.T_K, point.rho_kg_m3, point.p_Pa]), 7)
+        return Table(
+            caption, table.assign(**{point.label: [point.T_K, point.rho_kg_m3, point.p_Pa]}), 7
+        )
     table = table.assign(
         measured_by_Funke=[MEASURED_CRITICAL_POINT[f"{s}_{u}"] for _, s, u in _CRITICAL_PARAMETERS],
         Funke_uncertainty=[

@@ -120,15 +120,17 @@ def render_page(results: Path, artifacts: Iterable[str], fluid: str = "SF6") -> 
     summary = read_artifact(results / "compare" / "summary.parquet")
     sets = read_artifact(results / "compare" / "data_sets.parquet")
     titles = dict(zip(sets.dataset, sets.get("title", sets.dataset), strict=True))
+    is_estimate = bool(read_metadata(results / "compare" / "summary.parquet").get("is_estimate"))
     chapters = [
         chapter._asdict()
         | {"name": name, "entries": [_item(results, item, titles) for item in chapter.items]}
-        for name, chapter in chapters_for(is_sf6(fluid)).items()
+        for name, chapter in chapters_for(is_sf6(fluid), is_estimate).items()
         if name != "summary"
     ]
     return render(
         resource("report.html"),
         fluid=fluid,
+        prior="estimate" if is_estimate else "reference",
         notices=list(summary.sentence[summary.topic == "notice"]),
         answers={
             title: list(summary.sentence[summary.topic.isin(topics)])

@@ -1,0 +1,16 @@
+rule export_coolprop:
+    """Fit a classical equation to the tables, and write it as a fluid file for CoolProp."""
+    input:
+        equation=EQUATION,
+    output:
+        **EXPORT,
+        json=COOLPROP_FILE,
+    log:
+        log_file("export_coolprop"),
+    priority: 1
+    conda:
+        "../envs/environment.yaml"
+    params:
+        settings=settings("export_coolprop"),
+    script:
+        "../workflow/scripts/export_coolprop.py"

@@ -1,0 +1,39 @@
+"""Which compounds the library `chemicals` knows by a name, a CAS number or a formula."""
+
+from functools import cache
+from typing import Any
+
+# These predict a constant from the molecule's structure. That would be a guess.
+PREDICTING_METHODS = {"JOBACK", "WILSON_JASPERSON", "FEDORS"}
+
+
+def _names(entry: Any) -> list[str]:
+    return [entry.common_name, entry.iupac_name, entry.CASs, entry.InChI_key, *entry.synonyms]
+
+
+@cache
+def entry_named(name: str) -> Any:
+    """By a name, a CAS number or an InChIKey; None if there is none."""
+    from chemicals.identifiers import search_chemical  # slow to import
+
+    def plain(text: str) -> str:
+        return "".join(filter(str.isalnum, text.lower()))
+
+    try:
+        entry = search_chemical(name)
+    except ValueError:
+        return None
+    # The search also takes a number for an element, and any word for a structure.
+    return entry if plain(name) and plain(name) in map(plain, _names(entry)) else None
+
+
+@cache
+def entries_with_formula(formula: str) -> list[Any]:
+    """The isomers for which a critical temperature is tabulated."""
+    from chemicals import Tc_methods, serialize_formula
+    from chemicals.identifiers import get_pubchem_db
+
+    database, wanted = get_pubchem_db(), serialize_formula(formula)
+    database.finish_loading()
+    isomers = (entry for entry in database.CAS_index.values() if entry.formula == wanted)
+    return [entry for entry in isomers if set(Tc_methods(entry.CASs)) - PREDICTING_METHODS]

@@ -1,0 +1,1 @@
+"""The fitted equation as a fluid file for CoolProp."""

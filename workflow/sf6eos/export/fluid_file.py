@@ -1,0 +1,66 @@
+"""The companion as a CoolProp record, with our ideal gas, range and zero of h and s."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from CoolProp import __version__ as coolprop_version
+
+from sf6eos.fluid import FluidRange
+from sf6eos.properties.equation import ZEROS, Equation
+from sf6eos.reference.classical import ClassicalEquation
+from sf6eos.reference.description import coolprop_state
+from sf6eos.reference.records import Record, coolprop_record, make_record
+from sf6eos.version import __version__
+
+
+def exported_name(fluid_name: str) -> str:
+    """CoolProp refuses a name that it has, and gives commas, brackets and the like a meaning."""
+    return re.sub(r"[^A-Za-z0-9()]+", "_", fluid_name) + "_sf6eos"
+
+
+def _simon_line(limits: FluidRange) -> Record:
+    line, T = limits.melting, limits.triple_T_K
+    part = {"T_0": T, "p_0": limits.triple_p_Pa, "a": line["amplitude_Pa"], "c": line["exponent"]}
+    span = {"T_min": T, "T_max": limits.T_max_K}
+    return {"BibTeX": "", "T_m": T, "type": "Simon", "parts": [part | span]}
+
+
+def _keep_from_reference(record: Record, eos: Equation) -> list[str]:
+    """Copies what is the fluid's own and no part of its equation. Returns the transport models."""
+    own = coolprop_record(coolprop_state(eos.fluid.name).name())
+    kept = {"surface_tension"} | ({"melting_line"} if eos.fluid.range.melting else set())
+    record["ANCILLARIES"] |= {k: v for k, v in own["ANCILLARIES"].items() if k in kept}
+    record["INFO"] |= {k: v for k, v in own["INFO"].items() if k in ("ENVIRONMENTAL", "FORMULA")}
+    record["EOS"][0]["BibTeX_EOS"] = own["EOS"][0]["BibTeX_EOS"]
+    if models := own.get("TRANSPORT"):
+        record["TRANSPORT"] = models
+    return sorted({"viscosity", "conductivity"}.intersection(models or ()))
+
+
+def fluid_record(eos: Equation, companion: ClassicalEquation) -> Record:
+    fluid, gas, R = eos.fluid, eos.model.ideal_gas, eos.model.gas_constant
+    gas = replace(
+        gas,
+        constant=gas.constant - eos.offsets.get("s_J_kgK", 0.0) / R,
+        linear=gas.linear + eos.offsets.get("h_J_kg", 0.0) / (R * gas.reducing_T_K),
+    )
+    record = make_record(exported_name(fluid.name), companion, fluid, gas)
+    transport = [] if fluid.estimate else _keep_from_reference(record, eos)
+    if "exponent" in fluid.range.melting:
+        record["ANCILLARIES"]["melting_line"] = _simon_line(fluid.range)
+    about: dict[str, Any] = {
+        "what": (
+            f"Calculated by sf6eos {__version__}: an equation for {fluid.name} that follows its "
+            "tables, but is classical at the critical point."
+        ),
+        "builds_on": (
+            f"A correction to {fluid.reference.citation}, from the fluid library of CoolProp "
+            f"{coolprop_version} (MIT licence; Bell et al., Ind. Eng. Chem. Res. 53 (2014) 2498)."
+        ),
+        "is_estimate": bool(fluid.estimate),
+        "transport_models_kept": transport,
+        "zero": ZEROS[eos.zero],
+    }
+    record["INFO"]["SF6EOS"] = about
+    return record

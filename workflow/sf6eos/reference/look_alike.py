@@ -1,0 +1,100 @@
+"""Which fluid of CoolProp is most like another, at equal T/Tc and p/pc."""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from CoolProp import CoolProp
+
+from sf6eos.data.compounds import coolprop_compound
+from sf6eos.errors import InputError
+from sf6eos.reference.constants import Constants
+from sf6eos.reference.records import ACENTRIC_T, critical_gap
+
+AUTO = "auto"
+GAS_CONSTANT = 8.314462618  # J/(mol K), exact since 2019
+# Differences in the acentric factor, and in the logarithm of a reduced density, that spoil an
+# estimate about equally.
+_ACENTRIC_STEP, _DENSITY_STEP = 0.02, 0.02
+# Further than this many steps from every fluid, an estimate's errors may exceed those assumed.
+_MOST_STEPS = 3.0
+_LARGEST_TC_GAP = 5e-4  # relative
+
+
+class Likeness(NamedTuple):
+    """Densities are molar, in units of pc/(R Tc), and NaN if not known. `coldest` is T/Tc."""
+
+    acentric_factor: float
+    liquid_density: float
+    critical_density: float
+    coldest: float
+
+    @classmethod
+    def of(cls, constants: Constants, coldest_K: float) -> "Likeness":
+        x = {key: own.value for key, own in constants.items()}
+        unit = 1e3 * x["pc_MPa"] * x["molar_mass_g_mol"] / (GAS_CONSTANT * x["Tc_K"])
+        densities = (x.get(key, np.nan) / unit for key in ("liquid_density_kg_m3", "rho_c_kg_m3"))
+        liquid, critical = densities
+        return cls(x["acentric_factor"], liquid, critical, coldest_K / x["Tc_K"])
+
+    def steps_from(self, other: "Likeness") -> float:
+        """By the liquid's density, or else the critical one, or else the acentric factor alone."""
+        ratios = (
+            self.liquid_density / other.liquid_density,
+            self.critical_density / other.critical_density,
+        )
+        ratio = next(filter(np.isfinite, ratios), 1.0)
+        gap = self.acentric_factor - other.acentric_factor
+        return float(np.hypot(gap / _ACENTRIC_STEP, np.log(ratio) / _DENSITY_STEP))
+
+
+def _likeness(state: Any) -> Likeness:
+    Tc, pc = state.T_critical(), state.p_critical()
+    unit, coldest = pc / (state.gas_constant() * Tc), state.Tmin() / Tc
+    if coldest > ACENTRIC_T:
+        return Likeness(state.acentric_factor(), np.nan, state.rhomolar_critical() / unit, coldest)
+    state.update(CoolProp.QT_INPUTS, 0, ACENTRIC_T * Tc)
+    densities = state.rhomolar() / unit, state.rhomolar_critical() / unit
+    return Likeness(-np.log10(state.p() / pc) - 1, *densities, coldest)
+
+
+@cache
+def _candidates() -> dict[str, Likeness]:
+    """Only the fluids that CoolProp comes with have a formula, or a CAS number of their own."""
+    names = [n for n in CoolProp.FluidsList() if CoolProp.get_fluid_param_string(n, "CAS") != n]
+    pure = [name for name in names if CoolProp.get_fluid_param_string(name, "pure") == "true"]
+    return {name: _likeness(CoolProp.AbstractState("HEOS", name)) for name in sorted(pure)}
+
+
+def _has_a_sound_critical_point(name: str) -> bool:
+    """Corresponding states rest on it."""
+    return bool(abs(critical_gap(name)) < _LARGEST_TC_GAP * CoolProp.PropsSI("Tcrit", name))
+
+
+def choose_look_alike(name: str, like: str, own: Likeness) -> tuple[str, list[str]]:
+    """The one that `like` names, or the nearest that reaches down to the fluid's range; and any
+    remark on it."""
+    candidates, itself = _candidates(), coolprop_compound(name)
+    if like != AUTO:
+        if (compound := coolprop_compound(like)) is None:
+            raise InputError(f"ledger, like: CoolProp has no pure fluid {like!r}; or write auto")
+        if (limit := candidates[compound.name].coldest) > own.coldest:
+            raise InputError(
+                f"ledger, like: the equation of {compound.name} ends at {limit:.3f} Tc, and the "
+                f"range begins at {own.coldest:.3f} Tc. Raise range.T_min_K in the config, or "
+                "choose another fluid"
+            )
+        chosen = compound.name
+    else:
+        others = [n for n in candidates if not (itself and n == itself.name)]
+        reaching = [other for other in others if candidates[other].coldest <= own.coldest]
+        ranked = sorted(reaching, key=lambda other: own.steps_from(candidates[other]))
+        chosen = next(filter(_has_a_sound_critical_point, ranked))
+    if own.steps_from(candidates[chosen]) <= _MOST_STEPS:
+        return chosen, []
+    return chosen, [
+        f"{chosen} is a poor look-alike (its acentric factor is "
+        f"{candidates[chosen].acentric_factor:.3f}, against {own.acentric_factor:.3f}, and the "
+        "reduced densities count too). Check the constants: where nothing was measured, the "
+        "estimate may be worse than its uncertainty says."
+    ]
