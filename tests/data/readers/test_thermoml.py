@@ -262,3 +262,19 @@ def test_of_an_ideal_gas_only_cp_is_read(tmp_path):
     assert values.value[0] == close(97.0 / 0.146055, 1e-5)
     assert values.p_Pa.isna().all()
     assert "only cp is used" in reading.notes[-1][1]
+
+
+def test_a_value_of_both_phases_is_skipped_but_their_pressure_is_not(tmp_path):
+    both = {"phases": ("Liquid", "Gas"), "stated": tag("PropPhaseID/ePropPhase", "Gas")}
+    cv = block("Specific heat capacity at constant volume, J/K/kg", 1500, **both)
+    pressure = block("Vapor or sublimation pressure, kPa", 2450, **both)
+    values, reading = read(tmp_path, report(cv, pressure), "thermoml", fluid="SF6")
+    assert values.quantity.tolist() == ["vapour_pressure"]
+    assert "two phases together" in reading.notes[0][1]
+
+
+@pytest.mark.parametrize("side", ["nPositiveValue", "nNegativeValue"])
+def test_an_uncertainty_of_one_side(tmp_path, side):
+    stated = tag(f"PropUncertainty/AsymStdUncert/{side}", 0.1)
+    content = report(block("Mass density, kg/m3", 65, pressure=1000, measured=stated))
+    assert read(tmp_path, content, "thermoml", fluid="SF6")[0].uncertainty.tolist() == [0.1]

@@ -1,10 +1,11 @@
 """Settle what each column of a table holds, or refuse it with advice that works."""
 
 import json
+import re
 from dataclasses import replace
 
 from sf6eos.data.ledger import Dataset
-from sf6eos.data.quantities import SIDED
+from sf6eos.data.quantities import SIDED, SIDES
 from sf6eos.data.readers.table.headings import (
     COLUMNS_BY_KIND,
     DENSITY_FORMS,
@@ -116,17 +117,35 @@ class _Settler:
                 "that word says. Add (k=2) to the heading" + (advice if self.has_ledger else ".")
             )
 
+    def _with_owner(self, column: int, heading: Heading) -> Heading | None:
+        """An uncertainty that names no quantity, or no side, is of a column before it."""
+        before = [own for own in self.layout.headings[:column][::-1] if own]
+        name = self.layout.texts[column].strip()
+        if heading.quantity:
+            sides = [f"{side}_{heading.quantity}" for side in SIDES] * self._lacks_side(heading)
+            if (owner := next((own for own in before if own.quantity in sides), None)) is None:
+                return heading
+        elif not column or (owner := self.layout.headings[column - 1]) is None:
+            return None
+        owned = replace(heading, quantity=owner.quantity)
+        # A lone letter whose unit does not fit is a voltage, a velocity or the like.
+        if (
+            re.match(r"[uU]\W", name)
+            and not heading.quantity
+            and heading.unit
+            and not owned.has_unit
+        ):
+            return None
+        note = f"column {column + 1} ({name}) is taken as the uncertainty of"
+        self.layout.notes.append(f"{note} {owner.quantity.replace('_', ' ')}")
+        return owned
+
     def settle(self) -> None:
         self._check_declared_columns()
         layout, headings = self.layout, self.layout.headings
         for column, heading in enumerate(headings):
-            if heading and heading.is_uncertainty and not heading.quantity:
-                owner = headings[column - 1] if column else None
-                headings[column] = replace(heading, quantity=owner.quantity) if owner else None
-                if owner:
-                    name = layout.texts[column].strip()
-                    note = f"column {column + 1} ({name}) is taken as the uncertainty of"
-                    layout.notes.append(f"{note} {owner.quantity.replace('_', ' ')}")
+            if heading and heading.is_uncertainty:
+                headings[column] = self._with_owner(column, heading)
         usable = {(h.quantity, h.is_uncertainty) for h in headings if h and not self._problem(h)}
         taken: dict[tuple[str, bool], int] = {}
         for column, (text, heading) in enumerate(zip(layout.texts, headings, strict=True)):

@@ -16,6 +16,9 @@ WHITESPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _COMMENT = re.compile(r'\s*"?(?:#|//|%|!)')
 
+# As spreadsheets write them in any language: #DIV/0!, #NAME?, #ЗНАЧ!, #N/A.
+_ERROR_CELL = re.compile(r'\s*"?#(?:[A-ZÀ-ÞА-Я¡¿][A-ZÀ-ÞА-Я/0]*[!?]|(?i:N/A)|Н/Д|NV|ERROR)(?!\w)')
+
 
 @dataclass
 class Grid:
@@ -80,7 +83,7 @@ class Grid:
 
 
 def is_comment(cells: list[Cell]) -> bool:
-    return bool(_COMMENT.match(str(cells[0]))) and not str(cells[0]).upper().startswith("#N/A")
+    return bool(_COMMENT.match(str(cells[0]))) and not _ERROR_CELL.match(str(cells[0]))
 
 
 def _check_rows(count: int, path: Path) -> None:

@@ -7,17 +7,13 @@ from sf6eos.data import limits
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.readers.numbers import Cell, is_missing, is_number
 from sf6eos.data.readers.table.grid import WHITESPACE, Grid, is_comment
-from sf6eos.data.readers.table.headings import DIMENSIONS, Heading, declared_heading, parse_heading
+from sf6eos.data.readers.table.headings import Heading, declared_heading, is_any_unit, parse_heading
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.table.whitespace import split_headings
-from sf6eos.data.units import is_unit, normalise
+from sf6eos.data.units import normalise
 
 Row = tuple[int, list[Cell]]
 _LONGEST_HEADER = 2000
-
-
-def _is_any_unit(text: str) -> bool:
-    return bool(text.strip()) and any(is_unit(text, d) for d in set(DIMENSIONS.values()))
 
 
 def holds_data(grid: Grid, cells: list[Cell]) -> bool:
@@ -54,7 +50,7 @@ class HeaderFinder:
         for text in map(str, cells):
             # "t, °C" loses its quotes in hand-made CSV.
             bare = grid.delimiter == "," and texts and self._heading(texts[-1])
-            is_unit_of_it = bare and not bare.has_unit and not bare.unit and _is_any_unit(text)
+            is_unit_of_it = bare and not bare.has_unit and not bare.unit and is_any_unit(text)
             if is_unit_of_it and not self._heading(text):
                 texts[-1] += f",{text}"
             else:
@@ -81,7 +77,11 @@ class HeaderFinder:
         units = list(map(str, cells))
         columns = list(range(len(layout.texts)))
         if layout.grid.delimiter == WHITESPACE:
-            units = split_headings(units[0].lstrip("# ")[:_LONGEST_HEADER], _is_any_unit)
+            line = units[0].lstrip("# ")[:_LONGEST_HEADER]
+            # Neighbours can make one unit, as "K MPa" does, so a word for each column comes first.
+            units = split_headings(line, lambda _: False)
+            if len(units) != len(columns):
+                units = split_headings(line, is_any_unit)
             if len(units) != len(columns):
                 columns = [i for i, h in enumerate(layout.headings) if h and not h.has_unit]
             if len(units) != len(columns):
@@ -89,7 +89,7 @@ class HeaderFinder:
         if any(map(is_number, units)) and holds_data(layout.grid, cells):
             return
         named = [unit.lstrip("#") for unit in units if not (is_missing(unit) or is_number(unit))]
-        if sum(map(is_number, units)) > 1 or not any(map(_is_any_unit, named)):
+        if sum(map(is_number, units)) > 1 or not any(map(is_any_unit, named)):
             return
         layout.rows.append(row)
         for column, unit in zip(columns, units, strict=False):

@@ -60,7 +60,7 @@ _MOLAR = "(?:(?:mass|molar|specific)~)?"
 _MOLAR_MARK = "(?:~[mn](?=[ ,/(\\[]))?"
 _SYMBOLS = {name: QUANTITIES[name].heading for name in SIDED} | {"volume": "(?:volume|vol|v)"}
 _SIDE_WORDS = {
-    "liquid": ("liquid|liq|l|жидкости|ж", "'(?!')"),
+    "liquid": ("liquid|liq|l|f|жидкости|ж", "'(?!')"),
     "vapour": ("vapou?r|vap|gas|v|g|пара|газа|п", "''"),
 }
 
@@ -119,6 +119,7 @@ _UNCERTAINTY_FORMS = [
         r"\((?P<of>[^()]+)\)(?P<unit>.*)",
         rf"(?:{_UNCERTAIN}(?:_?c)?(?P<relative>{_RELATIVE})?[ _](?:of |in )?|σ)"
         r"(?P<of>.+)(?P<unit>)",
+        r"u(?![cr](?![^\W_]))(?P<of>[^\W_].*)(?P<unit>)(?P<relative>)",  # urho, uT
         rf"(?P<of>.+?)[ _](?P<relative>rel[ _])?{_UNCERTAIN}(?![^\W_])(?P<unit>.*)",
     )
 ]
@@ -128,6 +129,8 @@ _BARE_UNCERTAINTY = re.compile(
 )
 _OLD_SCALE = re.compile(rf"{T_SYMBOL}[ _]?(68|48)(?!\d)", re.IGNORECASE)
 _LONGEST_HEADING = 80
+# Of what else a log of states may hold.
+_FOREIGN_UNIT = re.compile(r"[mkM]?(?:V|A|W|Hz|s|N ?m)|sec|min|h|d|rpm")
 
 
 @dataclass(frozen=True)
@@ -166,7 +169,7 @@ class Heading:
     @property
     def has_unit(self) -> bool:
         if not self.quantity:
-            return bool(self.unit) and any(is_unit(self.unit, d) for d in DIMENSIONS.values())
+            return is_any_unit(self.unit)
         return is_unit(self.unit, self.dimension)
 
     def with_unit(self, unit: str) -> "Heading":
@@ -180,6 +183,10 @@ class Heading:
         return replace(result, unit=plain, coverage_factor=coverage.factor, states_coverage=stated)
 
 
+def is_any_unit(text: str) -> bool:
+    return bool(text.strip()) and any(is_unit(text, d) for d in set(DIMENSIONS.values()))
+
+
 def _unit_text(rest: str) -> str:
     pattern = r"^(?:exp|meas|obs)(?![a-z])[\s_,/]*|^in "
     return re.sub(pattern, "", rest.strip(" _,/:."), flags=re.IGNORECASE).strip()
@@ -189,8 +196,14 @@ def is_optional(quantity: str, kind: str) -> bool:
     """Whether the column is just another column, and no mistake, if its unit is not known."""
     needed = {*_STATE, "vapour_pressure", "density", *SATURATED_DENSITIES}
     needed |= set(SIDED) if kind == "single_phase" else set()
-    may_be_spare = {*DENSITY_FORMS, *SINGLE_PHASE, *ON_THE_LINE, "energy", "quality"}
+    may_be_spare = {*DENSITY_FORMS, *SINGLE_PHASE, *ON_THE_LINE, "quality"}
+    may_be_spare |= {"energy", "enthalpy", "entropy"}
     return quantity in may_be_spare - needed
+
+
+def _is_foreign(heading: Heading) -> bool:
+    """Whether its unit is one of something else, as in "t (s)" or "p (kW)"."""
+    return is_any_unit(heading.unit) or bool(_FOREIGN_UNIT.fullmatch(heading.unit.strip("()[] ")))
 
 
 def _value_heading(text: str, plain: str, kind: str) -> Heading | None:
@@ -200,7 +213,10 @@ def _value_heading(text: str, plain: str, kind: str) -> Heading | None:
             pattern = names.get(quantity, "(?!)").replace("~", _SEPARATOR)
             if match := re.match(rf"(?:{pattern})(?![^\W_]|')", plain, re.IGNORECASE):
                 heading = Heading(text, quantity, _unit_text(plain[match.end() :]))
-                bare = not weak and not (heading.unit and is_optional(quantity, kind))
+                is_other = is_optional(quantity, kind) or (
+                    kind == "states" and _is_foreign(heading)
+                )
+                bare = not weak and not (heading.unit and is_other)
                 if heading.has_unit or bare:
                     found.append(((heading.has_unit, match.end()), heading))
     return max(found, key=lambda item: item[0])[1] if found else None

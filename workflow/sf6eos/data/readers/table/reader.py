@@ -303,8 +303,9 @@ class _TableReader:
         written = {
             row: str(cells[column]).strip() if column < len(cells) else "" for row, cells in rows
         }
-        leading = column == 0 and self.dataset.kind != "states"
-        carries = self.has_isotherms and isotherms.is_by_isotherms(list(written.values()), leading)
+        # In a file of states, an empty cell is a gap in the log.
+        carries = self.dataset.kind == "single_phase"
+        carries = carries and isotherms.is_by_isotherms(list(written.values()), column == 0)
         isotherm, source = None, 0
         for row, cells in sorted([*rows, *((row, []) for row in self.isotherm_lines)]):
             if not cells:

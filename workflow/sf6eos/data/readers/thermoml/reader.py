@@ -104,8 +104,11 @@ class _BlockReader:
             return size
         if (both := item.find(asymmetric)) is None:
             return None
-        self._note(both, "of an asymmetric uncertainty, the larger side is used")
-        return max(abs(self._number(both, side)) for side in ("nPositiveValue", "nNegativeValue"))
+        sides = [side for side in ("nPositiveValue", "nNegativeValue") if text_of(both, side)]
+        if sides:
+            which = "larger side" if len(sides) > 1 else "one side that is given"
+            self._note(both, f"of an asymmetric uncertainty, the {which} is used")
+        return max((abs(self._number(both, side)) for side in sides), default=None)
 
     def _std(self, entry: _Entry, tags: _Assessment) -> Decimal | None:
         stated = {
@@ -206,8 +209,15 @@ class _BlockReader:
         return record
 
     def _records(self, definition: Element, label: str) -> Iterator[Record]:
+        own_phases = {text_of(own, "ePropPhase") for own in definition.findall("PropPhaseID")}
+        # Two phases share a temperature and a pressure, and nothing else.
+        if (
+            len(own_phases) > 1
+            and _QUANTITIES.get(label.rpartition(", ")[0] or label) in _OF_A_PHASE
+        ):
+            raise _Skipped("it is a value of two phases together")
         phase = text_of(definition, "PropPhaseID/ePropPhase")
-        if other := (self.phases | {phase}) - _FLUID_PHASES - {""}:
+        if other := (self.phases | own_phases) - _FLUID_PHASES - {""}:
             raise _Skipped(f"it involves the phase {', '.join(sorted(other))}")
         if text_of(definition, "ePresentation") not in ("", "Direct value, X"):
             raise _Skipped(f"it is given as {text_of(definition, 'ePresentation')!r}")

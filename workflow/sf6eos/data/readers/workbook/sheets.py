@@ -10,6 +10,7 @@ from typing import NamedTuple
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from sf6eos.data.readers.numbers import Cell, is_number
+from sf6eos.data.readers.workbook.hidden import hidden_parts
 from sf6eos.data.readers.workbook.xml import repacked
 from sf6eos.errors import InputError
 
@@ -76,8 +77,11 @@ def _chosen(workbook: CalamineWorkbook, path: Path, sheet: str | int | None) -> 
 def load_sheets(content: bytes, path: Path, sheet: str | int | None) -> list[Sheet]:
     """All visible sheets, or the one with this name or number (from 1)."""
     try:
-        content = repacked(content, path) if content.startswith(_ZIP) else content
-        return _chosen(CalamineWorkbook.from_filelike(io.BytesIO(content)), path, sheet)
+        hidden = {}
+        if content.startswith(_ZIP):
+            hidden = hidden_parts(content := repacked(content, path))
+        sheets = _chosen(CalamineWorkbook.from_filelike(io.BytesIO(content)), path, sheet)
+        return [own._replace(notes=own.notes + hidden.get(own.name, [])) for own in sheets]
     except InputError:
         raise
     except BaseException as error:

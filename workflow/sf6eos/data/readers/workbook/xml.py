@@ -22,7 +22,7 @@ _ODS_CELL = re.compile(rb"<table:table-cell\s[^<>]*>")
 _BUILT_IN_PERCENT_FORMATS = {b"9", b"10"}
 
 
-def _attribute(tag: bytes, name: bytes) -> bytes | None:
+def attribute(tag: bytes, name: bytes) -> bytes | None:
     found = re.search(rb"(?<![\w:-])" + name + rb"""\s*=\s*(["'])(.*?)\1""", tag)
     return found and found[2]
 
@@ -71,7 +71,7 @@ def _ods_span(content: bytes) -> tuple[int, int]:
     for tag in re.findall(
         rb"<table:(?:table|table-row|(?:covered-)?table-cell)[\s/>][^<>]*", content
     ):
-        count = _attribute(tag, rb"table:number-(?:rows|columns)-repeated") or b"1"
+        count = attribute(tag, rb"table:number-(?:rows|columns)-repeated") or b"1"
         number = int(count) if count.isdigit() and len(count) < 12 else limits.WORKBOOK_CELLS + 1
         if tag.startswith(b"<table:table-row"):
             row, column, repeats = row + repeats, 0, number
@@ -88,26 +88,24 @@ def _percent_styles(styles: bytes) -> set[bytes]:
     formats = set(_BUILT_IN_PERCENT_FORMATS)
     for tag in re.findall(rb"<(?:\w+:)?numFmt\s[^<>]*>", styles):
         # A percent sign in quotes, or after a backslash, is only shown.
-        if b"%" in re.sub(
-            rb'&quot;.*?&quot;|".*?"|\\.', b"", _attribute(tag, b"formatCode") or b""
-        ):
-            formats.add(_attribute(tag, b"numFmtId") or b"")
+        if b"%" in re.sub(rb'&quot;.*?&quot;|".*?"|\\.', b"", attribute(tag, b"formatCode") or b""):
+            formats.add(attribute(tag, b"numFmtId") or b"")
     cell_formats = re.split(rb"</?(?:\w+:)?cellXfs\b", styles)[1:2]
     tags = re.findall(rb"<(?:\w+:)?xf\b[^<>]*>", b"".join(cell_formats))
-    return {b"%d" % i for i, tag in enumerate(tags) if _attribute(tag, b"numFmtId") in formats}
+    return {b"%d" % i for i, tag in enumerate(tags) if attribute(tag, b"numFmtId") in formats}
 
 
 def _visible_xlsx(part: bytes, percent_styles: set[bytes]) -> bytes:
     def shown(cell: re.Match[bytes]) -> bytes:
         prefix, attributes, body = cell[1], cell[2] or b"", cell[3]
-        kind = _attribute(attributes, b"t") or b"n"
+        kind = attribute(attributes, b"t") or b"n"
         stored = re.search(rb"<(?:\w+:)?v>([^<]*)", body)
         value = stored[1] if stored else b""
         if kind == b"e":
             text = value
         elif not value and re.search(rb"<(?:\w+:)?f[\s>/]", body) and kind != b"str":
             text = UNSTORED.encode()
-        elif kind == b"n" and value and _attribute(attributes, b"s") in percent_styles:
+        elif kind == b"n" and value and attribute(attributes, b"s") in percent_styles:
             text = _as_percent(value)
         else:
             return cell[0]
@@ -127,16 +125,16 @@ def _visible_xlsx(part: bytes, percent_styles: set[bytes]) -> bytes:
 
 def _visible_ods(content: bytes, path: Path) -> bytes:
     def shown(cell: re.Match[bytes]) -> bytes:
-        tag, kind = cell[0], _attribute(cell[0], b"office:value-type")
-        spans_rows = (_attribute(tag, b"table:number-rows-spanned") or b"1") != b"1"
+        tag, kind = cell[0], attribute(cell[0], b"office:value-type")
+        spans_rows = (attribute(tag, b"table:number-rows-spanned") or b"1") != b"1"
         if spans_rows and kind in (b"float", b"percentage"):
             raise InputError(
                 f"{path}: a number is merged over several rows, which cannot be followed in ods; "
                 "save the workbook as xlsx"
             )
         if kind == b"percentage":
-            text = _as_percent(_attribute(tag, b"office:value") or b"")
-        elif _attribute(tag, b"calcext:value-type") == b"error":
+            text = _as_percent(attribute(tag, b"office:value") or b"")
+        elif attribute(tag, b"calcext:value-type") == b"error":
             text = b"#ERROR"
         elif kind is None and b"table:formula" in tag:
             text = UNSTORED.encode()
