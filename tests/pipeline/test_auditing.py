@@ -6,6 +6,7 @@ import pytest
 
 import sf6eos
 from sf6eos.errors import ArtifactError
+from sf6eos.pipeline import rule_settings
 from support import close
 
 
@@ -96,3 +97,14 @@ def test_diff(project, cli):
     assert float(Tc[-1]) == close((float(Tc[3]) - float(Tc[2])) / float(Tc[4]), 0.02)
     assert "saturation: 154 rows compared" in printed
     assert "liquid_rho_kg_m3" in printed
+
+
+def test_a_new_version_of_coolprop_makes_what_rests_on_it_stale(project, cli, monkeypatch):
+    installed = rule_settings._installed
+    monkeypatch.setattr(
+        rule_settings, "_installed", lambda n: "9" if n == "CoolProp" else installed(n)
+    )
+    printed = cli("audit", project.results, status=1)
+    for name in ("export/status", "compare/reference_states"):
+        assert f"{name}.parquet: the version of CoolProp has changed" in printed
+    assert "tables/" not in printed

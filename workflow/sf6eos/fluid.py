@@ -18,17 +18,23 @@ GAS_CONSTANT = MOLAR_GAS_CONSTANT / MOLAR_MASS
 MEASURED_CRITICAL_POINT: dict[str, float] = CONSTANTS["measured_critical_point"]
 # A range must reach these, in units of Tc and pc: the fit rests on the critical region.
 _NEEDED_COLD, _NEEDED_HOT, _NEEDED_PRESSURE = 0.9, 1.05, 1.5
+# In K/Pa. The melting line of SF6 is this steep, and few are steeper.
+_STEEPEST_MELTING = 0.8e-6
 
 
 @dataclass(frozen=True)
 class Reference:
-    """The published equation that a fit is compared with, and its critical point."""
+    """The published equation that a fit is compared with, and its critical point.
+
+    `T_gap_K` is how far that lies above the Tc which the equation's authors give.
+    """
 
     label: str
     citation: str
     T_K: float
     rho_kg_m3: float
     p_Pa: float
+    T_gap_K: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,11 @@ class FluidRange:
         logarithm = line["amplitude"] * (ratio ** line["exponent"] - 1)
         return np.where(ratio < 1, self.triple_p_Pa * np.exp(logarithm), melting)
 
+    def may_be_solid(self, T: float, p: float) -> bool:
+        """Whether no melting line is known, and a steep one would pass above this state."""
+        freezing = self.triple_T_K or self.prior_from_K
+        return not self.melting and freezing + _STEEPEST_MELTING * p > T
+
     def highest_pressure(self, T: Array) -> Array:
         """The highest pressure in range at which the isotherm is fluid."""
         return np.minimum(self.solid_pressure(T), self.p_max_Pa)
@@ -109,9 +120,9 @@ class FluidRange:
         T_min, T_max = wanted.get("T_min_K") or self.T_min_K, wanted.get("T_max_K") or self.T_max_K
         p_max = 1e6 * (wanted.get("p_max_MPa") or 0) or self.p_max_Pa
         coldest = self.coldest_allowed_K
-        cause = "the prior ends" if coldest == self.prior_from_K else "the solid begins"
+        cause = "the prior ends" if coldest > self.triple_T_K else "the solid begins"
         for key, is_wrong, rule in (
-            ("T_min_K", T_min < coldest, f"at least {coldest:g}, where {cause}"),
+            ("T_min_K", T_min < round(coldest, 6), f"at least {coldest:g}, where {cause}"),
             (
                 "T_min_K",
                 T_min > _NEEDED_COLD * point.T_K,

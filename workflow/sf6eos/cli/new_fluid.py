@@ -4,7 +4,12 @@ import json
 import sys
 from pathlib import Path
 
-from sf6eos.data.compounds import catalogue_entry, coolprop_compound, molar_mass
+from sf6eos.data.compounds import (
+    catalogue_entry,
+    coolprop_compound,
+    molar_mass,
+    refuse_coolprop_isomers,
+)
 from sf6eos.errors import InputError
 from sf6eos.fluid import FluidRange
 from sf6eos.locations import resource
@@ -34,7 +39,7 @@ def _write(target: Path, template: str, **fields: str) -> None:
 
 
 def _range_text(own: FluidRange) -> str:
-    temperatures = f"T_min_K: {own.T_min_K!r}, T_max_K: {own.T_max_K:g}"
+    temperatures = f"T_min_K: {own.T_min_K:.10g}, T_max_K: {own.T_max_K:g}"
     return f"{{{temperatures}, p_max_MPa: {own.p_max_Pa / 1e6:g}}}"
 
 
@@ -67,7 +72,10 @@ def _estimate_fields(name: str) -> dict[str, str]:
 
 
 def write_starter_files(folder: Path, name: str) -> None:
-    if has_reference := coolprop_compound(name) is not None:
+    refuse_coolprop_isomers(name)
+    if has_reference := (compound := coolprop_compound(name)) is not None:
+        if molar_mass(name) and compound:
+            print(f"sf6eos: {name} is taken to be CoolProp's {compound.name}.", file=sys.stderr)
         fields = {"range": _range_text(describe(name).range), "constants": ""}
     else:
         fields = _estimate_fields(name)

@@ -4,7 +4,17 @@ from functools import cache
 from typing import Any
 
 # These predict a constant from the molecule's structure. That would be a guess.
-PREDICTING_METHODS = {"JOBACK", "WILSON_JASPERSON", "FEDORS"}
+# MELTING passes on a melting point, which may be such a prediction.
+_PREDICTING_METHODS = {"JOBACK", "WILSON_JASPERSON", "FEDORS", "MELTING"}
+
+
+def tabulated_values(cas: str, function: str) -> dict[str, float]:
+    """By source, the best first: what a function of `chemicals`, such as Tc, does not predict."""
+    import chemicals  # slow to import
+
+    methods = getattr(chemicals, f"{function}_methods")(cas)
+    chosen = (method for method in methods if method not in _PREDICTING_METHODS)
+    return {method: getattr(chemicals, function)(cas, method=method) for method in chosen}
 
 
 def _names(entry: Any) -> list[str]:
@@ -30,10 +40,10 @@ def entry_named(name: str) -> Any:
 @cache
 def entries_with_formula(formula: str) -> list[Any]:
     """The isomers for which a critical temperature is tabulated."""
-    from chemicals import Tc_methods, serialize_formula
+    from chemicals import serialize_formula
     from chemicals.identifiers import get_pubchem_db
 
     database, wanted = get_pubchem_db(), serialize_formula(formula)
     database.finish_loading()
     isomers = (entry for entry in database.CAS_index.values() if entry.formula == wanted)
-    return [entry for entry in isomers if set(Tc_methods(entry.CASs)) - PREDICTING_METHODS]
+    return [entry for entry in isomers if tabulated_values(entry.CASs, "Tc")]

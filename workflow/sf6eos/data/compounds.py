@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from sf6eos.data.catalogues import entries_with_formula, entry_named
@@ -102,20 +102,55 @@ KnownFluid = str | Compound | Fluid
 
 
 @cache
-def coolprop_compound(name: str) -> Compound | None:
-    """None unless CoolProp has a pure fluid of this name, in any letter case."""
+def _coolprop_compounds() -> list[Compound]:
+    """The pure fluids that it comes with. One that was loaded later has its name for a CAS."""
     from CoolProp import CoolProp  # takes seconds
 
-    def said(fluid: str, key: str) -> str:
-        return str(CoolProp.get_fluid_param_string(fluid, key))
-
-    for fluid in CoolProp.FluidsList():
-        names = [fluid, *CoolProp.get_aliases(fluid), said(fluid, "CAS")]
-        if _plain([name]) <= _plain(names) and name.strip() and said(fluid, "pure") == "true":
-            formula = re.sub(r"_\{1\}|[_{}]", "", said(fluid, "formula"))
+    found = []
+    for fluid in sorted(CoolProp.FluidsList()):
+        said = partial(CoolProp.get_fluid_param_string, fluid)
+        if said("pure") == "true" and said("CAS") != fluid:
+            names = [fluid, *CoolProp.get_aliases(fluid), said("CAS"), said("INCHI_Key")]
+            formula = re.sub(r"_\{1\}|[_{}=]| \(\w+\)", "", said("formula"))
             mass = CoolProp.PropsSI("molar_mass", fluid)
-            return Compound(fluid, formula, mass, _plain([*names, said(fluid, "INCHI_Key")]))
-    return None
+            found.append(Compound(fluid, formula, mass, _plain(names) - {"n/a", "?"}))
+    return found
+
+
+def coolprop_names() -> list[str]:
+    return [compound.name for compound in _coolprop_compounds()]
+
+
+def _named_in_coolprop(name: str) -> Compound | None:
+    return next((own for own in _coolprop_compounds() if _plain([name]) & own.identifiers), None)
+
+
+def coolprop_isomers(formula: str) -> list[Compound]:
+    atoms = _composition(formula)
+    return [own for own in _coolprop_compounds() if atoms and _composition(own.formula) == atoms]
+
+
+@cache
+def coolprop_compound(name: str) -> Compound | None:
+    """The pure fluid of CoolProp with this name, in any letter case; else the only one with this
+    formula; else the one that `chemicals` knows by this name. None if there is none."""
+    if compound := _named_in_coolprop(name):
+        return compound
+    if molar_mass(name):
+        isomers = coolprop_isomers(name)
+        return isomers[0] if len(isomers) == 1 else None
+    return (entry := entry_named(name)) and _named_in_coolprop(entry.CASs)
+
+
+def _choose_an_isomer(formula: str, choices: Iterable[str]) -> InputError:
+    return InputError(
+        f"{formula} has isomers. Choose one by its name: {'; '.join(sorted(choices))}"
+    )
+
+
+def refuse_coolprop_isomers(name: str) -> None:
+    if coolprop_compound(name) is None and (isomers := coolprop_isomers(name)):
+        raise _choose_an_isomer(name, (own.name for own in isomers))
 
 
 def catalogue_entry(name: str) -> Any:
@@ -124,8 +159,7 @@ def catalogue_entry(name: str) -> Any:
         return entry_named(name)
     isomers = entries_with_formula(name)
     if len(isomers) > 1:
-        choices = "; ".join(sorted(f"{own.common_name} ({own.CASs})" for own in isomers))
-        raise InputError(f"{name} has isomers. Choose one by its name or CAS number: {choices}")
+        raise _choose_an_isomer(name, (f"{own.common_name} ({own.CASs})" for own in isomers))
     return next(iter(isomers), None)
 
 
@@ -135,9 +169,11 @@ def identify(name: str) -> Compound:
     name is known."""
     if is_sf6(name):
         return Compound.of(SF6)
-    if molar_mass(name):
+    compound = coolprop_compound(name)
+    # THF and C12 look like formulas, but are the names of other compounds.
+    if molar_mass(name) and (not compound or _composition(compound.formula) == _composition(name)):
         return Compound.known_as(name, name, [])
-    if compound := coolprop_compound(name):
+    if compound:
         return compound
     if entry := entry_named(name):
         own = Compound.of_entry(entry)

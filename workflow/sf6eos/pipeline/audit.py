@@ -96,7 +96,9 @@ class Auditor:
         except InputError as error:
             return [f"its settings cannot be checked: {error}"]
         return [
-            f"the setting {key} has changed" for key in _changed_keys(metadata["settings"], wanted)
+            f"the {key.replace('.', ' of ') if key.startswith('version') else 'setting ' + key}"
+            " has changed"
+            for key in _changed_keys(metadata["settings"], wanted)
         ]
 
     def _check(self, path: Path) -> list[Finding]:

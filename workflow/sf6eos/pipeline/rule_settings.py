@@ -1,6 +1,8 @@
 """The part of the config that each rule uses, and so records. A run and `audit` compare by it."""
 
 import os
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 from sf6eos.data.ledger import look_alike_of, prior_of, read_for_estimate, read_ledger
@@ -26,6 +28,14 @@ _KEYS = {
     "write_report": ("fluid",),
 }
 
+# Those whose equations and constants reach a rule's results.
+_LIBRARIES = {
+    "calculate_reference": ("CoolProp", "chemicals", "teqp"),
+    **dict.fromkeys(
+        ("evaluate_reference", "export_coolprop", "compare_prediction"), ("CoolProp", "teqp")
+    ),
+}
+
 
 def _table_settings(name: str, is_part: bool, tables: Settings) -> Settings:
     keys = ["zero", "uncertainty", "transport", name]
@@ -33,8 +43,20 @@ def _table_settings(name: str, is_part: bool, tables: Settings) -> Settings:
     return {key: tables[key] for key in keys}
 
 
+@cache
+def _installed(library: str) -> str:
+    return version(library)
+
+
 def rule_settings(rule: str, config: Settings, project: Path = Path()) -> Settings:
     """Paths are made relative to the `project` folder, since artifacts hold no absolute ones."""
+    chosen = _from_config(rule, config, project)
+    if libraries := _LIBRARIES.get(rule):
+        chosen["version"] = {name: _installed(name) for name in libraries}
+    return chosen
+
+
+def _from_config(rule: str, config: Settings, project: Path) -> Settings:
     for name in (*GRID_TABLES, "saturation"):
         if rule in (f"write_{name}_table", f"compute_{name}_part"):
             return _table_settings(name, rule.endswith("part"), config["tables"])

@@ -6,7 +6,6 @@ The config comes first, then the ledger's measurements, and then what can be loo
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-import chemicals
 import numpy as np
 import pandas as pd
 from chemicals import volume
@@ -14,7 +13,7 @@ from chemicals.dippr import EQ105
 from chemicals.vapor_pressure import Ambrose_Walton
 from scipy.optimize import brentq
 
-from sf6eos.data.catalogues import PREDICTING_METHODS, entry_named
+from sf6eos.data.catalogues import entry_named, tabulated_values
 from sf6eos.data.compounds import catalogue_entry, coolprop_compound, identify
 from sf6eos.errors import InputError
 from sf6eos.reference.records import ACENTRIC_T, coolprop_record
@@ -56,16 +55,9 @@ def _constant(value: float, source: str) -> Constant:
 def _tabulated(cas: str, *functions: str, unit: float = 1.0) -> Constant | None:
     """From the first of these functions of `chemicals` that has a value which is no prediction."""
     for function in functions:
-        for method in getattr(chemicals, f"{function}_methods")(cas):
-            if method not in {*PREDICTING_METHODS, "MELTING"}:  # MELTING may hide a prediction
-                value = getattr(chemicals, function)(cas, method=method) / unit
-                return _constant(value, f"chemicals, {function} from {method}")
+        for method, value in tabulated_values(cas, function).items():
+            return _constant(value / unit, f"chemicals, {function} from {method}")
     return None
-
-
-def freezing_point(cas: str) -> Constant | None:
-    """The triple point, or else the normal melting point, which is next to it."""
-    return _tabulated(cas, "Tt", "Tm")
 
 
 def _liquid_density(cas: str, Tc: float, grams: float) -> Constant | None:
@@ -88,7 +80,7 @@ def _in_chemicals(entry: Any) -> Constants:
     if Vc := _tabulated(cas, "Vc"):
         found["rho_c_kg_m3"] = _constant(entry.MW / 1e3 / Vc.value, Vc.source)
     found["liquid_density_kg_m3"] = Tc and _liquid_density(cas, Tc.value, entry.MW)
-    found["triple_T_K"] = freezing_point(cas)
+    found["triple_T_K"] = _tabulated(cas, "Tt", "Tm")  # a melting point is next to it
     # That acentric factor is computed from constants that may themselves be predicted.
     if not (Tc and found["pc_MPa"]):
         found["acentric_factor"] = None

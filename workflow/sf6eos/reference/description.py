@@ -8,16 +8,16 @@ import numpy as np
 from CoolProp import CoolProp
 
 from sf6eos.arrays import Array
-from sf6eos.data.compounds import coolprop_compound, is_sf6
+from sf6eos.data.compounds import coolprop_compound, is_sf6, refuse_coolprop_isomers
 from sf6eos.errors import InputError
 from sf6eos.fluid import SF6, Fluid, FluidRange, Reference
 from sf6eos.models.ideal_gas import ZERO_T
 from sf6eos.models.scaling import GAMMA
 from sf6eos.reference.ideal_gas import fit_ideal_gas
+from sf6eos.reference.vetting import cold_end, critical_gap, melting_line
 
 # The default range, in units of Tc and pc: that in which the form was tried.
 _COLDEST, _HOTTEST, _HIGHEST = 0.62, 1.5, 10.0
-_MELTING_NODES = 200
 # Gamma+ is extrapolated from where measurements back a reference. These spans of tau and counts
 # of terms are equally good, so the median over them is taken.
 _GAMMA_SPANS = ((0.003, 0.1), (0.003, 0.2), (0.01, 0.1), (0.01, 0.2))
@@ -30,6 +30,7 @@ _DILUTE_KG_M3 = 1e-6
 
 
 def coolprop_state(name: str) -> Any:
+    refuse_coolprop_isomers(name)
     if (compound := coolprop_compound(name)) is None:
         raise InputError(
             f"CoolProp has no pure fluid {name!r}, so it has no reference equation. To estimate "
@@ -63,22 +64,6 @@ def gamma_plus(state: Any) -> float:
     return float(f"{value:.3g}")
 
 
-def _melting_line(state: Any, highest: float) -> dict[str, list[float]]:
-    """Empty where CoolProp has none, or one that does not rise with pressure."""
-    if not state.has_melting_line():
-        return {}
-    nodes = [(state.Ttriple(), state.p_triple())]
-    for p in np.linspace(state.p_triple(), 1.5 * highest, _MELTING_NODES)[1:]:
-        try:
-            T = state.melting_line(CoolProp.iT, CoolProp.iP, p)
-        except ValueError:
-            break
-        if nodes[-1][0] < T:
-            nodes.append((T, float(p)))
-    T_K, p_Pa = map(list, zip(*nodes, strict=True))
-    return {"T_K": T_K, "p_Pa": p_Pa} if len(nodes) > 1 else {}
-
-
 def default_range(
     Tc: float, pc: float, triple_T: float, triple_p: float, prior_from: float
 ) -> FluidRange:
@@ -103,12 +88,20 @@ def ideal_cp(state: Any, T: Array) -> Array:
 
 
 def melting_remarks(limits: FluidRange) -> Iterator[str]:
-    # Melting lines rise by about a tenth of the triple temperature within the default range.
-    if not limits.melting and limits.T_min_K < 1.1 * limits.triple_T_K:
-        yield "No melting line is known for this fluid: cold, compressed states may be solid."
+    if limits.may_be_solid(limits.T_min_K, limits.p_max_Pa):
+        yield (
+            "No melting line that rises from the triple point is known for this fluid: cold, "
+            "compressed states may be solid."
+        )
 
 
-def _remarks(state: Any, limits: FluidRange) -> Iterator[str]:
+def _remarks(state: Any, limits: FluidRange, point: Reference) -> Iterator[str]:
+    if point.T_gap_K:
+        yield (
+            f"The reference equation's own critical temperature, {point.T_K:.2f} K, is not the "
+            f"published one, {point.T_K - point.T_gap_K:.2f} K. Near it the prior is taken to be "
+            "uncertain by that difference."
+        )
     if limits.T_max_K > state.Tmax() or limits.p_max_Pa > state.pmax():
         yield (
             f"The range, up to {limits.T_max_K:g} K and {limits.p_max_Pa / 1e6:g} MPa, passes that "
@@ -127,10 +120,10 @@ def describe(name: str, wanted: dict[str, float | None] | None = None) -> Fluid:
     Tc, rho_c, pc = state.T_critical(), state.rhomass_critical(), state.p_critical()
     R = state.gas_constant() / state.molar_mass()
     source = f"the equation {CoolProp.get_BibTeXKey(compound.name, 'EOS')}"
-    reference = Reference("reference", source, Tc, rho_c, pc)
-    limits = default_range(Tc, pc, state.Ttriple(), state.p_triple(), 0.0)
+    reference = Reference("reference", source, Tc, rho_c, pc, critical_gap(compound.name))
+    limits = default_range(Tc, pc, *cold_end(state))
     limits = limits.within(wanted or {}, reference)
-    limits = replace(limits, melting=_melting_line(state, limits.p_max_Pa))
+    limits = replace(limits, melting=melting_line(state, limits.p_max_Pa))
     T = ideal_gas_temperatures(limits)
     return Fluid(
         name=name,
@@ -143,5 +136,5 @@ def describe(name: str, wanted: dict[str, float | None] | None = None) -> Fluid:
         ideal_gas=fit_ideal_gas(T, ideal_cp(state, T), R, Tc, rho_c, f"fitted to {source}"),
         nominal_Zc=round(pc / (rho_c * R * Tc), 4),
         gamma_plus=gamma_plus(state),
-        remarks=list(_remarks(state, limits)),
+        remarks=list(_remarks(state, limits, reference)),
     )

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from CoolProp import CoolProp
 
-from sf6eos.data.compounds import coolprop_compound
+from sf6eos.data.compounds import coolprop_compound, coolprop_names
 from sf6eos.errors import InputError
 from sf6eos.reference.constants import Constants
-from sf6eos.reference.records import ACENTRIC_T, critical_gap
+from sf6eos.reference.records import ACENTRIC_T
+from sf6eos.reference.vetting import critical_gap
 
 AUTO = "auto"
 GAS_CONSTANT = 8.314462618  # J/(mol K), exact since 2019
@@ -18,7 +19,6 @@ GAS_CONSTANT = 8.314462618  # J/(mol K), exact since 2019
 _ACENTRIC_STEP, _DENSITY_STEP = 0.02, 0.02
 # Further than this many steps from every fluid, an estimate's errors may exceed those assumed.
 _MOST_STEPS = 3.0
-_LARGEST_TC_GAP = 5e-4  # relative
 
 
 class Likeness(NamedTuple):
@@ -60,15 +60,12 @@ def _likeness(state: Any) -> Likeness:
 
 @cache
 def _candidates() -> dict[str, Likeness]:
-    """Only the fluids that CoolProp comes with have a formula, or a CAS number of their own."""
-    names = [n for n in CoolProp.FluidsList() if CoolProp.get_fluid_param_string(n, "CAS") != n]
-    pure = [name for name in names if CoolProp.get_fluid_param_string(name, "pure") == "true"]
-    return {name: _likeness(CoolProp.AbstractState("HEOS", name)) for name in sorted(pure)}
+    return {name: _likeness(CoolProp.AbstractState("HEOS", name)) for name in coolprop_names()}
 
 
 def _has_a_sound_critical_point(name: str) -> bool:
     """Corresponding states rest on it."""
-    return bool(abs(critical_gap(name)) < _LARGEST_TC_GAP * CoolProp.PropsSI("Tcrit", name))
+    return not critical_gap(name)
 
 
 def choose_look_alike(name: str, like: str, own: Likeness) -> tuple[str, list[str]]:

@@ -27,12 +27,6 @@ def coolprop_record(name: str) -> Record:
     return record
 
 
-def critical_gap(name: str) -> float:
-    """In K: the equation's own Tc, which CoolProp reports, less the published one."""
-    published = coolprop_record(name)["STATES"]["critical"]["T"]
-    return float(CoolProp.PropsSI("Tcrit", name) - published)
-
-
 def equation_of(name: str) -> ClassicalEquation:
     own, state = coolprop_record(name)["EOS"][0], CoolProp.AbstractState("HEOS", name)
     reducing, point = own["STATES"]["reducing"], (state.T_critical(), state.rhomolar_critical())

@@ -8,6 +8,7 @@ import pandas as pd
 from CoolProp import CoolProp
 
 from sf6eos.arrays import Array
+from sf6eos.data.readers.reference_values import ASSUMED_UNCERTAINTY
 from sf6eos.fluid import Fluid
 from sf6eos.reference.prior import prior_state
 
@@ -33,6 +34,9 @@ _WIDENING, _WIDE_TAU, _WIDE_D = 100, 0.01, 0.4
 # Its dome also closes with the classical exponent, so the sigma of its saturated densities has
 # doubled at this tau, and grows as 1/tau.
 _CLASSICAL_TAU = 0.01
+# If its Tc is not the published one, saturated densities are uncertain by that shift in T, out to
+# this tau. Their logarithm changes with tau as the second number times tau^(-2/3).
+_GAP_REACH, _LOG_DENSITY_SLOPE = 0.15, 0.8
 _COLUMNS = ["T_K", "p_Pa", "rho_kg_m3", "cv_J_kgK", "cp_J_kgK", "w_m_s"]
 
 
@@ -101,14 +105,23 @@ def reference_values(fluid: Fluid) -> pd.DataFrame:
     point, coldest = fluid.reference, fluid.range.coldest_liquid_K
     single = single_phase_values(fluid, _inputs(prior_state(fluid), fluid)).dropna()
     tau, D = single.T_K / point.T_K - 1, single.rho_kg_m3 / point.rho_kg_m3 - 1
-    closeness = np.exp(-tau.abs() / _WIDE_TAU - (D / _WIDE_D) ** 2)
+    gap = abs(point.T_gap_K) / point.T_K
+    closeness = np.exp(-tau.abs() / (_WIDE_TAU + gap) - (D / _WIDE_D) ** 2)
     near = point.T_K * (1 - np.array(_SATURATION_TAU))
     far = _steps(coldest, near[0], _SATURATION_STEP * point.T_K)
     boiling = saturation_values(fluid, np.unique([*far, *near[near > coldest]])).dropna()
+    distance = 1 - boiling.T_K / point.T_K
+    by_gap = gap * _LOG_DENSITY_SLOPE * distance ** (-2 / 3) * np.exp(-distance / _GAP_REACH)
+    assumed = ASSUMED_UNCERTAINTY
+    critical = {
+        "Tc_K": [point.T_K],
+        "rho_c_kg_m3": point.rho_kg_m3,
+        "widening": np.hypot(1, gap / assumed["critical_temperature"]),
+    }
     tables = [
-        pd.DataFrame({"Tc_K": [point.T_K], "rho_c_kg_m3": point.rho_kg_m3, "widening": 1.0}),
+        pd.DataFrame(critical),
         boiling.rename(columns={"p_Pa": "vapour_p_Pa"}).assign(
-            widening=1 + _CLASSICAL_TAU / (1 - boiling.T_K / point.T_K)
+            widening=np.hypot(1 + _CLASSICAL_TAU / distance, by_gap / assumed["liquid_density"])
         ),
         single.assign(widening=1 + _WIDENING * closeness),
     ]

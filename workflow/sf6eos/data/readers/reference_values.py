@@ -21,7 +21,7 @@ COLUMNS = {
     "Tc_K": "critical_temperature",
     "rho_c_kg_m3": "critical_density",
 }
-_WIDENED = ("cv", "cp", "speed_of_sound", *SATURATED_DENSITIES)
+_WIDENED = ("cv", "cp", "speed_of_sound", *SATURATED_DENSITIES, "critical_temperature")
 # Assumed, since CoolProp states none: relative and standard. The pressure's matters where the
 # fluid is so compressible that 0.1 % in density would claim far too much.
 ASSUMED_UNCERTAINTY = {
