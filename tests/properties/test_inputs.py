@@ -51,6 +51,48 @@ def test_series_of_different_indexes_are_refused(eos):
         eos.state(T=pd.Series([300, 310]), p=pd.Series([1e5, 2e5], [1, 0]))
 
 
+class Labelled(np.ndarray):
+    """As much of an xarray array as the library looks at."""
+
+    @classmethod
+    def of(cls, values, **labels):
+        own = np.array(values, float).view(cls)
+        own.dims, own.indexes = tuple(labels), {dim: pd.Index(x) for dim, x in labels.items()}
+        return own
+
+
+def test_labels_in_another_order_are_refused_for_every_labelled_type(eos):
+    T, p = (
+        pd.DataFrame({"a": [300, 310], "b": [320, 330]}),
+        pd.DataFrame({"a": [1e5] * 2, "b": 1e6}),
+    )
+    assert eos.state(T=T, p=p).p_Pa.tolist() == [1e5, 1e6] * 2
+    along_x = Labelled.of([300, 310], x=["a", "b"])
+    assert len(eos.state(T=along_x, p=p.iloc[0])) == 2
+    for one, other in [
+        (T, p[["b", "a"]]),
+        (T, p[::-1]),
+        (T, p.a),  # NumPy would lay the Series along the columns
+        (along_x, Labelled.of([1e5, 1e6], x=["b", "a"])),
+        (along_x, Labelled.of([1e5, 1e6], y=["a", "b"])),
+        (along_x, p.iloc[0][::-1]),
+    ]:
+        with pytest.raises(InputError, match="do not belong together"):
+            eos.state(T=one, p=other)
+
+
+@pytest.mark.parametrize("dtype", [object, "Float64"])
+def test_a_missing_value_gives_a_null_row(eos, dtype):
+    states = eos.state(T=pd.Series([300, pd.NA], dtype=dtype), p=1e5)
+    assert states.rho_kg_m3.isna().tolist() == [False, True]
+
+
+def test_a_quality_that_rounding_took_past_an_end(eos):
+    ends, states = eos.saturation(T=280).iloc[0], eos.state(T=280, quality=[-1e-16, 1 + 2e-16])
+    assert states.rho_kg_m3.tolist() == [ends.liquid_rho_kg_m3, ends.vapour_rho_kg_m3]
+    assert eos.at(T=280, quality=1 + 2e-16).rho_kg_m3 == close(ends.vapour_rho_kg_m3)
+
+
 def test_the_triple_point_in_celsius_is_not_solid(eos):
     assert eos.saturation(T=-49.595 + 273.15).phase[0] == "two_phase"
 

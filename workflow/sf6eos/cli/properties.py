@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sf6eos.cli.output import ADDED_COLUMNS, print_results
@@ -82,34 +83,66 @@ def _asked(options: Namespace) -> dict[str, Any]:
     return {name: getattr(options, name) for name in ("uncertainty", "transport", "derivatives")}
 
 
+def _solved(
+    options: Namespace, eos: Equation, values: dict[str, Any], **more: Any
+) -> tuple[pd.DataFrame, list[str]]:
+    frame = eos.state(**values, **_asked(options) | more)
+    inputs = [INPUT_COLUMNS[name] for name in values if name in INPUT_COLUMNS]
+    rows = frame.to_dict("records")
+    return frame, [explain_state(row, row["phase"], inputs, eos.fluid) for row in rows]
+
+
+def _with_gauges(values: dict[str, Any], gauges: dict[str, tuple[float, bool]]) -> dict[str, Any]:
+    sizes = {
+        name: x * values.get(name[0], 0) if relative else x
+        for name, (x, relative) in gauges.items()
+    }
+    return sizes | values
+
+
+def _states_of_file(
+    options: Namespace, eos: Equation, gauges: dict[str, tuple[float, bool]]
+) -> None:
+    from sf6eos.cli import row_inputs, states_file  # loads the readers; one state does without
+
+    file = states_file.read_states(options.input, options.sheet, options.ambient, eos)
+    notes, frames = np.array(states_file.honour_phases(file, eos), object), []
+    explained, inputs = notes.copy(), {name for pair in file.pairs for name in pair}
+    stds = {f"{name}_std" for name in inputs} & {*gauges, *file.given}
+    for pair, rows in file.pairs.items():
+        given = {name: values[rows] for name, values in file.given.items()}
+        # An option that fits no row's pair is passed on, to be refused.
+        fitting = {name: x for name, x in gauges.items() if name[0] in pair or name not in stds}
+        takes_phase = pair == row_inputs.T_AND_P or row_inputs.T_AND_P not in file.pairs
+        frame, explained[rows] = _solved(
+            options,
+            eos,
+            _with_gauges(states_file.of_pair(given, pair), fitting),
+            phase=options.phase if takes_phase else None,
+            uncertainty=options.uncertainty or bool(stds),
+        )
+        notes[rows] += " " + np.array(row_inputs.contradictions(eos, given, pair, frame), object)
+        frames.append(frame.set_axis(rows))
+    said = ((row, note.strip()) for row, note in zip(file.rows, notes, strict=True))
+    file.remarks += [f"row {row}: {note}" for row, note in said if note]
+    for remark in file.remarks:
+        print(f"sf6eos: {options.input}, {remark}", file=sys.stderr)
+    frame = _on_basis(pd.concat(frames).sort_index(), options, eos)
+    frame = states_file.with_texts(frame, file, ADDED_COLUMNS)
+    _print(frame, [" ".join(text.split()) for text in notes + " " + explained], options, eos)
+
+
 def state(options: Namespace) -> int:
     eos = load_equation(options.results, options.zero)
-    values, file = _state_values(options, eos), None
-    gauges = {name: values.pop(name) for name in ("T_std", "p_std") if name in values}
+    values = _state_values(options, eos)
+    gauges = {name: values.pop(name) for name in list(values) if name.endswith("_std")}
+    if options.input and values:
+        raise InputError("give either --input or the values of one state")
     if options.input:
-        from sf6eos.cli import states_file  # loads the readers, which one state does without
-
-        if values:
-            raise InputError("give either --input or the values of one state")
-        file = states_file.read_states(options.input, options.sheet, options.ambient, eos)
-        values, stated = file.values, states_file.honour_phases(file, eos)
-        file.remarks += [
-            f"row {row}: {note}" for row, note in zip(file.rows, stated, strict=True) if note
-        ]
-        for remark in file.remarks:
-            print(f"sf6eos: {options.input}, {remark}", file=sys.stderr)
-    for name, (size, relative) in gauges.items():
-        values.setdefault(name, size * values.get(name[0], 0) if relative else size)
-    frame = eos.state(**values, phase=options.phase, **_asked(options))
-    inputs = [INPUT_COLUMNS[name] for name in values if name in INPUT_COLUMNS]
-    notes = [
-        explain_state(row, row["phase"], inputs, eos.fluid) for row in frame.to_dict("records")
-    ]
-    frame = _on_basis(frame, options, eos)
-    if file:
-        notes = [f"{said} {note}".strip() for said, note in zip(stated, notes, strict=True)]
-        frame = states_file.with_texts(frame, file, ADDED_COLUMNS)
-    _print(frame, notes, options, eos)
+        _states_of_file(options, eos, gauges)
+    else:
+        frame, notes = _solved(options, eos, _with_gauges(values, gauges), phase=options.phase)
+        _print(_on_basis(frame, options, eos), notes, options, eos)
     return 0
 
 

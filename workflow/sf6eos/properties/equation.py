@@ -17,7 +17,7 @@ from sf6eos.fluid import Fluid
 from sf6eos.models.helmholtz import CriticalPoint
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.derivatives import derivative_columns
-from sf6eos.properties.inputs import flat_inputs
+from sf6eos.properties.inputs import flat_inputs, snapped_quality
 from sf6eos.properties.molar import molar_column, on_molar_basis
 from sf6eos.properties.rows import PHASE_PROPERTIES, SATURATION_COLUMNS, STATE_COLUMNS, Phase, Rows
 from sf6eos.properties.single import SingleSolver, Values
@@ -212,6 +212,8 @@ class Equation:
         )
         gauges = {name: given.pop(f"{name}_std") for name in "Tp" if f"{name}_std" in given}
         pair = _checked_pair(given, gauges, phase)
+        if "quality" in given:
+            given["quality"] = snapped_quality(given["quality"])
         with np.errstate(over="ignore"):
             first, second = (self._on_own_basis(name, x, basis) for name, x in given.items())
         columns = self._solve(pair, first, second, phase).columns

@@ -1,7 +1,7 @@
 """A sentence for each row whose properties are missing, naming the limit that it crossed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -53,6 +53,21 @@ def _solid(given: Row, fluid: Fluid) -> str:
     return f"Solid: at {T:g} K {name} is fluid only up to its {line} pressure, {limit:.6g} MPa."
 
 
+def _cautions(row: Row, fluid: Fluid) -> Iterator[str]:
+    T, p = row["T_K"], row["p_Pa"]
+    if row.get("another_root") is True:
+        yield "Another state has these same two values: a liquid that contracts when heated."
+    if math.isnan(row["cp_J_kgK"]):
+        return
+    if row["rho_kg_m3"] > fluid.reference.rho_kg_m3 and fluid.range.may_be_solid(T, p):
+        yield f"No melting line is known for {fluid.name}: this state may be solid."
+    for name, column in (("viscosity", "viscosity_Pa_s"), ("conductivity", "conductivity_W_mK")):
+        if math.isnan(row.get(column, 0.0)):
+            own = fluid.correlations[name]
+            limits = f"{own['T_max_K']:g} K and {own['p_max_Pa'] / 1e6:g} MPa"
+            yield f"No {name}: its published correlation holds only up to {limits}."
+
+
 def explain_state(row: Row, phase: str, inputs: list[str], fluid: Fluid = SF6) -> str:
     """`inputs` are the columns that were given. Empty for an ordinary single phase."""
     given = {name: row[name] for name in inputs}
@@ -60,13 +75,17 @@ def explain_state(row: Row, phase: str, inputs: list[str], fluid: Fluid = SF6) -
         return _out_of_range(given, fluid.range)
     if phase == "solid":
         return _solid(given, fluid)
+    if phase == "not_converged":
+        return "The solver failed at this state. That is a fault of sf6eos, not of the input."
     if phase == "two_phase" and math.isnan(row["rho_kg_m3"]):
         return "On the saturation line, T and p do not fix the state: choose --phase liquid or gas."
     if phase == "two_phase" and math.isnan(row["cp_J_kgK"]):
-        return "Two phases: cp and the speed of sound do not exist."
+        return " ".join(
+            ["Two phases: cp and the speed of sound do not exist.", *_cautions(row, fluid)]
+        )
     if math.isinf(row["cp_J_kgK"]):
         return "The critical point: cv, cp and the compressibility diverge."
-    return ""
+    return " ".join(_cautions(row, fluid))
 
 
 def explain_saturation(eos: Equation, row: Row, phase: str, given: str) -> str:

@@ -1,5 +1,6 @@
 """What users pass in: numbers, arrays, Series and objects with units, made into SI arrays."""
 
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ _UNITS = {
     "molar": {name: unit.replace("kg", "mol") for name, unit in _MASS_UNITS.items()},
 }
 _PLAIN = (int, float, np.ndarray, np.float64)
+_QUALITY_ROUNDING = 1e-12
 
 
 class Inputs(NamedTuple):
@@ -75,23 +77,47 @@ def as_numbers(value: Any, name: str, basis: str = "mass") -> Array:
             raise TypeError(f"its type is {array.dtype}")
         if array.dtype == object and any(_stated_unit(item) is not None for item in array.flat):
             return as_numbers(array.tolist(), name, basis)
+        if array.dtype == object:
+            array = np.where(pd.isna(array), np.nan, array)
         return array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be numbers in SI units: {error}") from None
 
 
-def _shared_index(given: dict[str, Any], shape: tuple[int, ...]) -> pd.Index | None:
-    series = {name: value.index for name, value in given.items() if isinstance(value, pd.Series)}
-    if not series:
-        return None
-    first, index = next(iter(series.items()))
-    for name, other in series.items():
-        if not other.equals(index):
+def _axis_labels(value: Any) -> list[tuple[Any, pd.Index | None]]:
+    """Of pandas and xarray objects, last axis first: the name of its dimension, and its labels."""
+    if isinstance(value, pd.Series | pd.DataFrame):
+        return [(None, axis) for axis in value.axes[::-1]]
+    if hasattr(value, "dims") and hasattr(value, "indexes"):
+        return [(dim, value.indexes.get(dim)) for dim in value.dims[::-1]]
+    return []
+
+
+def _check_labels(given: dict[str, Any]) -> None:
+    """Arrays are paired by position, so axes that meet must have the same names and labels."""
+    for (first, a), (second, b) in combinations(given.items(), 2):
+        for (dim, own), (other_dim, other) in zip(_axis_labels(a), _axis_labels(b), strict=False):
+            if None not in (dim, other_dim) and dim != other_dim:
+                cause, cure = f"dimensions, {dim} and {other_dim}", "broadcast them together"
+            elif own is not None and other is not None and not own.equals(other):
+                cause, cure = "indexes or labels", "align them"
+            else:
+                continue
             raise InputError(
-                f"{first} and {name} are Series with different indexes, so their rows do not "
-                "belong together: align them, or pass .to_numpy() to pair them by position"
+                f"{first} and {second} have different {cause}, so their values do not belong "
+                f"together: {cure}, or pass .to_numpy() to pair them by position"
             )
-    return index if shape == (len(index),) else None
+
+
+def _shared_index(given: dict[str, Any], shape: tuple[int, ...]) -> pd.Index | None:
+    index = next((value.index for value in given.values() if isinstance(value, pd.Series)), None)
+    return index if index is not None and shape == (len(index),) else None
+
+
+def snapped_quality(quality: Array) -> Array:
+    """One that only rounding puts outside 0 to 1 is put on that end."""
+    clipped = np.clip(quality, 0, 1)
+    return np.where(np.abs(quality - clipped) < _QUALITY_ROUNDING, clipped, quality)
 
 
 def flat_inputs(basis: str = "mass", **inputs: Any) -> Inputs:
@@ -99,6 +125,7 @@ def flat_inputs(basis: str = "mass", **inputs: Any) -> Inputs:
     if basis not in _UNITS:
         raise InputError(f"the basis is {' or '.join(_UNITS)}, not {basis!r}")
     given = {name: value for name, value in inputs.items() if value is not None}
+    _check_labels(given)
     arrays = {name: as_numbers(value, name, basis) for name, value in given.items()}
     try:
         shaped = np.broadcast_arrays(*arrays.values())

@@ -140,12 +140,25 @@ class _Settler:
         self.layout.notes.append(f"{note} {owner.quantity.replace('_', ' ')}")
         return owned
 
+    def _drop_what_fixes_no_state(self) -> None:
+        """In a file of states, only the uncertainties of T and p count. In our own output those
+        are results, and the columns before T_K are the inputs of an earlier call."""
+        texts, headings = [text.strip() for text in self.layout.texts], self.layout.headings
+        is_ours = "T_K" in texts and texts[-2:] == ["fit", "zero"]
+        for column, heading in enumerate(headings):
+            is_gauge = heading and heading.quantity in ("temperature", "pressure") and not is_ours
+            is_old = is_ours and column < texts.index("T_K")
+            if is_old or (heading and heading.is_uncertainty and not is_gauge):
+                headings[column] = None
+
     def settle(self) -> None:
         self._check_declared_columns()
         layout, headings = self.layout, self.layout.headings
         for column, heading in enumerate(headings):
             if heading and heading.is_uncertainty:
                 headings[column] = self._with_owner(column, heading)
+        if self.kind == "states":
+            self._drop_what_fixes_no_state()
         usable = {(h.quantity, h.is_uncertainty) for h in headings if h and not self._problem(h)}
         taken: dict[tuple[str, bool], int] = {}
         for column, (text, heading) in enumerate(zip(layout.texts, headings, strict=True)):
