@@ -46,7 +46,7 @@ unified:
     critical_pressure: 1.0e-3
 
 tables:
-  zero: GW  # the zero of h and s: GW (also called ideal_gas) or IIR
+  zero: GW  # the zero of h and s: GW (also called ideal_gas), IIR, ASHRAE or NBP
   transport: auto  # true or false; auto is true where the fluid has correlations, as SF6 does
   csv: true
   uncertainty: true

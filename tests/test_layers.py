@@ -9,7 +9,7 @@ from sf6eos._released.moves import MODULES
 from support import ROOT
 
 PACKAGE = ROOT / "workflow" / "sf6eos"
-BASE = {"arrays", "errors", "fluid", "locations", "published", "version", "words"}
+BASE = {"arrays", "errors", "fluid", "locations", "published", "version", "words", "zeros"}
 DATA = {"data", "settings", "storage"}
 CORE = {*DATA, "models", "solvers", "properties"}
 MAY_IMPORT = {

@@ -3,6 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import sf6eos
+from sf6eos.errors import InputError
 from sf6eos.properties.equation import Equation
 from support import close
 
@@ -83,3 +85,11 @@ def test_what_a_gauge_costs(eos, T, p, percent, rel):
 def test_a_thermometer_in_two_phases_moves_the_pressure_along_the_curve(eos):
     rise = np.diff(eos.saturation(T=[299.5, 300.5]).p_Pa)[0]
     assert eos.state(T=300, rho=742, T_std=1).p_std_Pa[0] == close(rise, 1e-3)
+
+
+def test_the_ashrae_zero_is_exact_and_sf6_has_no_normal_boiling_point():
+    liquid = sf6eos.load(zero="ASHRAE").saturation(T=233.15, uncertainty=True).iloc[0]
+    columns = ["liquid_h_J_kg", "liquid_s_J_kgK", "liquid_h_std_J_kg", "liquid_s_std_J_kgK"]
+    assert liquid[columns].tolist() == close([0] * 4, 0, 1e-7)
+    with pytest.raises(InputError, match="101325 Pa, which SF6 does not have"):
+        sf6eos.load(zero="NBP")

@@ -52,7 +52,7 @@ def test_a_ledger_saved_on_windows(tmp_path, encoding):
         ({"tabels": {}}, "did you mean 'tables'"),
         ({"unified": {"gamma_pus": 1}}, "unified: unknown key 'gamma_pus'"),
         ({"tables": {"single_phase": {"T_K": {"steps": 2}}}}, "did you mean 'step'"),
-        ({"tables": {"zero": "NBP"}}, "tables.zero"),
+        ({"tables": {"zero": "NIST"}}, "tables.zero"),
         ({"tables": {"single_phase": {"T_K": {"stop": 100}}}}, "below start"),
         ({"tables": {"single_phase": {"T_K": {"step": "1e-6"}}}}, "above the limit"),
         ({"unified": {"ridge": float("nan")}}, "not a finite number"),

@@ -88,7 +88,7 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      zero: {enum: [GW, ideal_gas, IIR], description: The zero of enthalpy and entropy.}
+      zero: {enum: [GW, ideal_gas, IIR, ASHRAE, NBP], description: The zero of enthalpy and entropy.}
       transport: {enum: [true, false, auto], description: Add the published correlations.}
       csv: {type: boolean, description: Write a CSV twin of each table.}
       uncertainty: {type: boolean, description: Add the columns of standard uncertainties.}

@@ -23,8 +23,8 @@ install()
 def load(results: str | PathLike[str] | None = None, zero: str | None = None) -> Equation:
     """Return the bundled equation, or the one fitted in the folder `results`.
 
-    `zero` is the zero of enthalpy and entropy, "ideal_gas" (also called "GW") or "IIR". It
-    defaults to that of the run's tables, and to the ideal gas where there are none.
+    `zero` is the zero of enthalpy and entropy, "ideal_gas" (also called "GW"), "IIR", "ASHRAE" or
+    "NBP". It defaults to that of the run's tables, and to the ideal gas where there are none.
     """
     # Imported late: the Snakefile imports this package and must not wait for pandas.
     from sf6eos.properties.storage import load_equation

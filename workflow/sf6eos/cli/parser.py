@@ -6,6 +6,7 @@ from typing import Any
 
 from sf6eos.data.quantities import QUANTITIES
 from sf6eos.version import __version__
+from sf6eos.zeros import CONVENTIONS
 
 _TABLES = dict.fromkeys(quantity.table for quantity in QUANTITIES.values() if quantity.table)
 _KINDS = (*_TABLES, "meniscus", "thermoml")
@@ -91,7 +92,7 @@ def _add_property_commands(commands: Any) -> None:
             "--uncertainty", action="store_true", help="add the fit's standard uncertainties"
         )
         parser.add_argument(
-            "--zero", choices=("GW", "ideal_gas", "IIR"), help="the zero of enthalpy and entropy"
+            "--zero", choices=tuple(CONVENTIONS), help="the zero of enthalpy and entropy"
         )
         parser.add_argument(
             "--transport", action="store_true", help="add published transport correlations (SF6)"

@@ -24,13 +24,9 @@ from sf6eos.properties.single import SingleSolver, Values
 from sf6eos.properties.states import StateSolver
 from sf6eos.properties.transport import require_correlations, surface_tension, transport_columns
 from sf6eos.properties.uncertainty import Propagation
+from sf6eos.zeros import CONVENTIONS, Zero
 
-_IDEAL_GAS_ZERO = "h = s = 0 for the ideal gas at 298.15 K and 101325 Pa"
-ZEROS = {
-    "GW": _IDEAL_GAS_ZERO,
-    "ideal_gas": _IDEAL_GAS_ZERO,
-    "IIR": "h = 200 kJ/kg and s = 1 kJ/(kg K) for the saturated liquid at 273.15 K",
-}
+ZEROS = {name: zero.definition for name, zero in CONVENTIONS.items()}
 INPUT_COLUMNS = {"T": "T_K", "p": "p_Pa", "rho": "rho_kg_m3", "h": "h_J_kg", "s": "s_J_kgK"}
 INPUT_COLUMNS |= {"u": "u_J_kg", "quality": "quality"}
 PAIRS = (
@@ -40,7 +36,6 @@ PAIRS = (
 _SIDE_NAMES = {None: None, "liquid": Phase.LIQUID, "gas": Phase.GAS, "vapour": Phase.GAS}
 _SIDE_NAMES["vapor"] = Phase.GAS
 _BLOCK = 8192
-_IIR_T = 273.15
 _PLACES = {name: STATE_COLUMNS.index(column) for name, column in INPUT_COLUMNS.items()}
 _Method = tuple[tuple[str, ...], Callable[..., Values] | None]
 _NUMBERS = (float, int, np.float64)
@@ -102,18 +97,23 @@ class Equation:
         self.solver = StateSolver(model, model.fluid.range)
         self.offsets: dict[str, float] = {}  # by column: the chosen zero less the model's own
         self._fast: dict[tuple[bool, ...], _Method] = {}
-        if zero == "IIR":
-            liquid = self.saturation(T=_IIR_T).iloc[0]
-            if liquid.phase != "two_phase":
-                raise InputError(
-                    f"the zero IIR needs a saturated liquid at 273.15 K, which {self.fluid.name} "
-                    "does not have in this range; use the zero ideal_gas"
-                )
-            energy, entropy = (
-                float(200e3 - liquid.liquid_h_J_kg),
-                float(1e3 - liquid.liquid_s_J_kgK),
+        if (convention := CONVENTIONS[zero]).given:
+            self.offsets = self._offsets_to(convention)
+
+    def _offsets_to(self, zero: Zero) -> dict[str, float]:
+        anchor: dict[str, Any] = {zero.given: zero.value}
+        liquid = self.saturation(**anchor).iloc[0]
+        if liquid.phase != "two_phase":
+            raise InputError(
+                f"the zero {self.zero} means {zero.definition}, which {self.fluid.name} does not "
+                "have in this range; use the zero ideal_gas"
             )
-            self.offsets = {"u_J_kg": energy, "h_J_kg": energy, "s_J_kgK": entropy}
+        energy = float(zero.h - liquid.liquid_h_J_kg)
+        return {
+            "u_J_kg": energy,
+            "h_J_kg": energy,
+            "s_J_kgK": float(zero.s - liquid.liquid_s_J_kgK),
+        }
 
     def __repr__(self) -> str:
         return f"<{self.fluid.name} equation of state from {self.source}>"
@@ -126,11 +126,14 @@ class Equation:
     def critical(self) -> CriticalPoint:
         return self.model.critical
 
+    @cached_property
     def _propagation(self) -> Propagation:
         if self.covariance_factor is None:
             raise InputError("this equation was built without a covariance: it has no uncertainty")
-        zero_T = _IIR_T if self.zero == "IIR" else None
-        return Propagation(self.model, self.covariance_factor, self.solver.curve, zero_T)
+        zero = CONVENTIONS[self.zero]
+        anchor: dict[str, Any] = {zero.given: zero.value}
+        T = float(self.saturation(**anchor).T_K[0]) if zero.given else None
+        return Propagation(self.model, self.covariance_factor, self.solver.curve, T, zero.given)
 
     def _on_own_basis(self, name: str, values: Any, basis: str) -> Any:
         """An input for a kilogram, on the model's own zero."""
@@ -218,7 +221,7 @@ class Equation:
             first, second = (self._on_own_basis(name, x, basis) for name, x in given.items())
         columns = self._solve(pair, first, second, phase).columns
         if uncertainty or gauges:
-            columns |= self._propagation().of_states(columns, pair, gauges)
+            columns |= self._propagation.of_states(columns, pair, gauges)
         columns |= self._options(columns, transport, derivatives)
         copies = {name: values.copy() for name, values in given.items()}
         return Rows(self._as_asked(columns, copies, basis)).frame(index)
@@ -300,7 +303,7 @@ class Equation:
             self.solver.saturated(rows.view(block), own[block], by_pressure=name == "p")
         columns = rows.columns | {INPUT_COLUMNS[name]: own}
         if uncertainty:
-            columns |= self._propagation().of_saturation(columns, name)
+            columns |= self._propagation.of_saturation(columns, name)
         sides = [
             self._options(
                 columns | {n: columns[f"{side}_{n}"] for n in PHASE_PROPERTIES},

@@ -35,7 +35,7 @@ class Propagation:
     """`factor @ factor.T` is the covariance of the parameters.
 
     h and s are exact where they are zero: for the ideal gas at 298.15 K, or else for the saturated
-    liquid at `zero_T`.
+    liquid at `zero_T`. If `zero_given` is "p", that liquid is fixed by its pressure.
     """
 
     def __init__(
@@ -44,12 +44,15 @@ class Propagation:
         factor: Array,
         curve: SaturationCurve,
         zero_T: float | None = None,
+        zero_given: str = "T",
     ) -> None:
         self._model, self._factor, self._curve = model, factor, curve
         self._at_zero: dict[str, Array] = {}
         if zero_T is not None:
             liquid = self._along_curve(self._reduce(np.array([zero_T])))[0][0]
-            self._at_zero = {name: liquid[own][0, :-2] for name, own in ("uh", "hh", "ss")}
+            held = liquid[zero_given][0]
+            moved = {name: liquid[name][0] - liquid[name][0, -2] / held[-2] * held for name in "hs"}
+            self._at_zero = {name: moved[own][:-2] for name, own in ("uh", "hh", "ss")}
 
     def _norm(self, gradient: Array) -> Array:
         count = len(self._factor)

@@ -12,6 +12,6 @@ unified:
   terms: null  # null searches for terms, once for each reference and range; or a terms file
 
 tables:
-  zero: ideal_gas  # the zero of h and s: ideal_gas or IIR
+  zero: ideal_gas  # the zero of h and s: ideal_gas, IIR, ASHRAE or NBP
   # The axes follow the range and the critical point, unless you give them, as in
   # single_phase: {T_K: {start: 250, stop: 400, step: 1}, p_MPa: [0.1, 1, 10]}
