@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from CoolProp import CoolProp
 from CoolProp.CoolProp import PropsSI
+from scipy.integrate import solve_ivp
 
 import sf6eos
 from measure import best_times
 from sf6eos.properties.equation import INPUT_COLUMNS, Equation
+from sf6eos.properties.molar import molar_column
 
-COUNT, SINGLE_COUNT = 100_000, 2_000
+COUNT, SINGLE_COUNT, OPTION_COUNT = 100_000, 2_000, 500
 FLUID = "HEOS::SF6"
 OUTPUTS = [
     *("T", "P", "D", "U", "H", "S", "O", "C", "A", "Z"),
@@ -37,11 +39,11 @@ Inputs = dict[str, Any]
 
 
 def random_states(eos: Equation) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Single phases over the whole range, and mixtures."""
+    """Single phases over the whole range, and mixtures up to 0.7 K below Tc."""
     random = np.random.default_rng(0)
     T = random.uniform(224, 625, 2 * COUNT)
     states = eos.state(T=T, p=np.exp(random.uniform(np.log(1e4), np.log(1.5e8), len(T))))
-    mixtures = eos.state(T=random.uniform(224, 318.7, COUNT), quality=random.random(COUNT))
+    mixtures = eos.state(T=random.uniform(224, 318, COUNT), quality=random.random(COUNT))
     return states[states.phase != "solid"].head(COUNT), mixtures
 
 
@@ -60,15 +62,14 @@ def row(name: str, count: int, *calls: Callable[[], object]) -> None:
     print(f"{name:14}{ours:9.2f}" + "".join(f"{time:14.2f}{time / ours:7.2f}" for time in theirs))
 
 
-def each_state(eos: Equation, ours: Inputs) -> None:
+def each_state(eos: Equation, ours: Inputs, number: type = float, **options: Any) -> None:
     (first, a), (second, b) = ours.items()
-    for x, y in zip(a.tolist(), b.tolist(), strict=True):
-        eos.at(**{first: x, second: y})
+    for x, y in zip(map(number, a.tolist()), map(number, b.tolist()), strict=True):
+        eos.at(**{first: x, second: y}, **options)
 
 
-def each_props_si(theirs: Inputs) -> None:
+def each_props_si(theirs: Inputs, output: str = "G") -> None:
     (first, a), (second, b) = theirs.items()
-    output = "C" if "Q" not in theirs else "H"
     for x, y in zip(a.tolist(), b.tolist(), strict=True):
         try:
             PropsSI(output, first, x, second, y, FLUID)
@@ -85,6 +86,73 @@ def each_abstract_state(theirs: Inputs) -> None:
             state.hmass()
         except ValueError:
             continue
+
+
+def vessel(contents: Callable[[float, float], tuple[float, float]], u: float) -> None:
+    """The manual's example. `contents` gives T, and the h of what leaves, from rho and u."""
+
+    def change(_: float, y: Any) -> list[float]:
+        return [-0.05, -0.05 * contents(y[0] / 0.05, y[1] / y[0])[1]]
+
+    solve_ivp(change, (0, 300), [30, 30 * u], rtol=1e-8)
+
+
+def vessel_row(eos: Equation) -> None:
+    def ours(rho: float, u: float) -> tuple[float, float]:
+        T = eos.at(rho=rho, u=u).T_K
+        return T, eos.at(T=T, quality=1).h_J_kg
+
+    def theirs(rho: float, u: float) -> tuple[float, float]:
+        T = PropsSI("T", "D", rho, "U", u, FLUID)
+        return T, PropsSI("H", "T", T, "Q", 1, FLUID)
+
+    u = eos.at(T=300, rho=600).u_J_kg, PropsSI("U", "T", 300, "D", 600, FLUID)
+    row("the vessel", 1000, partial(vessel, ours, u[0]), partial(vessel, theirs, u[1]))
+
+
+def option_rows(eos: Equation, single: pd.DataFrame, mixtures: pd.DataFrame) -> None:
+    """The ratio to PropsSI, asked for a value that the option adds."""
+    ends = eos.state(T=mixtures.T_K, quality=mixtures.quality.round())
+    cases: dict[str, tuple[Equation, dict[str, Any], str]] = {
+        "float32": (eos, {"number": np.float32}, "G"),
+        "molar, IIR": (sf6eos.load(zero="IIR"), {"basis": "molar"}, "Gmolar"),
+        "transport": (eos, {"transport": True}, "L"),
+        "derivatives": (eos, {"derivatives": True}, "d(D)/d(P)|H"),
+    }
+    print(f"{'':14}{'two phases':>12}" + "".join(f"{name:>12}" for name in cases))
+    for pair in PAIRS:
+        ratios = []
+        states = ends if "quality" in pair else single
+        ours, theirs = inputs_of(mixtures, pair)
+        calls = [(partial(each_state, eos, ours), partial(each_props_si, theirs))]
+        for own, options, output in cases.values():
+            basis, theirs = options.get("basis", "mass"), inputs_of(states, pair)[1]
+            same = (
+                own.state(T=states.T_K, quality=states.quality)
+                if "quality" in pair
+                else own.state(T=states.T_K, p=states.p_Pa)
+            )
+            mass = own.fluid.molar_mass_kg_mol ** (basis == "molar")
+            ours = {
+                n: same[INPUT_COLUMNS[n]].to_numpy() * mass ** molar_column(INPUT_COLUMNS[n])[1]
+                for n in pair
+            }
+            calls.append(
+                (partial(each_state, own, ours, **options), partial(each_props_si, theirs, output))
+            )
+        for number, both in enumerate(calls):
+            times = (
+                best_times(*both, repeats=7) if number or pair != ("T", "p") else [np.nan, np.nan]
+            )
+            ratios.append(times[1] / times[0])
+        print(f"{', '.join(pair):14}" + "".join(f"{ratio:12.2f}" for ratio in ratios))
+    ours, theirs = inputs_of(single.head(100), ("T", "p"))
+    row(
+        "uncertainty",
+        100,
+        partial(each_state, eos, ours, uncertainty=True),
+        partial(each_props_si, theirs),
+    )
 
 
 def main() -> None:
@@ -115,6 +183,10 @@ def main() -> None:
         )
         calls = partial(each_props_si, theirs), partial(each_abstract_state, theirs)
         row(", ".join(pair), SINGLE_COUNT, partial(each_state, eos, ours), *calls)
+    print("With options, and in two phases: the time of PropsSI over that of `at`")
+    option_rows(eos, single.head(OPTION_COUNT), mixtures.head(OPTION_COUNT))
+    print("Milliseconds for the manual's example")
+    vessel_row(eos)
 
 
 if __name__ == "__main__":

@@ -5,13 +5,18 @@ other pairs.
 """
 
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import sf6eos
 from sf6eos.properties.equation import INPUT_COLUMNS, PAIRS, Equation
+from sf6eos.properties.storage import load_fit
 
+# Fitted to their references alone: water from 273.16 K, and pentane from 175 K, which is 0.37 Tc.
+COLD_FITS = Path(__file__).parents[1] / "tests" / "fixtures" / "cold_fits"
+_ROUNDING, _QUALITY_ROUNDING = 1e-13, 2e-11
 FLUID_PHASES = ["gas", "liquid", "supercritical", "two_phase"]
 
 
@@ -45,6 +50,23 @@ def sample(eos: Equation, count: int, seed: int) -> pd.DataFrame:
     return eos.state(T=T, rho=rho)
 
 
+def _is_same_state(
+    eos: Equation, own: pd.DataFrame, again: pd.DataFrame, pair: tuple[str, ...]
+) -> pd.Series:
+    """Within what rounding allows.
+
+    A quality fixes the density only as well as T or p fixes the closing dome. In a cold mixture the
+    vapour is so light that a quality of 1e-11 shows in the density; and h - T s, which fixes T,
+    hardly changes with it, in proportion to Z.
+    """
+    is_mixed = own.phase == "two_phase"
+    in_T = 1e-10 + np.where(is_mixed & (pair == ("h", "s")), _ROUNDING / own.Z, 0)
+    closing = 1e-14 / (1 - own.T_K / eos.critical.T_K) if "quality" in pair else 0
+    by_quality = np.where(is_mixed, (in_T - 1e-10 + _QUALITY_ROUNDING) / own.Z, 0)
+    same_T = (again.T_K / own.T_K - 1).abs() < in_T
+    return same_T & ((again.rho_kg_m3 / own.rho_kg_m3 - 1).abs() < 1e-8 + closing + by_quality)
+
+
 def failures(eos: Equation, states: pd.DataFrame) -> dict[str, int]:
     """How many states fail each check. Near the critical point p fixes rho only to kappa p eps."""
     states = states[states.phase.isin(FLUID_PHASES)].reset_index(drop=True)
@@ -63,23 +85,41 @@ def failures(eos: Equation, states: pd.DataFrame) -> dict[str, int]:
     for pair in PAIRS[2:]:
         own = states[~single] if "quality" in pair else states
         again = eos.state(**{name: own[INPUT_COLUMNS[name]] for name in pair})
-        same_T = (again.T_K / own.T_K - 1).abs() < 1e-10
-        # A quality fixes the density only as well as T or p fixes the closing dome.
-        allowed = 1e-8 + (1e-14 / (1 - own.T_K / eos.critical.T_K) if "quality" in pair else 0)
-        found[f"({', '.join(pair)})"] = ~(
-            same_T & ((again.rho_kg_m3 / own.rho_kg_m3 - 1).abs() < allowed)
-        )
+        is_same = _is_same_state(eos, own, again, pair)
+        if "another_root" in again:  # then the answer need only be a root, and say so
+            found_again = eos.state(T=again.T_K, rho=again.rho_kg_m3)[["p_Pa", "s_J_kgK"]]
+            is_root = np.isclose(found_again, own[["p_Pa", "s_J_kgK"]], 1e-8, [1e-3, 1e-6])
+            is_same |= again.another_root & is_root[:, int("s" in pair)]
+        found[f"({', '.join(pair)})"] = ~is_same
     return {name: int(np.sum(wrong)) for name, wrong in found.items()}
 
 
+def differences_of_at(eos: Equation, states: pd.DataFrame) -> dict[str, int]:
+    """How many states `at` gives otherwise than `state` does, by pair."""
+    # Rounding alone moves a state next to the critical point by more than is allowed here.
+    states, found = states[(states.T_K / eos.critical.T_K - 1).abs() > 1e-5], {}
+    for pair in PAIRS:
+        own = states[states.phase != "two_phase"] if pair == ("T", "p") else states
+        given = pd.DataFrame({name: own[INPUT_COLUMNS[name]] for name in pair}).dropna()
+        rows = eos.state(**given)
+        each = pd.DataFrame([eos.at(**row) for row in given.to_dict("records")], rows.index)
+        is_same = _is_same_state(eos, rows, each, pair) | (
+            rows.rho_kg_m3.isna() & (rows.phase == each.phase)
+        )
+        is_same &= np.equal(rows.get("another_root", False), each.get("another_root", False))
+        found[f"at({', '.join(pair)})"] = int((~is_same).sum())
+    return found
+
+
 def main() -> int:
-    eos = sf6eos.load()
-    states = sample(eos, 1_000_000, seed=0)
-    wrong = failures(eos, states)
-    print(
-        f"Sweep of {len(states)} states: {states.phase.value_counts().to_dict()}\nFailures: {wrong}"
-    )
-    return int(any(wrong.values()))
+    failed = False
+    for name, count in (("SF6", 1_000_000), ("water", 200_000), ("pentane", 200_000)):
+        eos = sf6eos.load() if name == "SF6" else load_fit(COLD_FITS / name)
+        states = sample(eos, count, seed=0)
+        wrong = failures(eos, states) | differences_of_at(eos, states[:: count // 2000])
+        print(f"{name}: {states.phase.value_counts().to_dict()}\nFailures: {wrong}")
+        failed |= any(wrong.values())
+    return int(failed)
 
 
 if __name__ == "__main__":

@@ -104,3 +104,49 @@ def test_one_state_takes_every_option_and_holds_plain_floats():
     assert math.isnan(eos.at(T=225, p=1e8).rho_kg_m3)
     with pytest.raises(InputError, match="one state"):
         eos.at(T=[300, 310], p=1e6)
+
+
+@pytest.mark.parametrize("pair", PAIRS, ids="-".join)
+def test_every_option_of_one_state_is_answered_without_the_arrays(pair, monkeypatch):
+    eos, options = sf6eos.load(zero="ASHRAE"), {"transport": True, "derivatives": True}
+    states = pd.concat(
+        [eos.state(T=T, rho=RHO), eos.state(T=280, quality=[0, 1])], ignore_index=True
+    )
+    is_single, is_end = states.quality.isna(), states.quality.isin([0, 1])
+    states = states[
+        ~is_single if "quality" in pair else is_single if pair == ("T", "p") else ~is_end
+    ]
+    given = pd.DataFrame(inputs(states, pair)).astype(np.float32)
+    rows = eos.state(**given, **options)
+    monkeypatch.setattr(eos, "state", None)
+    each = [
+        eos.at(**dict(zip(pair, x, strict=True)), **options, uncertainty=False)
+        for x in given.to_numpy()
+    ]
+    pd.testing.assert_frame_equal(
+        pd.DataFrame(each, rows.index), rows, check_dtype=False, rtol=1e-8
+    )
+
+
+def test_numpy_integers_and_a_side_take_the_fast_way_too(monkeypatch):
+    eos = sf6eos.load()
+    expected = eos.at(T=300.0, p=1e6)
+    monkeypatch.setattr(eos, "state", None)
+    assert eos.at(T=np.int64(300), p=np.int32(1_000_000), phase="gas").h_J_kg == expected.h_J_kg
+
+
+@pytest.mark.parametrize("quality", [0, 0.3, 1])
+def test_the_equilibrium_speed_of_sound_and_the_slope_of_the_vapour_pressure(eos, quality):
+    own = eos.at(T=280, quality=quality, derivatives=True)
+    # Along the isentrope, toward the side on which it stays in the dome.
+    sides = eos.state(p=own.p_Pa * np.array([1 - 1e-6, 1 + 1e-6]), s=own.s_J_kgK)
+    inside = sides[sides.phase == "two_phase"].iloc[0]
+    slope = (inside.p_Pa - own.p_Pa) / (inside.rho_kg_m3 - own.rho_kg_m3)
+    assert own.w_equilibrium_m_s**2 == close(slope, 1e-4)
+    ends = eos.saturation(T=[279.999, 280, 280.001], derivatives=True)
+    assert own.dp_dT_saturation == close((ends.p_Pa[2] - ends.p_Pa[0]) / 0.002, 1e-7)
+    assert ends.dp_dT_saturation[1] == close(own.dp_dT_saturation)
+    limits = ends.liquid_w_equilibrium_m_s[1], ends.vapour_w_equilibrium_m_s[1]
+    assert limits[0] * (1 - 1e-9) <= own.w_equilibrium_m_s <= limits[1] * (1 + 1e-9)
+    gas = eos.at(T=300, p=1e5, derivatives=True)
+    assert (gas.w_equilibrium_m_s, math.isnan(gas.dp_dT_saturation)) == (gas.w_m_s, True)

@@ -27,9 +27,12 @@ class Maths:
     maximum: Callable[[Any, Any], Any]
     copysign: Callable[[Any, Any], Any]
     where: Callable[[Any, Any, Any], Any]
+    expm1: Callable[[Any], Any] = np.expm1
+    atan: Callable[[Any], Any] = np.arctan
 
 
 ARRAYS = Maths(np.exp, np.log, np.sqrt, np.maximum, np.copysign, np.where)
 FLOATS = Maths(
-    math.exp, math.log, math.sqrt, max, math.copysign, lambda test, yes, no: yes if test else no
+    *(math.exp, math.log, math.sqrt, max, math.copysign),
+    *(lambda test, yes, no: yes if test else no, math.expm1, math.atan),
 )

@@ -39,3 +39,7 @@ class UnstableEquationError(Sf6eosError):
 
 class DomainWarning(UserWarning):
     """A model was evaluated outside the range in which it holds."""
+
+
+class NotConvergedWarning(UserWarning):
+    """A solver failed at one state of an array, whose phase is then `not_converged`."""

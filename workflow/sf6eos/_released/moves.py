@@ -51,6 +51,7 @@ MODULES = {
     "models.virial": "papers.apfelbaum.virial",
     "models.zeno": "papers.apfelbaum.model",
     "pipeline.config": "settings.config",
+    "properties.single": "properties.one_state.solver",
     "report.base_set": "papers.ustyuzhanin.base_set",
     "report.chapters.coexistence": "papers.ustyuzhanin.chapter",
     "report.chapters.coexistence_figures": "papers.ustyuzhanin.figures",

@@ -3,12 +3,12 @@
 They are evaluated here, not fitted. Each function takes its entry of `Fluid.correlations`.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
-from sf6eos.arrays import Array
+from sf6eos.arrays import ARRAYS, Array, Maths
 from sf6eos.models.helmholtz import CriticalPoint
 
 Entry = dict[str, Any]
@@ -19,28 +19,51 @@ _BAR = 1e5
 _POWER_LAW_TAU, _TENSION_EXPONENT = 0.01, 1.26
 
 
-def _own_pressures(entry: Entry, T: Array, rho: Array) -> tuple[Array, Array]:
-    """p and T dp/dT, over rho R T, from the equation that the viscosity was fitted with.
+def _polynomial(x: Any, coefficients: list[float]) -> Any:
+    total = 0.0
+    for coefficient in reversed(coefficients):
+        total = total * x + coefficient
+    return total
+
+
+class FrictionEquation:
+    """The equation of state that the viscosity was fitted with.
 
     Its terms are n w^d y^t exp(-[l > 0] w^l - eta (w - epsilon)^2 - b (y - g)^2), with y = T_r/T.
+    The logarithm of each, and that by ln w and by ln y, is linear in 1, ln w, ln y, y, y^2, w, w^2
+    and so on.
     """
-    w, y = rho / entry["reducing_rho_kg_m3"], entry["reducing_T_K"] / T
-    log_w, log_y, Z, mixed = np.log(w), np.log(y), np.ones_like(w), np.zeros_like(w)
-    for n, d, t, power, eta, epsilon, b, g in entry["equation_terms"]:
-        exponent, by_w, by_y = d * log_w + t * log_y, d, t
-        if power:
-            damping = w**power
-            exponent, by_w = exponent - damping, d - power * damping
-        if eta:
-            exponent -= eta * (w - epsilon) ** 2 + b * (y - g) ** 2
-            by_w, by_y = by_w - 2 * eta * w * (w - epsilon), t - 2 * b * y * (y - g)
-        part = n * np.exp(exponent) * by_w
-        Z += part
-        mixed += part * by_y
-    return Z, Z - mixed
+
+    def __init__(self, entry: Entry) -> None:
+        self._rho, self._T = entry["reducing_rho_kg_m3"], entry["reducing_T_K"]
+        self._n, d, t, power, eta, epsilon, b, g = np.array(entry["equation_terms"], float).T
+        self._powers = range(1, int(power.max()) + 1)
+        in_w = -1.0 * (power == np.array(self._powers)[:, None])
+        in_w[:2] += 2 * eta * epsilon, -eta
+        in_y, none = np.array([2 * b * g, -b]), np.zeros((4, len(d)))
+        logarithm = [-eta * epsilon**2 - b * g**2, d, t, *in_y, *in_w]
+        by_w = [d, *none, *(in_w.T * self._powers).T]
+        by_y = [t, *none[:2], in_y[0], 2 * in_y[1], *0 * in_w]
+        self._forms = np.hstack([logarithm, by_w, by_y]).T.copy()
+
+    def pressures(self, T: Any, rho: Any, maths: Maths) -> tuple[Any, Any]:
+        """p and T dp/dT, over rho R T."""
+        w, y, count = rho / self._rho, self._T / T, len(self._n)
+        features = [0 * w + 1, maths.log(w), maths.log(y), y, y * y, *[w**k for k in self._powers]]
+        forms = self._forms.dot(features)
+        parts = np.exp(forms[:count]) * forms[count : 2 * count]
+        Z, mixed = 1 + self._n.dot(parts), self._n.dot(parts * forms[2 * count :])
+        return (Z, Z - mixed) if maths is ARRAYS else (float(Z), float(Z - mixed))
 
 
-def viscosity(entry: Entry, R: float, T: Array, rho: Array) -> Array:
+def viscosity(
+    entry: Entry,
+    R: float,
+    T: Any,
+    rho: Any,
+    maths: Maths = ARRAYS,
+    equation: FrictionEquation | None = None,
+) -> Any:
     """Friction theory: a dilute gas, plus sums of k(T) times powers of partial pressures in bar.
 
     The repulsive pressure is T dp/dT, and the attractive one is the rest of p. With
@@ -49,43 +72,51 @@ def viscosity(entry: Entry, R: float, T: Array, rho: Array) -> Array:
     correlation's own equation, and a fit of ours enters only through the density.
     """
     y, ideal = entry["reducing_T_K"] / T, rho * R * T / _BAR
-    total_p, repulsive = (ideal * share for share in _own_pressures(entry, T, rho))
+    Z, thermal = (equation or FrictionEquation(entry)).pressures(T, rho, maths)
+    total_p, repulsive = ideal * Z, ideal * thermal
     pressures = {
         "ideal": ideal,
         "repulsive": repulsive,
         "excess_repulsive": repulsive - ideal,
         "attractive": total_p - repulsive,
     }
-    first, second = np.expm1(y), np.expm1(y * y)
-    total = polyval(T**0.25, entry["dilute_Pa_s"])
+    first, second = maths.expm1(y), maths.expm1(y * y)
+    total = _polynomial(T**0.25, entry["dilute_Pa_s"])
     for name, power, y_power, (c0, c1, c2) in entry["friction"]:
         total += (c0 + c1 * first + c2 * second) * y**y_power * pressures[name] ** power
     return total
 
 
-def background_conductivity(entry: Entry, T: Array, rho: Array) -> Array:
-    dilute = polyval(T, entry["dilute_numerator"]) / polyval(T, entry["dilute_denominator"])
+def background_conductivity(entry: Entry, T: Any, rho: Any) -> Any:
+    dilute = _polynomial(T, entry["dilute_numerator"]) / _polynomial(T, entry["dilute_denominator"])
     w, t = rho / entry["reducing_rho_kg_m3"], T / entry["reducing_T_K"]
-    return dilute + w * (polyval(w, entry["residual"]) + t * polyval(w, entry["residual_by_T"]))
+    return dilute + w * (
+        _polynomial(w, entry["residual"]) + t * _polynomial(w, entry["residual_by_T"])
+    )
 
 
 def critical_enhancement(
-    entry: Entry, point: CriticalPoint, state: dict[str, Array], eta: Array, far_drho_dp: Array
-) -> Array:
+    entry: Entry,
+    point: CriticalPoint,
+    state: Mapping[str, Any],
+    eta: Any,
+    far_drho_dp: Any,
+    maths: Maths = ARRAYS,
+) -> Any:
     """Olchowy and Sengers's simplified crossover.
 
     xi is the correlation length, from the part of drho/dp that exceeds its value at the reference
     temperature, `far_drho_dp`; eta is the viscosity; and x = qD xi.
     """
-    T, rho, cp, cv = (state[name] for name in ("T_K", "rho_kg_m3", "cp_J_kgK", "cv_J_kgK"))
+    T, rho, cp, cv = state["T_K"], state["rho_kg_m3"], state["cp_J_kgK"], state["cv_J_kgK"]
     excess = rho * state["kappa_T_1_Pa"] - entry["reference_T_K"] / T * far_drho_dp
     susceptibility = point.p_Pa * rho / point.rho_kg_m3**2 * excess
-    xi = entry["xi0_m"] * (susceptibility / entry["Gamma"]) ** (entry["nu"] / entry["gamma"])
+    xi = entry["xi0_m"] * (abs(susceptibility) / entry["Gamma"]) ** (entry["nu"] / entry["gamma"])
     x = entry["qD_1_m"] * xi
-    crossover = (1 - cv / cp) * np.arctan(x) + cv / cp * x
-    crossover += np.expm1(-1 / (1 / x + (x * point.rho_kg_m3 / rho) ** 2 / 3))
+    crossover = (1 - cv / cp) * maths.atan(x) + cv / cp * x
+    crossover += maths.expm1(-1 / (1 / x + (x * point.rho_kg_m3 / rho) ** 2 / 3))
     value = rho * cp * entry["R0"] * _BOLTZMANN * T / (3 * np.pi**2 * eta * xi) * crossover
-    return np.where(np.isinf(cp), np.inf, np.where(susceptibility <= 0, 0.0, value))
+    return maths.where(cp == np.inf, np.inf, maths.where(susceptibility <= 0, 0.0, value))
 
 
 def surface_tension(entry: Entry, tau: Array) -> Array:
@@ -95,8 +126,8 @@ def surface_tension(entry: Entry, tau: Array) -> Array:
     return sum(size * far**power for size, power in terms) * (tau / far) ** _TENSION_EXPONENT
 
 
-def permittivity(entry: Entry, T: Array, molar_density: Array) -> Array:
+def permittivity(entry: Entry, T: Any, molar_density: Any) -> Any:
     """(e - 1)/(e + 2) is a sum of (a + b (T_r/T - 1)) x^n, with x in mol/cm3."""
     x, cold = molar_density / 1e6, entry["reducing_T_K"] / T - 1
-    polarisation = sum((a + b * cold) * x**power for power, a, b in entry["terms"])
+    polarisation = sum([(a + b * cold) * x**power for power, a, b in entry["terms"]])
     return (1 + 2 * polarisation) / (1 - polarisation)

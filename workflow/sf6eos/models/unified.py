@@ -27,8 +27,9 @@ from sf6eos.models.ideal_gas import IdealGas, IdealPart
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.scaling import BETA, mixed_singular_energy
 
-# Where the exponent of the fading factor exceeds this, the scaling term is below rounding.
-_FADED = 44
+# Where the exponent of the fading factor exceeds this, the scaling term is below rounding; and
+# beyond the second number it is below the 1e-10 to which one state is solved.
+_FADED, _NEARLY_FADED = 44, 34
 # In units of rho_c: the next term and rounding then each leave about 1e-9 of C.
 _VIRIAL_STEP = 2e-5
 
@@ -124,9 +125,9 @@ class UnifiedModel:
         u0, u1 = self.coefficients[:2].tolist()
         return float(self.B0), u0, u1, float(self.diameter_ratio or 0), self.fluid.nominal_Zc
 
-    def _is_reached(self, tau: Any, w: Any) -> Any:
+    def _is_reached(self, tau: Any, w: Any, faded: float = _FADED) -> Any:
         form, D = self.form, w - 1
-        return form.density_fade * D * D + form.temperature_fade * tau * tau < _FADED
+        return form.density_fade * D * D + form.temperature_fade * tau * tau < faded
 
     @cached_property
     def _series(self) -> CriticalSeries:
@@ -191,7 +192,7 @@ class UnifiedModel:
         if abs(tau) <= REACH_TAU and abs(w - 1) < REACH_D:
             raise ValueError("too close to the critical point for the direct sum")
         a, a_w, stiffness, a_t, a_tt, a_wt = self.form.terms.total_at(tau, w, self._weights)
-        if not self._is_reached(tau, w):
+        if not self._is_reached(tau, w, _NEARLY_FADED):
             return a, a_w, stiffness + 1, a_t, a_tt, a_wt
         s = self.form.scaling_parts(tau, w, *self._amplitudes, FLOATS)
         return a + s[0], a_w + s[1], stiffness + 1 + s[2], a_t + s[3], a_tt + s[4], a_wt + s[5]

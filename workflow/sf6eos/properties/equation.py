@@ -1,9 +1,7 @@
 """The object that `sf6eos.load` returns."""
 
 import math
-from collections import namedtuple
-from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,19 +14,26 @@ from sf6eos.errors import InputError
 from sf6eos.fluid import Fluid
 from sf6eos.models.helmholtz import CriticalPoint
 from sf6eos.models.unified import UnifiedModel
-from sf6eos.properties.derivatives import derivative_columns
+from sf6eos.properties.derivatives import derivative_columns, equilibrium_columns
 from sf6eos.properties.inputs import flat_inputs, snapped_quality
 from sf6eos.properties.molar import molar_column, on_molar_basis
-from sf6eos.properties.rows import PHASE_PROPERTIES, SATURATION_COLUMNS, STATE_COLUMNS, Phase, Rows
-from sf6eos.properties.single import SingleSolver, Values
+from sf6eos.properties.one_state.records import ANOTHER_ROOT, OneState, Request, record
+from sf6eos.properties.one_state.solver import SingleSolver
+from sf6eos.properties.rows import (
+    INPUT_COLUMNS,
+    PHASE_PROPERTIES,
+    SATURATION_COLUMNS,
+    STATE_COLUMNS,
+    Phase,
+    Rows,
+)
 from sf6eos.properties.states import StateSolver
-from sf6eos.properties.transport import require_correlations, surface_tension, transport_columns
+from sf6eos.properties.transport import surface_tension, transport_columns
 from sf6eos.properties.uncertainty import Propagation
+from sf6eos.solvers.density_maximum import AMBIGUOUS_PAIRS
 from sf6eos.zeros import CONVENTIONS, Zero
 
 ZEROS = {name: zero.definition for name, zero in CONVENTIONS.items()}
-INPUT_COLUMNS = {"T": "T_K", "p": "p_Pa", "rho": "rho_kg_m3", "h": "h_J_kg", "s": "s_J_kgK"}
-INPUT_COLUMNS |= {"u": "u_J_kg", "quality": "quality"}
 PAIRS = (
     *(("T", "p"), ("T", "rho"), ("p", "h"), ("p", "s"), ("T", "quality"), ("p", "quality")),
     *(("rho", "u"), ("p", "rho"), ("T", "s"), ("h", "s")),
@@ -36,31 +41,18 @@ PAIRS = (
 _SIDE_NAMES = {None: None, "liquid": Phase.LIQUID, "gas": Phase.GAS, "vapour": Phase.GAS}
 _SIDE_NAMES["vapor"] = Phase.GAS
 _BLOCK = 8192
-_PLACES = {name: STATE_COLUMNS.index(column) for name, column in INPUT_COLUMNS.items()}
-_Method = tuple[tuple[str, ...], Callable[..., Values] | None]
-_NUMBERS = (float, int, np.float64)
+_NUMBERS = (float, int, np.floating, np.integer)
+_DEFAULTS = {"uncertainty": False, "T_std": None, "p_std": None}
 
 
-@cache
-def _record_type(columns: tuple[str, ...]) -> Any:
-    """Made once for each choice of options, so a record pickles as a call of `_record`."""
-    base: Any = namedtuple("State", columns)  # type: ignore[misc]
-    return type(
-        "State", (base,), {"__slots__": (), "__reduce__": lambda s: (_record, (s._asdict(),))}
-    )
-
-
-def _record(values: dict[str, Any]) -> Any:
-    return _record_type(tuple(values))._make(values.values())
-
-
-_STATE = _record_type(STATE_COLUMNS)
+def _ask_for_nothing(options: dict[str, Any]) -> bool:
+    return all(_DEFAULTS.get(name, ...) is value for name, value in options.items())
 
 
 def _only_row(table: pd.DataFrame) -> Any:
     if len(table) != 1:
         raise InputError("`at` takes one state; for arrays use `state`")
-    return _record(dict(zip(table.columns, table.to_numpy().tolist()[0], strict=True)))
+    return record(dict(zip(table.columns, table.to_numpy().tolist()[0], strict=True)))
 
 
 def _checked_pair(
@@ -96,7 +88,7 @@ class Equation:
         self.covariance_factor = covariance_factor
         self.solver = StateSolver(model, model.fluid.range)
         self.offsets: dict[str, float] = {}  # by column: the chosen zero less the model's own
-        self._fast: dict[tuple[bool, ...], _Method] = {}
+        self._fast: dict[tuple[Any, ...], OneState | None] = {}
         if (convention := CONVENTIONS[zero]).given:
             self.offsets = self._offsets_to(convention)
 
@@ -146,10 +138,11 @@ class Equation:
         self, state: dict[str, Array], transport: bool, derivatives: bool
     ) -> dict[str, Array]:
         """`state` is on the model's own zero."""
-        if transport:
-            require_correlations(self.fluid)
-        columns = derivative_columns(self.model, state) if derivatives else {}
-        return (transport_columns(self.model, state) if transport else {}) | columns
+        columns = transport_columns(self.model, state) if transport else {}
+        if derivatives:
+            columns |= derivative_columns(self.model, state)
+            columns |= equilibrium_columns(self.solver.curve, state)
+        return columns
 
     def _as_asked(
         self, columns: dict[str, Any], given: dict[str, Any], basis: str
@@ -168,18 +161,24 @@ class Equation:
     def _solve(self, pair: tuple[str, ...], first: Array, second: Array, phase: str | None) -> Rows:
         rows, solver = Rows.empty(STATE_COLUMNS, len(first)), self.solver
         first = solver.snapped(first) if pair[0] == "T" else first
+        if pair == ("T", "p"):
+            solve: Any = partial(solver.by_pressure, side=_SIDE_NAMES[phase])
+        elif pair == ("T", "rho"):
+            solve = solver.by_density
+        elif pair in (("p", "h"), ("p", "s")):
+            solve = partial(solver.by_flash, entropy=pair[1] == "s")
+        elif pair[1] == "quality":
+            solve = partial(solver.by_quality, by_pressure=pair[0] == "p")
+        else:
+            solve = lambda out, *inputs: solver.by_pair(out, pair, *inputs)  # noqa: E731
         for block in blocks(len(first), _BLOCK):
-            arguments = rows.view(block), first[block], second[block]
-            if pair == ("T", "p"):
-                solver.by_pressure(*arguments, _SIDE_NAMES[phase])
-            elif pair == ("T", "rho"):
-                solver.by_density(*arguments)
-            elif pair in (("p", "h"), ("p", "s")):
-                solver.by_flash(*arguments, entropy=pair[1] == "s")
-            elif pair[1] == "quality":
-                solver.by_quality(*arguments, by_pressure=pair[0] == "p")
-            else:
-                solver.by_pair(arguments[0], pair, *arguments[1:])
+            rows.view(block).fill(solve, first[block], second[block])
+        if pair in AMBIGUOUS_PAIRS and solver.density_maximum.exists:
+            tau, w = (
+                solver.density.reduce(rows.columns["T_K"]),
+                rows.columns["rho_kg_m3"] / self.model.rho_c,
+            )
+            rows.columns[ANOTHER_ROOT] = solver.density_maximum.has_another_root(pair, tau, w)
         for name, values in zip(pair, (first, second), strict=True):
             rows.columns[INPUT_COLUMNS[name]] = values
         return rows
@@ -230,22 +229,14 @@ class Equation:
     def _single(self) -> SingleSolver:
         return SingleSolver(self.model, self.solver)
 
-    def _fast_method(self, absent: tuple[bool, ...]) -> _Method:
-        """The pair of inputs that are given, and its solver for one state if it has one."""
-        if absent not in self._fast:
-            pair = tuple(name for name, gone in zip(INPUT_COLUMNS, absent, strict=True) if not gone)
-            self._fast[absent] = pair, self._single.method(pair) if pair in PAIRS else None
-        return self._fast[absent]
-
-    def _at_with_options(
-        self, method: Any, given: dict[str, float], transport: bool, derivatives: bool, basis: str
-    ) -> Any:
-        own = (self._on_own_basis(name, value, basis) for name, value in given.items())
-        row: dict[str, Any] = dict(zip(STATE_COLUMNS, method(*own), strict=True))
-        if transport or derivatives:
-            state = {name: np.array([x]) for name, x in row.items()}
-            row |= {n: x.item() for n, x in self._options(state, transport, derivatives).items()}
-        return _record(self._as_asked(row, given, basis))
+    def _fast_method(self, key: tuple[Any, ...]) -> OneState | None:
+        """`key` says which inputs are absent, and ends with transport, derivatives and basis."""
+        pair = tuple(name for name, absent in zip(INPUT_COLUMNS, key, strict=False) if not absent)
+        if pair not in PAIRS or key[-1] not in ("mass", "molar"):
+            return None
+        request = Request(pair, bool(key[-3]), bool(key[-2]), key[-1] == "molar")
+        self._fast[key] = OneState(self.model, self.solver, self._single, self.offsets, request)
+        return self._fast[key]
 
     def at(
         self,
@@ -260,23 +251,32 @@ class Equation:
         transport: bool = False,
         derivatives: bool = False,
         basis: str = "mass",
+        phase: str | None = None,
         **options: Any,
     ) -> Any:
         """One state, fast: a named tuple of floats, with the columns and arguments of `state`."""
         inputs = (T, p, rho, h, s, u, quality)
-        pair, method = self._fast_method(tuple([x is None for x in inputs]))
-        numbers = [float(x) for x in inputs if type(x) in _NUMBERS]
-        if method and len(numbers) == 2 and not options and basis in ("mass", "molar"):
-            try:
-                if transport or derivatives or self.offsets or basis == "molar":
-                    return self._at_with_options(
-                        method, dict(zip(pair, numbers, strict=True)), transport, derivatives, basis
-                    )
-                values = list(method(*numbers))
-                values[_PLACES[pair[0]]], values[_PLACES[pair[1]]] = numbers
-                return tuple.__new__(_STATE, values)
-            except (ValueError, ArithmeticError, IndexError):
-                pass  # an edge state, or a mistake, which `state` will name
+        key: tuple[Any, ...] = (
+            T is None,
+            p is None,
+            rho is None,
+            h is None,
+            s is None,
+            u is None,
+            quality is None,
+        )
+        key += (transport, derivatives, basis)
+        method = self._fast.get(key) or self._fast_method(key)
+        # A side matters only on the saturation line, which is an edge.
+        is_plain = phase is None or (phase in _SIDE_NAMES and T is not None and p is not None)
+        if method and is_plain and (not options or _ask_for_nothing(options)):
+            first, second = (x for x in inputs if x is not None)
+            if isinstance(first, _NUMBERS) and isinstance(second, _NUMBERS):
+                try:
+                    return method(float(first), float(second))
+                except (ValueError, ArithmeticError, IndexError):
+                    pass  # an edge state, or a mistake, which `state` will name
+        options["phase"] = phase
         options |= dict(zip(INPUT_COLUMNS, inputs, strict=True))
         return _only_row(
             self.state(transport=transport, derivatives=derivatives, basis=basis, **options)
@@ -300,23 +300,30 @@ class Equation:
         own = self.solver.snapped(given) if name == "T" else given
         rows = Rows.empty(SATURATION_COLUMNS, len(given))
         for block in blocks(len(given), _BLOCK // 2):
-            self.solver.saturated(rows.view(block), own[block], by_pressure=name == "p")
+            rows.view(block).fill(
+                partial(self.solver.saturated, by_pressure=name == "p"), own[block]
+            )
         columns = rows.columns | {INPUT_COLUMNS[name]: own}
         if uncertainty:
             columns |= self._propagation.of_saturation(columns, name)
         sides = [
             self._options(
-                columns | {n: columns[f"{side}_{n}"] for n in PHASE_PROPERTIES},
+                columns
+                | {n: columns[f"{side}_{n}"] for n in PHASE_PROPERTIES}
+                | {"quality": np.full(len(own), quality)},
                 transport,
                 derivatives,
             )
-            for side in SIDES
+            for quality, side in enumerate(SIDES)
         ]
+        slopes = [own.pop("dp_dT_saturation") for own in sides if derivatives]
         columns |= {
             f"{side}_{n}": more[n]
             for n in sides[0]
             for side, more in zip(SIDES, sides, strict=True)
         }
+        if slopes:
+            columns["dp_dT_saturation"] = slopes[0]
         if transport:
             boiling = columns["phase"] == Phase.TWO_PHASE
             columns["surface_tension_N_m"] = surface_tension(self.model, columns["T_K"], boiling)

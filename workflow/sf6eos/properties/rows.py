@@ -2,6 +2,8 @@
 
 import math
 import re
+import warnings
+from collections.abc import Callable
 from enum import IntEnum
 from typing import Any
 
@@ -10,12 +12,15 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import SIDES
+from sf6eos.errors import NotConvergedError, NotConvergedWarning
 from sf6eos.models.helmholtz import PROPERTY_NAMES, HelmholtzModel, properties
 from sf6eos.solvers.equilibrium import Thermal, mean_density, of_phases, two_phases
 from sf6eos.solvers.saturation import Coexistence
 
 PHASE_PROPERTIES = ("rho_kg_m3", *(name for name in PROPERTY_NAMES if name != "p_Pa"))
 STATE_COLUMNS = ("T_K", "p_Pa", "rho_kg_m3", "phase", "quality", *PHASE_PROPERTIES[1:])
+INPUT_COLUMNS = {"T": "T_K", "p": "p_Pa", "rho": "rho_kg_m3", "h": "h_J_kg", "s": "s_J_kgK"}
+INPUT_COLUMNS |= {"u": "u_J_kg", "quality": "quality"}
 SATURATION_COLUMNS = (
     "T_K",
     "p_Pa",
@@ -35,6 +40,7 @@ class Phase(IntEnum):
     TWO_PHASE = 3
     SOLID = 4
     OUT_OF_RANGE = 5
+    NOT_CONVERGED = 6
 
 
 _PHASE_NAMES = pd.array([phase.name.lower() for phase in Phase], dtype="str")
@@ -63,6 +69,21 @@ class Rows:
 
     def mark(self, rows: Array, phase: Phase | Array) -> None:
         self.columns["phase"][rows] = phase
+
+    def fill(self, solve: Callable[..., None], *inputs: Array) -> None:
+        """By `solve(rows, *inputs)`. If that fails, the block is halved until only the rows at
+        fault are lost."""
+        try:
+            solve(self, *inputs)
+        except NotConvergedError as error:
+            for name, column in self.columns.items():
+                column[:] = Phase.OUT_OF_RANGE if name == "phase" else np.nan
+            if (middle := len(inputs[0]) // 2) == 0:
+                self.columns["phase"][:] = Phase.NOT_CONVERGED
+                warnings.warn(f"a state is left null: {error}", NotConvergedWarning, stacklevel=2)
+                return
+            for half in (slice(middle), slice(middle, None)):
+                self.view(half).fill(solve, *(values[half] for values in inputs))
 
     def frame(self, index: pd.Index | None = None) -> pd.DataFrame:
         names = _PHASE_NAMES.take(self.columns["phase"])

@@ -18,8 +18,10 @@ from sf6eos.properties.rows import (
     phase_properties,
 )
 from sf6eos.solvers.density import DensitySolver
+from sf6eos.solvers.density_maximum import DensityMaximum
 from sf6eos.solvers.equilibrium import TABLE_MARGIN, near_dome, quality_of
 from sf6eos.solvers.flash import FlashSolver, Isobars
+from sf6eos.solvers.newton import Nodes, Starts, solve_single_phases
 from sf6eos.solvers.pairs import Found, PairSolver
 from sf6eos.solvers.saturation import Coexistence
 
@@ -33,6 +35,8 @@ SMALLEST_INPUT = 1e-200
 _LARGEST_INPUT = 1e12
 # -49.595 + 273.15 is the triple point, though in binary it falls one digit short.
 _ROUNDING, _SOLVED_ROUNDING = 1e-14, 1e-11
+# For these, Newton's method takes the ordinary states far faster than a bracket does.
+_BY_NEWTON = (("p", "rho"), ("h", "s"))
 
 
 class StateSolver:
@@ -41,6 +45,7 @@ class StateSolver:
         self.density = DensitySolver(model, limits)
         self.curve = self.density.curve
         self._flashes = {entropy: FlashSolver(self.density, entropy) for entropy in (False, True)}
+        self._starts: dict[tuple[str, ...], Starts] = {}
 
     @cached_property
     def lowest_boiling_pressure(self) -> float:
@@ -53,6 +58,19 @@ class StateSolver:
     @cached_property
     def _pairs(self) -> PairSolver:
         return PairSolver(self.density)
+
+    @cached_property
+    def density_maximum(self) -> DensityMaximum:
+        return DensityMaximum(self.density)
+
+    @cached_property
+    def _nodes(self) -> Nodes:
+        return Nodes.over(self.density)
+
+    def starts(self, pair: tuple[str, ...]) -> Starts:
+        if pair not in self._starts:
+            self._starts[pair] = Starts(self._nodes, pair)
+        return self._starts[pair]
 
     def snapped(self, T: Array, slack: float = _ROUNDING) -> Array:
         """With any temperature that only rounding keeps off an end of the range put onto it."""
@@ -201,6 +219,29 @@ class StateSolver:
         out.mark(rows[inside], own.columns["phase"][inside])
         out.mark(rows[solid], Phase.SOLID)
 
+    def _put_by_newton(
+        self, out: Rows, rows: Array, pair: tuple[str, ...], x: dict[str, Array]
+    ) -> Array:
+        """The ordinary single phases among these rows. Returns which rows are left."""
+        some, tau, w, derivatives = solve_single_phases(
+            self.density, self.starts(pair), pair, *x.values()
+        )
+        p = self.density.pressure_unit * (1 + tau) * w * (1 + derivatives[A_W])
+        is_fluid = (p <= self.limits.p_max_Pa) & ~self._is_solid(
+            self.critical.T_K * (1 + tau), p, w > 1
+        )
+        if not is_fluid.all():
+            some, tau, w, derivatives = (
+                some[is_fluid],
+                tau[is_fluid],
+                w[is_fluid],
+                derivatives[:, is_fluid],
+            )
+        self._put_fluid(out, rows[some], tau, w, derivatives, None)
+        rest = np.ones(len(rows), bool)
+        rest[some] = False
+        return rest
+
     def by_pair(self, out: Rows, pair: tuple[str, ...], first: Array, second: Array) -> None:
         """(rho, u), (p, rho), (T, s) or (h, s), with u, h and s on the model's own zero."""
         given, R, point = (
@@ -222,6 +263,11 @@ class StateSolver:
         if "s" in x:
             x["s"] += np.log(point.rho_kg_m3)
         with np.errstate(all="ignore"):
+            if pair in _BY_NEWTON:
+                rest = self._put_by_newton(out, rows, pair, x)
+                rows, x = rows[rest], {name: values[rest] for name, values in x.items()}
+            if not rows.size:
+                return
             if "u" in x:
                 found = self._pairs.by_energy(x["rho"], x["u"])
             elif "p" in x:

@@ -1,10 +1,12 @@
 """Viscosity, thermal conductivity and permittivity of single phases, and the surface tension."""
 
+import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from sf6eos.arrays import Array
+from sf6eos.arrays import ARRAYS, FLOATS, Array, Maths, blocks
 from sf6eos.errors import InputError
 from sf6eos.fluid import Fluid
 from sf6eos.models import correlations
@@ -13,6 +15,8 @@ from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.states import LIMIT_SLACK
 
 NOTICE = "Transport properties and permittivity are published correlations, not fits of ours."
+TRANSPORT_COLUMNS = ("viscosity_Pa_s", "conductivity_W_mK", "Prandtl", "permittivity")
+_BLOCK = 2048
 
 
 def require_correlations(fluid: Fluid) -> None:
@@ -23,30 +27,63 @@ def require_correlations(fluid: Fluid) -> None:
         )
 
 
-def transport_columns(model: UnifiedModel, state: Mapping[str, Array]) -> dict[str, Array]:
+class Transport:
     """Null in a mixture of two phases, and outside a correlation's range."""
-    entries, R = model.fluid.correlations, model.gas_constant
-    rho = np.where(np.isnan(state["cp_J_kgK"]), np.nan, state["rho_kg_m3"])
-    T, p, entry = state["T_K"], state["p_Pa"], entries["conductivity"]
-    far_T = entry["reference_T_K"]
-    with np.errstate(all="ignore"):
-        eta = correlations.viscosity(entries["viscosity"], R, T, rho)
-        far = model.residual(np.full(len(T), far_T / model.Tc - 1), rho / model.rho_c)[STIFFNESS]
+
+    def __init__(self, model: UnifiedModel) -> None:
+        require_correlations(model.fluid)
+        self._model, entries = model, model.fluid.correlations
+        self._viscosity, self._conductivity = entries["viscosity"], entries["conductivity"]
+        self._friction = correlations.FrictionEquation(self._viscosity)
+        self._R, self._far_T = model.gas_constant, self._conductivity["reference_T_K"]
+
+    def _values(
+        self, state: Mapping[str, Any], far_stiffness: Any, maths: Maths
+    ) -> tuple[Any, ...]:
+        T, p, rho, cp = state["T_K"], state["p_Pa"], state["rho_kg_m3"], state["cp_J_kgK"]
+        model, own, entry = self._model, self._viscosity, self._conductivity
+        eta = correlations.viscosity(own, self._R, T, rho, maths, self._friction)
         # An equation that turns over, far beyond its range, means no fluctuations at all.
-        far_drho_dp = np.where(far > 0, 1 / (R * far_T * far), np.inf)
+        far_drho_dp = maths.where(
+            far_stiffness > 0, 1 / (self._R * self._far_T * far_stiffness), math.inf
+        )
         conductivity = correlations.background_conductivity(entry, T, rho)
         conductivity += correlations.critical_enhancement(
-            entry, model.critical, dict(state), eta, far_drho_dp
+            entry, model.critical, state, eta, far_drho_dp, maths
         )
-        for values, own in ((eta, entries["viscosity"]), (conductivity, entry)):
-            values[(own["T_max_K"] < T) | (p > own["p_max_Pa"] * LIMIT_SLACK)] = np.nan
-        cp, molar_density = state["cp_J_kgK"], rho / model.fluid.molar_mass_kg_mol
-        return {
-            "viscosity_Pa_s": eta,
-            "conductivity_W_mK": conductivity,
-            "Prandtl": np.where(np.isinf(cp), np.inf, eta * cp / conductivity),
-            "permittivity": correlations.permittivity(entries["permittivity"], T, molar_density),
-        }
+        eta = maths.where((own["T_max_K"] < T) | (p > own["p_max_Pa"] * LIMIT_SLACK), math.nan, eta)
+        is_beyond = (entry["T_max_K"] < T) | (p > entry["p_max_Pa"] * LIMIT_SLACK)
+        conductivity = maths.where(is_beyond, math.nan, conductivity)
+        molar_density = rho / model.fluid.molar_mass_kg_mol
+        return (
+            eta,
+            conductivity,
+            maths.where(cp == math.inf, math.inf, eta * cp / conductivity),
+            correlations.permittivity(model.fluid.correlations["permittivity"], T, molar_density),
+        )
+
+    def columns(self, state: Mapping[str, Array]) -> dict[str, Array]:
+        model, found = self._model, np.empty((len(TRANSPORT_COLUMNS), len(state["T_K"])))
+        for block in blocks(found.shape[1], _BLOCK):
+            own = {name: values[block] for name, values in state.items()}
+            own["rho_kg_m3"] = rho = np.where(np.isnan(own["cp_J_kgK"]), np.nan, own["rho_kg_m3"])
+            with np.errstate(all="ignore"):
+                far = model.residual(
+                    np.full(len(rho), self._far_T / model.Tc - 1), rho / model.rho_c
+                )
+                found[:, block] = self._values(own, far[STIFFNESS], ARRAYS)
+        return dict(zip(TRANSPORT_COLUMNS, found, strict=True))
+
+    def at(self, state: Mapping[str, Any]) -> tuple[float, ...]:
+        if math.isnan(state["cp_J_kgK"]):
+            return (math.nan,) * len(TRANSPORT_COLUMNS)
+        model = self._model
+        far = model.residual_at(self._far_T / model.Tc - 1, state["rho_kg_m3"] / model.rho_c)
+        return self._values(state, far[STIFFNESS], FLOATS)
+
+
+def transport_columns(model: UnifiedModel, state: Mapping[str, Array]) -> dict[str, Array]:
+    return Transport(model).columns(state)
 
 
 def surface_tension(model: UnifiedModel, T: Array, saturated: Array) -> Array:

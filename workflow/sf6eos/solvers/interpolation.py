@@ -52,6 +52,20 @@ class DistanceTable:
     def _listed(self) -> list[list[list[float]]]:
         return self._coefficients.transpose(0, 2, 1).tolist()
 
+    @cached_property
+    def _by_panel(self) -> Array:
+        return np.ascontiguousarray(self._coefficients.transpose(2, 0, 1))
+
+    def all_at(self, distance: float) -> list[float]:
+        """One value of every row."""
+        position = (math.log(distance) + _STRETCH * distance - self._origin) / self._width
+        x = position - (panel := int(position)) - 0.5
+        square = x * x
+        cube = square * x
+        powers = (cube * cube, cube * square, square * square, cube, square, x, 1.0)
+        values: list[float] = self._by_panel[panel].dot(powers).tolist()
+        return values
+
     def at(self, distance: float, row: int) -> float:
         """One value of one row, with no call to NumPy."""
         position = (math.log(distance) + _STRETCH * distance - self._origin) / self._width

@@ -39,14 +39,19 @@ def _solve_or_leave(
     An infinite error says that the trial is out of range; the bracket may then close on that edge.
     """
     errors, left_range = np.empty(len(start)), np.zeros(len(start), bool)
+    close = np.full(len(start), np.nan)
 
     def recorded(rows: Array | slice, x: Array) -> tuple[Array, Array]:
         errors[rows], slope = trial(rows, x)
         left_range[rows] |= np.isinf(errors[rows])
+        close[rows] = np.where(np.abs(errors[rows]) <= _LARGEST_ERROR, x, close[rows])
         return errors[rows], slope
 
     x = solve_rising(recorded, start, low, high, name, _TOLERANCE, np.inf, absolute=True)
     missed = ~(np.abs(errors) <= _LARGEST_ERROR)
+    # A root may lie within rounding of a jump, with the last trial on its other side.
+    at_jump = missed & (np.abs(close - x) <= 4 * _TOLERANCE) & np.isfinite(errors)
+    x, missed = np.where(at_jump, close, x), missed & ~at_jump
     side = np.where(x - low < high - x, -1, 1)
     at_an_end = np.minimum(x - low, high - x) <= 4 * _TOLERANCE
     if (failed := missed & ~at_an_end & ~left_range).any():
@@ -87,7 +92,8 @@ class PairSolver:
         def error_of(at: Thermal, rows: Array | slice) -> tuple[Array, Array]:
             # A liquid's pressure is a small difference, so its error is judged against rho R T.
             scale = np.maximum(p[rows], np.where(at.p_log_w > 0, w[rows], 0))
-            return (at.p - p[rows]) / scale, at.p_tau / scale
+            # Where a liquid contracts when heated, the root that is sought lies warmer.
+            return np.where(at.p_tau > 0, (at.p - p[rows]) / scale, -np.inf), at.p_tau / scale
 
         return self._along_isochore(w, error_of, "the pressure flash")
 

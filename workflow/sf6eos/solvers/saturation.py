@@ -12,7 +12,7 @@ from sf6eos.models.helmholtz import A_T, A_W, STIFFNESS, A, HelmholtzModel
 from sf6eos.solvers.interpolation import DistanceTable
 
 _TOLERANCE = 5e-11
-_MAX_STEPS = 40
+_MAX_STEPS, _INVERSION_STEPS = 40, 30
 
 
 @dataclass
@@ -124,8 +124,11 @@ class SaturationCurve:
 
         def invert(argument: Array) -> Array:
             distance = argument.copy()
-            for _ in range(45):
-                distance *= (scale * argument / self.estimate_log_pressure(-distance)) ** 0.8
+            # ln(p/pc) is nearly proportional to Tc/T - 1, however cold the liquid.
+            for _ in range(_INVERSION_STEPS):
+                cold = distance / (1 - distance)
+                cold *= scale * argument / self.estimate_log_pressure(-distance)
+                distance = np.minimum(cold / (1 + cold), self._reach)
             return distance
 
         return DistanceTable(invert, self._reach), scale

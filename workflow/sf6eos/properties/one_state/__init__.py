@@ -1,0 +1,1 @@
+"""One ordinary state in plain floats, which is what `at` asks for."""
