@@ -26,6 +26,18 @@ def settings(rule_name):
     return rule_settings(rule_name, config)
 
 
+def check_not_a_changed_module():
+    """Jobs and the audit read the config from its file, and know a rule by its name."""
+    modifier = workflow.modifier
+    is_renamed = modifier.modify_rulename("all") != "all"
+    if modifier.skip_configfile or is_renamed or modifier.modify_path("x") != "x":
+        raise InputError(
+            "as a `module`, this workflow can take no config, prefix or new rule names. Put the "
+            "settings in config/config.yaml, and write `use rule * from` your module with no `as`"
+        )
+
+
+or_stop(check_not_a_changed_module)
 CONFIG_FILES = [Path("config/config.yaml"), *map(Path, workflow.config_settings.configfiles)]
 OVERRIDES = dict(workflow.config_settings.config)
 config.update(or_stop(read_configs, CONFIG_FILES, OVERRIDES))

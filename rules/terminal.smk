@@ -6,6 +6,7 @@ import time
 
 from sf6eos.pipeline.failures import causes_since
 from sf6eos.pipeline.job import no_reference
+from sf6eos.pipeline.terminal import NOTHING_RECOMPUTED
 from sf6eos.pipeline.terminal import Progress
 from sf6eos.pipeline.terminal import summary
 
@@ -22,7 +23,9 @@ def shorten_output():
 
 
 def print_summary():
-    if "all" not in [str(kind) for kind in workflow.output_settings.quiet or ()]:
+    if workflow.touch:
+        print(NOTHING_RECOMPUTED, file=sys.stderr)
+    elif "all" not in [str(kind) for kind in workflow.output_settings.quiet or ()]:
         early_end = "" if IS_SF6 or HAS_REFERENCE else no_reference(config["fluid"])
         print(
             summary(Path(RESULTS), STARTED, Path(workflow.workdir_init), early_end), file=sys.stderr

@@ -263,3 +263,22 @@ def test_run_finds_the_folders_profile_and_refuses_a_repeated_key(tmp_path):
     (tmp_path / "p" / "config" / "config.yaml").write_text("outlier_limit: 6\noutlier_limit: 7\n")
     done = subprocess.run(command, **options)
     assert (done.returncode, "outlier_limit" in done.stderr) == (2, True)
+
+
+def test_touch_says_that_nothing_was_recomputed(project):
+    project.append("raw_data/standin_pvt.csv", "300,1,65\n")
+    printed = project.snakemake("--touch")
+    assert "nothing was recomputed" in printed
+    assert "Critical point" not in printed
+    assert "fit_unified" in project.planned()
+
+
+@pytest.mark.parametrize(
+    ("more", "names", "works"),
+    [("", "", True), ("config: {'outlier_limit': 6}", "", False), ("", " as sf6_*", False)],
+)
+def test_as_a_module_it_works_unchanged_or_is_refused(project, more, names, works):
+    module = f"module eos:\n    snakefile: 'Snakefile'\n    {more}\nuse rule * from eos{names}\n"
+    project.append("outer.smk", module)
+    printed = project.snakemake("--snakefile", "outer.smk", "--dry-run", succeeds=works)
+    assert ("up to date" if works else "can take no config") in printed

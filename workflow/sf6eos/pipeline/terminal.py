@@ -11,6 +11,10 @@ from typing import Any
 from sf6eos.pipeline.failures import causes_since, warnings_since
 from sf6eos.storage.artifacts import open_artifact
 
+NOTHING_RECOMPUTED = (
+    "sf6eos: --touch changed only dates, and nothing was recomputed. Results that no longer match "
+    "their data stay stale, and the next run replaces them."
+)
 _WIDTH = 100
 _TARGETS = ("all", "default")  # rules that only ask for files
 _PRODUCTS = {
