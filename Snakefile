@@ -24,6 +24,7 @@ include: "rules/compare.smk"
 include: "rules/report.smk"
 include: "rules/search.smk"
 include: "rules/staleness.smk"
+include: "rules/warm_jobs.smk"
 
 
 localrules:

@@ -25,15 +25,19 @@ def best_times(*calls: Callable[[], object], repeats: int = 3) -> list[float]:
     return best
 
 
-def python_cost(arguments: Sequence[str], folder: Path | None = None) -> Cost:
+def python_cost(
+    arguments: Sequence[str], folder: Path | None = None, python: str = sys.executable
+) -> Cost:
     """Of a new Python process. The memory is that of the largest process in its tree."""
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen([python, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
     _, process.returncode, usage = os.wait4(process.pid, 0)
     if process.returncode:
         raise RuntimeError(f"{arguments} failed")
     return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
 
 
-def pipeline_cost(folder: Path, *options: str) -> Cost:
-    return python_cost(["-m", "sf6eos", "run", str(folder), *options, "--quiet", "all"])
+def pipeline_cost(folder: Path, *options: str, python: str = sys.executable) -> Cost:
+    return python_cost(
+        ["-m", "sf6eos", "run", str(folder), *options, "--quiet", "all"], python=python
+    )

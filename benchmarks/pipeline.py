@@ -1,5 +1,11 @@
-"""The time of a whole run, of an idle one, and of a first state, beside loading CoolProp."""
+"""The time of a whole run, of an idle one, and of a first state, beside loading CoolProp.
 
+python benchmarks/pipeline.py [PYTHON]
+
+PYTHON is that of an installation of another version, whose runs then take turns with ours.
+"""
+
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -14,6 +20,15 @@ TABLES = [
 PEER = "from CoolProp.CoolProp import PropsSI; PropsSI('D', 'T', 300, 'P', 1e6, 'SF6')"
 
 
+def run_times(python: str) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as scratch:
+        run = partial(pipeline_cost, Path(scratch), python=python)
+        times = {name: run("--cores", "4").seconds for name in ("whole run", "idle run")}
+        with Path(scratch, "raw_data", "standin_pvt.csv").open("a") as data:
+            data.write("293.15,0.6,38.857\n")
+        return times | {"tables after a change of data": run(*TABLES, "--cores", "4").seconds}
+
+
 def main() -> None:
     ours, command, peer = best_times(
         *(partial(python_cost, own) for own in (["-c", OURS], COMMAND, ["-c", PEER]))
@@ -26,15 +41,12 @@ def main() -> None:
 
     show("import and one state", ours)
     show("sf6eos state", command)
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in ("whole run", "idle run"):
-            show(name, pipeline_cost(Path(scratch), "--cores", "4").seconds)
-        with Path(scratch, "raw_data", "standin_pvt.csv").open("a") as data:
-            data.write("293.15,0.6,38.857\n")
-        show(
-            "tables after a change of data",
-            pipeline_cost(Path(scratch), *TABLES, "--cores", "4").seconds,
-        )
+    rounds = [[run_times(python) for python in (sys.executable, *sys.argv[1:])] for _ in range(2)]
+    for name in rounds[0][0]:
+        own, *others = (min(times[name] for times in same) for same in zip(*rounds, strict=True))
+        show(name, own)
+        for other in others:
+            print(f"  that is {own / other:.2f} of the other version's {other:.1f} s")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 # Snakemake 9.27 hands this path to the shell unquoted, which fails if it contains a space.
-sys.executable = shlex.quote(sys.executable)
+PYTHON = sys.executable
+sys.executable = shlex.quote(PYTHON)
 
 # In a checkout, the library beside this workflow wins over any other installed copy.
 LIBRARY = Path(workflow.basedir, "workflow")

@@ -1,0 +1,27 @@
+# Snakemake starts a new Python for each script. Here ours are forked from one that is already
+# warm, unless they are to run in a conda environment, a container or the like.
+
+import subprocess
+
+from snakemake.script import PythonScript
+
+from sf6eos.pipeline.warm_jobs import WarmJobs
+
+WARM_JOBS = WarmJobs(PYTHON)
+in_a_new_python = PythonScript.execute_script
+
+
+def execute_script(script, fname, edit=False):
+    status, own_settings = None, script.params.get("settings")
+    elsewhere = script.conda_env or script.container_img or script.env_modules or script.shadow_dir
+    if own_settings is not None and script.rulename in OWN_RULES and not elsewhere:
+        late = [*script.params.get("modules", []), *own_settings.get("version", [])]
+        status = WARM_JOBS.run(fname, late)
+    if status is None:
+        in_a_new_python(script, fname, edit)
+    elif status:
+        raise subprocess.CalledProcessError(status, fname)
+
+
+OWN_RULES = {defined.name for defined in workflow.rules if "settings" in defined.params.keys()}
+PythonScript.execute_script = execute_script
