@@ -38,6 +38,7 @@ onstart:
 
 onsuccess:
     print_summary()
+    end_promptly()
 
 
 onerror:

@@ -1,7 +1,10 @@
 # Snakemake starts a new Python for each script. Here ours are forked from one that is already
 # warm, unless they are to run in a conda environment, a container or the like.
 
+import atexit
+import gc
 import subprocess
+import threading
 
 from snakemake.script import PythonScript
 
@@ -23,5 +26,15 @@ def execute_script(script, fname, edit=False):
         raise subprocess.CalledProcessError(status, fname)
 
 
+def end_promptly():
+    """Python would wait up to a second for the scheduler's timers."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and thread.function.__module__.startswith(
+            "snakemake"
+        ):
+            thread.cancel()
+
+
+atexit.register(gc.freeze)  # spares a last, slow collection of garbage
 OWN_RULES = {defined.name for defined in workflow.rules if "settings" in defined.params.keys()}
 PythonScript.execute_script = execute_script

@@ -21,13 +21,17 @@ from importlib import import_module
 from pathlib import Path
 
 DECLINED = "declined"
+# Nearly every job but the first needs these, so they are imported while the first one runs.
+_NEEDED_SOON = ["scipy.optimize"]
 
 
 def _import_all(modules: list[str]) -> None:
+    gc.disable()  # imports make many objects, and no garbage
     for name in modules:
         with suppress(Exception):  # the job meets the same fault, and reports it
             getattr(import_module(name), "warm_up", int)()
     gc.freeze()  # or the collector would make each copy rewrite every page
+    gc.enable()
 
 
 def _is_outdated(started: float) -> bool:
@@ -70,6 +74,7 @@ def serve(listener: socket.socket) -> None:
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         with listener.accept()[0] as connection:
             _answer(connection, started)
+        _import_all(_NEEDED_SOON)
 
 
 if __name__ == "__main__":
