@@ -37,3 +37,5 @@ def test_a_tolerance_holds_the_rounding_of_the_result_and_of_its_inputs():
     assert product == close((6, 0.05 * 3 + 0.005 * 2))
     assert compared("", as_printed("6.2"), product).verdict == "reproduced"
     assert compared("", as_printed("6.20"), product).verdict == "not_reproduced"
+    assumed = [compared("", as_printed(text), product, assumption="x") for text in ("6.2", "6.20")]
+    assert [c.verdict for c in assumed] == ["reproduced_under_an_assumption", "not_reproduced"]

@@ -127,10 +127,15 @@ def test_what_reproduces(finished):
     assert set(table.verdict.filter(like="Critical point, Lennard-Jones")) == {"reproduced"}
     assert set(table.verdict.filter(like="Critical point, Yukawa")) == {"not_reproduced"}
     assert set(table.verdict.filter(like="Critical point, methane")) == {"not_checkable"}
-    assert set(table.verdict.filter(regex="Table 5, W|square well")) == {"reproduced"}
+    assumed = table[table.verdict == "reproduced_under_an_assumption"]
+    assert set(table.index[table.index.str.contains("Table 5, W|Table 1, T_3")]) <= {*assumed.index}
+    assert all(row.assumption and row.assumption in row.reason for row in assumed.itertuples())
+    assert (table.assumption[table.verdict == "reproduced"] == "").all()
+    # Within the rounding of the printed nB, so it is not counted against the authors.
+    assert table.verdict["D4(TB), Lennard-Jones"] == "reproduced"
     assert table.finding.notna().equals(table.verdict == "not_reproduced")
     assert table.finding.filter(like="Table 2").nunique() == 1
-    assert table.finding.nunique() == len(finished.table("compare/findings")) == 10
+    assert table.finding.nunique() == len(finished.table("compare/findings"))
     assert table.computed["Enthalpy of vaporisation, Lennard-Jones"] == close(6.882, 0, 5e-4)
     assert set(table.verdict.filter(like="sigma refitted")) == {"not_checkable"}
 

@@ -38,6 +38,7 @@ class Claim:
     """`obstacle` says why no verdict is possible. With `is_bound`, any lower value agrees.
 
     `finding` is the sentence that reports the claim if it fails. Claims with one cause share it.
+    `assumption` is what we had to suppose beyond the paper's text and the rounding of its numbers.
     """
 
     item: str
@@ -49,26 +50,25 @@ class Claim:
     obstacle: str = ""
     is_bound: bool = False
     finding: str = ""
+    assumption: str = ""
 
     @property
     def verdict(self) -> str:
         if self.obstacle:
             return "not_checkable"
         gap = self.computed - self.printed
-        return (
-            "reproduced"
-            if (gap if self.is_bound else abs(gap)) <= self.tolerance
-            else "not_reproduced"
-        )
+        if not (gap if self.is_bound else abs(gap)) <= self.tolerance:
+            return "not_reproduced"
+        return "reproduced_under_an_assumption" if self.assumption else "reproduced"
 
     @property
     def reason(self) -> str:
         if self.obstacle:
             return self.obstacle
         gap = f"differs by {self.computed - self.printed:+.2g}, tolerance {self.tolerance:.2g}"
-        return "; ".join(
-            filter(None, [gap if math.isfinite(self.computed) else "no value exists", self.note])
-        )
+        gap = gap if math.isfinite(self.computed) else "no value exists"
+        assumed = self.assumption and f"assumes that {self.assumption}"
+        return "; ".join(filter(None, [gap, self.note, assumed]))
 
 
 def compared(item: str, printed: Printed, computed: Printed | float, **details: Any) -> Claim:

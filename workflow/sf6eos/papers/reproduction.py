@@ -27,7 +27,7 @@ def _finding(claim: Claim) -> str:
 
 @cache
 def _results(run: Run) -> pd.DataFrame:
-    shown = ("item", "printed", "computed", "verdict", "reason", "tolerance", "unit")
+    shown = ("item", "printed", "computed", "verdict", "reason", "tolerance", "unit", "assumption")
     rows = [
         (paper.PAPER, *(getattr(claim, name) for name in shown), _finding(claim))
         for paper in (ustyuzhanin, bezverkhy, apfelbaum, rykov)
@@ -56,8 +56,10 @@ def reproduction(run: Run) -> Table:
     counts = table.verdict.value_counts()
     return Table(
         f"The rows behind the findings come first. {counts.get('reproduced', 0)} other printed "
-        f"results reproduce, and {counts.get('not_checkable', 0)} cannot be checked here.",
+        f"results reproduce, {counts.get('reproduced_under_an_assumption', 0)} do so only under an "
+        f"assumption of ours, which the reason names, and {counts.get('not_checkable', 0)} cannot "
+        "be checked here.",
         order.reset_index(drop=True),
         digits=7,
-        hidden=("finding",),
+        hidden=("finding", "assumption"),
     )

@@ -188,7 +188,8 @@ SF6:
     title: What reproduces
     introduction: >-
       Each printed result of each paper, recomputed in this run. A tolerance is half of the result's
-      last printed digit, plus the effect of the same rounding in its printed inputs.
+      last printed digit, plus the effect of the same rounding in its printed inputs. Where we had to
+      suppose more than that, the verdict says so, and the reason names the assumption.
     needs: [unified, ingest, binodal, combined, reference]
     home: papers.reproduction
     items:

@@ -26,6 +26,8 @@ _LJ = POTENTIALS["Lennard-Jones"]
 # Table 1's shifts are least squares over T* in about this range. The paper does not print its ends,
 # so they count as known to a twentieth of it.
 _FITTED_T = Printed(2.25, 0.14), Printed(5.0, 0.14)
+_SHIFT_ASSUMPTION = "the shift is a least-squares fit from T* = 2.25 ± 0.14 to 5.0 ± 0.14"
+_IC_ASSUMPTION = "Ic, which is not printed, follows from (9)"
 _SAMPLES = np.linspace(2.1, 5.15, 12)
 
 
@@ -62,7 +64,11 @@ def _coefficients() -> Iterator[Claim]:
         shift = propagate(lambda *x, order=order: _best_shift(order, *x), *boyle, *_FITTED_T)
         printed = as_printed(PRINTED["shifts"][str(order)])
         yield compared(
-            f"Table 1, T_{order}", printed, shift, note="least squares of (7) against (6)"
+            f"Table 1, T_{order}",
+            printed,
+            shift,
+            note="(7) against (6)",
+            assumption=_SHIFT_ASSUMPTION,
         )
     yield Claim(
         "Table 1, T_5 to T_8",
@@ -70,16 +76,16 @@ def _coefficients() -> Iterator[Claim]:
         obstacle="needs B5 to B8, which are not computed",
     )
     TB, nB = _LJ.boyle_parameters()
-    D4, rounded = (float(exact_coefficient(_LJ, 4, np.array([TB]), a)[0]) for a in (TB / nB, 3.0))
-    needed = 3 + (3 - TB / nB) * (-6.7e-4 - rounded) / (rounded - D4)
+
+    def D4(printed_TB: float, printed_nB: float) -> float:
+        return float(exact_coefficient(_LJ, 4, np.array([TB]), printed_TB / printed_nB)[0])
+
     yield compared(
         "D4(TB), Lennard-Jones",
         as_printed("-6.7e-4"),
-        D4,
-        note=f"{rounded:+.2g} with TB/nB rounded to 3",
-        finding=f"Equation (6) gives D4(TB) = {D4:+.4f} for the Lennard-Jones fluid with TB/nB = "
-        f"{TB / nB:.3f} from (3), and {rounded:+.4f} with 3; the printed −6.7e-4 needs "
-        f"{needed:.3f}, which the rounding of the printed nB would allow.",
+        propagate(D4, *boyle),
+        note=f"a weak check, since the rounding of nB matters more than the value; the unrounded "
+        f"TB and nB give {D4(TB, nB):+.2g}",
     )
     yield Claim("D5(TB), Lennard-Jones", -0.016, obstacle="needs B5, which is not computed")
 
@@ -114,7 +120,7 @@ def _critical_points() -> Iterator[Claim]:
         entry = PRINTED["fluids"][name]
         inputs = [as_printed(entry[key]) for key in ("TB", "nB", "Ic")]
         point = [as_printed(value) for value in entry["model"]]
-        details = {"note": "" if name == "Lennard-Jones" else "Ic is not printed; taken from (9)"}
+        details = {"assumption": "" if name == "Lennard-Jones" else _IC_ASSUMPTION}
         if name == "Yukawa":
             details["finding"] = _yukawa_finding()
         for place, quantity in enumerate(("Tc", "nc", "Pc")):
@@ -126,9 +132,12 @@ def _critical_points() -> Iterator[Claim]:
                     *point[:2],
                     *inputs,
                 )
-                note = "the isotherm is flat, so this is the pressure at the printed Tc and nc"
                 yield compared(
-                    f"Critical point, {name}: nc, judged by pressure", point[2], pressure, note=note
+                    f"Critical point, {name}: nc, judged by pressure",
+                    point[2],
+                    pressure,
+                    assumption=f"{_IC_ASSUMPTION}, and that on so flat an isotherm any nc will do "
+                    "that gives the printed pressure",
                 )
             else:
                 value = propagate(

@@ -28,8 +28,9 @@ from sf6eos.report.run import Run
 PAPER = "Ustyuzhanin et al. 2023"
 # Table 2 was computed at these tau, with Table 3's rho_c; its temperatures are rounded to 1 mK.
 _TAU, _RHO_C = (4e-4, 1e-4, 1e-5, 3e-6), as_printed(PRINTED["table3"]["rho_c"])
-# Table 5's W values were computed from densities rounded to this many decimals.
+# With densities good to their two printed decimals, most of Table 5's W values do not follow.
 _W_DECIMALS = 1
+_W_ASSUMPTION = "W was formed with Table 3's rho_c, from densities rounded to 0.1 kg/m3"
 _SIGNS = {"rho_l": 1, "rho_g": -1}
 
 
@@ -115,8 +116,8 @@ def _table5() -> Iterator[Claim]:
             value = propagate(
                 lambda rho_c, liquid, gas: (rho_c - gas) / (liquid - rho_c), _RHO_C, *rounded
             )
-            note = "with Table 3's rho_c, and densities good to 0.1 kg/m3"
-            yield compared(f"Table 5, {name} at {T} K", as_printed(printed, 4), value, note=note)
+            item = f"Table 5, {name} at {T} K"
+            yield compared(item, as_printed(printed, 4), value, assumption=_W_ASSUMPTION)
     for T, printed in zip(table["T"], table["rho_g"], strict=True):
         yield Claim(
             f"Table 5, corrected rho_g at {T} K",
