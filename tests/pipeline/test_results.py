@@ -120,6 +120,16 @@ def test_gravity_explains_the_heights(finished):
     assert (table.y_without_gravity - table.y_observed).abs().max() > 0.02
 
 
+def test_the_band_of_a_height_is_mostly_that_of_the_filling(finished):
+    """Without gravity y is proportional to delta - fd, and an error of rho_c is one of delta."""
+    furthest = finished.table("compare/meniscus_heights").iloc[0]
+    fitted = finished.table("fits/unified/parameters").set_index("name")
+    order = fitted.value.B0 * (furthest.below_Tc_K / fitted.value.Tc) ** 0.3255
+    expected = 0.7854 * 1.06 * fitted.std_error.rho_c / fitted.value.rho_c / order
+    assert (furthest.y_high - furthest.y_low) / 2 == close(expected, 0.1)
+    assert (furthest.y_uncertainty, furthest.in_band) == (0.001, True)
+
+
 def test_what_reproduces(finished):
     table = finished.table("compare/reproduction").set_index("item")
     assert table.index.is_unique

@@ -173,6 +173,7 @@ SF6:
     needs: [unified, ingest]
     items:
       table meniscus_heights: Predicted and observed heights
+      figure meniscus_band: The heights and their uncertainty
       figure density_profiles: Density profiles in the cell
   models:
     title: All models side by side
