@@ -67,7 +67,8 @@ def exponent_figure(found: dict[str, Exponents]) -> Figure:
     )
     return Figure(
         "Logarithmic slopes, each about the model's own critical point. At a distance of 1e-6, "
-        f"{stated}. A gap is where a model has no power law, or rounding hides it; α includes the "
-        "background of cv.",
+        f"{stated}. The unified equation's are built in, and are no evidence about the fluid: rows "
+        "of its fit, and the choice of its terms, hold them there. A gap is where a model has no "
+        "power law, or rounding hides it; α includes the background of cv.",
         panels,
     )
