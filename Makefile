@@ -5,9 +5,9 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 # Snakemake starts its jobs with the Python that it finds on the path.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The matrices are small: more threads only slow the tests and blur the benchmarks.
-test quick bench: export OPENBLAS_NUM_THREADS := 1
+test slow quick bench: export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: all test quick lint format bench bundle dev
+.PHONY: all test slow quick lint format bench bundle dev
 
 all: .venv/installed
 	@$(BIN)/python -m compileall -q workflow/sf6eos
@@ -15,11 +15,16 @@ all: .venv/installed
 
 test: dev
 	$(BIN)/python -m compileall -q workflow/sf6eos
-	$(PYTEST)
+	$(PYTEST) -m "not slow"
+
+# The rest of the tests: further whole runs, searches for terms, and many refits.
+slow: dev
+	$(BIN)/python -m compileall -q workflow/sf6eos
+	$(PYTEST) -m slow
 
 # The tests that run no pipeline.
 quick: dev
-	$(PYTEST) --ignore tests/pipeline --ignore tests/report
+	$(PYTEST) -m "not slow" --ignore tests/pipeline --ignore tests/report
 
 lint: dev
 	$(BIN)/ruff check .

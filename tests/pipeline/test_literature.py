@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import sf6eos
 from literature import change_from_reference, liquid_deviations
@@ -13,6 +14,7 @@ ARCHIVE = OUTSIDE_DATA / "thermoml_archive.tgz"
 SHORT_SEARCH = "--config", "search={seeds: [1], cycles: 2}"
 
 
+@pytest.mark.slow
 def test_a_made_up_literature(project, tmp_path, eos, cli):
     """Six sound papers; one that is 1 % off, one in other units, one too hot, and one repeat."""
     papers, random = tmp_path / "papers", np.random.default_rng(0)
@@ -50,6 +52,7 @@ def test_a_made_up_literature(project, tmp_path, eos, cli):
 
 
 @needs_outside_data
+@pytest.mark.slow
 def test_a_poor_reference_is_corrected(tmp_path):
     run_command("run", tmp_path, "--fluid", "R161", "--data", ARCHIVE, *SHORT_SEARCH)
     results = tmp_path / "results"
@@ -66,6 +69,7 @@ def test_a_poor_reference_is_corrected(tmp_path):
 
 
 @needs_outside_data
+@pytest.mark.slow
 def test_a_good_reference_is_not_harmed(tmp_path):
     target = "results/compare/reference_deviation_plot.parquet"
     run_command("run", tmp_path, target, "--fluid", "CO2", "--data", ARCHIVE, *SHORT_SEARCH)

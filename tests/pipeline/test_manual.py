@@ -46,6 +46,7 @@ def test_examples(page, cli, finished, monkeypatch, capsys):
         run_commands(cli, block)
 
 
+@pytest.mark.slow
 def test_the_worked_example_of_own_data(project, cli, monkeypatch):
     monkeypatch.chdir(project.path)
     shutil.copytree(ROOT / "docs", "docs")

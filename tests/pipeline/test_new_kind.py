@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 
+@pytest.mark.slow
 def test_joule_thomson_coefficients_go_from_a_table_to_the_report(project, eos):
     states = eos.state(T=np.linspace(300, 450, 16), p=1e6)
     table = pd.DataFrame({"T_K": states.T_K, "p_MPa": 1, "mu_JT_K_MPa": 1e6 * states.mu_JT_K_Pa})

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 import sf6eos
 from measured_fluid import deviations
@@ -15,6 +16,7 @@ from support import OUTSIDE_DATA, Checkout, close, needs_outside_data, run_comma
 from ten_fluids import local_beta, mean_density_deviation
 
 
+@pytest.mark.slow
 def test_carbon_dioxide_from_its_reference_alone(tmp_path, cli):
     run_command("run", tmp_path, "--fluid", "CO2")
     results = tmp_path / "results"
@@ -43,6 +45,7 @@ def test_carbon_dioxide_from_its_reference_alone(tmp_path, cli):
 
 
 @needs_outside_data
+@pytest.mark.slow
 def test_measurements_of_r236ea(tmp_path):
     run_command("run", tmp_path, "--fluid", "R236EA", "--dry-run")
     shutil.copy(
@@ -68,6 +71,7 @@ def test_measurements_of_r236ea(tmp_path):
 
 
 @needs_outside_data
+@pytest.mark.slow
 def test_hexafluorobenzene_from_its_papers_to_coolprop(tmp_path, cli):
     record = OUTSIDE_DATA / "thermoml" / "s10765-006-0092-8.xml"
     brief = "--config", "search={cycles: 1}"

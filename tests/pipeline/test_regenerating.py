@@ -133,6 +133,7 @@ def test_a_failed_run_says_why_and_leaves_the_tables_and_the_fit(project, file, 
     assert project.contents("tables/*.*") | project.contents("fits/unified/*") == before
 
 
+@pytest.mark.slow
 def test_a_killed_run_is_finished_by_the_next_with_identical_bytes(finished, tmp_path):
     project = Checkout.create(tmp_path / "other")
     process = subprocess.Popen(
@@ -185,6 +186,7 @@ def test_the_iir_zero_reaches_the_tables_and_load(project):
     )
 
 
+@pytest.mark.slow
 def test_the_search_writes_terms_that_the_config_can_select(project):
     project.append("config/small.yaml", "search: {seeds: [1, 2], terms: 30, cycles: 3}\n")
     project.snakemake("search_terms", "--configfile", "config/small.yaml")

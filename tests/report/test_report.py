@@ -109,6 +109,7 @@ def test_snakemakes_own_report(project):
         assert text in page
 
 
+@pytest.mark.slow
 def test_other_data_change_the_page_and_a_failed_model_stops_nothing(project):
     """No meniscus, nothing calculated, and no density in the range of the combined equation."""
     lines = (project.path / "raw_data" / "standin_wide_range.csv").read_text().splitlines()

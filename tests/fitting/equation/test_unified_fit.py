@@ -50,6 +50,7 @@ def test_the_constraints_hold_exactly(eos):
     assert matrix @ eos.model.coefficients[2:] == close(target, 0, 1e-10)
 
 
+@pytest.mark.slow
 def test_two_sigma_bands_cover_the_truth_for_several_laboratories():
     shares = coverage(Synthetic(thinning=5), 24)
     assert 0.90 < shares.mean() < 0.99
@@ -57,6 +58,7 @@ def test_two_sigma_bands_cover_the_truth_for_several_laboratories():
 
 
 @pytest.mark.parametrize("laboratories", [4, 8])
+@pytest.mark.slow
 def test_the_bands_also_cover_a_truth_of_another_form(laboratories):
     shares = pd.DataFrame([covered(laboratories, seed) for seed in range(2)])
     assert shares.mean(axis=None) >= 0.88
