@@ -70,3 +70,10 @@ def test_one_state_that_fails_leaves_the_others(monkeypatch):
         states = eos.state(T=T, p=1e6)
     assert (states.phase[4], np.isnan(states.rho_kg_m3[4])) == ("not_converged", True)
     pd.testing.assert_frame_equal(states.drop(4), whole.drop(4))
+
+
+def test_a_trace_of_cold_vapour_is_found_from_enthalpy_and_entropy():
+    eos = load_fit(COLD_FITS / "pentane")
+    mixed = eos.state(T=np.linspace(195, 205, 50), quality=4e-8)
+    again = eos.state(h=mixed.h_J_kg, s=mixed.s_J_kgK)
+    assert again.quality.to_numpy() == close(4e-8, 0.05)

@@ -20,6 +20,7 @@ _TOLERANCE = 1e-13
 _LARGEST_ERROR = 1e-9
 _LIGHTEST_LOG_W = -460.0  # below this the ideal-gas density underflows
 _ISOTHERMS = 256
+_BESIDE = 100 * _TOLERANCE  # in tau: clear of a root that was found, on its cold side
 
 
 class Found(NamedTuple):
@@ -143,5 +144,18 @@ class PairSolver:
 
         low, high = np.full((2, len(s)), self._tau[[0, -1], None])
         tau, side = _solve_or_leave(trial, last.copy(), low, high, "the enthalpy flash")
+        # In a cold liquid h rises far more steeply than in the dome beside it, so a last short
+        # step may end on the boiling line while the root lies further in.
+        cold = np.flatnonzero((side == 0) & (tau < 0) & (w > 1) & (tau - _BESIDE > low))
+        further = cold[trial(cold, tau[cold] - _BESIDE)[0] > 0] if cold.size else cold
+        if further.size:
+            inside = tau[further] - _BESIDE
+            tau[further], side[further] = _solve_or_leave(
+                lambda rows, x: trial(further[rows], x),
+                inside,
+                low[further],
+                inside.copy(),
+                "the enthalpy flash",
+            )
         found = self.by_entropy(tau, s, w)
         return Found(tau, found.w, np.where(side == 0, found.beyond, side))
