@@ -35,6 +35,7 @@ def end_promptly():
             thread.cancel()
 
 
+atexit.register(WARM_JOBS.close)
 atexit.register(gc.freeze)  # spares a last, slow collection of garbage
 OWN_RULES = {defined.name for defined in workflow.rules if "settings" in defined.params.keys()}
 PythonScript.execute_script = execute_script

@@ -1,6 +1,7 @@
 """Jobs that are forked from one warm Python behave as if each had its own."""
 
 import os
+import resource
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -20,7 +21,8 @@ def run(tmp_path, monkeypatch):
         (path := tmp_path / f"{abs(hash(text))}.py").write_text(text)
         return jobs.run(str(path), modules)
 
-    return script
+    yield script
+    jobs.close()
 
 
 def test_each_way_to_end_gives_its_status(run):
@@ -40,3 +42,15 @@ def test_code_that_changes_during_a_run_is_not_served_from_memory(run, tmp_path,
     assert run("pass", "sf6eos_extra") == 0
     (tmp_path / "sf6eos_extra.py").write_text("x = 2")
     assert run("pass") is None
+
+
+def test_a_jobs_use_of_memory_counts_as_the_runs(tmp_path):
+    jobs, pages = WarmJobs(sys.executable), 100_000
+    (script := tmp_path / "large.py").write_text(
+        f"import mmap\nblock = mmap.mmap(-1, {pages} * mmap.PAGESIZE)\n"
+        f"block[:: mmap.PAGESIZE] = bytes({pages})"
+    )
+    before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_minflt
+    assert jobs.run(str(script)) == 0
+    jobs.close()
+    assert resource.getrusage(resource.RUSAGE_CHILDREN).ru_minflt > before + pages

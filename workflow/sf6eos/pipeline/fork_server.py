@@ -11,7 +11,6 @@ import os
 import runpy
 import select
 import shutil
-import signal
 import socket
 import sys
 import time
@@ -60,7 +59,6 @@ def _answer(connection: socket.socket, started: float) -> None:
         connection.sendall(DECLINED.encode())
     elif os.fork() == 0:
         try:
-            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             status = _run(request["script"])
             sys.stdout.flush()
             connection.sendall(str(status).encode())
@@ -70,11 +68,13 @@ def _answer(connection: socket.socket, started: float) -> None:
 
 def serve(listener: socket.socket) -> None:
     started = time.time()
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # finished jobs need no waiting for
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         with listener.accept()[0] as connection:
             _answer(connection, started)
         _import_all(_NEEDED_SOON)
+    with suppress(ChildProcessError):  # only a job that is waited for counts in the run's usage
+        while True:
+            os.wait()
 
 
 if __name__ == "__main__":

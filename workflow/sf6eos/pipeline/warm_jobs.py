@@ -43,6 +43,11 @@ class WarmJobs:
             )
         self._address = address
 
+    def close(self) -> None:
+        """Wait for the server, so that the system counts its jobs' time and memory as ours."""
+        if self._server:
+            self._server.communicate()
+
     def run(self, script: str, modules: Iterable[str] = ()) -> int | None:
         """The exit status; or None if the script was not run, and needs a Python of its own.
 
