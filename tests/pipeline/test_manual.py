@@ -11,7 +11,7 @@ import pytest
 import sf6eos
 from support import ROOT, close
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -70,3 +70,24 @@ def test_the_worked_example_of_own_data(project, cli, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_sections_find_their_heading(page):
+    for target, section in re.findall(r"\]\(([^)#]*)#([^)]+)", page.read_text(encoding="utf-8")):
+        text = (page.parent / target if target else page).read_text(encoding="utf-8")
+        headings = re.findall(r"^#+ (.*)", text.lower(), re.MULTILINE)
+        assert section in [re.sub(r"[^\w -]", "", line).replace(" ", "-") for line in headings]
+
+
+def test_the_readmes_rows_are_those_of_the_tables(eos):
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (\d+) \| ([\d.]+) \| (\w+) \| (.*) \|$", text, re.MULTILINE)
+    assert rows
+    for T, p, phase, cells in rows:
+        state = eos.at(T=float(T), p=1e6 * float(p), uncertainty=True)
+        exact = [state.rho_kg_m3, state.rho_std_kg_m3, state.cp_J_kgK, state.cp_std_J_kgK]
+        exact += [state.w_m_s, state.w_std_m_s]
+        assert state.phase == phase
+        for value, printed in zip(exact, re.findall(r"[\d.]+", cells), strict=True):
+            assert round(value, len(printed.partition(".")[2])) == float(printed)
