@@ -19,7 +19,7 @@ import sf6eos
 from measure import pipeline_cost
 from sf6eos.fitting.equation.tables import predict
 from sf6eos.fitting.sets.leave_one_out import refit
-from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
+from sf6eos.models.helmholtz import CRITICAL_TAU
 from sf6eos.reference.predictions import reference_predictions
 from sf6eos.settings.config import read_configs
 
@@ -43,7 +43,7 @@ def deviations(project: Path) -> pd.DataFrame:
     saturated = saturated.assign(
         sf6eos=predict(eos, saturated), CoolProp=reference_predictions(name, saturated)
     )
-    close = near[(near.rho_kg_m3 / point.rho_kg_m3 - 1).abs() < CRITICAL_D]
+    close = near[point.is_near(near.T_K, near.rho_kg_m3)]
     densities = close[close.quantity == "density"]
     close = pd.concat([close, densities.assign(quantity="pressure", value=densities.p_Pa)])
     parts = [saturated]

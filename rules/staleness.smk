@@ -41,6 +41,7 @@ def rerun_by_records(step):
     step.set_input(**inputs, stale=marker_if_stale(outputs))
 
 
-for defined in workflow.rules:
-    if "settings" in defined.params.keys():  # not one of a workflow that includes this one
-        rerun_by_records(defined)
+# Not those of a workflow that includes this one.
+OWN_RULES = {step.name: step for step in workflow.rules if "settings" in step.params.keys()}
+for defined in OWN_RULES.values():
+    rerun_by_records(defined)

@@ -37,5 +37,4 @@ def end_promptly():
 
 atexit.register(WARM_JOBS.close)
 atexit.register(gc.freeze)  # spares a last, slow collection of garbage
-OWN_RULES = {defined.name for defined in workflow.rules if "settings" in defined.params.keys()}
 PythonScript.execute_script = execute_script
