@@ -42,6 +42,8 @@ unified:
     cp: 4.0e-3
     speed_of_sound: 2.0e-3
     joule_thomson: 2.0e-2
+    enthalpy_of_vaporization: 1.0e-2
+    saturation_heat_capacity: 4.0e-3
     second_virial: 1.0e-2
     critical_pressure: 1.0e-3
 

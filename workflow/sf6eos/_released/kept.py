@@ -30,7 +30,7 @@ SATURATED = tuple(COLUMN_OF_SATURATED)
 SATURATED_CALORIC = named(lambda q: q.of in CALORIC)
 UNITS = {name: quantity.unit for name, quantity in QUANTITIES.items()}
 COLUMN_OF_CALORIC = {name: QUANTITIES[name].column for name in CALORIC}
-SATURATION_COLUMN = {name: QUANTITIES[name].column for name in ON_THE_LINE}
+SATURATION_COLUMN = {name: column for name in ON_THE_LINE if (column := QUANTITIES[name].column)}
 CRITICAL_FIELD = {name: QUANTITIES[name].column for name in CRITICAL}
 
 

@@ -166,6 +166,36 @@ _SATURATED_CALORIC = [
     for own in (*_HEAT_CAPACITIES, _SPEED_OF_SOUND)
     for side in SIDES
 ]
+_ENTHALPY_OF_VAPORIZATION = Quantity(
+    name="enthalpy_of_vaporization",
+    unit="J/kg",
+    dimension="energy",
+    place=Place.SATURATED,
+    table="saturation",
+    heading=(
+        "(?:(?:molar|specific)~)?(?:(?:enthalpy|heat)~of~(?:vapou?ri[sz]|evapor)ation|latent~heat"
+        "|(?:d|δ|∆|delta)~vap~h(?:~m)?|(?:d|δ|∆|delta)~h~(?:vap|v)|h~(?:vapori[sz]ation|fg))"
+    ),
+    thermoml=("Molar enthalpy of vaporization or sublimation",),
+    column="h_vaporisation_J_kg",
+    plausible=lambda c: (0.02 * c.R * c.T, 40 * c.R * c.T),
+    assumed_uncertainty=1e-2,
+    panel="enthalpy of vaporization",
+)
+# T ds/dT of the liquid along the saturation line. A calorimeter with some vapour in it gives this.
+_SATURATION_HEAT_CAPACITY = Quantity(
+    name="saturation_heat_capacity",
+    unit="J/(kg K)",
+    dimension="heat_capacity",
+    place=Place.SATURATED,
+    table="saturation",
+    heading="(?:[cс]~(?:sat|sigma|σ|s)(?:~m)?|saturation~heat~capacity)",
+    thermoml=("Molar heat capacity at saturation pressure",),
+    plausible=lambda c: (c.R / 2, inf),
+    assumed_uncertainty=4e-3,
+    panel="heat capacity along the saturation line",
+    words="heat capacity along the saturation line",
+)
 _SECOND_VIRIAL = Quantity(
     name="second_virial",
     unit="m3/mol",
@@ -250,7 +280,8 @@ QUANTITIES = {
     quantity.name: quantity
     for quantity in (
         *(_DENSITY, _VAPOUR_PRESSURE, *_SATURATED_DENSITIES, *_HEAT_CAPACITIES, _SPEED_OF_SOUND),
-        *(_JOULE_THOMSON, _MENISCUS_HEIGHT, *_SATURATED_CALORIC, _SECOND_VIRIAL, _VISCOSITY),
+        *(_JOULE_THOMSON, _MENISCUS_HEIGHT, *_SATURATED_CALORIC, _ENTHALPY_OF_VAPORIZATION),
+        *(_SATURATION_HEAT_CAPACITY, _SECOND_VIRIAL, _VISCOSITY),
         *(_IDEAL_CP, _CRITICAL_T, _CRITICAL_P, _CRITICAL_RHO),
     )
 }

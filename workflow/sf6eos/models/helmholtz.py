@@ -116,6 +116,13 @@ def properties(
     return dict(zip(PROPERTY_NAMES, values, strict=True))
 
 
+def saturation_heat_capacity(line: Any) -> Any:
+    """The liquid's T ds/dT along the saturation line, from the columns of a saturation table."""
+    volume = 1 / line["liquid_rho_kg_m3"]
+    clapeyron = line["h_vaporisation_J_kg"] / (1 / line["vapour_rho_kg_m3"] - volume)  # T dp/dT
+    return line["liquid_cp_J_kgK"] - line["liquid_alpha_p_1_K"] * volume * clapeyron
+
+
 def response_functions(derivatives: Array, ideal_cv: Array) -> dict[str, tuple[Array, Array]]:
     """cv/R, cp/R and (speed of sound)^2/(RT), each with its gradient by the six derivatives."""
     stiffness = derivatives[STIFFNESS]

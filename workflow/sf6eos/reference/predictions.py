@@ -22,6 +22,8 @@ _DOUBTFUL = 0.1
 def _inputs(fluid: str, row: Any) -> list[tuple[Any, ...]]:
     """Those of each state that the observation may be of."""
     place, T = QUANTITIES[row.quantity].place, ("T", row.T_K)
+    if not QUANTITIES[row.quantity].coolprop:
+        return []
     if place is Place.CRITICAL:
         return [()]
     if place is Place.SATURATED:

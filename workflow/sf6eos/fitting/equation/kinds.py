@@ -21,7 +21,15 @@ from sf6eos.fitting.equation.branches import (
 from sf6eos.fitting.equation.states import Evaluated, Slope, scaled
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
-from sf6eos.models.helmholtz import A_TT, A_W, A_WT, PROPERTY_NAMES, STIFFNESS, response_functions
+from sf6eos.models.helmholtz import (
+    A_TT,
+    A_W,
+    A_WT,
+    PROPERTY_NAMES,
+    STIFFNESS,
+    response_functions,
+    saturation_heat_capacity,
+)
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.rows import std_column
 from sf6eos.settings.records import EquationSettings
@@ -205,6 +213,68 @@ class SaturatedDensity(Kind):
         )
 
 
+class EnthalpyOfVaporization(Kind):
+    @property
+    def is_linear(self) -> bool:
+        return False
+
+    def residuals(self, equation: Evaluated) -> Residuals:
+        (heat, slopes), RT = (
+            equation.heat_of_vaporization(self.at),
+            equation.R * equation.T[self.at],
+        )
+        return Residuals(self.value - RT * heat, self.std, self.std, scaled(slopes, RT))
+
+
+class SaturationHeatCapacity(Kind):
+    """c_sat/R = cv/R + thermal (thermal - rise)/stiffness, for the liquid.
+
+    thermal = (dp/dT)/(rho R), and rise is the same along the saturation line. By Clapeyron's
+    equation, rise = (enthalpy of vaporization)/(R T)/(rho/rho_vapour - 1).
+    """
+
+    @staticmethod
+    def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
+        return saturation_heat_capacity(eos.saturation(T=rows.T_K.to_numpy()))
+
+    @staticmethod
+    def uncertainty(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
+        """That of the liquid's cp, which is nearly the same quantity except next to Tc."""
+        return Kind.uncertainty(eos, QUANTITIES["liquid_cp"], rows)
+
+    @property
+    def is_linear(self) -> bool:
+        return False
+
+    def residuals(self, equation: Evaluated) -> Residuals:
+        at, vapour, R = self.at, equation.vapour_of(self.at), equation.R
+        derivatives, of_pressure = equation.derivatives[:, at], equation.vapour_pressure(at)[1]
+        thermal, stiffness = 1 + derivatives[A_W] - derivatives[A_WT], derivatives[STIFFNESS]
+        (heat, of_heat), ratio = (
+            equation.heat_of_vaporization(at),
+            equation.rho[at] / equation.rho[vapour],
+        )
+        rise, by_rise = heat / (ratio - 1), -R * thermal / stiffness
+        expansion, by_thermal = (
+            thermal * (thermal - rise) / stiffness,
+            (2 * thermal - rise) / stiffness,
+        )
+        gradient = {
+            A_W: by_thermal,
+            A_WT: -by_thermal,
+            STIFFNESS: -expansion / stiffness,
+            A_TT: -np.ones(len(at)),
+        }
+        by_log_rho = R * sum(row * equation.by_log_rho[k, at] for k, row in gradient.items())
+        by_log_ratio = -by_rise * rise * ratio / (ratio - 1)
+        slopes = [Slope(at, k, R * row) for k, row in gradient.items()]
+        slopes += scaled(of_heat, by_rise / (ratio - 1))
+        slopes += scaled(equation.log_density_slopes(at, of_pressure), by_log_rho + by_log_ratio)
+        slopes += scaled(equation.log_density_slopes(vapour, of_pressure), -by_log_ratio)
+        predicted = R * (equation.ideal_cv[at] - derivatives[A_TT] + expansion)
+        return Residuals(self.value - predicted, self.std, self.std, slopes)
+
+
 class SecondVirial(Kind):
     @staticmethod
     def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
@@ -236,6 +306,8 @@ KINDS: dict[str, type[Kind]] = {
     **dict.fromkeys(named(lambda q: q.of == "density"), SaturatedDensity),
     **dict.fromkeys(named(lambda q: q.of in _CALORIC), SaturatedCaloric),
     "joule_thomson": JouleThomson,
+    "enthalpy_of_vaporization": EnthalpyOfVaporization,
+    "saturation_heat_capacity": SaturationHeatCapacity,
     "second_virial": SecondVirial,
     "critical_pressure": CriticalPressure,
 }

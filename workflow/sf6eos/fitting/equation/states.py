@@ -155,6 +155,16 @@ class Evaluated:
             lever * (heat[vapour] - heat[liquid]) / T,
         )
 
+    def heat_of_vaporization(self, liquid: Array) -> tuple[Array, list[Slope]]:
+        """Over R T, with its slopes. Both phases follow the vapour pressure."""
+        vapour, of_pressure = self.vapour_of(liquid), self.vapour_pressure(liquid)[1]
+        heat, by_log_rho = (rows[A_T] + rows[A_W] for rows in (self.derivatives, self.by_log_rho))
+        slopes = []
+        for at, sign in ((vapour, np.ones(len(liquid))), (liquid, -np.ones(len(liquid)))):
+            slopes += [Slope(at, A_T, sign), Slope(at, A_W, sign)]
+            slopes += scaled(self.log_density_slopes(at, of_pressure), sign * by_log_rho[at])
+        return heat[vapour] - heat[liquid], slopes
+
     def log_density_slopes(self, at: Array, of_pressure: list[Slope]) -> list[Slope]:
         """How ln rho moves at states that are held at a pressure with the slopes given."""
         own = scaled(self.pressure_slopes(at), np.array(-1.0))

@@ -98,7 +98,7 @@ def sets_against_prior(run: Run) -> Table:
 def overlapping_pairs(run: Run) -> pd.DataFrame:
     table, point = run["unified/residuals"].query("origin == 'measured'"), run.eos.critical
     rho = table.rho_kg_m3.fillna(run.eos.state(T=table.T_K, p=table.p_Pa).rho_kg_m3)
-    on_line = table.quantity.str.startswith(("liquid", "vapour"))
+    on_line = table.quantity.isin(ON_THE_LINE)
     return between_sets(
         table.assign(
             reduced_T=table.T_K / point.T_K, reduced_rho=rho.mask(on_line) / point.rho_kg_m3
@@ -141,7 +141,9 @@ def _has_a_measurement_near(eos: Equation, used: pd.DataFrame, states: pd.DataFr
     rho = single.rho_kg_m3.fillna(eos.state(T=single.T_K, p=single.p_Pa).rho_kg_m3)
     places = [np.column_stack([single.T_K, rho.mask(single.quantity == "second_virial", 0.0)])]
     for side in SIDES:
-        own = used.quantity[on_line].str.startswith((side, "vapour_pressure"))
+        of_both = ("vapour_pressure", "enthalpy_of_vaporization")
+        of_liquid = ("saturation_heat_capacity",) * (side == "liquid")
+        own = used.quantity[on_line].str.startswith((side, *of_both, *of_liquid))
         places.append(boiling.loc[own, ["T_K", f"{side}_rho_kg_m3"]].to_numpy())
     scale = REACH * [eos.critical.T_K, eos.critical.rho_kg_m3]
     known = np.vstack(places)

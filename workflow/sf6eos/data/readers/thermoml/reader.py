@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from sf6eos.data.compounds import Compound, identify
 from sf6eos.data.qualifiers import STANDARD_AMBIENT_PA, factor_of_confidence
-from sf6eos.data.quantities import QUANTITIES, SIDED, SINGLE_PHASE
+from sf6eos.data.quantities import ON_THE_LINE, QUANTITIES, SIDED, SINGLE_PHASE
 from sf6eos.data.readers.records import Reading, Record
 from sf6eos.data.readers.table.headings import DIMENSIONS
 from sf6eos.data.readers.thermoml import document
@@ -199,7 +199,13 @@ class _BlockReader:
             record.rename({own: "ideal_cp"})
         elif own == "second_virial":
             record.values = {name: record.values[name] for name in ("temperature", own)}
-        elif _SIDES.keys() <= self.phases or entry.label.startswith(("Vapor", "Boil", "Normal")):
+        elif own == "saturation_heat_capacity" and entry.phase == "Gas":
+            raise _Skipped("only the liquid's is used")
+        elif (
+            _SIDES.keys() <= self.phases
+            or own in ON_THE_LINE
+            or entry.label.startswith(("Vapor", "Boil", "Normal"))
+        ):
             self._name_saturated(record, own, phases)
         elif not record.values.keys() & {"pressure", "density", "volume"}:
             raise _Skipped("neither pressure nor density is given")
