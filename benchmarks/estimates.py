@@ -37,7 +37,8 @@ WITHOUT_DATA = (
     *("Propylene", "CarbonylSulfide", "SulfurDioxide", "Acetone", "DimethylEther", "MM"),
     *("R32", "R134a", "R227EA", "R22", "R1234ze(E)", "RC318", "R13I1"),
 )
-COMPARED = ("density", "cp", "speed_of_sound")
+# With their outputs in PropsSI.
+COMPARED = {"density": "Dmass", "cp": "Cpmass", "speed_of_sound": "speed_of_sound"}
 
 
 def against_hidden(eos: Equation, name: str) -> pd.DataFrame:
@@ -48,7 +49,9 @@ def against_hidden(eos: Equation, name: str) -> pd.DataFrame:
     p[::2] = pc * np.exp(random.uniform(np.log(0.01), np.log(8), 500))
     own, found = eos.state(T=T, p=p, uncertainty=True), {}
     for quantity in (QUANTITIES[key] for key in COMPARED):
-        gap = own[quantity.column] - (hidden := PropsSI(quantity.coolprop, "T", T, "P", p, name))
+        gap = own[quantity.column] - (
+            hidden := PropsSI(COMPARED[quantity.name], "T", T, "P", p, name)
+        )
         found[quantity.name] = 100 * (gap / hidden).abs()
         found[f"{quantity.name} in sigma"] = (gap / own[std_column(quantity.column)]).abs()
     table = pd.DataFrame(found)[~eos.critical.is_near(own.T_K, own.rho_kg_m3)]

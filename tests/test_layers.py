@@ -19,7 +19,7 @@ MAY_IMPORT = {
     "storage": {"data"},
     "pipeline": DATA,
     "solvers": {"models"},
-    "reference": {"data", "models"},
+    "reference": {"data", "models", "solvers"},
     "properties": CORE,
     "fitting": CORE,
     "export": {*CORE, "fitting", "reference"},

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from CoolProp import CoolProp
 from CoolProp.CoolProp import PropsSI
 
 from sf6eos.cli.run import lay_out
@@ -12,7 +11,7 @@ from sf6eos.data.ledger import read_for_estimate, read_ledger
 from sf6eos.errors import InputError
 from sf6eos.models.ideal_gas import IdealGas
 from sf6eos.reference.estimate import describe_estimate, describe_prior
-from sf6eos.reference.prior import prior_state
+from sf6eos.reference.prior import prior_for
 from sf6eos.settings.config import read_configs
 from support import close
 
@@ -117,16 +116,10 @@ def test_a_mistyped_heat_capacity_is_refused(tmp_path):
 
 def test_an_estimate_is_its_look_alike_at_equal_reduced_states():
     fluid = describe_estimate("R1234yf", "Propane", {}, {})
-    own, other, point = (
-        prior_state(fluid),
-        CoolProp.AbstractState("HEOS", "Propane"),
-        fluid.reference,
-    )
-    for t, p in [(0.7, 0.01), (0.7, 5.0), (1.02, 1.2), (1.4, 8.0)]:
-        own.update(CoolProp.PT_INPUTS, p * point.p_Pa, t * point.T_K)
-        other.update(CoolProp.PT_INPUTS, p * other.p_critical(), t * other.T_critical())
-        assert own.compressibility_factor() == close(other.compressibility_factor(), 1e-7)
-        assert own.cp0molar() == close(true_cp0([own.T()])[0], 1e-3)
+    t, p, point = np.array([0.7, 0.7, 1.02, 1.4]), np.array([0.01, 5, 1.2, 8]), fluid.reference
+    prior, Tc, pc = prior_for(fluid), PropsSI("Tcrit", "Propane"), PropsSI("pcrit", "Propane")
+    own = prior.at_density(t * point.T_K, prior.density(t * point.T_K, p * point.p_Pa))
+    assert own["Z"] == close(PropsSI("Z", "T", t * Tc, "P", p * pc, "Propane"), 1e-7)
 
 
 def test_a_fluid_is_never_its_own_look_alike_and_a_poor_one_is_named():

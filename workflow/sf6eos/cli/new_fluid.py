@@ -13,10 +13,10 @@ from sf6eos.data.compounds import (
 from sf6eos.errors import InputError
 from sf6eos.fluid import FluidRange
 from sf6eos.locations import resource
-from sf6eos.reference.constants import MEANINGS, NEEDED, looked_up
 from sf6eos.reference.description import describe
 from sf6eos.reference.estimate import estimated_range
-from sf6eos.reference.ideal_cp import looked_up_cp
+from sf6eos.reference.estimation.constants import MEANINGS, NEEDED, looked_up
+from sf6eos.reference.estimation.ideal_cp import looked_up_cp
 
 _REFERENCE = """reference:  # no file: calculated by CoolProp over the range, and fitted as a prior
   kind: reference

@@ -48,8 +48,8 @@ class Potentials(NamedTuple):
     background: Array
 
 
-class HelmholtzModel(Protocol):
-    """All that the solvers know of an equation."""
+class ResidualModel(Protocol):
+    """Enough of an equation for its pressure."""
 
     @property
     def critical(self) -> CriticalPoint: ...
@@ -57,13 +57,17 @@ class HelmholtzModel(Protocol):
     @property
     def gas_constant(self) -> float: ...
 
+    def residual(self, tau: Array, w: Array) -> Array: ...
+
+
+class HelmholtzModel(ResidualModel, Protocol):
+    """All that the solvers know of an equation."""
+
     @property
     def near_critical_reach(self) -> float:
         """The |tau| up to which `near_critical` holds on the coexistence curve."""
 
     def ideal(self, T: Array) -> IdealPart: ...
-
-    def residual(self, tau: Array, w: Array) -> Array: ...
 
     def near_critical(self, tau: Array, w: Array) -> Potentials:
         """The potentials in a form that keeps its digits as the critical point is approached."""

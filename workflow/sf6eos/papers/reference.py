@@ -12,31 +12,32 @@ from sf6eos.reference.description import coolprop_state
 from sf6eos.report import grids
 from sf6eos.report.reference import ReferenceTables
 
-_TRANSPORT = {"viscosity_Pa_s": CoolProp.iviscosity, "conductivity_W_mK": CoolProp.iconductivity}
+_TRANSPORT = {"viscosity_Pa_s": "viscosity", "conductivity_W_mK": "conductivity"}
+
+
+def _with_transport(states: pd.DataFrame) -> pd.DataFrame:
+    rho, T = states.rho_kg_m3.where(states.cv_J_kgK.notna()).to_numpy(), states.T_K.to_numpy()
+    found = {
+        name: CoolProp.PropsSI(key, "D", rho, "T", T, "SF6") for name, key in _TRANSPORT.items()
+    }
+    return states.assign(**found).replace([np.inf, -np.inf], np.nan)
 
 
 def _sf6_states(reference: ReferenceTables, random: pd.DataFrame) -> list[pd.DataFrame]:
     Tc, rho_c, some = reference.Tc, reference.rho_c, random[::3]
     isotherms = Tc * (1 + np.array(grids.CONDUCTIVITY_TAU))[:, None]
+    with_transport = [
+        ("transport", some.T_K.to_numpy(), "p_Pa", some.p_Pa.to_numpy()),
+        ("conductivity isotherms", isotherms, "rho_kg_m3", rho_c * grids.ISOTHERM_W),
+        ("conductivity isochore", Tc * (1 + grids.DISTANCES), "rho_kg_m3", rho_c),
+    ]
     return [
         reference.states("map", grids.MAP_T[:, None], "p_Pa", grids.MAP_P),
         reference.states(
             "cv isotherms", grids.CV_ISOTHERMS[:, None], "rho_kg_m3", grids.CV_DENSITIES
         ),
         reference.states("cv isochore", TC * (1 + grids.CV_DISTANCES), "rho_kg_m3", RHO_C),
-        reference.states(
-            "transport", some.T_K.to_numpy(), "p_Pa", some.p_Pa.to_numpy(), _TRANSPORT
-        ),
-        reference.states(
-            "conductivity isotherms",
-            isotherms,
-            "rho_kg_m3",
-            rho_c * grids.ISOTHERM_W,
-            _TRANSPORT,
-        ),
-        reference.states(
-            "conductivity isochore", Tc * (1 + grids.DISTANCES), "rho_kg_m3", rho_c, _TRANSPORT
-        ),
+        *(_with_transport(reference.states(*own)) for own in with_transport),
     ]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sf6eos.arrays import ARRAYS, Array, Maths
-from sf6eos.models.helmholtz import A_W, A_WT, STIFFNESS, HelmholtzModel
+from sf6eos.models.helmholtz import A_W, A_WT, STIFFNESS, HelmholtzModel, ResidualModel
 from sf6eos.properties.rows import Phase
 from sf6eos.solvers.equilibrium import Thermal, of_phases, two_phases
 from sf6eos.solvers.saturation import SaturationCurve
@@ -70,7 +70,7 @@ def equilibrium_columns(curve: SaturationCurve, state: Mapping[str, Array]) -> d
     return dict(zip(EQUILIBRIUM_COLUMNS, (speed, slope), strict=True))
 
 
-def phase_identification_parameter(model: HelmholtzModel, tau: Array, w: Array) -> Array:
+def phase_identification_parameter(model: ResidualModel, tau: Array, w: Array) -> Array:
     """2 - rho [p_rhoT/p_T - p_rhorho/p_rho], of Venkatarathnam and Oellrich (2011).
 
     Subscripts are derivatives of the pressure; the second ones are central differences in rho.

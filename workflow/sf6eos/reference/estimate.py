@@ -23,7 +23,6 @@ from sf6eos.data.ledger import Dataset, look_alike_of, read_for_estimate
 from sf6eos.data.observations import ingest
 from sf6eos.errors import InputError
 from sf6eos.fluid import Fluid, FluidRange, Reference
-from sf6eos.reference.constants import MEANINGS, NEEDED, Constants, entry_of, gather_constants
 from sf6eos.reference.description import (
     coolprop_state,
     default_range,
@@ -32,9 +31,16 @@ from sf6eos.reference.description import (
     ideal_gas_temperatures,
     melting_remarks,
 )
-from sf6eos.reference.ideal_cp import IdealCp, has_ideal_cp, ideal_cp_of
+from sf6eos.reference.estimation.constants import (
+    MEANINGS,
+    NEEDED,
+    Constants,
+    entry_of,
+    gather_constants,
+)
+from sf6eos.reference.estimation.ideal_cp import IdealCp, has_ideal_cp, ideal_cp_of
+from sf6eos.reference.estimation.look_alike import GAS_CONSTANT, Likeness, choose_look_alike
 from sf6eos.reference.ideal_gas import fit_ideal_gas
-from sf6eos.reference.look_alike import GAS_CONSTANT, Likeness, choose_look_alike
 from sf6eos.words import listed
 
 # In units of Tc. New fluids are mostly measured as cold liquids, so the default range begins lower

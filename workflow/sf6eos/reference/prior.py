@@ -1,20 +1,142 @@
-"""The equation behind a fluid's prior, in CoolProp: its reference, or else its estimate."""
+"""The equation behind a fluid's prior: its reference, or else a look-alike that is stretched.
 
-import json
-from dataclasses import replace
-from functools import cache
-from typing import Any
+The stretch is the extended theory of corresponding states, with shape factors that depend on T
+alone. With s = ln(Tc/T), the fluid's residual Helmholtz energy over R T is the look-alike's at
 
-from CoolProp import CoolProp
+    ln(Tc0/T0) = x(s) = s + e1 s + e2 s^2 + ...
+    rho0/rho_c0 = (rho/rho_c) exp(k(s)),     k(s) = g1 s + g2 s^2 + ...
 
+where 0 marks the look-alike. Phases that coexist in the one then coexist in the other.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sf6eos.arrays import Array
+from sf6eos.data.quantities import SIDES
 from sf6eos.fluid import Fluid
-from sf6eos.models.ideal_gas import IdealGas
+from sf6eos.models.helmholtz import A_W, STIFFNESS, CriticalPoint, properties
+from sf6eos.models.ideal_gas import IdealGas, IdealPart
 from sf6eos.reference.classical import ClassicalEquation
-from sf6eos.reference.description import coolprop_state
-from sf6eos.reference.records import equation_of, load_record, make_record
+from sf6eos.reference.coolprop_fluid import coolprop_fluid
+from sf6eos.reference.description import coolprop_state, ideal_cp
+from sf6eos.reference.records import equation_of
+from sf6eos.solvers.metastable import follow_branch
+
+
+class Stretch(NamedTuple):
+    """`temperature` holds e1, e2, ..., and `density` g1, g2, ..."""
+
+    temperature: Sequence[float] = ()
+    density: Sequence[float] = ()
+
+    def at(self, tau: Array) -> tuple[Array, Array]:
+        """x and k, each with its first two derivatives by s."""
+        s = -np.log1p(tau)
+        x, k = np.zeros((2, 3, len(s)))
+        x[0], x[1] = s, 1.0
+        for total, coefficients in ((x, self.temperature), (k, self.density)):
+            for n, size in enumerate(coefficients, 1):
+                total += size * np.array([s**n, n * s ** (n - 1), n * (n - 1) * s ** abs(n - 2)])
+        return x, k
+
+
+@dataclass(frozen=True)
+class Prior:
+    """The residual part is that of `like`, a fluid of CoolProp. `ideal_cp` gives cp0/R at T.
+
+    All results are NaN where the equation has none. Energies have no common zero.
+    """
+
+    like: str
+    critical: CriticalPoint
+    gas_constant: float
+    ideal_cp: Callable[[Array], Array]
+    stretch: Stretch = field(default_factory=Stretch)
+
+    def _reduce(self, T: Array) -> Array:
+        return (T - self.critical.T_K) / self.critical.T_K
+
+    def _mapped(self, tau: Array) -> tuple[Array, Array]:
+        """The look-alike's tau, and its w over ours."""
+        x, k = self.stretch.at(tau)
+        return np.expm1(-x[0]), np.exp(k[0])
+
+    def residual(self, tau: Array, w: Array) -> Array:
+        """The six derivatives of `models.helmholtz`, by the chain rule in s and y = ln w."""
+        (x, x_s, x_ss), (k, k_s, k_ss) = self.stretch.at(tau)
+        own = coolprop_fluid(self.like).residual(np.expm1(-x), w * np.exp(k))
+        a, a_y, stiffness, a_x, a_tt, a_xy = own
+        a_xx, a_yy = a_tt + a_x, stiffness - 1 - a_y
+        a_s = a_x * x_s + a_y * k_s
+        a_ss = a_xx * x_s**2 + 2 * a_xy * x_s * k_s + a_yy * k_s**2 + a_x * x_ss + a_y * k_ss
+        return np.array([a, a_y, stiffness, a_s, a_ss - a_s, a_xy * x_s + a_yy * k_s])
+
+    def at_density(self, T: Array, rho: Array) -> dict[str, Array]:
+        """By column name, for one phase, even where two are stable."""
+        derivatives = self.residual(self._reduce(T), rho / self.critical.rho_kg_m3)
+        ideal = IdealPart(0 * T, 0 * T, self.ideal_cp(T) - 1)
+        with np.errstate(all="ignore"):
+            found = properties(self.gas_constant, T, rho, derivatives, ideal)
+        return {"T_K": T, "rho_kg_m3": rho} | found
+
+    def dome(self, T: Array) -> Array:
+        """Rows of the saturated liquid's and the vapour's density."""
+        tau, ratio = self._mapped(self._reduce(T))
+        return coolprop_fluid(self.like).dome(tau) * self.critical.rho_kg_m3 / ratio
+
+    def saturation(self, T: Array) -> dict[str, Array]:
+        """The columns of a saturation table."""
+        liquid, vapour = phases = [self.at_density(T, rho) for rho in self.dome(T)]
+        sided = zip(SIDES, phases, strict=True)
+        return {f"{side}_{name}": x for side, own in sided for name, x in own.items()} | {
+            "T_K": T,
+            "p_Pa": vapour["p_Pa"],
+            "h_vaporisation_J_kg": vapour["h_J_kg"] - liquid["h_J_kg"],
+        }
+
+    def density(self, T: Array, p: Array, is_liquid: Array | None = None) -> Array:
+        """Below Tc, on the branch that `is_liquid` names, or else in the stable phase."""
+        other, rho_c = coolprop_fluid(self.like), self.critical.rho_kg_m3
+        tau, ideal_w = self._reduce(T), p / (rho_c * self.gas_constant * T)
+        (other_tau, ratio), (liquid, vapour) = self._mapped(tau), self.dome(T) / rho_c
+        if is_liquid is None:
+            is_liquid = ideal_w > vapour * (1 + self.residual(tau, vapour)[A_W])
+        w, hot = np.where(is_liquid, liquid, np.minimum(vapour, ideal_w)), tau >= 0
+        w[hot] = other.supercritical(other_tau[hot], (ideal_w * ratio)[hot]) / ratio[hot]
+        w[~hot] = follow_branch(self, tau[~hot], p[~hot], w[~hot])
+        return rho_c * w
+
+    def is_one_phase(self, T: Array, rho: Array) -> Array:
+        liquid, vapour = self.dome(T)
+        is_stiff = self.residual(self._reduce(T), rho / self.critical.rho_kg_m3)[STIFFNESS] > 0
+        return is_stiff & ~((vapour < rho) & (rho < liquid))
+
+
+def reference_prior(name: str) -> Prior:
+    """CoolProp's equation as it is."""
+    own = coolprop_fluid(name)
+    return Prior(name, own.critical, own.gas_constant, lambda T: ideal_cp(own.state, T))
+
+
+def prior_for(fluid: Fluid) -> Prior:
+    if not fluid.estimate:
+        return reference_prior(fluid.name)
+    point, gas = fluid.reference, IdealGas(**fluid.ideal_gas)
+    return Prior(
+        fluid.estimate["like"],
+        CriticalPoint(point.T_K, point.rho_kg_m3, point.p_Pa),
+        fluid.gas_constant,
+        lambda T: gas(T).cv + 1,
+        Stretch(**fluid.estimate.get("stretch", {})),
+    )
 
 
 def prior_equation(fluid: Fluid) -> ClassicalEquation:
+    """In CoolProp's terms, which cannot hold a stretch: a look-alike only gets our Tc and rho_c."""
     if not fluid.estimate:
         return equation_of(coolprop_state(fluid.name).name())
     other, point = equation_of(fluid.estimate["like"]), fluid.reference
@@ -26,17 +148,3 @@ def prior_equation(fluid: Fluid) -> ClassicalEquation:
         gas_constant=fluid.molar_gas_constant_J_molK,
         near_critical=(point.T_K, own_rho_c),
     )
-
-
-@cache
-def _loaded_estimate(description: str) -> str:
-    fluid = Fluid.from_record(json.loads(description))
-    gas = IdealGas(**fluid.ideal_gas)
-    return load_record(make_record("estimate", prior_equation(fluid), fluid, gas))
-
-
-def prior_state(fluid: Fluid) -> Any:
-    """An `AbstractState`."""
-    if not fluid.estimate:
-        return coolprop_state(fluid.name)
-    return CoolProp.AbstractState("HEOS", _loaded_estimate(json.dumps(fluid.to_record())))

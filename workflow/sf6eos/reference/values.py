@@ -1,7 +1,6 @@
 """A reference's values over a fluid's range, on a grid like that of the SF6 stand-ins."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +8,8 @@ from CoolProp import CoolProp
 
 from sf6eos.arrays import Array
 from sf6eos.data.readers.reference_values import ASSUMED_UNCERTAINTY
-from sf6eos.fluid import Fluid
-from sf6eos.reference.prior import prior_state
+from sf6eos.fluid import Fluid, FluidRange
+from sf6eos.reference.prior import Prior, prior_for
 
 # All in units of Tc, pc and rho_c. Isotherms are half as far apart up to the second of these.
 _ISOTHERM_STEP, _DENSE_ISOTHERMS_TO = 0.044, 1.08
@@ -37,6 +36,7 @@ _CLASSICAL_TAU = 0.01
 # If its Tc is not the published one, saturated densities are uncertain by that shift in T, out to
 # this tau. Their logarithm changes with tau as the second number times tau^(-2/3).
 _GAP_REACH, _LOG_DENSITY_SLOPE = 0.15, 0.8
+_ROUNDING = 1e-8  # relative, of a pressure that was solved for
 _COLUMNS = ["T_K", "p_Pa", "rho_kg_m3", "cv_J_kgK", "cp_J_kgK", "w_m_s"]
 
 
@@ -44,15 +44,8 @@ def _steps(start: float, stop: float, step: float) -> Array:
     return np.linspace(start, stop, max(round((stop - start) / step), 1) + 1)
 
 
-def _saturated(state: Any, T: float) -> tuple[float, float, float]:
-    state.update(CoolProp.QT_INPUTS, 0, T)
-    liquid, p = state.rhomass(), state.p()
-    state.update(CoolProp.QT_INPUTS, 1, T)
-    return p, liquid, state.rhomass()
-
-
-def _inputs(state: Any, fluid: Fluid) -> Iterator[tuple[int, float, float]]:
-    """CoolProp's input pairs, with T second."""
+def _states(prior: Prior, fluid: Fluid) -> tuple[Array, Array]:
+    """T and rho."""
     limits, point = fluid.range, fluid.reference
     Tc, pc, step = point.T_K, point.p_Pa, _ISOTHERM_STEP * point.T_K
     coldest, middle = limits.coldest_liquid_K, min(_DENSE_ISOTHERMS_TO * Tc, limits.T_max_K)
@@ -61,49 +54,48 @@ def _inputs(state: Any, fluid: Fluid) -> Iterator[tuple[int, float, float]]:
         *np.multiply(_NEAR_CRITICAL_P, pc),
         *np.multiply(_SHARES_OF_HIGHEST_P, limits.p_max_Pa),
     ]
-    for T in np.unique([*_steps(coldest, middle, step / 2), *_steps(middle, limits.T_max_K, step)]):
-        edges = [_UNDER_THE_SOLID * float(limits.solid_pressure(np.array(T)))]
-        if Tc > T:
-            edges += list(np.multiply(_BESIDE_THE_LINE, _saturated(state, T)[0]))
-        yield from (
-            (CoolProp.PT_INPUTS, p, T) for p in [*pressures, *edges] if p <= limits.p_max_Pa
-        )
-    for T in Tc * (1 + np.array(_NEAR_CRITICAL_TAU)):
-        if limits.T_min_K <= T <= limits.T_max_K:
-            yield from ((CoolProp.DmassT_INPUTS, w * point.rho_kg_m3, T) for w in _NEAR_CRITICAL_W)
+    T = np.unique([*_steps(coldest, middle, step / 2), *_steps(middle, limits.T_max_K, step)])
+    p = np.column_stack(
+        [
+            np.tile(pressures, (len(T), 1)),
+            _UNDER_THE_SOLID * limits.solid_pressure(T),
+            np.outer(prior.saturation(T)["p_Pa"], _BESIDE_THE_LINE),
+        ]
+    )
+    T = np.repeat(T, p.shape[1]).reshape(p.shape)
+    T, p = T[p <= limits.p_max_Pa], p[p <= limits.p_max_Pa]
+    w, near = np.meshgrid(_NEAR_CRITICAL_W, Tc * (1 + np.array(_NEAR_CRITICAL_TAU)))
+    held = (limits.T_min_K <= near) & (near <= limits.T_max_K)
+    return np.append(T, near[held]), np.append(prior.density(T, p), w[held] * point.rho_kg_m3)
+
+
+def _stable_values(prior: Prior, limits: FluidRange, T: Array, rho: Array) -> pd.DataFrame:
+    table = pd.DataFrame(prior.at_density(T, rho))[_COLUMNS]
+    is_fluid = prior.is_one_phase(T, rho) & (table > 0).all(axis=1)
+    is_fluid &= table.p_Pa <= limits.highest_pressure(T) * (1 + _ROUNDING)
+    table.loc[~is_fluid, _COLUMNS[1:]] = np.nan
+    return table.assign(p_Pa=table.p_Pa.clip(upper=limits.p_max_Pa))
 
 
 def single_phase_values(fluid: Fluid, inputs: Iterator[tuple[int, float, float]]) -> pd.DataFrame:
-    """The stable fluid states among these; null where the reference has none."""
-    state, rows, nulls = prior_state(fluid), [], [np.nan] * (len(_COLUMNS) - 1)
-    for pair, other, T in inputs:
-        try:
-            state.update(pair, other, T)
-            caloric = state.cvmass(), state.cpmass(), state.speed_sound()
-            p = other if pair == CoolProp.PT_INPUTS else state.p()
-            is_fluid = state.phase() != CoolProp.iphase_twophase and min(caloric) > 0
-            in_range = p <= fluid.range.highest_pressure(np.array(T))
-            rows.append((T, p, state.rhomass(), *caloric) if is_fluid and in_range else (T, *nulls))
-        except ValueError:
-            rows.append((T, *nulls))
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    """At CoolProp's input pairs of p or rho with T; null where there is no stable fluid state."""
+    prior, (pair, rho, T) = prior_for(fluid), np.reshape(list(inputs), (-1, 3)).T
+    by_p = pair == CoolProp.PT_INPUTS
+    rho[by_p] = prior.density(T[by_p], rho[by_p])
+    return _stable_values(prior, fluid.range, T, rho)
 
 
 def saturation_values(fluid: Fluid, T: Array) -> pd.DataFrame:
     """Null where the reference's solver fails, as it may within a millikelvin of Tc."""
-    state, rows = prior_state(fluid), []
-    for value in T:
-        try:
-            rows.append((value, *_saturated(state, value)))
-        except ValueError:
-            rows.append((value, np.nan, np.nan, np.nan))
-    return pd.DataFrame(rows, columns=["T_K", "p_Pa", "liquid_rho_kg_m3", "vapour_rho_kg_m3"])
+    line = pd.DataFrame(prior_for(fluid).saturation(np.asarray(T, float)))
+    return line[["T_K", "p_Pa", "liquid_rho_kg_m3", "vapour_rho_kg_m3"]]
 
 
 def reference_values(fluid: Fluid) -> pd.DataFrame:
     """One row a state, as `sf6eos.data.reference_values` reads them."""
     point, coldest = fluid.reference, fluid.range.coldest_liquid_K
-    single = single_phase_values(fluid, _inputs(prior_state(fluid), fluid)).dropna()
+    prior = prior_for(fluid)
+    single = _stable_values(prior, fluid.range, *_states(prior, fluid)).dropna()
     tau, D = single.T_K / point.T_K - 1, single.rho_kg_m3 / point.rho_kg_m3 - 1
     gap = abs(point.T_gap_K) / point.T_K
     closeness = np.exp(-tau.abs() / (_WIDE_TAU + gap) - (D / _WIDE_D) ** 2)

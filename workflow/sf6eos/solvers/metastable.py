@@ -3,7 +3,7 @@
 import numpy as np
 
 from sf6eos.arrays import Array
-from sf6eos.models.helmholtz import A_W, STIFFNESS, HelmholtzModel
+from sf6eos.models.helmholtz import A_W, STIFFNESS, ResidualModel
 
 _MAX_STEPS = 30
 # Short steps keep an iterate from jumping the unstable region to the other branch.
@@ -11,7 +11,7 @@ _LARGEST_STEP = 0.1
 _TOLERANCE = 1e-11
 
 
-def follow_branch(model: HelmholtzModel, tau: Array, p: Array, start: Array) -> Array:
+def follow_branch(model: ResidualModel, tau: Array, p: Array, start: Array) -> Array:
     """The w at pressure p on the branch of `start`; NaN where that branch ends before p."""
     point = model.critical
     ideal = p / (point.rho_kg_m3 * model.gas_constant * point.T_K * (1 + tau))

@@ -11,10 +11,10 @@ from scipy.optimize import nnls
 from sf6eos.arrays import Array
 from sf6eos.data.compounds import coolprop_compound
 from sf6eos.errors import InputError
-from sf6eos.reference.constants import entry_of
 from sf6eos.reference.description import coolprop_state, ideal_cp
+from sf6eos.reference.estimation.constants import entry_of
+from sf6eos.reference.estimation.look_alike import GAS_CONSTANT
 from sf6eos.reference.ideal_gas import einstein_columns
-from sf6eos.reference.look_alike import GAS_CONSTANT
 from sf6eos.words import listed
 
 # Relative and standard: assumed for a curve that was looked up, and for values that state none.

@@ -1,0 +1,1 @@
+"""What an estimate is made from: constants, an ideal gas, and a look-alike."""
