@@ -1,5 +1,7 @@
 """Fluids unlike SF6: water, with its density maximum, and pentane far below Tc."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -77,3 +79,9 @@ def test_a_trace_of_cold_vapour_is_found_from_enthalpy_and_entropy():
     mixed = eos.state(T=np.linspace(195, 205, 50), quality=4e-8)
     again = eos.state(h=mixed.h_J_kg, s=mixed.s_J_kgK)
     assert again.quality.to_numpy() == close(4e-8, 0.05)
+
+
+def test_a_wide_dome_leaves_the_cold_vapour_a_value(eos):
+    """The scaling term has all but faded there, but its powers have no real value."""
+    own = replace(eos.model, B0=2.4).basis(np.array([-0.3, -0.5, -0.7]), np.full(3, 1e-4))
+    assert np.isfinite(own).all()

@@ -23,8 +23,8 @@ LINEAR_K = (LINEAR_B2 - 1) ** BETA
 X1, X2, X3 = 2.7587, 13.328, 5.47
 
 _Q = 2 - ALPHA
-# Far below Tc, X_1 turns negative in the dilute vapour too. Its term falls to zero there, and is
-# taken to stay so; the whole function has long faded out by then.
+# Far below Tc, each X turns negative in the dilute vapour too. Its term falls to zero there, and
+# is taken to stay so; the whole function has long faded out by then.
 _DILUTE_D = -0.8
 # A gives the linear model's cv amplitude.
 AMPLITUDE_A = -(LINEAR_K**2 * GAMMA * (GAMMA - 1)) / (
@@ -73,12 +73,14 @@ def mixed_singular_energy(tau: Any, D: Any, B0: float, a: float, maths: Maths) -
     m_DD = m_D * (1 / BETA - 1) / D
     first, second, third = tau + X1 * m, tau + X2 * m, tau + X3 * m
 
+    def power(X: Any, exponent: float) -> Any:
+        is_beyond = (X <= 0) & (D < _DILUTE_D)
+        return maths.where(is_beyond, 0.0, exp(exponent * log(maths.where(is_beyond, 1.0, X))))
+
     # The bracket H(tau, m), built up from its second derivatives.
     scale = B0**2 / 2 * _Q * (_Q - 1)
-    is_beyond = (first <= 0) & (D < _DILUTE_D)
-    p1 = maths.where(is_beyond, 0.0, scale) * AMPLITUDE_A
-    p1 = p1 * exp(-ALPHA * log(maths.where(is_beyond, 1.0, first)))
-    p2 = -scale * AMPLITUDE_A * X1 / X2 * exp(-ALPHA * log(second))
+    p1 = scale * AMPLITUDE_A * power(first, -ALPHA)
+    p2 = -scale * AMPLITUDE_A * X1 / X2 * power(second, -ALPHA)
     p0 = scale * CONSTANT_C * exp(-ALPHA * log_m)
     q1, q2, q0 = p1 * first, p2 * second, p0 * m
     H = (q1 * first + q2 * second + q0 * m) / (_Q * (_Q - 1))
@@ -86,7 +88,7 @@ def mixed_singular_energy(tau: Any, D: Any, B0: float, a: float, maths: Maths) -
     H_mm = X1**2 * p1 + X2**2 * p2 + p0
 
     # Y = X_3^gamma / 2 and its derivatives by X_3.
-    Y_2 = GAMMA * (GAMMA - 1) / 2 * exp((GAMMA - 2) * log(third))
+    Y_2 = GAMMA * (GAMMA - 1) / 2 * power(third, GAMMA - 2)
     Y_1 = Y_2 * third / (GAMMA - 1)
     Y = Y_1 * third / GAMMA
     square = D * D
