@@ -202,3 +202,11 @@ def test_a_mistake_in_the_ledger_is_still_refused(tmp_path):
 def test_a_value_that_papers_repeat_counts_once(tmp_path, entries, expected):
     files = {"a": paper([*GAS, GAS[0]]), "b": paper([GAS[0], (320, 1000, 60.3)])}
     assert list(ingested(tmp_path, files, **entries).observations.repeat_of.fillna("")) == expected
+
+
+def test_a_name_that_only_the_records_know_leads_to_its_cas_number(tmp_path, cli):
+    compound = "propan-1,3-diol", "C3H8O2", "YPFDHNVEDLHUCE-UHFFFAOYSA-N"
+    (tmp_path / "a.xml").write_text(paper([(298.15, 100, 1050.3)], compound=compound))
+    for _ in range(2):
+        cli("add", tmp_path / "diol", tmp_path / "a.xml", "--fluid", compound[0])
+    assert "504-63-2" in (tmp_path / "diol" / "config" / "config.yaml").read_text()

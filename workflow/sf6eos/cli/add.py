@@ -8,9 +8,9 @@ from pathlib import Path
 
 from sf6eos.cli.run import lay_out
 from sf6eos.data.adding.archives import members
-from sf6eos.data.adding.collection import ALREADY_THERE, Collection, Find
+from sf6eos.data.adding.collection import ALREADY_THERE, Collection, Find, cas_of_name
 from sf6eos.data.adding.ledger_editing import add_entries
-from sf6eos.data.compounds import KnownFluid, is_sf6, with_molar_mass
+from sf6eos.data.compounds import KnownFluid, identify, is_sf6, with_molar_mass
 from sf6eos.data.ledger import Dataset, look_alike_of, read_ledger
 from sf6eos.data.yaml_files import read_yaml
 from sf6eos.errors import InputError
@@ -97,9 +97,18 @@ def add_data(
         raise InputError(f"no file holds a usable value of {config.fluid}")
 
 
+def known_name(name: str, paths: list[Path]) -> str:
+    """The name itself, unless only the records know it: then the fluid's CAS number."""
+    if identify(name).formula:
+        return name
+    if cas := cas_of_name(name, (member for path in paths for member in members(path))):
+        print(f"sf6eos: going by the records, {name} has the CAS number {cas}.", file=sys.stderr)
+    return cas or name
+
+
 def add(options: Namespace) -> int:
     if options.fluid:
-        lay_out(options.folder, options.fluid)
+        lay_out(options.folder, known_name(options.fluid, options.paths))
     elif not (options.folder / "config" / "config.yaml").is_file():
         raise InputError(
             f"{options.folder} is no project: it has no config/config.yaml. To start one there, "

@@ -75,11 +75,13 @@ def run(options: Namespace) -> int:
     rest = options.snakemake[1:] if options.snakemake[:1] == ["--"] else options.snakemake
     known, extra = own.parse_known_args(rest)
     data, targets = _data_and_targets(known.data)
-    lay_out(options.folder, known.fluid)
     if data:
-        from sf6eos.cli.add import add_data
+        from sf6eos.cli.add import add_data, known_name
 
+        lay_out(options.folder, known.fluid and known_name(known.fluid, data))
         add_data(options.folder, data)
+    else:
+        lay_out(options.folder, known.fluid)
     root = project_root()
     command = [
         sys.executable,

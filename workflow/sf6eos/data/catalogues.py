@@ -1,5 +1,6 @@
 """Which compounds the library `chemicals` knows by a name, a CAS number or a formula."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -29,8 +30,9 @@ def entry_named(name: str) -> Any:
     def plain(text: str) -> str:
         return "".join(filter(str.isalnum, text.lower()))
 
+    is_key = re.fullmatch(r"[A-Z]{14}-[A-Z]{10}-[A-Z]", name)
     try:
-        entry = search_chemical(name)
+        entry = search_chemical(f"InChIKey={name}" if is_key else name)
     except ValueError:
         return None
     # The search also takes a number for an element, and any word for a structure.

@@ -20,6 +20,7 @@ def is_sf6(name: str | None) -> bool:
     return name is not None and name.strip().lower() in _SF6_NAMES
 
 
+@cache
 def _composition(formula: str | None) -> Counter[str] | None:
     # D4, D5 and D6 are siloxanes, not deuterium.
     if not re.fullmatch(r"(?!D[4-6]$)(?:[A-Z][a-z]?\d{0,3}){1,20}", formula or ""):

@@ -36,6 +36,8 @@ _TYPES = {"row": "int64", "quantity": "str"} | dict.fromkeys(_FLOATS, "float64")
 _TYPES |= {"unit": "str", "excluded": "str"}
 # One file's observations have these columns only if they say something.
 _OPTIONAL = {"phase": "str", "T_original_K": "float64", "origin": "str"}
+_LABELS = dict.fromkeys(("dataset", "file", "role"), "str") | {"shared_fraction": "float64"}
+_LABELS |= dict.fromkeys(("trusted", "archived", "estimated"), "bool")
 _SHOWN_NOTES = 10
 Stated = dict[str, tuple[float, bool]]
 
@@ -208,9 +210,9 @@ def _sound_records(
             raise reading.refusal(record.row, *problem)
 
 
-def observations_of(
+def checked_rows(
     dataset: Dataset, reading: Reading, fluid: KnownFluid | None, lenient: bool
-) -> pd.DataFrame:
+) -> list[tuple]:
     """The checked values of a reading, with the entry's uncertainties and exclusions."""
     stated = {} if dataset.is_reference else _ledger_uncertainties(dataset, reading.molar_mass)
     known = SF6 if compounds.is_sf6(reading.formula) else None
@@ -230,7 +232,17 @@ def observations_of(
         skipped = "".join(f"\n  row {row}: {note}" for row, note in reading.notes[:_SHOWN_NOTES])
         failure = RecordError if dataset.is_archived else InputError
         raise failure(f"{reading.source}: no {dataset.kind} values were found{skipped}")
-    frame = pd.DataFrame(rows, columns=[*_TYPES, *_OPTIONAL]).astype(_TYPES | _OPTIONAL)
+    return rows
+
+
+def _frame(rows: list[tuple], types: dict[str, str]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=list(types)).astype(types)
+
+
+def observations_of(
+    dataset: Dataset, reading: Reading, fluid: KnownFluid | None, lenient: bool
+) -> pd.DataFrame:
+    frame = _frame(checked_rows(dataset, reading, fluid, lenient), _TYPES | _OPTIONAL)
     if frame.origin.notna().any():
         frame["origin"] = frame.origin.fillna(dataset.origin)
     return frame.drop(columns=[name for name in _OPTIONAL if frame[name].isna().all()])
@@ -253,46 +265,35 @@ def read_dataset(
 
 def _read_or_set_aside(
     dataset: Dataset, fluid: KnownFluid, reference: pd.DataFrame | None
-) -> tuple[pd.DataFrame, Reading]:
+) -> tuple[list[tuple], Reading]:
     """An archived record never stops a run."""
     try:
-        return read_dataset(dataset, fluid, reference, lenient=dataset.is_archived)
+        reading = _read(dataset, fluid, reference, dataset.is_archived)
+        return checked_rows(dataset, reading, fluid, dataset.is_archived), reading
     except RecordError as error:
         reading, cause = Reading(str(dataset.path)), str(error).removeprefix(f"{dataset.path}: ")
         reading.set_aside(0, f"the whole record: {' '.join(cause.split())}")
-        return pd.DataFrame(columns=list(_TYPES)).astype(_TYPES), reading
-
-
-def _labelled(frame: pd.DataFrame, dataset: Dataset, file: str) -> pd.DataFrame:
-    frame = frame.reindex(columns=[*_TYPES, *_OPTIONAL]).astype(_OPTIONAL)
-    origin = frame.origin.fillna(dataset.origin)
-    shared = math.nan if dataset.shared_fraction is None else dataset.shared_fraction
-    frame = frame.assign(
-        dataset=dataset.name, file=file, origin=origin, role=dataset.role, shared_fraction=shared
-    )
-    frame = frame.assign(
-        trusted=dataset.trusted, archived=dataset.is_archived, estimated=bool(dataset.like)
-    )
-    first = ["dataset", "file", "row", "origin", "role"]
-    return frame[[*first, *frame.columns.drop(first)]].astype({"shared_fraction": float})
+        return [], reading
 
 
 def ingest(
     datasets: list[Dataset], fluid: KnownFluid, reference: pd.DataFrame | None = None
 ) -> Ingested:
-    frames, summaries, notes = [], [], []
+    labelled, summaries, notes = [], [], []
     for dataset in datasets:
-        frame, reading = _read_or_set_aside(dataset, fluid, reference)
+        rows, reading = _read_or_set_aside(dataset, fluid, reference)
         file = "" if dataset.is_reference else Path(os.path.relpath(dataset.path)).as_posix()
-        frames.append(frame := _labelled(frame, dataset, file))
+        flags = dataset.shared_fraction, dataset.trusted, dataset.is_archived, bool(dataset.like)
+        labels, origins = (dataset.name, file, dataset.role, *flags), {row[-1] for row in rows}
+        labelled += [(*row[:-1], row[-1] or dataset.origin, *labels) for row in rows]
         notes += [(dataset.name, file, row, note) for row, note in sorted(reading.notes)]
         described = {
             "dataset": dataset.name,
             "file": file,
-            "origin": "calculated" if set(frame.origin) == {"calculated"} else dataset.origin,
+            "origin": "calculated" if origins == {"calculated"} else dataset.origin,
             "role": dataset.role,
             "kind": dataset.kind,
-            "values": len(frame),
+            "values": len(rows),
             "citation": dataset.citation or reading.citation,
             "stands_in_for": dataset.stands_in_for,
             "replaced_by": ", ".join(dataset.replaced_by),
@@ -302,12 +303,15 @@ def ingest(
         title = dataset.title or (
             f"estimate from {like}" if like else dataset.name.replace("_", " ")
         )
-        more = {"temperature_scale": scale, "title": title, "like": like}
+        more: dict[str, object] = {"temperature_scale": scale, "title": title, "like": like}
+        more["melting_T_K"] = reading.melting_T
         summaries.append(described | _cell_geometry(dataset) | more)
     note_types = {"dataset": "str", "file": "str", "row": "int64", "note": "str"}
-    observations = pd.concat(frames, ignore_index=True)
+    observations = _frame(labelled, _TYPES | _OPTIONAL | _LABELS)
+    first = ["dataset", "file", "row", "origin", "role"]
+    observations = observations[[*first, *observations.columns.drop(first)]]
     return Ingested(
         observations.assign(repeat_of=first_holders(observations)),
         pd.DataFrame(summaries),
-        pd.DataFrame(notes, columns=list(note_types)).astype(note_types),
+        _frame(notes, note_types),
     )

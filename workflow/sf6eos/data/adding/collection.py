@@ -2,15 +2,17 @@
 
 import hashlib
 import tempfile
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from sf6eos.data.adding.archives import Member
-from sf6eos.data.compounds import KnownFluid, compound_of
+from sf6eos.data.catalogues import entry_named
+from sf6eos.data.compounds import Compound, KnownFluid, compound_of
 from sf6eos.data.files import decodings, read_bytes
 from sf6eos.data.ledger import Dataset
-from sf6eos.data.observations import observations_of, read_dataset
+from sf6eos.data.observations import checked_rows, read_dataset
 from sf6eos.data.readers.thermoml import document
 from sf6eos.data.readers.thermoml.reader import read_report
 from sf6eos.errors import InputError, RecordError
@@ -70,6 +72,8 @@ class Collection:
     def _record(self, member: Member) -> Find:
         content, compound = member.read(), compound_of(self.fluid)
         text = decodings(content, member.name)[0]
+        if document.is_surely_without(text, compound):
+            raise _Skipped(f"not about {compound.name}")
         head = document.parse_head(text, member.name)
         if not document.with_formula_of(head, compound):
             raise _Skipped(f"not about {compound.name}")
@@ -80,9 +84,7 @@ class Collection:
         root = document.parse_text(text, member.name)
         reading = read_report(root, member.name, None, compound, lenient=True)
         try:
-            values = observations_of(
-                Dataset("", member.name, "thermoml"), reading, self.fluid, True
-            )
+            values = checked_rows(Dataset("", member.name, "thermoml"), reading, self.fluid, True)
         except RecordError:
             raise _Skipped(f"no usable value of pure {compound.name}") from None
         author, year = document.author_and_year(head)
@@ -131,3 +133,16 @@ class Collection:
             reason, *details = skip.args
             note = f"{member.name} ({details[0]})" if details else str(member.name)
             self.skipped.setdefault(reason, []).append(note)
+
+
+def cas_of_name(name: str, files: Iterable[Member]) -> str | None:
+    """Through the InChIKey of a record's compound with this name, which no catalogue need know."""
+    literal = Compound.known_as(name, None, [])
+    for member in (own for own in files if own.name.suffix.lower() == ".xml"):
+        with suppress(InputError):
+            if name.lower() in (text := decodings(member.read(), member.name)[0]).lower():
+                for compound in document.parse_head(text, member.name).findall("Compound"):
+                    key = document.text_of(compound, "sStandardInChIKey")
+                    if key and document.described(compound).shares_a_name(literal):
+                        return entry.CASs if (entry := entry_named(key)) else None
+    return None

@@ -1,5 +1,6 @@
 """One row of a source file, in SI units. Every reader yields these."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -74,6 +75,7 @@ class Reading:
     temperature_scale: str | None = None
     headings: list[str] = field(default_factory=list)
     columns: Mapping[str, int] = field(default_factory=dict)
+    melting_T: float = math.nan  # in K, if a record gives a melting point or a triple point
 
     def set_aside(self, row: int, cause: str) -> None:
         self.notes.append((row, SET_ASIDE + cause.removeprefix(f"{self.source}, ")))

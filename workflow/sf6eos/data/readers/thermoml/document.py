@@ -64,6 +64,14 @@ def parse_head(text: str, path: Path) -> Element:
     return parse_text(text, path)
 
 
+def is_surely_without(text: str, fluid: Compound) -> bool:
+    """Whether every compound has another formula. That spares parsing most of an archive."""
+    formulas = re.findall(r"<sFormulaMolec>(\w+)<", text)
+    if not 0 < len(formulas) == len(re.findall(r"<(?:\w+:)?Compound[\s>]", text)):
+        return False
+    return all(Compound("", own, None, frozenset()).contradicts(fluid) for own in formulas)
+
+
 def text_of(element: Element, path: str) -> str:
     return " ".join((element.findtext(path) or "").split())
 

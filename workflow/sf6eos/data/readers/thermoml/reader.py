@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from sf6eos.data.units import conversion
 from sf6eos.errors import InputError
 
 _NORMAL_BOILING = "Normal boiling temperature"
+_MELTING = ("Normal melting temperature, K", "Triple point temperature, K")
 _QUANTITIES = {label: name for name, own in QUANTITIES.items() for label in own.thermoml} | {
     **dict.fromkeys(("Temperature", "Boiling temperature at pressure P"), "temperature"),
     _NORMAL_BOILING: "temperature",
@@ -251,12 +253,22 @@ class _BlockReader:
                 record.is_calculated = bool(methods)
                 yield record
 
+    def _take_melting_point(self, definition: Element) -> None:
+        for item in self.block.findall("NumValues/PropertyValue"):
+            if text_of(item, "nPropNumber") == text_of(definition, "nPropNumber"):
+                with suppress(InputError):
+                    self.reading.melting_T = float(self._number(item, "nPropValue"))
+        self._note(definition, "a melting point is not fitted; it only bounds an estimate's range")
+
     def read(self, reason_to_skip: str) -> None:
         for definition in self.block.findall("Property"):
             label = text_of(definition, ".//ePropName")
             try:
                 if reason_to_skip:
                     raise _Skipped(reason_to_skip)
+                if label in _MELTING and "Liquid" in self.phases and "Glass" not in self.phases:
+                    self._take_melting_point(definition)
+                    continue
                 self.reading.records += list(self._records(definition, label))
             except _Skipped as reason:
                 count = len(self.block.findall("NumValues"))
