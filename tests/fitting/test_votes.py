@@ -144,7 +144,10 @@ def test_eliminating_the_modes_is_generalised_least_squares(seed, variance):
     table = pd.DataFrame(random.uniform(1, 2, (12, 2)), columns=["T_K", "p_Pa"]).assign(
         dataset=random.choice(["a", "b", "c"], 12), origin="measured", quantity="density"
     )
-    voters, weights = Voters(table, np.ones((12, 2)), np.ones(12)), random.uniform(0.1, 2, 12)
+    voters, weights = (
+        Voters(table.assign(value=1.0, uncertainty=0.1), np.ones((12, 2)), np.ones(12)),
+        random.uniform(0.1, 2, 12),
+    )
     errors = voters.systematic_errors(weights, np.full(len(voters.groups), variance))
     modes = errors.modes.toarray()
     covariance = np.diag(1 / weights) + variance * modes @ modes.T

@@ -106,7 +106,7 @@ NAMES = {
     "fitting.states.Place": "data.quantities.Place",
     "fitting.stepping.Position": "fitting.equation.stepping.LinearisedModel",
     "fitting.stepping.Solved": "_released.kept.Solved",
-    "fitting.unified.PriorView": "fitting.equation.over_prior.PriorView",
+    "fitting.unified.PriorView": "fitting.equation.start.PriorView",
     "fitting.unified_problem.CALORIC": "_released.kept.CALORIC",
     "fitting.unified_problem.SATURATED": "_released.kept.SATURATED",
     "fitting.unified_tables.COLUMN_OF_CALORIC": "_released.kept.COLUMN_OF_CALORIC",

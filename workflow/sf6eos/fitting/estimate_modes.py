@@ -19,9 +19,9 @@ _TC, _RHO_C = 0.002, 0.02
 # Of the saturated liquid's ln rho, per unit of 1 - T/Tc.
 _LIQUID_DRIFT = 0.03
 # In the whole equation, the look-alike's ln(Tc/T) and ln(rho/rho_c) are each off by
-# e0 + e1 (Tc/T - 1) + e2 D + e3 D^2, with D = rho/rho_c - 1, as in the extended theory of
-# corresponding states.
-_OF_TEMPERATURE, _OF_DENSITY = (0.005, 0.01, 0.004, 0.003), (0.015, 0.025, 0.008, 0.005)
+# e0 + e1 s + e2 D + e3 D^2 + e4 s^2, with s = Tc/T - 1 and D = rho/rho_c - 1, as in the extended
+# theory of corresponding states.
+_OF_TEMPERATURE, _OF_DENSITY = (0.005, 0.01, 0.004, 0.003, 0.01), (0.015, 0.025, 0.008, 0.005, 0.01)
 _STEP = 1e-4
 # Relative. An Ising dome through a classical one's densities closes up to this far from its Tc.
 _CLASSICAL_GAP = 5e-4
@@ -93,6 +93,7 @@ def energy_modes(model: UnifiedModel, T: Array, rho: Array) -> Array:
     for difference, sizes in ((by_log_theta, _OF_TEMPERATURE), (by_log_w, _OF_DENSITY)):
         part = np.nan_to_num(difference) / (2 * _STEP)
         once, twice = _times_power(part, w, 1, 0), _times_power(part, w * w, 2, 0)
-        shapes = part, _times_power(part, theta, 0, 1) - part, once - part, twice - 2 * once + part
+        cold, colder = _times_power(part, theta, 0, 1), _times_power(part, theta**2, 0, 2)
+        shapes = part, cold - part, once - part, twice - 2 * once + part, colder - 2 * cold + part
         modes += [size * shape for size, shape in zip(sizes, shapes, strict=True)]
     return np.array(modes).T

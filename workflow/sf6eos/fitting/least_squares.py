@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import null_space, qr
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
 from sf6eos.arrays import Array, blocks
 from sf6eos.errors import InsufficientDataError, NotConvergedError
@@ -100,20 +100,26 @@ def minimise(
     tolerance: float = 1e-13,
 ) -> tuple[Array, Array]:
     """The best converged bounded fit over the starts, and which parameters end on a bound."""
-    best = None
-    for start in starts:
-        found = least_squares(
+
+    def descend(start: Array, accuracy: float) -> OptimizeResult:
+        return least_squares(
             residuals,
             start,
             # Central differences cost twice as much, and only tight fits need them.
             jac="3-point" if tolerance < 1e-10 else "2-point",
             bounds=(low, high),
             x_scale=high - low,
-            xtol=tolerance,
-            ftol=tolerance,
+            xtol=accuracy,
+            ftol=accuracy,
             gtol=1e-11,
             max_nfev=400,
         )
+
+    best = None
+    for start in starts:
+        # Along a flat valley the last digits creep for ever, and half of them are ample.
+        if not (found := descend(start, tolerance)).success:
+            found = descend(found.x, np.sqrt(tolerance))
         if found.success and (best is None or found.cost < best.cost):
             best = found
     if best is None:

@@ -23,6 +23,9 @@ _WILD_DEVIATION = 0.05
 # No reference is this far off, both relatively and in the measurement's sigma: from one value, and
 # from the median of a group.
 _IMPOSSIBLE_VALUE, _IMPOSSIBLE_GROUP = (0.3, 20.0), (0.15, 5.0)
+# Two values agree against the prior if their deviations from it differ by less than this share,
+# and their temperatures by less than the next.
+_SAME_OFFSET, _SAME_T = 1 / 3, 0.1
 
 
 def can_be_misprinted(observations: pd.DataFrame) -> Array:
@@ -74,11 +77,34 @@ def stands_alone(
     return result
 
 
+def _is_backed(measured: pd.DataFrame, shares: Array, suspects: Array) -> Array:
+    """Which suspects lie off the prior as another set does, where fewer sets side with the prior.
+
+    A suspect's own set may carry that verdict on, to where no other set has measured.
+    """
+    sets, quantities = (pd.factorize(measured[name])[0] for name in ("dataset", "quantity"))
+    T, backed = measured.T_K.to_numpy(), np.zeros(len(measured), bool)
+
+    def is_alike(row: int) -> Array:
+        is_close = np.abs(shares - shares[row]) < _SAME_OFFSET * abs(shares[row])
+        return is_close & (quantities == quantities[row])
+
+    for row in np.flatnonzero(suspects).tolist():
+        near = (quantities == quantities[row]) & (np.abs(T / T[row] - 1) < _SAME_T)
+        with_it = len(set(sets[near & is_alike(row)]))
+        with_prior = len(set(sets[near & (np.abs(shares) < _SAME_OFFSET * abs(shares[row]))]))
+        backed[row] = with_it > max(with_prior, 1)
+    for row in np.flatnonzero(backed).tolist():
+        backed |= is_alike(row) & (sets == sets[row])
+    return backed
+
+
 def screen(measured: pd.DataFrame, residuals: Array, shares: Array) -> Array:
     """Why each measurement cannot be right, going by the prior's fit; "" if it can be.
 
     `residuals` are the deviations in sigma, and `shares` the same relative to the values.
-    Only an archived record's group is set aside whole. A user's own is fitted, or named as the
+    Papers that agree with each other are never set aside here: then the prior is wrong. Only an
+    archived record's group is set aside whole. A user's own is fitted, or named as the
     cause of a failure. A trusted set is spared both tests.
     """
 
@@ -88,14 +114,18 @@ def screen(measured: pd.DataFrame, residuals: Array, shares: Array) -> Array:
     is_doubted = ~flag(measured, "trusted")
     # These pass through zero, so a relative deviation says nothing.
     is_doubted &= ~measured.quantity.isin(named(lambda q: q.least_size)).to_numpy()
+    backed = _is_backed(measured, shares, is_beyond(_IMPOSSIBLE_GROUP, residuals, shares))
+    is_doubted &= ~backed
     is_out = ~np.isfinite(residuals) | (
         is_doubted & is_beyond(_IMPOSSIBLE_VALUE, residuals, shares)
     )
     reasons, is_archived = np.where(is_out, OUTLIER, "").astype(object), flag(measured, "archived")
     for group in groups_of(measured):
         rows = group[np.isfinite(residuals[group]) & is_doubted[group] & is_archived[group]]
-        if rows.size and is_beyond(
-            _IMPOSSIBLE_GROUP, np.median(residuals[rows]), np.median(shares[rows])
+        if (
+            rows.size
+            and not backed[group].any()
+            and is_beyond(_IMPOSSIBLE_GROUP, np.median(residuals[rows]), np.median(shares[rows]))
         ):
             reasons[group] = SET_FAR_OFF
     return reasons

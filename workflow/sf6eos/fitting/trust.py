@@ -15,6 +15,9 @@ FEWEST_VALUES = 4
 _FOLDS = 5
 # From the most trust to the least. No one of them serves every reference.
 CANDIDATES = tuple(Trust(factor, lone_at_word=False) for factor in (0.003, 0.05, 1.0, 50.0))
+# An estimate was stretched onto the very sets that are left out, so they cannot judge it. Held-out
+# papers of ordinary fluids were predicted worse with 1, and alike from 10 to 50.
+_OF_AN_ESTIMATE = 30.0
 # Scores this close to the best are a tie, and a tie goes to the candidate that trusts more.
 _TIE = 1.03
 _SCORE_TYPES = {"prior_variance": float, "score": float, "chosen": bool}
@@ -34,8 +37,16 @@ def no_scores() -> pd.DataFrame:
     return pd.DataFrame(columns=list(_SCORE_TYPES)).astype(_SCORE_TYPES)
 
 
-def _candidates(wanted: Trust) -> list[Trust]:
-    return [replace(wanted, lone_at_word=False)] if wanted.prior_variance else list(CANDIDATES)
+def _candidates(wanted: Trust, is_estimate: bool) -> list[Trust]:
+    if factor := wanted.prior_variance or _OF_AN_ESTIMATE * is_estimate:
+        return [Trust(factor, lone_at_word=False)]
+    return list(CANDIDATES)
+
+
+def retreats_from(trust: Trust) -> list[Trust]:
+    """The candidates that trust the prior more, the mildest first."""
+    most = trust.prior_variance or np.inf
+    return [own for own in CANDIDATES[::-1] if (own.prior_variance or 0) < most]
 
 
 def _folds(ballot: Ballot) -> list[Array]:
@@ -71,7 +82,7 @@ def cross_validate(ballot: Ballot, wanted: Trust) -> pd.DataFrame:
     The score is the geometric mean of sqrt(1 + d^2) over the groups left out, where d is a group's
     median deviation in sigma. The 1 keeps a gain within a group's own uncertainty from deciding.
     """
-    candidates = _candidates(wanted)
+    candidates = _candidates(wanted, ballot.voters.is_estimate.any())
     folds = _folds(ballot) if ballot.has_prior else []
     found = [row for fold in folds for row in _log_deviations(ballot, fold, candidates)]
     if not found:

@@ -76,7 +76,13 @@ class Voters:
             shapes[estimated], owners[estimated] = estimate_modes[estimated], owners[estimated][0]
             has_modes = is_measured | estimated
         self._rows = np.flatnonzero(has_modes)
-        self._shapes, self._owners = shapes[self._rows], owners[self._rows]
+        self._shapes, width = shapes[self._rows], shapes.shape[1]
+        row, mode = np.nonzero(self._shapes)
+        self._by_mode = sparse.csr_array(
+            (self._shapes[row, mode], (width * owners[self._rows][row] + mode, row)),
+            (width * len(self.groups), len(self._rows)),
+        )
+        self.levelling = self._levelling(table)
         self._neighbours = self._find_neighbours(np.nan_to_num(places) / REACH)
 
     def _modes(self, table: pd.DataFrame, shared: Array) -> Array:
@@ -85,13 +91,22 @@ class Voters:
             shapes[rows, 1:] = _DRIFT * np.apply_along_axis(_standardised, 0, states[rows])
         return shapes * shared[:, None]
 
+    def _levelling(self, table: pd.DataFrame) -> Array:
+        """By group, the variance with which it claims no more than its quantity's median group."""
+        stated = (table.uncertainty / table.value).abs().where(lambda x: x > 0)
+        own = stated.groupby(self.group_of).median().where(self.is_measured)
+        typical = own.groupby(self.labels.quantity).transform("median")
+        return np.fmax((typical / own).to_numpy() ** 2, 1.0)
+
     def _find_neighbours(self, places: Array) -> sparse.csr_array:
         """By row and group: whether that other group has a value of the row's quantity nearby."""
         pairs = [np.empty((2, 0), np.intp)]
-        for numbers in self.labels[self.is_measured].groupby("quantity").groups.values():
+        # A saturated liquid is measured as any other is.
+        kinds = self.labels.quantity[self.is_measured].str.removeprefix("liquid_")
+        for numbers in kinds.groupby(kinds).groups.values():
             rows = np.concatenate([self.groups[number] for number in numbers])
             for number in numbers if len(numbers) > 1 else ():
-                others = rows[self.group_of[rows] != number]
+                others = rows[self.set_of_group[self.group_of[rows]] != self.set_of_group[number]]
                 gaps = KDTree(places[self.groups[number]]).query(places[others], p=np.inf)[0]
                 pairs.append(np.array(np.broadcast_arrays(others[gaps <= 1], number)))
         rows, groups = np.hstack(pairs)
@@ -114,20 +129,11 @@ class Voters:
     def systematic_errors(self, weights: Array, variances: Array) -> "SystematicErrors":
         """For these weights of the rows, and variances of theta; 0 leaves a group no modes."""
         variances, width = np.where(self.is_estimate, 1.0, variances), self._shapes.shape[1]
-        columns = (width * self._owners[:, None] + np.arange(width)).ravel()
-        layout = columns, np.arange(0, len(columns) + 1, width)
-        shape = len(self._rows), width * len(variances)
-        weighted = self._shapes * weights[self._rows, None]
-        gram = np.zeros((len(self.groups), width, width))
-        for i, j in np.ndindex(width, width):
-            products = weighted[:, i] * self._shapes[:, j]
-            gram[:, i, j] = np.bincount(self._owners, products, len(gram))
+        projection = self._by_mode.copy()
+        projection.data *= weights[self._rows][projection.indices]
+        gram = np.reshape(projection @ self._shapes, (len(self.groups), width, width))
         return SystematicErrors(
-            self._rows,
-            sparse.csr_array((self._shapes.ravel(), *layout), shape),
-            sparse.csr_array((weighted.ravel(), *layout), shape).T,
-            gram * variances[:, None, None],
-            variances,
+            self._rows, self._by_mode.T, projection, gram * variances[:, None, None], variances
         )
 
 
@@ -139,8 +145,8 @@ class SystematicErrors:
     """
 
     rows: Array  # those that have modes, which are those of S
-    modes: sparse.csr_array  # S
-    projection: sparse.csc_array  # S'W
+    modes: sparse.csc_array  # S
+    projection: sparse.csr_array  # S'W
     gram: Array  # v S'WS, by group
     variances: Array  # v
 

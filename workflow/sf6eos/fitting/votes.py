@@ -29,7 +29,8 @@ from sf6eos.fitting.weighting import Weighting, distrust
 _DEGREES_OF_FREEDOM = 4
 # Laboratories are judged by each other, with the prior's variance this many times larger.
 # Otherwise a good set that corrects the reference would be explained away as an error.
-_LOOSE_PRIOR = 400.0
+# An estimate's modes let it give way already; looser, it would bend between any two values.
+_LOOSE_PRIOR, _LOOSE_ESTIMATE = 400.0, 4.0
 # From this v on a group is outvoted: its offset is about five times its shared uncertainty.
 OUTVOTED_VARIANCE, OUTVOTED = 4.0, "outvoted"
 # Real errors have more shapes than three modes, and do not average out over hundreds of values.
@@ -38,7 +39,7 @@ MOST_VALUES = 12
 # A prior that has given way a little is then missed by more, and gives way further.
 _DISTRUST_ROUNDS = 3
 # Reweighting ends when the unknowns move by less than this, in their standard errors.
-_SETTLED, _MOST_PASSES = 1e-3, 30
+_SETTLED, _MOST_PASSES = 5e-3, 30
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,8 @@ class Tally:
     scales: Array
     distrust: Array
     variances: Array
+    scatter: Array  # e, less its group's mean
+    loose: "Tally | None" = None  # that in which the variances were found
 
     @property
     def factor(self) -> Array:
@@ -104,6 +107,7 @@ class Ballot:
     voters: Voters
     on_prior: Array
     known: tuple[Array, Array] | tuple[float, float] = (0.0, 0.0)
+    earlier: Tally | None = None  # of nearly the same problem, from which the reweighting starts
 
     @property
     def has_prior(self) -> bool:
@@ -166,6 +170,7 @@ class Ballot:
         variances: Array,
         prior_variance: Array | float,
         is_tempered: bool,
+        earlier: Tally | None,
         learn: bool = False,
     ) -> Tally:
         """Reweights until the minimum stays. If `learn`, v is found too; else it is held."""
@@ -174,7 +179,8 @@ class Ballot:
         base, doubt, yielding = self._base_weights(is_voted, factors, is_tempered)
         weighting, voted = replace(self.weighting, base=base), is_voted[voters.group_of]
         independent = np.where(voted, voters.independent, 1.0)
-        scatter, move = self._less_offsets(is_voted), np.full(self.design.shape[1], np.inf)
+        scatter = earlier.scatter if earlier else self._less_offsets(is_voted)
+        move = np.full(self.design.shape[1], np.inf)
         for _ in range(_MOST_PASSES):
             scales = independent * weighting.scales(scatter / independent)
             weights = weighting.weights(scatter, scales) / np.where(voted, scales**2, 1.0)
@@ -193,7 +199,7 @@ class Ballot:
                 variances = np.maximum(heavy, 1.0) * is_voted
             if np.abs(move - previous).max() < _SETTLED:
                 break
-        return Tally(move, curvature, weights, errors, left, scales, doubt, variances)
+        return Tally(move, curvature, weights, errors, left, scales, doubt, variances, scatter)
 
     @cached_property
     def _may_vote(self) -> Array:
@@ -205,22 +211,27 @@ class Ballot:
         return self.voters.overlap(self.weighting.base > 0)
 
     @cached_property
-    def verdicts(self) -> Array:
-        """Each group's v, from a fit in which the prior hardly counts; 0 if it has no modes."""
-        return self._settle(1.0 * self._may_vote, _LOOSE_PRIOR, True, learn=True).variances
+    def _loose(self) -> Tally:
+        """The fit in which the prior hardly counts, and each group's v is found."""
+        factor = _LOOSE_ESTIMATE if self.voters.is_estimate.any() else _LOOSE_PRIOR
+        earlier = self.earlier and self.earlier.loose
+        # No group starts out ahead for claiming to be more precise than the others.
+        first = np.maximum(earlier.variances, 1.0) if earlier else self.voters.levelling
+        return self._settle(first * self._may_vote, factor, True, earlier, learn=True)
 
     def _variances(self) -> Array:
         """With no modes for a lone group, unless it is outvoted where it does meet others."""
         is_lone, is_contested = self.overlap
         if not (self._may_vote & (~is_lone | is_contested)).any():
             return np.zeros(len(is_lone))
-        return self.verdicts * (~is_lone | (is_contested & (self.verdicts > OUTVOTED_VARIANCE)))
+        variances = self._loose.variances
+        return variances * (~is_lone | (is_contested & (variances > OUTVOTED_VARIANCE)))
 
     def tally(self, trust: Trust) -> Tally:
         is_tempered = trust.lone_at_word is False
-        variances = self.verdicts if is_tempered else self._variances()
+        variances = self._loose.variances if is_tempered else self._variances()
         factors = np.full(len(variances), trust.prior_variance or 1.0)
-        tally = self._settle(variances, factors, is_tempered)
+        tally = self._settle(variances, factors, is_tempered, self.earlier)
         is_prior = ~self.weighting.robust & (self.weighting.base > 0)
         for _ in range(_DISTRUST_ROUNDS if trust.prior_variance is None else 0):
             # Net of what the form itself could not represent of the prior.
@@ -228,8 +239,8 @@ class Ballot:
             previous, factors = factors, np.array([by_row[own].max() for own in self.voters.groups])
             if np.array_equal(factors, previous):
                 break
-            tally = self._settle(variances, factors, is_tempered)
-        return tally
+            tally = self._settle(variances, factors, is_tempered, self.earlier)
+        return replace(tally, loose=self._loose) if variances.any() else tally
 
 
 @dataclass(frozen=True)
@@ -247,8 +258,8 @@ class Outcome:
         return self.basis @ self.tally.factor
 
     @cached_property
-    def _recount(self) -> Array:
-        return self.ballot.tally(self.trust).move
+    def _recount(self) -> Tally:
+        return replace(self.ballot, earlier=self.tally).tally(self.trust)
 
     def change_without(self, dataset: str) -> Array:
         """Of the fit's unknowns, to first order, if the other sets voted again without this one."""
@@ -256,7 +267,8 @@ class Outcome:
         rows = (voters.labels.dataset == dataset).to_numpy()[voters.group_of]
         if not self.ballot.weighting.base[rows].any():
             return np.zeros(len(self.basis))
-        return self.basis @ (self.ballot.without(rows).tally(self.trust).move - self._recount)
+        others = replace(self.ballot.without(rows), earlier=self._recount)
+        return self.basis @ (others.tally(self.trust).move - self._recount.move)
 
     def table(self) -> pd.DataFrame:
         """One row a group. docs/artifacts.md describes the columns."""

@@ -7,7 +7,7 @@ Tc, rho_c and the diameter ratio are held at the coexistence fit's values. B0 ha
 and standard error as a prior, since the single-phase data pin it down more tightly.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,15 +17,17 @@ from sf6eos.arrays import Array
 from sf6eos.errors import InsufficientDataError, NotConvergedError, Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs, diameter_ratio
 from sf6eos.fitting.covariance import Information, WeightedFit, information, tallied_covariance
+from sf6eos.fitting.decisions import Decision
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.equation.knowledge import PhysicalKnowledge, free_parameters
-from sf6eos.fitting.equation.over_prior import OverPrior, PriorView
 from sf6eos.fitting.equation.problem import Linearisation, Problem, unusable_reasons
-from sf6eos.fitting.equation.robust_fit import RobustFit, fit_from_nothing
+from sf6eos.fitting.equation.robust_fit import RobustFit
 from sf6eos.fitting.equation.stability import check_stability
+from sf6eos.fitting.equation.start import PriorView, Start, from_nothing, from_prior
 from sf6eos.fitting.equation.stepping import Descent
 from sf6eos.fitting.estimate_modes import rescaled, temperature_scale
 from sf6eos.fitting.results import OUTLIER, give_reason
+from sf6eos.fitting.trust import chosen_trust, retreats_from
 from sf6eos.fitting.votes import Outcome, Trust
 from sf6eos.fitting.weighting import (
     base_weights,
@@ -64,6 +66,7 @@ class UnifiedFit:
     knowledge: PhysicalKnowledge | None = None
     outcome: Outcome | None = None
     following: Array | None = None
+    decisions: list[Decision] = field(default_factory=list)
 
 
 def _has_enough_densities(observations: pd.DataFrame, form: FunctionalForm) -> bool:
@@ -106,8 +109,18 @@ class PreparedFit(NamedTuple):
     base: Array
     knowledge: PhysicalKnowledge
 
-    def over_prior(self, limit: float) -> OverPrior:
-        return OverPrior(self.problem, self.knowledge, limit, self.blank, self.base)
+    def start(self, limit: float, decisions: list[Decision]) -> Start:
+        """From the prior, unless that gives no equation, as when it covers part of the range."""
+        table, descent = self.problem.observations, Descent(self.problem, self.knowledge, limit)
+        if _has_enough_densities(table[is_calculated(table)], self.blank.form):
+            try:
+                return from_prior(descent, self.blank, self.base)
+            except Sf6eosError as error:
+                if is_calculated(table).all():
+                    raise
+                reason = f"the prior alone gave no equation: {error}"
+                decisions.append(Decision("start", "all values, with no prior", reason, True))
+        return from_nothing(descent, self.blank, self.base)
 
 
 def prepare(
@@ -166,26 +179,36 @@ def rough_fit(
     )
 
 
-def _converged(
-    prepared: PreparedFit, limit: float, trust: Trust
-) -> tuple[RobustFit, OverPrior | None]:
-    _, _, problem, blank, base, knowledge = prepared
-    table, failure = problem.observations, None
-    if _has_enough_densities(table[is_calculated(table)], blank.form):
+def _stable_fit(start: Start, wanted: Trust, decisions: list[Decision]) -> RobustFit:
+    """If archived records leave no stable equation, the prior is trusted more until one is.
+
+    Otherwise the failure stands, and names the set that the user should look at.
+    """
+    if not start.prior:
+        return start.fit(Trust(lone_at_word=True), mend=False)
+    table = start.descent.problem.observations
+    is_open = wanted.lone_at_word is None and not is_calculated(table).all()
+    trust = chosen_trust(start.scores(wanted) if is_open else None, wanted)
+    mend = start.descent.first.model.form.smooth or not is_calculated(table).all()
+    retreats = retreats_from(trust) if flag(table, "archived").any() else []
+    for retreat in [trust, *retreats] if not is_calculated(table).all() else ():
         try:
-            prior = prepared.over_prior(limit)
-            return prior.fit(trust), prior
-        except Sf6eosError as error:  # a prior that covers only part of the range is no start
-            failure = error
-    try:
-        return fit_from_nothing(problem, knowledge, limit, blank, base), None
-    except Sf6eosError as error:
-        raise failure or error from None
+            if not (fit := start.fit(trust, mend)).is_sound:
+                check_stability(fit.position.model)
+            return fit
+        except Sf6eosError as error:
+            if retreat is trust:
+                start = start.with_dome_held()
+                decisions.append(Decision("held near the prior", "the top of the dome", str(error)))
+            else:
+                trust, factor = retreat, f"{retreat.prior_variance:g}"
+                decisions.append(
+                    Decision("factor on the prior's variance", factor, str(error), True)
+                )
+    return start.fit(trust, mend)
 
 
-def _own_covariance(
-    fit: RobustFit, base: Array, prior: OverPrior | None
-) -> tuple[Array, Information]:
+def _own_covariance(fit: RobustFit, base: Array, form_error: Array) -> tuple[Array, Information]:
     """The factor of the unknowns, for given critical inputs, and their information's source."""
     linear, tally, table = fit.position.linear, fit.outcome.tally, fit.descent.problem.observations
     design, basis = tally.decorrelated(fit.outcome.ballot.design), fit.outcome.basis
@@ -194,9 +217,8 @@ def _own_covariance(
     columns = basis @ tallied_covariance(weighted, tally, fit.descent.voters, base, shared)
     modes, shares = information(weighted, ~is_calculated(table))
     known = Information(basis @ modes, shares)
-    form_error = [prior.form_error] if prior else []
     amplitude = _gamma_plus_mode(known, fit.descent.knowledge)
-    return np.linalg.qr(np.column_stack([columns, amplitude, *form_error]).T).R.T, known
+    return np.linalg.qr(np.column_stack([columns, amplitude, form_error]).T).R.T, known
 
 
 def fit_unified(
@@ -214,15 +236,16 @@ def fit_unified(
     """
     prepared = prepare(observations, inputs, form, settings, fluid)
     reasons, rows, table = prepared.reasons, prepared.rows, prepared.problem.observations
+    decisions: list[Decision] = []
     with np.errstate(all="ignore"):
-        fit, prior = _converged(prepared, outlier_limit, trust or Trust())
-        own, known = _own_covariance(fit, prepared.base, prior)
+        start = prepared.start(outlier_limit, decisions)
+        fit = _stable_fit(start, trust or Trust(), decisions)
+        own, known = _own_covariance(fit, prepared.base, start.form_error)
         following = fit.sensitivities(inputs.values)
     linear, weights = fit.position.linear, fit.outcome.tally.weights
     _check_outlier_share(table, weights == 0, linear.residuals)
-    left_out = prior.reasons.copy() if prior else reasons[rows]
-    give_reason(left_out, weights == 0, OUTLIER)
-    reasons[rows] = left_out
+    give_reason(start.reasons, weights == 0, OUTLIER)
+    reasons[rows] = start.reasons
     held = np.hstack([inputs.factor[:2], np.zeros((2, own.shape[1]))])
     factor = np.vstack([held, np.hstack([following @ inputs.factor, own])])
     if not (np.isfinite(factor).all() and np.isfinite(fit.position.model.unknowns).all()):
@@ -234,11 +257,12 @@ def fit_unified(
         rows,
         linear,
         weights,
-        prior.view if prior else None,
+        start.prior,
         known,
         fit.descent.knowledge,
         fit.outcome,
         following,
+        [*decisions, *fit.decisions],
     )
 
 

@@ -1,7 +1,8 @@
 """The kinds of observation. Each gives its residuals, their linearisation, and its prediction.
 
 A kind compares in the measure in which it is most nearly linear: a density as a pressure, so that
-no density is solved for and no point changes phase; cp as 1/cp; the speed of sound as its square.
+no density is solved for and no point changes phase; cp as 1/cp; the speed of sound as its square;
+a vapour pressure and a saturated density as their logarithms.
 A new kind is a class here, and its quantities in `KINDS`.
 """
 
@@ -191,12 +192,23 @@ class JouleThomson(Kind):
         return Residuals(self.value - mu, self.std, self.std, slopes)
 
 
+def _as_logarithm(found: Residuals, observed: Array, equation: Evaluated) -> Residuals:
+    """Until the phases are placed on an equation, a prediction may be negative."""
+    if not equation.is_placed:
+        return found
+    share = found.deviation / observed
+    return found._replace(
+        deviation=-observed * np.log1p(-share), slopes=scaled(found.slopes, 1 / (1 - share))
+    )
+
+
 class VapourPressure(Kind):
     def residuals(self, equation: Evaluated) -> Residuals:
         predicted, slopes, by_T = equation.vapour_pressure(self.at)
         stated = np.hypot(self.std, by_T * self.T_std)
         sigma = np.maximum(stated, self.settings.pressure_floor * self.value)
-        return Residuals(self.value - predicted, stated, sigma, slopes)
+        found = Residuals(self.value - predicted, stated, sigma, slopes)
+        return _as_logarithm(found, self.value, equation)
 
 
 class SaturatedDensity(Kind):
@@ -208,9 +220,10 @@ class SaturatedDensity(Kind):
         stated = np.hypot(self.std, by_T * self.T_std)
         floor = self.settings.saturation_floor + self.settings.near_critical_floor / tau
         slopes = scaled(equation.log_density_slopes(at, of_pressure), rho)
-        return Residuals(
+        found = Residuals(
             self.value - predicted, stated, np.maximum(stated, floor * self.value), slopes
         )
+        return _as_logarithm(found, self.value, equation)
 
 
 class EnthalpyOfVaporization(Kind):

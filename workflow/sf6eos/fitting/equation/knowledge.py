@@ -1,6 +1,6 @@
 """What the unified fit knows without data: constraints, amplitudes, smoothness and the ridge."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -28,6 +28,9 @@ _TYPICAL_CV, _TYPICAL_STIFFNESS = 17.0, 5.2 * _SMOOTH_TAU**1.2
 # that each coefficient is expected to stay within.
 _CORRECTIONS = np.array([(8, 0), (9, 0), (4, 1), (5, 1), (2, 2), (3, 2)])
 _CORRECTION_SIZES = np.array([10.0, 10.0, 20.0, 3.0, 500.0, 100.0])
+# Where an equation went unstable, it is held within this share of a sound one. (dp/drho)/(R T)
+# vanishes at the critical point, so the share is of no less than the second number.
+_HELD_WITHIN, _LEAST_STIFFNESS = 0.1, 1e-3
 
 
 def free_parameters(term_count: int) -> int:
@@ -71,7 +74,7 @@ class PhysicalKnowledge:
     gamma_plus_uncertainty: float
     ridge: float
     smoothness: Linearisation
-    tightening: float = 1.0  # multiplies the rows of the smoothness and of the corrections
+    correction_weight: float = 1.0
 
     @classmethod
     def of(
@@ -92,12 +95,30 @@ class PhysicalKnowledge:
             smoothness_rows(model, settings.smoothness * model.form.smooth),
         )
 
+    def smoother(self, factor: float) -> "PhysicalKnowledge":
+        rows = self.smoothness
+        rows = replace(rows, weights=factor * rows.weights, residuals=factor * rows.residuals)
+        return replace(self, smoothness=rows)
+
+    def held_at(self, T: Array, rho: Array, sound: UnifiedModel) -> "PhysicalKnowledge":
+        """With rows that keep dp/drho and cv at these states near those of a `sound` equation."""
+        own = sound.residual(T / sound.Tc - 1, rho / sound.rho_c)
+        stiffness, cv = np.abs(own[STIFFNESS]) + _LEAST_STIFFNESS, sound.ideal(T).cv - own[A_TT]
+        sigma = _HELD_WITHIN * np.abs([stiffness, cv]).T.ravel()
+        columns = (6 * np.arange(len(T))[:, None] + [STIFFNESS, A_TT]).ravel()
+        held = sparse.csc_array((1 / sigma, (range(len(sigma)), columns)), (len(sigma), 6 * len(T)))
+        rows, target = self.smoothness, np.array([stiffness, own[A_TT]]).T.ravel() / sigma
+        weights = sparse.block_diag([rows.weights, held], "csc")
+        target = np.append(rows.residuals, target)
+        states = np.append(rows.T, T), np.append(rows.rho, rho)
+        return replace(self, smoothness=Linearisation(*states, weights, target, np.empty(0)))
+
     def _linear_rows(self, terms: RegularTerms) -> tuple[Array, Array]:
         u0, count = 1 / self.gamma_plus, len(terms) + 3
         weights, means = np.full(count, self.ridge), np.zeros(count)
         weights[:3] = 1 / self.B0_std, 1 / (u0 * self.gamma_plus_uncertainty), 0
         means[:2] = self.B0, u0
-        corrections, target = (self.tightening * part for part in correction_rows(terms))
+        corrections, target = (self.correction_weight * x for x in correction_rows(terms))
         matrix = np.vstack([np.diag(weights), np.pad(corrections, ((0, 0), (3, 0)))])
         return matrix, np.concatenate([weights * means, target])
 
@@ -105,15 +126,14 @@ class PhysicalKnowledge:
         """The residuals of the smoothness rows."""
         rows = self.smoothness
         derivatives = model.residual(rows.T / model.Tc - 1, rows.rho / model.rho_c)
-        return -self.tightening * (rows.weights @ derivatives.T.ravel())
+        return np.asarray(rows.residuals - rows.weights @ derivatives.T.ravel())
 
     def residuals(self, model: UnifiedModel) -> Array:
         matrix, target = self._linear_rows(model.form.terms)
         return np.concatenate([target - matrix @ model.unknowns, self.roughness(model)])
 
     def design(self, model: UnifiedModel) -> Array:
-        smoothness = self.tightening * self.smoothness.design(model)
-        return np.vstack([self._linear_rows(model.form.terms)[0], smoothness])
+        return np.vstack([self._linear_rows(model.form.terms)[0], self.smoothness.design(model)])
 
     def system(self, model: UnifiedModel) -> tuple[Array, Array]:
         """The rows as `design @ unknowns == target`, about the model."""
@@ -123,6 +143,4 @@ class PhysicalKnowledge:
         # With no coefficients there is no equation yet, only the ideal gas's stiffness of 1.
         ideal = np.tile(np.eye(6)[STIFFNESS], len(self.smoothness.T))
         target = self._linear_rows(model.form.terms)[1]
-        return design, np.concatenate(
-            [target, -self.tightening * (self.smoothness.weights @ ideal)]
-        )
+        return design, np.concatenate([target, -(self.smoothness.weights @ ideal)])

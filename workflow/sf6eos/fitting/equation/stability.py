@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sf6eos.arrays import Array
 from sf6eos.errors import UnstableEquationError
 from sf6eos.models.helmholtz import A_TT, A_W, STIFFNESS
 from sf6eos.models.scaling import BETA
@@ -12,8 +13,8 @@ from sf6eos.solvers.saturation import equilibrate
 _ASYMPTOTIC_TAU, _BETA_TOLERANCE = 1e-6, 0.0045
 
 
-def check_stability(model: UnifiedModel) -> None:
-    """Raise unless dp/drho > 0 and cv > 0 on a grid over all single-phase fluid states.
+def unstable_states(model: UnifiedModel) -> dict[str, Array]:
+    """Rows of T and rho where dp/drho, or cv, is not positive, on a grid over all fluid states.
 
     The grid has 200 even isotherms, and crowds toward Tc, rho_c and the saturation line.
     """
@@ -31,22 +32,26 @@ def check_stability(model: UnifiedModel) -> None:
     p = model.rho_c * w * model.gas_constant * T * (1 + derivatives[A_W])
     fluid = ~(p > limits.highest_pressure(T)) | (w < 1)
     cv = model.ideal(T).cv - derivatives[A_TT]
-    for name, value in (("dp/drho", derivatives[STIFFNESS]), ("cv", cv)):
-        if (wrong := np.flatnonzero(fluid & ~(value > 0))).size:
-            raise UnstableEquationError(
-                f"the fitted equation is unstable: {name} <= 0 at {T[wrong[0]]:.4f} K and "
-                f"{model.rho_c * w[wrong[0]]:.2f} kg/m3 ({wrong.size} grid states). Do the fitted "
-                "data cover that region?"
-            )
+    states, signs = np.array([T, model.rho_c * w]), {"dp/drho": derivatives[STIFFNESS], "cv": cv}
+    wrong = {name: fluid & ~(value > 0) for name, value in signs.items()}
+    return {name: states[:, rows] for name, rows in wrong.items() if rows.any()}
 
 
-def check_power_laws(model: UnifiedModel) -> None:
+def check_stability(model: UnifiedModel) -> None:
+    for name, (T, rho) in unstable_states(model).items():
+        raise UnstableEquationError(
+            f"the fitted equation is unstable: {name} <= 0 at {T[0]:.4f} K and {rho[0]:.2f} kg/m3 "
+            f"({len(T)} grid states). Do the fitted data cover that region?"
+        )
+
+
+def check_power_laws(model: UnifiedModel, tolerance: float = _BETA_TOLERANCE) -> None:
     """Raise if the regular terms still mask the Ising beta at tau = 1e-6."""
     tau = -_ASYMPTOTIC_TAU * np.array([1, 1.01])
     start = 1 + np.outer([1, -1], model.order_parameter(tau))
     liquid, vapour = equilibrate(model, tau, start).w
     beta = float(np.diff(np.log(liquid - vapour))[0] / np.log(1.01))
-    if abs(beta - BETA) > _BETA_TOLERANCE:
+    if abs(beta - BETA) > tolerance:
         raise UnstableEquationError(
             f"the terms mask the power laws: beta is {beta:.4f}, not {BETA}"
         )

@@ -41,6 +41,7 @@ def _saturated_start(observations: pd.DataFrame, curve: CoexistenceCurve, T: Arr
     by ln rho against 1/T, and a cold liquid's as they are."""
     is_far = curve.tau(T) > FARTHEST_TAU
     liquid, vapour = curve.densities(curve.tau(T))
+    vapour = vapour.clip(min=_DILUTE * curve["rho_c"])
     liquids, vapours = (
         observations[observations.quantity == name].groupby("T_K").value.median()
         for name in SATURATED_DENSITIES
@@ -53,7 +54,7 @@ def _saturated_start(observations: pd.DataFrame, curve: CoexistenceCurve, T: Arr
     if len(liquids) > 1:
         is_covered = is_far & (liquids.index[0] <= T)
         liquid = np.where(is_covered, np.interp(T, liquids.index, liquids), liquid)
-    return np.array([liquid, vapour.clip(min=_DILUTE * curve["rho_c"])])
+    return np.array([liquid, vapour])
 
 
 class FitStates:
@@ -124,6 +125,11 @@ class Evaluated:
     stiffness: Array
     by_log_rho: Array
     ideal_cv: Array
+
+    @cached_property
+    def is_placed(self) -> bool:
+        """Whether the densities follow the equation, which they do not in the first solves."""
+        return bool(self.by_log_rho.any())
 
     @cached_property
     def pressure(self) -> Array:

@@ -1,6 +1,6 @@
 """Damped Gauss-Newton steps of the unified fit, and the linear solves that start them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +62,11 @@ class Descent:
         self.position: LinearisedModel | None = None
         self.first: LinearisedModel
 
+    @property
+    def here(self) -> LinearisedModel:
+        assert self.position is not None
+        return self.position
+
     def solve(
         self, model: UnifiedModel, design: Array, residuals: Array, weights: Array
     ) -> LinearSolution:
@@ -122,8 +127,7 @@ class Descent:
 
     def tamed(self, weighting: Weighting) -> Weighting:
         """Without the rows that would lead the next step astray."""
-        assert self.position is not None
-        linear = self.position.linear
+        linear = self.here.linear
         scales = weighting.scales(linear.residuals)
         wild = is_wild(linear.residuals, scales, linear.relative_sigma, self.limit)
         return weighting.without(wild & (weighting.robust | ~np.isfinite(linear.residuals)))
@@ -133,8 +137,7 @@ class Descent:
 
         Also that minimum, whose factor whitens the ballot's unknowns.
         """
-        assert self.position is not None
-        model, linear, unused = self.position.model, self.position.linear, weighting.base == 0
+        model, linear, unused = self.here.model, self.here.linear, weighting.base == 0
         residuals, design = (
             np.nan_to_num(linear.residuals, posinf=0, neginf=0),
             linear.design(model),
@@ -173,23 +176,26 @@ class Descent:
         return None
 
     def _step(
-        self, weighting: Weighting, trust: Trust, held: Tally | None
+        self, weighting: Weighting, trust: Trust, earlier: Tally | None, is_held: bool
     ) -> tuple[Outcome, Array]:
-        """To the minimum of the linearised problem: by a new vote, or with the weights `held`."""
-        assert self.position is not None
+        """To the minimum of the linearised problem: by a new vote, or with the earlier weights."""
         ballot, origin = self.ballot(weighting)
-        tally = ballot.with_weights_of(held) if held else ballot.tally(trust)
-        step = origin.values + origin.factor @ tally.move - self.position.model.unknowns
+        ballot = replace(ballot, earlier=earlier)
+        tally = ballot.with_weights_of(earlier) if earlier and is_held else ballot.tally(trust)
+        step = origin.values + origin.factor @ tally.move - self.here.model.unknowns
         return Outcome(ballot, tally, trust, origin.factor), step
 
-    def descend(self, weighting: Weighting, max_iterations: int, trust: Trust) -> Outcome:
-        """Steps until the position is the minimum, and returns the vote there."""
-        held: Tally | None = None
+    def descend(
+        self, weighting: Weighting, max_iterations: int, trust: Trust, held: Tally | None = None
+    ) -> Outcome:
+        """Steps until the position is the minimum, and returns the vote there. With `held`, the
+        weights are those of that earlier vote."""
+        tame = weighting if held is None else weighting.without(held.weights == 0)
+        tally = held
         for count in range(1, max_iterations + 1):
             if held is None:
                 tame = self.tamed(weighting)
-            here, (outcome, step) = self.position, self._step(tame, trust, held)
-            assert here is not None
+            here, (outcome, step) = self.here, self._step(tame, trust, tally, held is not None)
             ballot, tally = outcome.ballot, outcome.tally
             moves = here.linear.residuals - ballot.residuals + ballot.design @ tally.move
             if (change := np.abs(tally.whitened(moves)).max()) < _CONVERGED:

@@ -53,7 +53,7 @@ def score_trust(
         ).critical_inputs
         prepared = prepare(rows, inputs, form, config.unified, fluid)
         with np.errstate(all="ignore"):
-            return prepared.over_prior(config.outlier_limit).scores(configured_trust(config))
+            return prepared.start(config.outlier_limit, []).scores(configured_trust(config))
     except Sf6eosError:  # if that matters, the fits themselves will say why
         return no_scores()
 

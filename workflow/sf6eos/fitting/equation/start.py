@@ -1,0 +1,125 @@
+"""Where the unified fit starts: from the fit of the calculated values alone, or from nothing."""
+
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.errors import Sf6eosError
+from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.equation.problem import Linearisation, Problem
+from sf6eos.fitting.equation.robust_fit import RobustFit, fit_robustly
+from sf6eos.fitting.equation.stepping import Descent, LinearisedModel
+from sf6eos.fitting.least_squares import prediction_variances, rms
+from sf6eos.fitting.outliers import screen
+from sf6eos.fitting.trust import cross_validate
+from sf6eos.fitting.votes import Trust
+from sf6eos.fitting.weighting import Weighting, estimate_doubt, groups_of, is_calculated
+from sf6eos.models.unified import UnifiedModel
+from sf6eos.solvers.density import DensitySolver
+from sf6eos.solvers.metastable import follow_branch
+
+# The distances below Tc at which the dome can be held.
+_HELD_TAU = np.geomspace(1e-3, 0.1, 12)
+
+
+class PriorView(NamedTuple):
+    """The fit of the calculated values alone, at every row: observed less predicted, and the
+    standard uncertainty of that prediction. Both are in the unit of the observed value."""
+
+    deviation: Array
+    std: Array
+
+
+def _relative_deviations(table: pd.DataFrame, model: UnifiedModel, linear: Linearisation) -> Array:
+    """A density is fitted as a pressure, which understates a large error, so it is solved for."""
+    shares = linear.residuals * linear.relative_sigma
+    rows = np.flatnonzero((table.quantity == "density").to_numpy() & ~is_calculated(table))
+    T, p, rho = table[["T_K", "p_Pa", "value"]].to_numpy()[rows].T
+    solved = model.rho_c * follow_branch(model, T / model.Tc - 1, p, rho / model.rho_c)
+    shares[rows] = np.where(np.isnan(solved), shares[rows], 1 - solved / rho)
+    return shares
+
+
+class Start(NamedTuple):
+    """A descent at its first position. `reasons` says what was screened out before any step.
+
+    `form_error` is a covariance factor of the unknowns that no measurement can reduce. The form
+    misses the prior by some share of its sigma, and must be expected to miss the truth as much.
+    """
+
+    descent: Descent
+    weighting: Weighting
+    reasons: Array
+    form_error: Array
+    prior: PriorView | None = None
+
+    def scores(self, wanted: Trust) -> pd.DataFrame:
+        """Of the ways to trust the prior, from linear solves about its fit."""
+        return cross_validate(self.descent.ballot(self.descent.tamed(self.weighting))[0], wanted)
+
+    def with_dome_held(self) -> "Start":
+        """Data far from Tc can bend the equation until its dome breaks next to Tc."""
+        descent, model = copy(self.descent), self.descent.first.model
+        w = DensitySolver(model, model.fluid.range).dome(-_HELD_TAU).ravel()
+        T = model.Tc * (1 - np.tile(_HELD_TAU, 2))
+        descent.knowledge = descent.knowledge.held_at(T, model.rho_c * w, model)
+        return self._replace(descent=descent)
+
+    def fit(self, trust: Trust, mend: bool) -> RobustFit:
+        """A failure names the set that is missed most. Over a prior that is the set which
+        contradicts the prior, and not those that it drags along."""
+        descent = copy(self.descent)
+        try:
+            return fit_robustly(descent, self.weighting, trust, mend)
+        except Sf6eosError as error:
+            raise _blamed(error, descent, descent.first if self.prior else descent.here) from None
+
+
+def _blamed(error: Sf6eosError, descent: Descent, at: LinearisedModel) -> Sf6eosError:
+    where = worst_misfit(descent.problem.observations, at.linear.residuals)
+    return type(error)(f"{error}. {where}")
+
+
+def from_nothing(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
+    """By linear solves. `blank` has no coefficients, and `base` weighs the rows."""
+    rough, table = descent.warm_up(blank, base)[0], descent.problem.observations
+    try:
+        descent.start_from(rough.model)
+    except Sf6eosError as error:
+        raise _blamed(error, descent, rough) from None
+    weighting = Weighting(base, np.ones(len(table), bool), groups_of(table))
+    no_error = np.empty((len(blank.unknowns), 0))
+    return Start(descent, weighting, np.full(len(table), "", object), no_error)
+
+
+def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
+    """Fits the calculated values alone, and screens out what cannot be right beside them."""
+    problem, table = descent.problem, descent.problem.observations
+    measured = ~is_calculated(table)
+    # Alone, an estimate is fitted as it stands: nothing could tell the size of its errors.
+    calculated, doubt = table[~measured].assign(estimated=False), estimate_doubt(table)[~measured]
+    alone = Problem(calculated, problem.curve, problem.settings, problem.fluid)
+    start = from_nothing(
+        Descent(alone, descent.knowledge, descent.limit), blank, base[~measured] * doubt
+    )
+    prior = start.fit(Trust(lone_at_word=True), mend=False)
+    model, factor, weights = prior.position.model, prior.outcome.factor, prior.outcome.tally.weights
+    form_error = factor * rms(prior.position.linear.residuals[weights > 0].clip(-1, 1))
+    del prior, start, alone, calculated
+    descent.start_from(model)
+    linear, base = descent.first.linear, base.copy()
+    # What the form cannot represent of the prior keeps its low weight, and its misprints none.
+    base[~measured] = weights / doubt
+    spread = np.sqrt(prediction_variances(linear.design(model), factor))
+    if (modes := descent.estimate_modes) is not None:
+        spread = np.hypot(spread, np.linalg.norm(modes, axis=1))
+    view = PriorView(linear.residuals * linear.uncertainty, spread * linear.uncertainty)
+    reasons, shares = np.full(len(table), "", object), _relative_deviations(table, model, linear)
+    # A value is far from the prior only if it is so in the sigmas of both.
+    sigmas = linear.residuals / np.hypot(1, spread)
+    reasons[measured] = screen(table[measured], sigmas[measured], shares[measured])
+    weighting = Weighting(base * (reasons == ""), measured, groups_of(table))
+    return Start(descent, weighting, reasons, form_error, view)
