@@ -17,19 +17,16 @@ from CoolProp.CoolProp import PropsSI
 
 import sf6eos
 from measure import pipeline_cost, python_cost
-from sf6eos.data.ledger import Dataset
-from sf6eos.data.observations import ingest
 from sf6eos.data.quantities import QUANTITIES
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
-from sf6eos.fitting.terms.file import form_of
-from sf6eos.fitting.terms.selection import TermSearch
+from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.rows import std_column
 from sf6eos.reference.estimate import describe_estimate
 from sf6eos.reference.predictions import reference_predictions
-from sf6eos.reference.values import reference_values
-from sf6eos.settings.records import Config, SearchSettings
+from sf6eos.reference.values import prior_alone
+from sf6eos.settings.records import Config
 
 WITH_PAPERS = ("R1233zd(E)", "R1234yf", "Novec649")
 WITHOUT_DATA = (
@@ -66,12 +63,10 @@ def _summary(table: pd.DataFrame) -> dict[str, float]:
 
 
 def without_data(name: str) -> dict[str, object]:
-    """The terms come from one start with no cycles, which is ample beside an estimate's error."""
-    fluid, config = describe_estimate(name, "auto", {}, {}), Config(search=SearchSettings(cycles=0))
-    entry = Dataset("reference", Path(), "reference", "calculated", like="auto")
-    prior = ingest([entry], fluid, reference_values(fluid))
+    fluid, config = describe_estimate(name, "auto", {}, {}), Config()
+    prior = prior_alone(fluid)
     data = prior.observations, prior.datasets
-    form = form_of(TermSearch.of(*data, config, fluid).start(seed=1))
+    form, fluid = own_terms(*data, config, fluid)
     fit = fit_both(*data, form, config, fluid).unified
     found = _summary(against_hidden(Equation(fit.model, fit.factor), name))
     return {"like": fluid.estimate["like"]} | found

@@ -5,7 +5,8 @@ fluid: SF6  # a name, a CAS number or a formula
 range: {T_min_K: null, T_max_K: null, p_max_MPa: null}  # null is the fluid's own
 constants:  # only for a fluid whose prior is an estimate; null is looked up
   {Tc_K: null, pc_MPa: null, acentric_factor: null, molar_mass_g_mol: null,
-   rho_c_kg_m3: null, liquid_density_kg_m3: null, triple_T_K: null}
+   rho_c_kg_m3: null, liquid_density_kg_m3: null, triple_T_K: null, boiling_T_K: null,
+   liquid_cp_J_molK: null}
 ledger: raw_data/datasets.yaml
 results: results
 

@@ -1,7 +1,7 @@
 rule evaluate_reference:
     """Evaluate the reference equations on the states where the report compares with them."""
     input:
-        reference=DESCRIPTION,
+        reference=FITTED_FLUID,
     output:
         **REFERENCE,
     log:

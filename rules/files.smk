@@ -4,7 +4,7 @@ from sf6eos.settings.axes import GRID_TABLES
 from sf6eos.settings.axes import row_count
 from sf6eos.data.ledger import can_cross_validate
 from sf6eos.data.ledger import prior_of
-from sf6eos.data.ledger import read_for_estimate
+from sf6eos.data.ledger import read_for_prior
 
 RESULTS = os.path.relpath(config["results"])
 
@@ -63,10 +63,10 @@ def record_of(rule_name):
 
 
 def terms_files():
-    """The config's; else none for SF6, which has packaged terms, and the search's for others."""
+    """The config's; else none for SF6, which has packaged terms, and refined ones for others."""
     if config["unified"]["terms"]:
         return [config["unified"]["terms"]]
-    return [] if IS_SF6 or not HAS_REFERENCE else [FOUND_TERMS, SEARCH["terms"]]
+    return [] if IS_SF6 or not HAS_REFERENCE else [REFINED_TERMS, REFINED]
 
 
 def final_files():
@@ -85,7 +85,8 @@ def final_files():
 
 RAW_FILES = sorted({str(entry.path) for entry in LEDGER if not entry.is_reference})
 PRIOR_FILES = sorted({str(entry.path) for entry in prior_of(LEDGER) if not entry.is_reference})
-ESTIMATE_FILES = sorted({str(e.path) for e in read_for_estimate(LEDGER, config["constants"])})
+SHAPING_SETS = read_for_prior(config["fluid"], LEDGER, config["range"])
+SHAPING_FILES = sorted({str(entry.path) for entry in SHAPING_SETS})
 CALCULATED = f"{RESULTS}/ingest/reference.parquet"
 DESCRIPTION = [CALCULATED] * HAS_REFERENCE
 INGEST = artifacts("ingest", "observations", "datasets", "notes")
@@ -106,6 +107,9 @@ COOLPROP_FILE = f"{RESULTS}/export/coolprop.json"
 PRIOR = artifacts("search", "observations", "datasets")
 SEARCH = artifacts("search", "ranking", "terms")
 FOUND_TERMS = f"{RESULTS}/search/terms.csv"
+REFINED, REFINED_TERMS = (f"{RESULTS}/search/refined_terms.{end}" for end in ("parquet", "csv"))
+# Refining may narrow the range, so the fits take the fluid's description from there.
+FITTED_FLUID = [REFINED] if REFINED in terms_files() else DESCRIPTION
 REFERENCE = {
     name: f"{RESULTS}/compare/reference_{name}.parquet"
     for name in ("states", "saturation", "virial", "extrapolation", *["fluids"] * IS_SF6)

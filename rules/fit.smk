@@ -4,7 +4,7 @@ rule choose_trust:
         observations=INGEST["observations"],
         datasets=INGEST["datasets"],
         terms=terms_files(),
-        reference=DESCRIPTION,
+        reference=FITTED_FLUID,
     output:
         **kept(TRUST),
     log:
@@ -45,7 +45,7 @@ rule fit_unified:
         coexistence=STAGES["coexistence"],
         trust=CHOSEN_TRUST,
         terms=terms_files(),
-        reference=DESCRIPTION,
+        reference=FITTED_FLUID,
     output:
         **kept(UNIFIED),
     log:

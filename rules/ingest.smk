@@ -1,7 +1,7 @@
 rule calculate_reference:
     """Describe the fluid, and calculate its reference's values, with CoolProp."""
     input:
-        files=ESTIMATE_FILES,
+        files=SHAPING_FILES,
     output:
         calculated=CALCULATED,
     log:

@@ -2,7 +2,7 @@ START_FILE = f"{RESULTS}/search/start_{{seed}}.parquet"
 
 
 rule ingest_prior:
-    """Read the calculated values alone. Terms depend on these, and on no measurement."""
+    """Read the calculated values alone. Terms are found on these."""
     input:
         files=PRIOR_FILES,
         reference=DESCRIPTION,
@@ -17,6 +17,26 @@ rule ingest_prior:
         settings=settings("ingest_prior"),
     script:
         "../workflow/scripts/ingest_prior.py"
+
+
+rule refine_terms:
+    """Refine the common terms on the prior. If that fails, search, and then narrow the range."""
+    input:
+        observations=PRIOR["observations"],
+        datasets=PRIOR["datasets"],
+        reference=DESCRIPTION,
+    output:
+        terms=REFINED,
+        csv=REFINED_TERMS,
+    log:
+        log_file("refine_terms"),
+    priority: TABLES_FIRST
+    conda:
+        "../envs/environment.yaml"
+    params:
+        settings=settings("refine_terms"),
+    script:
+        "../workflow/scripts/refine_terms.py"
 
 
 rule search_start:
@@ -57,3 +77,19 @@ rule search_terms:
         settings=settings("search_terms"),
     script:
         "../workflow/scripts/search_terms.py"
+
+
+rule search_common_terms:
+    """Search for the terms that all other fluids start from. No run needs this."""
+    output:
+        ranking=f"{RESULTS}/search/common_ranking.parquet",
+        terms=f"{RESULTS}/search/common_terms.parquet",
+        csv=f"{RESULTS}/search/common_terms.csv",
+    log:
+        log_file("search_common_terms"),
+    conda:
+        "../envs/environment.yaml"
+    params:
+        settings=settings("search_common_terms"),
+    script:
+        "../workflow/scripts/search_common_terms.py"

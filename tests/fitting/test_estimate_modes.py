@@ -12,13 +12,13 @@ from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import ingest
 from sf6eos.fitting.estimate_modes import energy_modes
 from sf6eos.fitting.sets.leave_one_out import refit
+from sf6eos.fitting.terms.file import COMMON_TERMS, read_form
 from sf6eos.models.helmholtz import A_T, A_TT, A_W, A_WT, STIFFNESS, A
 from sf6eos.reference.estimate import describe_estimate
 from sf6eos.reference.values import reference_values
 from sf6eos.settings.records import Config
 from support import close
 
-# Its acentric factor is near that of SF6, whose terms therefore serve, but its liquid is not.
 NAME, LIKE = "n-Butane", "CycloHexane"
 T, P = np.array([290.0, 330.0, 370.0, 500.0]), np.array([2e6, 20e6, 8e6, 25e6])
 
@@ -51,7 +51,8 @@ def fitted(eos, folder, constants, **tables):
         pd.DataFrame(columns).to_csv(folder / kind, index=False)
         ledger.append(Dataset(kind, folder / kind, kind))
     data = ingest(ledger, fluid, reference_values(fluid))
-    return refit(data.observations, data.datasets, replace(eos.model, fluid=fluid), Config())
+    like = replace(eos.model, form=read_form(COMMON_TERMS), fluid=fluid)
+    return refit(data.observations, data.datasets, like, Config())
 
 
 def errors_and_bands(equation):

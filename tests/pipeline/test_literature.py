@@ -11,7 +11,6 @@ from support import OUTSIDE_DATA, Checkout, close, needs_outside_data, run_comma
 from thermoml_text import paper
 
 ARCHIVE = OUTSIDE_DATA / "thermoml_archive.tgz"
-SHORT_SEARCH = "--config", "search={seeds: [1], cycles: 2}"
 
 
 @pytest.mark.slow
@@ -54,7 +53,7 @@ def test_a_made_up_literature(project, tmp_path, eos, cli):
 @needs_outside_data
 @pytest.mark.slow
 def test_a_poor_reference_is_corrected(tmp_path):
-    run_command("run", tmp_path, "--fluid", "R161", "--data", ARCHIVE, *SHORT_SEARCH)
+    run_command("run", tmp_path, "--fluid", "R161", "--data", ARCHIVE)
     results = tmp_path / "results"
     ours, coolprop = liquid_deviations(results)
     assert (ours < 0.2, coolprop) == (True, close(2, 0.1))
@@ -64,7 +63,7 @@ def test_a_poor_reference_is_corrected(tmp_path):
     assert np.isfinite(sf6eos.load(results).covariance_factor).all()
     project = Checkout(tmp_path)
     project.edit("raw_data/datasets.yaml", "qi2016:", "qi2016:\n  role: compare")
-    planned = project.planned(*SHORT_SEARCH)
+    planned = project.planned()
     assert ("fit_unified" in planned, "search_start" in planned) == (True, False)
 
 
@@ -72,6 +71,6 @@ def test_a_poor_reference_is_corrected(tmp_path):
 @pytest.mark.slow
 def test_a_good_reference_is_not_harmed(tmp_path):
     target = "results/compare/reference_deviation_plot.parquet"
-    run_command("run", tmp_path, target, "--fluid", "CO2", "--data", ARCHIVE, *SHORT_SEARCH)
+    run_command("run", tmp_path, target, "--fluid", "CO2", "--data", ARCHIVE)
     moved = pd.Series(change_from_reference(tmp_path / "results")).abs()
     assert (moved <= pd.Series({"density": 0.2, "cp": 1, "sound": 1, "Tc": 0.05})).all(), moved

@@ -74,8 +74,7 @@ def test_measurements_of_r236ea(tmp_path):
 @pytest.mark.slow
 def test_hexafluorobenzene_from_its_papers_to_coolprop(tmp_path, cli):
     record = OUTSIDE_DATA / "thermoml" / "s10765-006-0092-8.xml"
-    brief = "--config", "search={cycles: 1}"
-    run_command("run", tmp_path, "--fluid", "hexafluorobenzene", "--data", record, *brief)
+    run_command("run", tmp_path, "--fluid", "hexafluorobenzene", "--data", record)
     project = Checkout(tmp_path)
     liquid = project.table("fits/unified/residuals").query(
         "origin == 'measured' and quantity == 'liquid_density' and T_K < 0.99 * 516.66"
@@ -94,4 +93,4 @@ def test_hexafluorobenzene_from_its_papers_to_coolprop(tmp_path, cli):
     project.append(
         "raw_data/datasets.yaml", "again: {file: again.xml, kind: thermoml, origin: measured}"
     )
-    assert project.planned(*brief) & {"fit_unified", "search_start"} == {"fit_unified"}
+    assert project.planned() & {"fit_unified", "search_start"} == {"fit_unified"}

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from chemicals import heat_capacity
 from CoolProp.CoolProp import PropsSI
 
 from sf6eos.cli.run import lay_out
-from sf6eos.data.ledger import read_for_estimate, read_ledger
+from sf6eos.data.ledger import read_ledger
 from sf6eos.errors import InputError
 from sf6eos.models.ideal_gas import IdealGas
 from sf6eos.reference.estimate import describe_estimate, describe_prior
@@ -62,10 +63,10 @@ def test_the_config_shows_each_constant_with_its_source(tmp_path, name):
     assert any("isomer" in remark for remark in fluid.remarks) == (name == "C6F6")
 
 
-def test_what_is_missing_is_named_and_no_prediction_stands_in(tmp_path):
+def test_a_fluid_with_no_known_critical_point_is_refused_with_advice(tmp_path):
     ledger = project(tmp_path, "heptafluorobutyronitrile")
     assert "Tc_K: null  # NEEDED" in (tmp_path / "config" / "config.yaml").read_text()
-    with pytest.raises(InputError, match=r"(?s)constants: \{Tc_K: .*acentric.*kind: ideal_gas"):
+    with pytest.raises(InputError, match=r"(?s)constants: \{Tc_K: .*acentric"):
         described(tmp_path, ledger)
 
 
@@ -78,6 +79,7 @@ def test_a_misspelt_name_and_an_ambiguous_formula_are_refused(tmp_path):
 
 def test_the_ledger_gives_the_ideal_gas_and_the_constants(tmp_path):
     T, boiling = [250, 300, 350, 400, 450], np.array([240.0, 255.0, 270.0])
+    pressures = PropsSI("P", "T", boiling, "Q", 0, "R1234yf")
     ledger = project(
         tmp_path,
         UNKNOWN,
@@ -86,17 +88,15 @@ def test_the_ledger_gives_the_ideal_gas_and_the_constants(tmp_path):
         + "line: {file: line.csv, kind: saturation, origin: measured}\n",
         cp0={"T_K": T, "cp_J_molK": true_cp0(T)},
         point={"T_K": [367.85], "p_MPa": [3.382]},
-        line={"T_K": boiling, "p_Pa": PropsSI("P", "T", boiling, "Q", 0, "R1234yf")},
+        line={"T_K": boiling, "p_Pa": pressures},
     )
     fluid = described(tmp_path, ledger, molar_mass_g_mol=114.04)
-    found = {key: fluid.estimate["constants"][key][0] for key in CONSTANTS}
-    assert found == close(CONSTANTS, 0.005)
+    assert (fluid.reference.T_K, fluid.reference.p_Pa) == close((367.85, 3.382e6), 0.005)
+    assert prior_for(fluid).saturation(boiling)["p_Pa"] == close(pressures, 0.01)
     assert cp0_of(fluid, T) == close(true_cp0(T), 0.004)
     beyond = [228, 552]
     assert cp0_of(fluid, beyond) == close(true_cp0(beyond), 2 * fluid.ideal_cp_uncertainty)
     assert "extrapolated outside 250 to 450 K" in " ".join(fluid.remarks)
-    # With the constants in the config, new measurements leave the estimate and its terms alone.
-    assert [entry.name for entry in read_for_estimate(ledger, CONSTANTS)] == ["cp0"]
 
 
 def test_one_value_scales_a_curve_that_was_looked_up(tmp_path):
@@ -114,12 +114,36 @@ def test_a_mistyped_heat_capacity_is_refused(tmp_path):
         described(tmp_path, ledger, **CONSTANTS)
 
 
-def test_an_estimate_is_its_look_alike_at_equal_reduced_states():
-    fluid = describe_estimate("R1234yf", "Propane", {}, {})
-    t, p, point = np.array([0.7, 0.7, 1.02, 1.4]), np.array([0.01, 5, 1.2, 8]), fluid.reference
-    prior, Tc, pc = prior_for(fluid), PropsSI("Tcrit", "Propane"), PropsSI("pcrit", "Propane")
-    own = prior.at_density(t * point.T_K, prior.density(t * point.T_K, p * point.p_Pa))
-    assert own["Z"] == close(PropsSI("Z", "T", t * Tc, "P", p * pc, "Propane"), 1e-7)
+def test_a_predicted_ideal_gas_says_so_and_the_liquids_cp_corrects_it(tmp_path, monkeypatch):
+    monkeypatch.setattr("sf6eos.reference.estimation.ideal_cp.looked_up_cp", lambda name: None)
+    formula = heat_capacity.Lastovka_Shaw  # made as poor as it is for one such fluid in three
+    monkeypatch.setattr(heat_capacity, "Lastovka_Shaw", lambda *a, **k: 0.8 * formula(*a, **k))
+    T = np.linspace(240, 300, 6)
+    predicted = described(tmp_path, project(tmp_path, "R1234yf", "  like: auto\n"))
+    assert "cp is predicted" in " ".join(predicted.remarks)
+    error = np.abs(cp0_of(predicted, T) / true_cp0(T) - 1).max()
+    assert 0.2 < error < 2 * predicted.ideal_cp_uncertainty
+    liquid = {key: PropsSI(key, "T", T, "P", 2e6, "R1234yf") for key in "CD"}
+    table = {"T_K": T, "p_MPa": 2, "cp_J_kgK": liquid["C"], "rho_kg_m3": liquid["D"]}
+    entry = "liquid: {file: liquid.csv, kind: single_phase, origin: measured}\n"
+    corrected = described(tmp_path, project(tmp_path, "R1234yf", entry, liquid=table))
+    assert "corrected by" in corrected.ideal_gas["source"]
+    assert corrected.ideal_cp_uncertainty < 0.6 * predicted.ideal_cp_uncertainty
+    left = np.abs(cp0_of(corrected, T) / true_cp0(T) - 1).max()
+    assert left < min(error / 2, 2 * corrected.ideal_cp_uncertainty)
+
+
+def test_a_poor_look_alike_is_stretched_onto_the_measurements(tmp_path):
+    """Acetone's liquid is a fifth denser than that of propane in corresponding states."""
+    T = np.linspace(280, 340, 7)
+    outputs = {"p_Pa": "P", "rho_liq_kg_m3": "D"}
+    line = {name: PropsSI(key, "T", T, "Q", 0, "Acetone") for name, key in outputs.items()}
+    entries = "  like: Propane\nline: {file: line.csv, kind: saturation, origin: measured}\n"
+    fluid = described(tmp_path, project(tmp_path, "Acetone", entries, line={"T_K": T} | line))
+    own = prior_for(fluid).saturation(T)
+    assert own["liquid_rho_kg_m3"] == close(line["rho_liq_kg_m3"], 0.002)
+    assert own["p_Pa"] == close(line["p_Pa"], 0.02)
+    assert fluid.estimate["stretched_onto"] == 14
 
 
 def test_a_fluid_is_never_its_own_look_alike_and_a_poor_one_is_named():

@@ -12,7 +12,9 @@ from sf6eos.reference.predictions import reference_predictions
 from sf6eos.reference.prior import Stretch, reference_prior
 from support import close
 
-STRETCHED = replace(reference_prior("Toluene"), stretch=Stretch([0.2, -0.05, 0.02], [0.1, 0.03]))
+STRETCHED = replace(
+    reference_prior("Toluene"), stretch=Stretch([0.2, -0.05, 0.02], [0.1, 0.03], -0.1)
+)
 
 
 @pytest.mark.parametrize("name", ["Water", "CO2", "Methanol", "Dodecane", "Helium"])
@@ -44,6 +46,16 @@ def test_its_phases_coexist_even_below_the_look_alikes_triple_point():
     gibbs = [line[f"{side}_h_J_kg"] - T * line[f"{side}_s_J_kgK"] for side in ("liquid", "vapour")]
     assert gibbs[0] == close(gibbs[1], 0, 1e-7 * STRETCHED.gas_constant * 300)
     assert line["liquid_p_Pa"] == close(line["p_Pa"], 1e-7, 0.1)
+
+
+def test_a_translation_shifts_every_volume_alike_and_no_vapour_pressure():
+    plain, T = reference_prior("Toluene"), np.array([300.0, 580.0, 700.0])
+    point = plain.critical
+    smaller = replace(point, rho_kg_m3=1.1 * point.rho_kg_m3)
+    moved = replace(plain, critical=smaller, stretch=Stretch(translation=-0.1))
+    assert moved.saturation(T[:2])["p_Pa"] == close(plain.saturation(T[:2])["p_Pa"], 1e-9)
+    gaps = 1 / moved.density(T, np.full(3, 8e6)) - 1 / plain.density(T, np.full(3, 8e6))
+    assert gaps == close(-0.1 / smaller.rho_kg_m3, 1e-7)
 
 
 def test_each_kind_of_observation_gets_coolprops_value():

@@ -34,6 +34,8 @@ properties:
       rho_c_kg_m3: {$ref: "#/$defs/optional"}
       liquid_density_kg_m3: {$ref: "#/$defs/optional", description: Saturated, at 0.7 Tc.}
       triple_T_K: {$ref: "#/$defs/optional"}
+      boiling_T_K: {$ref: "#/$defs/optional", description: At 101.325 kPa.}
+      liquid_cp_J_molK: {$ref: "#/$defs/optional", description: At 298.15 K.}
   range:
     type: object
     description: Of the equation and the tables. null is the fluid's own.

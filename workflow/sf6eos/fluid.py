@@ -148,7 +148,8 @@ class Fluid:
     `nominal_Zc` scales the singular term so that its u0 is 1/Gamma+, and `gamma_plus` is the
     default prior of that amplitude. `remarks` say where the description is weak, and
     `correlations` holds the published ones for transport properties. If the prior is an estimate,
-    `estimate` names the look-alike (`like`) and lists the `constants` with their sources.
+    `estimate` names the look-alike (`like`) and its `stretch`, and lists the `constants` with their
+    sources. `fallbacks` say what had to be done because the common terms did not serve.
     """
 
     name: str
@@ -165,6 +166,7 @@ class Fluid:
     remarks: list[str] = field(default_factory=list)
     correlations: dict[str, Any] = field(default_factory=dict)
     estimate: dict[str, Any] = field(default_factory=dict)
+    fallbacks: list[str] = field(default_factory=list)
 
     @property
     def gas_constant(self) -> float:

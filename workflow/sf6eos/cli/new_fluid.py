@@ -11,10 +11,7 @@ from sf6eos.data.compounds import (
     refuse_coolprop_isomers,
 )
 from sf6eos.errors import InputError
-from sf6eos.fluid import FluidRange
 from sf6eos.locations import resource
-from sf6eos.reference.description import describe
-from sf6eos.reference.estimate import estimated_range
 from sf6eos.reference.estimation.constants import MEANINGS, NEEDED, looked_up
 from sf6eos.reference.estimation.ideal_cp import looked_up_cp
 
@@ -38,13 +35,8 @@ def _write(target: Path, template: str, **fields: str) -> None:
         target.write_text(text, encoding="utf-8")
 
 
-def _range_text(own: FluidRange) -> str:
-    temperatures = f"T_min_K: {own.T_min_K:.10g}, T_max_K: {own.T_max_K:g}"
-    return f"{{{temperatures}, p_max_MPa: {own.p_max_Pa / 1e6:g}}}"
-
-
-def _estimate_fields(name: str) -> dict[str, str]:
-    """The range, and each constant with its source."""
+def _constants_text(name: str) -> str:
+    """Each constant with its source."""
     entry = catalogue_entry(name)
     if entry is None and molar_mass(name) is None:
         raise InputError(
@@ -64,21 +56,17 @@ def _estimate_fields(name: str) -> dict[str, str]:
             lines.append(
                 f"  {key}: null  # {'NEEDED' if key in NEEDED else 'not known'}: {meaning}"
             )
-    source = cp.source if cp else "NEEDED"
+    source = cp.source if cp else "predicted from the formula"
     lines.append(f"# The ideal gas's cp: {source}. A ledger entry of the kind ideal_gas gives it.")
-    has_range = known.keys() >= {"Tc_K", "pc_MPa"}
-    limits = _range_text(estimated_range(known, {})) if has_range else "{}"
-    return {"range": limits, "constants": "\n".join(["", *lines, ""])}
+    return "\n".join(["", *lines, ""])
 
 
 def write_starter_files(folder: Path, name: str) -> None:
     refuse_coolprop_isomers(name)
-    if has_reference := (compound := coolprop_compound(name)) is not None:
-        if molar_mass(name) and compound:
-            print(f"sf6eos: {name} is taken to be CoolProp's {compound.name}.", file=sys.stderr)
-        fields = {"range": _range_text(describe(name).range), "constants": ""}
-    else:
-        fields = _estimate_fields(name)
+    has_reference = (compound := coolprop_compound(name)) is not None
+    if molar_mass(name) and compound:
+        print(f"sf6eos: {name} is taken to be CoolProp's {compound.name}.", file=sys.stderr)
+    fields = {"constants": "" if has_reference else _constants_text(name)}
     is_plain = name.isalnum() and name[0].isalpha() and len(name) > 2  # NO is false in YAML
     fields["fluid"] = name if is_plain else json.dumps(name)
     _write(folder / "config" / "config.yaml", "starter_config.yaml", **fields)

@@ -3,13 +3,12 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from sf6eos.data.files import read_bytes
+from sf6eos.data.compounds import is_sf6
 from sf6eos.data.yaml_files import Settings, read_yaml, validate
 from sf6eos.errors import InputError
 
 # With fewer measured sets, a choice made by leaving some out would be noise.
 FEWEST_SETS = 5
-_MEASURABLE_CONSTANTS = ("Tc_K", "pc_MPa", "acentric_factor")
 
 
 @dataclass
@@ -107,21 +106,15 @@ def look_alike_of(datasets: list[Dataset]) -> str | None:
     return next((dataset.like for dataset in datasets if dataset.like), None)
 
 
-def read_for_estimate(datasets: list[Dataset], constants: Settings) -> list[Dataset]:
-    """The entries from which an estimate takes its ideal gas, and the constants that the config
-    leaves open. A change of one of them needs a new search for terms, so they are few."""
-    if not look_alike_of(datasets):
-        return []
-    fitted = [d for d in datasets if d.role == "fit" and not d.is_reference]
-    if any(constants[key] is None for key in _MEASURABLE_CONSTANTS):
-        return fitted
+def read_for_prior(fluid: str, datasets: list[Dataset], wanted_range: Settings) -> list[Dataset]:
+    """The entries that the description of the fluid depends on.
 
-    def has_ideal_gas(record: Dataset) -> bool:
-        # Without the zero bytes of UTF-16.
-        content = read_bytes(record.path) if record.path.is_file() else b""
-        return b"Ideal gas" in content.replace(b"\0", b"")
-
-    return [d for d in fitted if d.kind == "ideal_gas" or (d.is_archived and has_ideal_gas(d))]
+    An estimate is stretched onto them, and a bound that the config leaves open follows them.
+    """
+    has_prior = any(d.is_reference for d in datasets) and not is_sf6(fluid)
+    if has_prior and (look_alike_of(datasets) or not all(wanted_range.values())):
+        return [d for d in datasets if d.role == "fit" and not d.is_reference]
+    return []
 
 
 def can_cross_validate(datasets: list[Dataset]) -> bool:

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from sf6eos.data.ledger import look_alike_of, prior_of, read_for_estimate, read_ledger
+from sf6eos.data.ledger import look_alike_of, prior_of, read_for_prior, read_ledger
 from sf6eos.data.yaml_files import Settings
 from sf6eos.settings.axes import GRID_TABLES
 
@@ -23,8 +23,10 @@ _KEYS = {
     "fit_unified": (*_UNIFIED, "prior_variance"),
     "fit_without_sets": ("binodal", *_UNIFIED, "prior_variance"),
     "ingest_prior": ("fluid", "range", "ledger"),
+    "refine_terms": ("binodal", *_UNIFIED, "search"),
     "search_start": ("binodal", *_UNIFIED, "search"),
     "search_terms": ("binodal", *_UNIFIED, "search"),
+    "search_common_terms": ("search",),
     "write_report": ("fluid",),
 }
 
@@ -80,13 +82,13 @@ def _from_config(rule: str, config: Settings, project: Path) -> Settings:
     chosen = {key: config[key] for key in _KEYS.get(rule, ())}
     if "ledger" in chosen:
         chosen["ledger"] = relative(chosen["ledger"])
-    # The ledger is no input of these two, or each new paper would rerun them, and the search.
+    # The ledger is no input of these two, so that only the entries which they read rerun them.
     if rule in ("ingest_prior", "calculate_reference"):
         ledger = read_ledger(project / config["ledger"], check_files=False)
         entries = prior_of(ledger)
         if rule == "calculate_reference":
             chosen["like"] = look_alike_of(ledger)
-            entries = read_for_estimate(ledger, config["constants"])
+            entries = read_for_prior(config["fluid"], ledger, config["range"])
         chosen["entries"] = {
             entry.name: {key: value for key, value in vars(entry).items() if key not in _WORDS_ONLY}
             | {"path": relative(os.path.relpath(entry.path, project))}

@@ -18,7 +18,7 @@ _CRITICAL_T, _CRITICAL_RHO, _MOST_DENSITIES = (0.9915, 1.0166), (0.54, 1.48), 10
 _ROUND_NUMBERS = np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9])
 # Isobars run from the first of these multiples of pc, and crowd between the other two.
 _LOWEST_P, _CROWDED_P, _MOST_CROWDED = 0.002, (0.8, 1.25), 16
-_ATMOSPHERE_MPA = 0.101325
+_ATMOSPHERE_MPA, _ROOM_K = 0.101325, 298.15
 
 
 def _round_steps(low: float, high: float, most: int) -> list[float]:
@@ -37,8 +37,10 @@ def automatic_axis(eos: Equation, table: str, key: str) -> list[float]:
         return _round_steps(low, high, _MOST_DENSITIES)
     if key == "T_K":
         near = np.multiply(_CRITICAL_T, point.T_K)
-        low, high = near if table == "critical_region" else (limits.T_min_K, limits.T_max_K)
-        return _round_steps(low, high, MOST_AUTO_VALUES)
+        if table == "critical_region":
+            return _round_steps(near[0], near[1], MOST_AUTO_VALUES)
+        steps = _round_steps(limits.T_min_K, limits.T_max_K, MOST_AUTO_VALUES - 1)
+        return sorted([*steps, *[_ROOM_K] * (limits.T_min_K <= _ROOM_K <= limits.T_max_K)])
     pc, highest = point.p_Pa / 1e6, limits.p_max_Pa / 1e6
     spread = np.outer(10.0 ** np.arange(-5, 5), _ROUND_NUMBERS).round(9).ravel()
     crowded = _round_steps(_CROWDED_P[0] * pc, _CROWDED_P[1] * pc, _MOST_CROWDED)

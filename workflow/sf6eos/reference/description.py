@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from CoolProp import CoolProp
 
 from sf6eos.arrays import Array
@@ -13,11 +14,10 @@ from sf6eos.errors import InputError
 from sf6eos.fluid import SF6, Fluid, FluidRange, Reference
 from sf6eos.models.ideal_gas import ZERO_T
 from sf6eos.models.scaling import GAMMA
+from sf6eos.reference.extent import default_range
 from sf6eos.reference.ideal_gas import fit_ideal_gas
 from sf6eos.reference.vetting import cold_end, critical_gap, melting_line
 
-# The default range, in units of Tc and pc: that in which the form was tried.
-_COLDEST, _HOTTEST, _HIGHEST = 0.62, 1.5, 10.0
 # Gamma+ is extrapolated from where measurements back a reference. These spans of tau and counts
 # of terms are equally good, so the median over them is taken.
 _GAMMA_SPANS = ((0.003, 0.1), (0.003, 0.2), (0.01, 0.1), (0.01, 0.2))
@@ -64,15 +64,6 @@ def gamma_plus(state: Any) -> float:
     return float(f"{value:.3g}")
 
 
-def default_range(
-    Tc: float, pc: float, triple_T: float, triple_p: float, prior_from: float
-) -> FluidRange:
-    digits = 0 if Tc > 100 else 1
-    coldest = max(triple_T, prior_from, round(_COLDEST * Tc, digits))
-    hottest, highest = round(_HOTTEST * Tc, digits), float(f"{_HIGHEST * pc:.2g}")
-    return FluidRange(coldest, hottest, highest, triple_T, triple_p, {}, {}, prior_from)
-
-
 def ideal_gas_temperatures(limits: FluidRange) -> Array:
     """Over the range, and on to where h and s are zero."""
     return np.geomspace(min(limits.T_min_K, ZERO_T), max(limits.T_max_K, ZERO_T), 120)
@@ -111,8 +102,13 @@ def _remarks(state: Any, limits: FluidRange, point: Reference) -> Iterator[str]:
     yield from melting_remarks(limits)
 
 
-def describe(name: str, wanted: dict[str, float | None] | None = None) -> Fluid:
-    """`wanted` is the config's range. SF6 is described by the package's own file."""
+def describe(
+    name: str,
+    wanted: dict[str, float | None] | None = None,
+    observations: pd.DataFrame | None = None,
+) -> Fluid:
+    """`wanted` is the config's range, whose empty bounds follow the `observations`. SF6 is
+    described by the package's own file."""
     if is_sf6(name):
         return SF6.within(wanted or {})
     state, compound = coolprop_state(name), coolprop_compound(name)
@@ -121,7 +117,7 @@ def describe(name: str, wanted: dict[str, float | None] | None = None) -> Fluid:
     R = state.gas_constant() / state.molar_mass()
     source = f"the equation {CoolProp.get_BibTeXKey(compound.name, 'EOS')}"
     reference = Reference("reference", source, Tc, rho_c, pc, critical_gap(compound.name))
-    limits = default_range(Tc, pc, *cold_end(state))
+    limits = default_range(Tc, pc, cold_end(state), observations)
     limits = limits.within(wanted or {}, reference)
     limits = replace(limits, melting=melting_line(state, limits.p_max_Pa))
     T = ideal_gas_temperatures(limits)
@@ -137,4 +133,14 @@ def describe(name: str, wanted: dict[str, float | None] | None = None) -> Fluid:
         nominal_Zc=round(pc / (rho_c * R * Tc), 4),
         gamma_plus=gamma_plus(state),
         remarks=list(_remarks(state, limits, reference)),
+    )
+
+
+def describe_over(name: str, coldest: float, hottest: float, highest: float) -> Fluid:
+    """With a range in units of Tc and pc, which ends where the reference's equation does."""
+    state = coolprop_state(name)
+    Tc, pc = state.T_critical(), state.p_critical()
+    T_min = max(round(state.Ttriple(), 6), coldest * Tc)
+    return describe(
+        name, {"T_min_K": T_min, "T_max_K": hottest * Tc, "p_max_MPa": highest * pc / 1e6}
     )

@@ -1,11 +1,11 @@
 """A `Fluid` that has no reference equation, estimated by corresponding states.
 
-Its residual Helmholtz energy is that of a look-alike at equal T/Tc and p/pc, and its ideal gas is
-its own.
+Its residual Helmholtz energy is that of a look-alike, stretched onto the fluid's measurements and
+constants. Its ideal gas is its own.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pandas as pd
@@ -19,13 +19,13 @@ from sf6eos.data.compounds import (
     molar_mass,
     with_molar_mass,
 )
-from sf6eos.data.ledger import Dataset, look_alike_of, read_for_estimate
+from sf6eos.data.ledger import Dataset, look_alike_of, read_for_prior
 from sf6eos.data.observations import ingest
 from sf6eos.errors import InputError
 from sf6eos.fluid import Fluid, FluidRange, Reference
+from sf6eos.models.scaling import GAMMA
 from sf6eos.reference.description import (
     coolprop_state,
-    default_range,
     describe,
     gamma_plus,
     ideal_gas_temperatures,
@@ -38,49 +38,50 @@ from sf6eos.reference.estimation.constants import (
     entry_of,
     gather_constants,
 )
-from sf6eos.reference.estimation.ideal_cp import IdealCp, has_ideal_cp, ideal_cp_of
-from sf6eos.reference.estimation.look_alike import GAS_CONSTANT, Likeness, choose_look_alike
+from sf6eos.reference.estimation.ideal_cp import IdealCp, ideal_cp_of, smoothed
+from sf6eos.reference.estimation.look_alike import (
+    GAS_CONSTANT,
+    Likeness,
+    distance_remarks,
+    look_alikes,
+)
+from sf6eos.reference.estimation.stretching import stretch_best
+from sf6eos.reference.extent import COLDEST, default_range, measured_states
 from sf6eos.reference.ideal_gas import fit_ideal_gas
+from sf6eos.reference.prior import Prior
+from sf6eos.reference.vetting import ColdEnd
 from sf6eos.words import listed
 
-# In units of Tc. New fluids are mostly measured as cold liquids, so the default range begins lower
-# than a reference's if the triple point allows. Few look-alikes reach below the second number.
-_COLDEST, _COLDEST_POSSIBLE = 0.5, 0.35
-# The fit rests on the critical region, so a triple point above this is a mistake.
+# The fit rests on the critical region, so a triple point above this share of Tc is a mistake.
 _HOTTEST_TRIPLE_POINT = 0.9
-_NO_OBSERVATIONS = pd.DataFrame(columns=["dataset", "quantity", "T_K", "value", "uncertainty"])
+_NO_OBSERVATIONS = pd.DataFrame(
+    columns=["dataset", "origin", "quantity", "T_K", "p_Pa", "value", "uncertainty"]
+).astype(dict.fromkeys(["T_K", "p_Pa", "value"], float))
 Wanted = Mapping[str, float | None]
 
 
-def _refuse_missing(name: str, constants: Constants, has_ideal_gas: bool) -> None:
-    lines = []
-    if keys := [key for key in NEEDED if key not in constants]:
-        lines.append(
-            f"It lacks {listed([f'{key} ({MEANINGS[key]})' for key in keys])}. In the config, "
-            f"write:\n  constants: {{{', '.join(f'{key}: ...' for key in keys)}}}"
-        )
-    if not has_ideal_gas:
-        lines.append(
-            "It lacks the ideal gas's cp. Put it, at three temperatures or more, in a file with "
-            "the headings T_K, cp_J_molK, and add to the ledger:\n"
-            "  my_cp0: {file: cp0.csv, kind: ideal_gas, origin: calculated}"
-        )
-    if lines:
+def _refuse_missing(name: str, constants: Constants, observations: pd.DataFrame) -> None:
+    keys = [key for key in NEEDED if key not in constants]
+    if (observations.quantity == "vapour_pressure").any():
+        keys = [key for key in keys if key != "acentric_factor"]
+    if keys:
         raise InputError(
-            "\n".join([f"{name} cannot be estimated from what is known of it.", *lines])
-            + "\nFor the coexistence fit alone, delete the ledger's entry of the kind reference."
+            f"{name} cannot be estimated from what is known of it. It lacks "
+            f"{listed([f'{key} ({MEANINGS[key]})' for key in keys])}. If you have values, even "
+            "predicted ones, write in the config:\n"
+            f"  constants: {{{', '.join(f'{key}: ...' for key in keys)}}}\n"
+            "For the coexistence fit alone, delete the ledger's entry of the kind reference."
         )
 
 
-def estimated_range(constants: Constants, wanted: Wanted) -> FluidRange:
-    """With no triple pressure yet. It needs Tc and pc alone."""
+def _range(constants: Constants, wanted: Wanted, observations: pd.DataFrame) -> FluidRange:
+    """With no triple pressure yet."""
     Tc, pc = constants["Tc_K"].value, 1e6 * constants["pc_MPa"].value
     triple = constants["triple_T_K"].value if "triple_T_K" in constants else 0.0
     if triple > _HOTTEST_TRIPLE_POINT * Tc:
         raise InputError(f"config, constants: a triple point of {triple:g} K is too near Tc_K")
-    limits = default_range(Tc, pc, triple, 0.0, float(f"{_COLDEST_POSSIBLE * Tc:.3g}"))
-    if triple:
-        limits = replace(limits, T_min_K=max(triple, float(f"{_COLDEST * Tc:.3g}")))
+    cold = ColdEnd(triple, 0.0, float(f"{COLDEST * Tc:.3g}"))
+    limits = default_range(Tc, pc, cold, observations)
     return limits.within(dict(wanted), Reference("", "", Tc, np.nan, pc))
 
 
@@ -98,9 +99,17 @@ def _remarks(name: str, compound: Compound, limits: FluidRange, cp: IdealCp) -> 
             f"{name} is taken to be {compound.name}. If yours is an isomer of that, put its own "
             "constants in the config."
         )
+    if cp.is_predicted:
+        yield (
+            f"The ideal gas's cp is predicted, and uncertain by {100 * cp.uncertainty:.2g} %. So "
+            "are the heat capacities and enthalpies in the tables. A ledger entry of the kind "
+            "ideal_gas would replace it."
+        )
+    if not limits.triple_T_K:
+        yield "No melting point is known for this fluid: the coldest states may be solid."
     if cp.span[0] > limits.T_min_K or cp.span[1] < limits.T_max_K:
         yield f"The ideal gas's cp is extrapolated outside {cp.span[0]:g} to {cp.span[1]:g} K."
-    yield from melting_remarks(limits)
+    yield from melting_remarks(limits) if limits.triple_T_K else ()
 
 
 def describe_estimate(
@@ -109,27 +118,28 @@ def describe_estimate(
     wanted: Wanted,
     configured: Wanted,
     observations: pd.DataFrame | None = None,
+    melting_points: Mapping[str, float] | None = None,
 ) -> Fluid:
-    """`wanted` and `configured` are the config's range and constants. `observations` are those of
-    the ledger from which constants and the ideal gas may be taken."""
-    measured = _NO_OBSERVATIONS if observations is None else observations
-    constants = gather_constants(name, configured, measured)
-    _refuse_missing(name, constants, has_ideal_cp(name, measured))
-    x = {key: own.value for key, own in constants.items()}
-    mass, limits = x["molar_mass_g_mol"] / 1e3, estimated_range(constants, wanted)
+    """`wanted` and `configured` are the config's range and constants. `observations` are the
+    fitted ones of the ledger, and `melting_points` those of its records."""
+    given = _NO_OBSERVATIONS if observations is None else observations
+    constants = gather_constants(name, configured, given, melting_points or {})
+    _refuse_missing(name, constants, given)
+    compound, mass = _compound(name, constants), constants["molar_mass_g_mol"].value / 1e3
+    limits = _range(constants, wanted, given)
     R, T = GAS_CONSTANT / mass, ideal_gas_temperatures(limits)
-    cp = ideal_cp_of(name, measured, R, T)
-    other, remarks = choose_look_alike(name, like, Likeness.of(constants, limits.T_min_K))
-    state, Tc, pc = coolprop_state(other), x["Tc_K"], 1e6 * x["pc_MPa"]
-    Zc = state.p_critical() / (
-        state.rhomolar_critical() * state.gas_constant() * state.T_critical()
-    )
-    if limits.triple_T_K / Tc >= state.Tmin() / state.T_critical():
-        state.update(CoolProp.QT_INPUTS, 0, limits.triple_T_K / Tc * state.T_critical())
-        limits = replace(limits, triple_p_Pa=pc * state.p() / state.p_critical())
-    compound, rho_c = _compound(name, constants), pc / (Zc * R * Tc)
-    equation = CoolProp.get_BibTeXKey(other, "EOS")
-    source = f"an estimate by corresponding states from {other} (the equation {equation})"
+    cp, likeness = ideal_cp_of(name, compound, given, R, T), Likeness.of(constants, limits.T_min_K)
+    in_range = given[given.T_K.between(limits.T_min_K, limits.T_max_K) | given.T_K.isna()]
+    in_range = in_range[~(in_range.p_Pa > limits.p_max_Pa)]
+    candidates = look_alikes(name, like, likeness, len(measured_states(in_range)) > 0)
+    prior, cp, values = stretch_best(candidates, constants, cp, in_range, limits.T_min_K)
+    if limits.triple_T_K >= limits.prior_from_K:
+        triple_p = prior.saturation(np.array([limits.triple_T_K]))["p_Pa"][0]
+        limits = replace(limits, triple_p_Pa=float(np.nan_to_num(triple_p)))
+    Tc, rho_c, pc = astuple(prior.critical)
+    equation = CoolProp.get_BibTeXKey(prior.like, "EOS")
+    source = f"an estimate by corresponding states from {prior.like} (the equation {equation})"
+    remarks = [] if values else distance_remarks(prior.like, likeness)
     return Fluid(
         name=name,
         formula=compound.formula or name,
@@ -138,25 +148,39 @@ def describe_estimate(
         molar_gas_constant_J_molK=GAS_CONSTANT,
         range=limits,
         reference=Reference("estimate", source, Tc, rho_c, pc),
-        ideal_gas=fit_ideal_gas(T, cp.curve(T), R, Tc, rho_c, cp.source),
-        nominal_Zc=round(Zc, 4),
-        gamma_plus=gamma_plus(state),
+        ideal_gas=fit_ideal_gas(T, smoothed(cp, T), R, Tc, rho_c, cp.source),
+        nominal_Zc=round(pc / (rho_c * R * Tc), 4),
+        gamma_plus=_gamma_plus(prior),
         ideal_cp_uncertainty=cp.uncertainty,
         remarks=[*remarks, *_remarks(name, compound, limits, cp)],
-        estimate={"like": other, "constants": {key: list(own) for key, own in constants.items()}},
+        estimate={
+            "like": prior.like,
+            "constants": {key: list(own) for key, own in constants.items()},
+            "stretch": prior.stretch._asdict(),
+            "stretched_onto": values,
+        },
     )
+
+
+def _gamma_plus(prior: Prior) -> float:
+    """The look-alike's tau is 1 + e1 times ours, and its critical volume 1 - b times ours."""
+    factor = (1 + prior.stretch.temperature[0]) ** -GAMMA * (1 - prior.stretch.translation)
+    return float(f"{factor * gamma_plus(coolprop_state(prior.like)):.3g}")
 
 
 def describe_prior(name: str, ledger: list[Dataset], wanted: Wanted, configured: Wanted) -> Fluid:
     """By its reference equation, or as an estimate if the ledger says `like`."""
-    if (like := look_alike_of(ledger)) is None:
-        fluid = describe(name, dict(wanted))
-        unused = ["The config's constants are not used: they are only for an estimate."]
-        return replace(fluid, remarks=fluid.remarks + unused * any(configured.values()))
-    if is_sf6(name):
+    like, observations, melting_points = look_alike_of(ledger), None, {}
+    if like and is_sf6(name):
         raise InputError("ledger, like: SF6 is described by the package, and is never estimated")
-    observations = None
-    if entries := read_for_estimate(ledger, dict(configured)):
-        compound = with_molar_mass(name, configured["molar_mass_g_mol"])
-        observations = ingest(entries, compound).observations.query("excluded.isna()")
-    return describe_estimate(name, like, wanted, configured, observations)
+    if entries := read_for_prior(name, ledger, dict(wanted)):
+        data = ingest(
+            entries, with_molar_mass(name, configured["molar_mass_g_mol"] if like else None)
+        )
+        observations = data.observations.query("excluded.isna() and repeat_of.isna()")
+        melting_points = data.datasets.set_index("dataset").melting_T_K.dropna().to_dict()
+    if like:
+        return describe_estimate(name, like, wanted, configured, observations, melting_points)
+    fluid = describe(name, dict(wanted), observations)
+    unused = ["The config's constants are not used: they are only for an estimate."]
+    return replace(fluid, remarks=fluid.remarks + unused * any(configured.values()))

@@ -24,7 +24,7 @@ class Predictor:
         self._T, self._p, self._rho = table[["T_K", "p_Pa", "rho_kg_m3"]].to_numpy(float).T
         self._value, self._mass = observations.value.to_numpy(float), molar_mass
         self._rows = table.reset_index().groupby("quantity").indices
-        self._is_density = (table.quantity == "density").to_numpy()
+        self._names = table.quantity.to_numpy(str)
         self._is_liquid, self._is_gas = (
             table.phase.eq(x).to_numpy(bool) for x in ("liquid", "gas")
         )
@@ -35,9 +35,8 @@ class Predictor:
     def _picked(self, columns: dict[str, Array], rows: Array) -> Array:
         """Each of these rows' own quantity, in an array that is as long as the table."""
         found = np.full(len(self._T), np.nan)
-        for name, own in self._rows.items():
-            if len(own := np.intersect1d(own, rows, assume_unique=True)):
-                found[own] = columns[QUANTITIES[name].column or name][np.searchsorted(rows, own)]
+        for name in set(names := self._names[rows]):
+            found[rows[names == name]] = columns[QUANTITIES[name].column or name][names == name]
         return found
 
     def _in_one_phase(self, prior: Prior) -> Array:
@@ -45,17 +44,21 @@ class Predictor:
         the branch nearer the observed value."""
         rows, rho_c = self._single, prior.critical.rho_kg_m3
         T, p, rho = self._T[rows], self._p[rows], self._rho[rows]
-        excess = p / prior.at_density(T, prior.dome(T)[1])["p_Pa"] - 1
         is_liquid, is_gas = (
             self._is_liquid[rows] | (rho > rho_c),
             self._is_gas[rows] | (rho < rho_c),
         )
-        is_given = np.isfinite(rho) & ~self._is_density[rows]
+        excess, is_open = np.full(len(T), np.nan), ~(is_liquid | is_gas)
+        if is_open.any():
+            excess[is_open] = p[is_open] / prior.saturation(T[is_open])["p_Pa"] - 1
+        is_given = np.isfinite(rho) & (self._names[rows] != "density")
         best = np.full(len(self._T), np.nan)
         for as_liquid, is_tried in (
             (True, is_liquid | is_given | ~(is_gas | (excess <= -_DOUBTFUL))),
             (False, ~(is_liquid | is_given) & (is_gas | (excess < _DOUBTFUL))),
         ):
+            if not is_tried.any():
+                continue
             own, solved = rho.copy(), is_tried & ~is_given
             own[solved] = prior.density(T[solved], p[solved], np.full(solved.sum(), as_liquid))
             columns = prior.at_density(T[is_tried], own[is_tried])

@@ -6,7 +6,9 @@ alone. With s = ln(Tc/T), the fluid's residual Helmholtz energy over R T is the 
     ln(Tc0/T0) = x(s) = s + e1 s + e2 s^2 + ...
     rho0/rho_c0 = (rho/rho_c) exp(k(s)),     k(s) = g1 s + g2 s^2 + ...
 
-where 0 marks the look-alike. Phases that coexist in the one then coexist in the other.
+where 0 marks the look-alike. That keeps its Zc, so a constant b/rho_c is then added to every
+volume, as by Peneloux et al., Fluid Phase Equilib. 8 (1982) 7. This makes Zc = Zc0/(1 - b). Phases
+that coexist in the look-alike still coexist after both steps.
 """
 
 from collections.abc import Callable, Sequence
@@ -28,19 +30,24 @@ from sf6eos.solvers.metastable import follow_branch
 
 
 class Stretch(NamedTuple):
-    """`temperature` holds e1, e2, ..., and `density` g1, g2, ..."""
+    """`temperature` holds e1, e2, ..., and `density` g1, g2, ...; `translation` is b."""
 
     temperature: Sequence[float] = ()
     density: Sequence[float] = ()
+    translation: float = 0.0
+
+    def translated(self, w: Array) -> Array:
+        return w / (1 - self.translation * (1 - w))
 
     def at(self, tau: Array) -> tuple[Array, Array]:
         """x and k, each with its first two derivatives by s."""
-        s = -np.log1p(tau)
-        x, k = np.zeros((2, 3, len(s)))
-        x[0], x[1] = s, 1.0
-        for total, coefficients in ((x, self.temperature), (k, self.density)):
-            for n, size in enumerate(coefficients, 1):
-                total += size * np.array([s**n, n * s ** (n - 1), n * (n - 1) * s ** abs(n - 2)])
+        s, n = -np.log1p(tau), np.arange(max(map(len, self[:2])) + 2)
+        x, k = series = np.zeros((2, 3, len(n)))
+        x[0, 1 : len(self.temperature) + 1], k[0, 1 : len(self.density) + 1] = self[:2]
+        x[0, 1] += 1
+        for order in (1, 2):
+            series[:, order, :-1] = series[:, order - 1, 1:] * n[1:]
+        x, k = series @ np.vander(s, len(n), increasing=True).T
         return x, k
 
 
@@ -68,12 +75,15 @@ class Prior:
     def residual(self, tau: Array, w: Array) -> Array:
         """The six derivatives of `models.helmholtz`, by the chain rule in s and y = ln w."""
         (x, x_s, x_ss), (k, k_s, k_ss) = self.stretch.at(tau)
-        own = coolprop_fluid(self.like).residual(np.expm1(-x), w * np.exp(k))
+        b = self.stretch.translation
+        q = 1 / (1 - b * w)  # the volume over that before the translation
+        own = coolprop_fluid(self.like).residual(np.expm1(-x), (1 - b) * q * w * np.exp(k))
         a, a_y, stiffness, a_x, a_tt, a_xy = own
         a_xx, a_yy = a_tt + a_x, stiffness - 1 - a_y
         a_s = a_x * x_s + a_y * k_s
         a_ss = a_xx * x_s**2 + 2 * a_xy * x_s * k_s + a_yy * k_s**2 + a_x * x_ss + a_y * k_ss
-        return np.array([a, a_y, stiffness, a_s, a_ss - a_s, a_xy * x_s + a_yy * k_s])
+        by_w = [a + np.log(q), q * a_y + q - 1, q * q * stiffness]
+        return np.array([*by_w, a_s, a_ss - a_s, q * (a_xy * x_s + a_yy * k_s)])
 
     def at_density(self, T: Array, rho: Array) -> dict[str, Array]:
         """By column name, for one phase, even where two are stable."""
@@ -86,7 +96,8 @@ class Prior:
     def dome(self, T: Array) -> Array:
         """Rows of the saturated liquid's and the vapour's density."""
         tau, ratio = self._mapped(self._reduce(T))
-        return coolprop_fluid(self.like).dome(tau) * self.critical.rho_kg_m3 / ratio
+        w = self.stretch.translated(coolprop_fluid(self.like).dome(tau) / ratio)
+        return self.critical.rho_kg_m3 * w
 
     def saturation(self, T: Array) -> dict[str, Array]:
         """The columns of a saturation table."""
@@ -106,7 +117,8 @@ class Prior:
         if is_liquid is None:
             is_liquid = ideal_w > vapour * (1 + self.residual(tau, vapour)[A_W])
         w, hot = np.where(is_liquid, liquid, np.minimum(vapour, ideal_w)), tau >= 0
-        w[hot] = other.supercritical(other_tau[hot], (ideal_w * ratio)[hot]) / ratio[hot]
+        other_w = (ideal_w * ratio * (1 - self.stretch.translation))[hot]
+        w[hot] = self.stretch.translated(other.supercritical(other_tau[hot], other_w) / ratio[hot])
         w[~hot] = follow_branch(self, tau[~hot], p[~hot], w[~hot])
         return rho_c * w
 

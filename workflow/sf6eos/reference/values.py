@@ -1,12 +1,15 @@
 """A reference's values over a fluid's range, on a grid like that of the SF6 stand-ins."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from CoolProp import CoolProp
 
 from sf6eos.arrays import Array
+from sf6eos.data.ledger import Dataset
+from sf6eos.data.observations import Ingested, ingest
 from sf6eos.data.readers.reference_values import ASSUMED_UNCERTAINTY
 from sf6eos.fluid import Fluid, FluidRange
 from sf6eos.reference.prior import Prior, prior_for
@@ -44,6 +47,11 @@ def _steps(start: float, stop: float, step: float) -> Array:
     return np.linspace(start, stop, max(round((stop - start) / step), 1) + 1)
 
 
+def _alternating(rows: int, columns: int) -> Array:
+    """As on a chessboard. Half of a grid holds the equation as well, and takes half the time."""
+    return np.add.outer(np.arange(rows), np.arange(columns)) % 2 == 0
+
+
 def _states(prior: Prior, fluid: Fluid) -> tuple[Array, Array]:
     """T and rho."""
     limits, point = fluid.range, fluid.reference
@@ -57,7 +65,7 @@ def _states(prior: Prior, fluid: Fluid) -> tuple[Array, Array]:
     T = np.unique([*_steps(coldest, middle, step / 2), *_steps(middle, limits.T_max_K, step)])
     p = np.column_stack(
         [
-            np.tile(pressures, (len(T), 1)),
+            np.where(_alternating(len(T), len(pressures)), np.sort(pressures), np.nan),
             _UNDER_THE_SOLID * limits.solid_pressure(T),
             np.outer(prior.saturation(T)["p_Pa"], _BESIDE_THE_LINE),
         ]
@@ -65,7 +73,7 @@ def _states(prior: Prior, fluid: Fluid) -> tuple[Array, Array]:
     T = np.repeat(T, p.shape[1]).reshape(p.shape)
     T, p = T[p <= limits.p_max_Pa], p[p <= limits.p_max_Pa]
     w, near = np.meshgrid(_NEAR_CRITICAL_W, Tc * (1 + np.array(_NEAR_CRITICAL_TAU)))
-    held = (limits.T_min_K <= near) & (near <= limits.T_max_K)
+    held = (limits.T_min_K <= near) & (near <= limits.T_max_K) & _alternating(*w.shape)
     return np.append(T, near[held]), np.append(prior.density(T, p), w[held] * point.rho_kg_m3)
 
 
@@ -118,3 +126,9 @@ def reference_values(fluid: Fluid) -> pd.DataFrame:
         single.assign(widening=1 + _WIDENING * closeness),
     ]
     return pd.concat(tables, ignore_index=True)
+
+
+def prior_alone(fluid: Fluid) -> Ingested:
+    """The observations of a ledger that lists nothing but the fluid's prior."""
+    entry = Dataset("reference", Path(), "reference", "calculated", like=fluid.estimate.get("like"))
+    return ingest([entry], fluid, reference_values(fluid))

@@ -28,7 +28,7 @@ _FLUIDS_OWN_RANGE = dict.fromkeys(("T_min_K", "T_max_K", "p_max_MPa"))
 _LOOKED_UP = dict.fromkeys(
     [
         *("Tc_K", "pc_MPa", "acentric_factor", "molar_mass_g_mol"),
-        *("rho_c_kg_m3", "liquid_density_kg_m3", "triple_T_K"),
+        *("rho_c_kg_m3", "liquid_density_kg_m3", "triple_T_K", "boiling_T_K", "liquid_cp_J_molK"),
     ]
 )
 

@@ -8,7 +8,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import COLUMN_OF_SATURATED
 from sf6eos.fitting.equation.fit import UnifiedFit
-from sf6eos.fitting.terms.search import FADE_LIMITS
+from sf6eos.fitting.terms.linearised import FADE_LIMITS
 from sf6eos.models.scaling import ALPHA, BETA, GAMMA, UNIVERSAL_RATIOS
 from sf6eos.properties.equation import Equation
 
@@ -103,8 +103,13 @@ def _agreement(fit: UnifiedFit, observations: pd.DataFrame) -> Checks:
     yield "saturation", size[quantity.isin(COLUMN_OF_SATURATED) & far].max() / _LARGEST_SATURATED
 
 
+def critical_checks(eos: Equation) -> dict[str, float]:
+    """Those of `check_terms` that concern the critical behaviour, and need no data."""
+    checks = _power_laws(eos), _universal_ratios(eos), _crossover(eos)
+    return {name: float(x) for part in checks for name, x in part}
+
+
 def check_terms(fit: UnifiedFit, observations: pd.DataFrame) -> dict[str, float]:
     """Each check's value over its limit, so that above 1 it fails; NaN where it has no data."""
-    eos = Equation(fit.model)
-    checks = [_power_laws(eos), _universal_ratios(eos), _crossover(eos)]
-    return {name: float(x) for part in (*checks, _agreement(fit, observations)) for name, x in part}
+    agreement = {name: float(x) for name, x in _agreement(fit, observations)}
+    return critical_checks(Equation(fit.model)) | agreement

@@ -9,11 +9,12 @@ import pandas as pd
 from sf6eos.data.readers.numbers import NumberStyle
 from sf6eos.data.readers.table.grid import candidate_grids, is_comment
 from sf6eos.errors import InputError
+from sf6eos.fluid import Fluid
 from sf6eos.locations import resource
 from sf6eos.models.regular_terms import EXPONENT_NAMES, RegularTerms
 from sf6eos.models.unified import FunctionalForm
 
-DEFAULT_TERMS = resource("terms.csv")
+DEFAULT_TERMS, COMMON_TERMS = resource("terms.csv"), resource("common_terms.csv")
 # For files without these columns: the values that the 48-term set was found with.
 _FADES = {"mu": 5.43, "lambda": 28.76}
 _FEWEST, _MOST = 10, 200
@@ -54,6 +55,11 @@ def read_form(path: Path) -> FunctionalForm:
     fades = [columns.get(name, [default])[0] for name, default in _FADES.items()]
     terms = RegularTerms(np.array([columns[n] for n in EXPONENT_NAMES]).T)
     return FunctionalForm(terms, fades[0], fades[1], bool(columns.get("smooth", [0])[0]))
+
+
+def packaged_form(fluid: Fluid) -> FunctionalForm:
+    """SF6 has terms of its own. Every other fluid starts from the common ones."""
+    return read_form(DEFAULT_TERMS if fluid.is_sf6 else COMMON_TERMS)
 
 
 def read_chosen_form(paths: Sequence[str]) -> FunctionalForm:

@@ -14,11 +14,12 @@ from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.equation.fit import fit_unified
 from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.equation.stability import check_power_laws, check_stability
-from sf6eos.fitting.terms.checks import check_terms
-from sf6eos.fitting.terms.file import DEFAULT_TERMS, form_table, read_form
+from sf6eos.fitting.terms.checks import check_terms, critical_checks
+from sf6eos.fitting.terms.file import form_table, packaged_form
 from sf6eos.fitting.terms.search import LinearisedSearch
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.unified import FunctionalForm
+from sf6eos.properties.equation import Equation
 from sf6eos.settings.records import Config, Given
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,8 @@ _VERDICT = ["candidate", "terms", "held_out_rms", "problem", "checks_failed", "f
 # If the best terms of a start fail, this many of its runners-up are tried. Those differ little,
 # so only a few stable ones are tried for failing a check.
 _RUNNERS_UP, _MOST_STABLE_TRIED = 6, 3
+# More steps gain little: the terms then follow the prior far closer than it follows the fluid.
+_REFINING_STEPS = 15
 
 
 def _rank(verdict: Mapping[str, Any]) -> tuple[bool, int, float]:
@@ -90,15 +93,29 @@ class TermSearch:
             score = float(np.sqrt(weights @ capped**2 / weights.sum()))
             check_stability(whole.model)
             check_power_laws(whole.model)
-            failed = [
-                key for key, size in check_terms(whole, self.observations).items() if size > 1
-            ]
+            # The limits on the agreement with the prior are those of SF6.
+            checks = (
+                check_terms(whole, self.observations)
+                if self.fluid.is_sf6
+                else critical_checks(Equation(whole.model))
+            )
+            failed = [key for key, size in checks.items() if size > 1]
         except Sf6eosError as error:
             problem = str(error)
         outcome = f"stable, and fails {', '.join(failed) or 'no check'}"
         log.info("%s: held-out rms %.4f sigma; %s", name, score, problem or outcome)
         verdict = name, len(form.terms), score, problem, len(failed), ", ".join(failed)
         return dict(zip(_VERDICT, verdict, strict=True))
+
+    def refined(self) -> FunctionalForm:
+        """The packaged terms, with their shapes refined. Raises if that gives no sound equation."""
+        rows, inputs, fluid = self.observations, self.inputs, self.fluid
+        search = LinearisedSearch(rows, inputs, self.settings, self.limit, fluid)
+        form = search.refined_start(_REFINING_STEPS)
+        model = fit_unified(rows, inputs, form, self.settings, self.limit, fluid).model
+        check_stability(model)
+        check_power_laws(model)
+        return form
 
     def start(self, seed: int) -> pd.DataFrame:
         """The terms of one seeded start, with its verdict in every row."""
@@ -120,7 +137,7 @@ class TermSearch:
         if not sound:
             raise NotConvergedError(f"no start gave a stable equation: {starts[0].problem.iloc[0]}")
         verdicts = [start.iloc[0].filter(_VERDICT).to_dict() for start in starts]
-        verdicts.append(self.judge("packaged", read_form(DEFAULT_TERMS)))
+        verdicts.append(self.judge("packaged", packaged_form(self.fluid)))
         best = min(sound, key=lambda start: _rank(start.iloc[0]))
         return pd.DataFrame(sorted(verdicts, key=_rank)), best.drop(
             columns=_VERDICT, errors="ignore"

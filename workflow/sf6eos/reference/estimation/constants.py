@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from chemicals import volume
+from chemicals import heat_capacity, volume
 from chemicals.dippr import EQ105
-from chemicals.vapor_pressure import Ambrose_Walton
-from scipy.optimize import brentq
 
 from sf6eos.data.catalogues import entry_named, tabulated_values
 from sf6eos.data.compounds import catalogue_entry, coolprop_compound, identify
 from sf6eos.errors import InputError
+from sf6eos.reference.extent import measured_states
 from sf6eos.reference.records import ACENTRIC_T, coolprop_record
-from sf6eos.words import listed
+from sf6eos.words import some
 
+IN_THE_CONFIG = "the config"
 NEEDED = ("Tc_K", "pc_MPa", "acentric_factor", "molar_mass_g_mol")
 MEANINGS = {
     "Tc_K": "the critical temperature",
@@ -28,15 +28,16 @@ MEANINGS = {
     "rho_c_kg_m3": "the critical density",
     "liquid_density_kg_m3": "the saturated liquid's density at 0.7 Tc",
     "triple_T_K": "the triple point",
+    "boiling_T_K": "the boiling point at 101.325 kPa",
+    "liquid_cp_J_molK": "the liquid's heat capacity at 298.15 K",
 }
 _MEASURED = {
     "Tc_K": ("critical_temperature", 1.0),
     "pc_MPa": ("critical_pressure", 1e6),
     "rho_c_kg_m3": ("critical_density", 1.0),
 }
-# Vapour pressures within this span of T/Tc give the acentric factor, which is sought in the next.
-_BOILING_SPAN, _ACENTRIC_SPAN = (0.5, 0.9), (-0.5, 1.5)
-_NEAREST_BOILING_POINTS = 9
+# A melting point cannot be right if most measured liquids lie below this share of it.
+_SUPERCOOLED = 0.97
 _DIGITS = 6
 
 
@@ -71,6 +72,14 @@ def _liquid_density(cas: str, Tc: float, grams: float) -> Constant | None:
     return None
 
 
+def _liquid_cp(cas: str) -> Constant | None:
+    tables = {"CRC": heat_capacity.CRC_standard_data, "Poling": heat_capacity.Cp_data_Poling}
+    for name, table in tables.items():
+        if (value := table.Cpl.get(cas, np.nan)) > 0:
+            return _constant(value, f"chemicals, from {name}")
+    return None
+
+
 def _in_chemicals(entry: Any) -> Constants:
     cas, found = entry.CASs, {}
     found["Tc_K"] = Tc = _tabulated(cas, "Tc")
@@ -81,6 +90,7 @@ def _in_chemicals(entry: Any) -> Constants:
         found["rho_c_kg_m3"] = _constant(entry.MW / 1e3 / Vc.value, Vc.source)
     found["liquid_density_kg_m3"] = Tc and _liquid_density(cas, Tc.value, entry.MW)
     found["triple_T_K"] = _tabulated(cas, "Tt", "Tm")  # a melting point is next to it
+    found["boiling_T_K"], found["liquid_cp_J_molK"] = _tabulated(cas, "Tb"), _liquid_cp(cas)
     # That acentric factor is computed from constants that may themselves be predicted.
     if not (Tc and found["pc_MPa"]):
         found["acentric_factor"] = None
@@ -119,38 +129,23 @@ def looked_up(name: str) -> Constants:
     return found
 
 
-def _from_ledger(rows: pd.DataFrame, what: str) -> str:
-    return f"the ledger: {what} of {listed(list(rows.dataset.unique()))}"
-
-
 def _critical_in_ledger(observations: pd.DataFrame) -> Iterator[tuple[str, Constant]]:
     for key, (quantity, unit) in _MEASURED.items():
         if len(rows := observations[observations.quantity == quantity]):
-            yield key, _constant(rows.value.median() / unit, _from_ledger(rows, "the median"))
-
-
-def _acentric_in_ledger(observations: pd.DataFrame, Tc: float, pc: float) -> Constant | None:
-    """From the vapour pressures nearest 0.7 Tc, by the correlation of Ambrose and Walton."""
-    rows = observations[observations.quantity == "vapour_pressure"]
-    rows = rows[(rows.T_K / Tc).between(*_BOILING_SPAN)]
-    rows = rows.iloc[np.argsort((rows.T_K / Tc - ACENTRIC_T).abs(), kind="stable")]
-
-    def gap(omega: float, T: float, p: float) -> float:
-        return float(np.log(Ambrose_Walton(T, Tc, pc, omega) / p))
-
-    rows = rows.head(_NEAREST_BOILING_POINTS)
-    found = [
-        brentq(gap, *_ACENTRIC_SPAN, args=point)
-        for point in zip(rows.T_K, rows.value, strict=True)
-        if gap(_ACENTRIC_SPAN[0], *point) > 0 > gap(_ACENTRIC_SPAN[1], *point)
-    ]
-    return _constant(np.median(found), _from_ledger(rows, "vapour pressures")) if found else None
+            source = f"the ledger: the median of {some(list(rows.dataset.unique()))}"
+            yield key, _constant(rows.value.median() / unit, source)
 
 
 def gather_constants(
-    name: str, configured: Mapping[str, float | None], observations: pd.DataFrame
+    name: str,
+    configured: Mapping[str, float | None],
+    observations: pd.DataFrame,
+    melting_points: Mapping[str, float],
 ) -> Constants:
-    """All that are known, in the order of `MEANINGS`. A needed one may be missing."""
+    """All that are known, in the order of `MEANINGS`. A needed one may be missing.
+
+    `melting_points` are those that the ledger's records give, by set.
+    """
     given = {key: value for key, value in configured.items() if value is not None}
     try:
         known = looked_up(name)
@@ -158,14 +153,18 @@ def gather_constants(
         if not given.keys() >= set(NEEDED):
             raise
         known = {}
-    # A config that was laid out holds the values that were looked up.
+    # A config that was laid out holds the values that were looked up. Measurements overrule those.
     fixed = {
-        key: known[key] if key in known and known[key].value == x else Constant(x, "the config")
+        key: Constant(x, IN_THE_CONFIG)
         for key, x in given.items()
+        if key not in known or known[key].value != x
     }
-    found = known | dict(_critical_in_ledger(observations)) | fixed
-    if "acentric_factor" not in fixed and found.keys() >= {"Tc_K", "pc_MPa"}:
-        point = found["Tc_K"].value, 1e6 * found["pc_MPa"].value
-        if measured := _acentric_in_ledger(observations, *point):
-            found["acentric_factor"] = measured
+    found = known | dict(_critical_in_ledger(observations))
+    if melting_points:
+        source = f"the ledger: the melting point of {some(list(melting_points))}"
+        found["triple_T_K"] = _constant(np.median(list(melting_points.values())), source)
+    measured = measured_states(observations).T_K
+    if "triple_T_K" in found and measured.median() < _SUPERCOOLED * found["triple_T_K"].value:
+        del found["triple_T_K"]
+    found |= fixed
     return {key: found[key] for key in MEANINGS if key in found}

@@ -1,15 +1,16 @@
-"""The ideal gas's heat capacity of an estimated fluid: from the ledger, or else looked up."""
+"""The ideal gas's heat capacity of an estimated fluid: from the ledger, looked up, or predicted."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
-from chemicals import heat_capacity
+from chemicals import heat_capacity, similarity_variable, simple_formula_parser
+from scipy.interpolate import PchipInterpolator
 from scipy.optimize import nnls
 
 from sf6eos.arrays import Array
-from sf6eos.data.compounds import coolprop_compound
+from sf6eos.data.compounds import Compound, coolprop_compound, molar_mass
 from sf6eos.errors import InputError
 from sf6eos.reference.description import coolprop_state, ideal_cp
 from sf6eos.reference.estimation.constants import entry_of
@@ -28,10 +29,16 @@ _LEAST_CP = 2.5
 # Spreads the weight over neighbouring vibrations, where the values cannot tell them apart.
 _RIDGE = 0.3
 _CONTINUING_POINTS = 12
+# A curve is followed at so many temperatures, up to this one in K. A prediction begins at the next.
+_NODES, _HOTTEST_NODE, _COLDEST_PREDICTED = 80, 1500.0, 200.0
+_ROUNDED = 0.99  # a table may round a monatomic gas's cp down by this factor
 _CLOSELY = 1e-4  # the relative sigma with which a curve is followed
 # Beyond the values, with no curve to follow, the uncertainty grows by this for each unit of ln T.
 _EXTRAPOLATION_ERROR = 0.05
 _LARGEST_MISS, _LARGEST_RELATIVE_MISS = 5.0, 0.02  # in sigma, and as a share; both must be passed
+# Relative: the rms error of Lastovka and Shaw's prediction against the TRC correlations, at these
+# moles of atoms per gram. It was made for hydrocarbons, and is poor for heavy atoms.
+_ATOMS_PER_GRAM, _PREDICTION_ERRORS = (0.04, 0.08, 0.12, 0.2), (0.45, 0.27, 0.16, 0.1)
 
 
 class IdealCp(NamedTuple):
@@ -41,23 +48,57 @@ class IdealCp(NamedTuple):
     span: tuple[float, float]
     uncertainty: float
     source: str
+    is_predicted: bool = False
+
+
+def _tabulated_curves(cas: str) -> Iterator[tuple[Callable[[float], float], float, float, str]]:
+    """Each as cp in J/(mol K) at one T, with the ends of its span and its name. The best first."""
+    if cas in (table := heat_capacity.TRC_gas_data).index:
+        row = table.loc[cas]
+        of_trc = row[[f"a{i}" for i in range(8)]].tolist()
+        yield lambda T: heat_capacity.TRCCp(T, *of_trc), row.Tmin, row.Tmax, "TRC_gas_data"
+    if cas in (janaf := cast(dict[str, list[list[float]]], heat_capacity.Cp_dict_JANAF_gas)):
+        T, cp = np.array(janaf[cas])[:, np.greater(janaf[cas][0], 0)]
+        yield PchipInterpolator(T, cp), T[0], T[-1], "the JANAF tables"
+    if shomate := cast(dict[str, Any], heat_capacity.WebBook_Shomate_gases).get(cas):
+        yield shomate.calculate, shomate.Tmin, shomate.Tmax, "the WebBook's Shomate equation"
+    if cas in (table := heat_capacity.Cp_data_Poling.dropna(subset=["a0", "Tmin"])).index:
+        row = table.loc[cas]
+        of_poling = row[[f"a{i}" for i in range(5)]].tolist()
+        yield lambda T: heat_capacity.Poling(T, *of_poling), row.Tmin, row.Tmax, "Poling's table"
 
 
 def looked_up_cp(name: str) -> IdealCp | None:
+    """A curve that no gas can have is passed over for the next."""
     if compound := coolprop_compound(name):
         state, source = coolprop_state(name), f"CoolProp, for {compound.name}"
         return IdealCp(lambda T: ideal_cp(state, T), (0, np.inf), ASSUMED_UNCERTAINTY, source)
-    entry, table = entry_of(name), heat_capacity.TRC_gas_data
-    if entry is None or entry.CASs not in table.index:
+    entry = entry_of(name)
+    for function, low, high, source in _tabulated_curves(entry.CASs) if entry else ():
+        T = np.geomspace(low, min(high, max(_HOTTEST_NODE, 2 * low)), _NODES)
+        cp = np.array([function(x) for x in T.tolist()], float) / GAS_CONSTANT
+        if (cp > _ROUNDED * _LEAST_CP).all():
+            # Smoothed, since a correlation may have a kink, which Einstein terms cannot.
+            curve, span = _rising_curve(T, cp, _CLOSELY * cp), (float(low), float(high))
+            return IdealCp(curve, span, ASSUMED_UNCERTAINTY, f"chemicals, from {source}")
+    return None
+
+
+def predicted_cp(compound: Compound) -> IdealCp | None:
+    """From the formula alone, by Lastovka and Shaw, Fluid Phase Equilib. 356 (2013) 338.
+
+    It is held between the cp with no vibration excited and that with all of them.
+    """
+    if not (compound.formula and (mass := molar_mass(compound.formula))):
         return None
-    row = table.loc[entry.CASs]
-    coefficients = row[[f"a{i}" for i in range(8)]].tolist()
-
-    def curve(T: Array) -> Array:
-        return np.array([heat_capacity.TRCCp(x, *coefficients) for x in T]) / GAS_CONSTANT
-
-    span = float(row.Tmin), float(row.Tmax)
-    return IdealCp(curve, span, ASSUMED_UNCERTAINTY, "chemicals, from TRC_gas_data")
+    atoms, grams = simple_formula_parser(compound.formula), 1e3 * mass
+    count, per_gram = sum(atoms.values()), similarity_variable(atoms, grams)
+    T = np.geomspace(_COLDEST_PREDICTED, _HOTTEST_NODE, _NODES)
+    cp = np.array([heat_capacity.Lastovka_Shaw(x, per_gram, MW=grams) for x in T]) / GAS_CONSTANT
+    cp = cp.clip(_LEAST_CP + (count > 1), max(3 * count - 1.5, _LEAST_CP))
+    error = float(np.interp(per_gram, _ATOMS_PER_GRAM, _PREDICTION_ERRORS))
+    source = "a prediction from the formula, by Lastovka and Shaw's method"
+    return IdealCp(_rising_curve(T, cp, ASSUMED_UNCERTAINTY * cp), (0, np.inf), error, source, True)
 
 
 def _rising_curve(T: Array, cp: Array, sigma: Array) -> Callable[[Array], Array]:
@@ -78,18 +119,34 @@ def _continuation(T: Array, cp: Array, other: IdealCp, wanted: Array) -> tuple[A
     return beyond, other.curve(beyond) * np.interp(beyond, T[order], ratio)
 
 
-def has_ideal_cp(name: str, observations: pd.DataFrame) -> bool:
-    temperatures = observations.T_K[observations.quantity == "ideal_cp"].nunique()
-    return temperatures >= _FEWEST_TEMPERATURES or looked_up_cp(name) is not None
+def smoothed(cp: IdealCp, T: Array) -> Array:
+    """cp/R at T, as a sum of vibrations, which a corrected prediction need not be."""
+    values = cp.curve(T)
+    return _rising_curve(T, values, _CLOSELY * values)(T) if cp.is_predicted else values
 
 
-def ideal_cp_of(name: str, observations: pd.DataFrame, R: float, wanted: Array) -> IdealCp:
-    """For the temperatures `wanted`, if it `has_ideal_cp`. R is the specific gas constant."""
+def _with_extrapolation(cp: IdealCp, wanted: Array) -> IdealCp:
+    low, high = cp.span
+    reach = max(np.log(low / wanted.min()) if low else 0, np.log(max(wanted.max() / high, 1)))
+    return cp._replace(uncertainty=float(np.hypot(cp.uncertainty, _EXTRAPOLATION_ERROR * reach)))
+
+
+def ideal_cp_of(
+    name: str, compound: Compound, observations: pd.DataFrame, R: float, wanted: Array
+) -> IdealCp:
+    """For the temperatures `wanted`. R is the specific gas constant."""
     rows, other = observations[observations.quantity == "ideal_cp"], looked_up_cp(name)
+    if rows.T_K.nunique() < _FEWEST_TEMPERATURES:
+        other = other or predicted_cp(compound)
+        if not other:
+            raise InputError(
+                f"{name} has no known formula, from which to predict its ideal gas's cp. Name the "
+                "fluid by its formula, or put cp at three temperatures or more in a file with the "
+                "headings T_K, cp_J_molK, and add to the ledger:\n"
+                "  my_cp0: {file: cp0.csv, kind: ideal_gas, origin: calculated}"
+            )
     if other and rows.empty:
-        # Smoothed, since a tabulated correlation may have a kink, which Einstein terms cannot.
-        cp = other.curve(wanted)
-        return other._replace(curve=_rising_curve(wanted, cp, _CLOSELY * cp))
+        return _with_extrapolation(other, wanted)
     T, cp = rows.T_K.to_numpy(), rows.value.to_numpy() / R
     stated = (rows.uncertainty / rows.value).where(rows.uncertainty > 0)
     relative = stated.fillna(ASSUMED_UNCERTAINTY).to_numpy()
@@ -107,6 +164,5 @@ def ideal_cp_of(name: str, observations: pd.DataFrame, R: float, wanted: Array) 
     uncertainty = max(float(np.median(relative)), float(np.median(misses)))
     if other and more_T.size:
         source, span = f"{source}; beyond them, the shape of {other.source}", other.span
-        uncertainty = max(uncertainty, ASSUMED_UNCERTAINTY)
-    reach = max(np.log(span[0] / wanted.min()) if span[0] else 0, np.log(wanted.max() / span[1]), 0)
-    return IdealCp(curve, span, float(np.hypot(uncertainty, _EXTRAPOLATION_ERROR * reach)), source)
+        uncertainty = max(uncertainty, other.uncertainty)
+    return _with_extrapolation(IdealCp(curve, span, uncertainty, source), wanted)

@@ -1,6 +1,7 @@
-"""Which fluid of CoolProp is most like another, at equal T/Tc and p/pc."""
+"""Which fluids of CoolProp are worth stretching onto another."""
 
 from functools import cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,15 @@ GAS_CONSTANT = 8.314462618  # J/(mol K), exact since 2019
 _ACENTRIC_STEP, _DENSITY_STEP = 0.02, 0.02
 # Further than this many steps from every fluid, an estimate's errors may exceed those assumed.
 _MOST_STEPS = 3.0
+# So many of the nearest fluids are tried, and all of these. They span the common kinds of liquid,
+# and their equations stay sound far below their triple points.
+_NEAREST = 3
+WIDE_RANGING = (
+    *("n-Propane", "Toluene", "n-Dodecane", "R1234yf", "Acetone"),
+    *("Ethanol", "PropyleneGlycol", "MD3M", "MethylOleate"),
+)
+# Their liquids behave like no other, however alike their constants are.
+_ANOMALOUS = ("Water", "HeavyWater")
 
 
 class Likeness(NamedTuple):
@@ -35,7 +45,7 @@ class Likeness(NamedTuple):
         unit = 1e3 * x["pc_MPa"] * x["molar_mass_g_mol"] / (GAS_CONSTANT * x["Tc_K"])
         densities = (x.get(key, np.nan) / unit for key in ("liquid_density_kg_m3", "rho_c_kg_m3"))
         liquid, critical = densities
-        return cls(x["acentric_factor"], liquid, critical, coldest_K / x["Tc_K"])
+        return cls(x.get("acentric_factor", np.nan), liquid, critical, coldest_K / x["Tc_K"])
 
     def steps_from(self, other: "Likeness") -> float:
         """By the liquid's density, or else the critical one, or else the acentric factor alone."""
@@ -68,30 +78,40 @@ def _has_a_sound_critical_point(name: str) -> bool:
     return not critical_gap(name)
 
 
-def choose_look_alike(name: str, like: str, own: Likeness) -> tuple[str, list[str]]:
-    """The one that `like` names, or the nearest that reaches down to the fluid's range; and any
-    remark on it."""
+def look_alikes(name: str, like: str, own: Likeness, is_measured: bool) -> list[str]:
+    """The one that `like` names, or else those to choose from.
+
+    Only measurements can show that a distant fluid stretches better than a near one.
+    """
     candidates, itself = _candidates(), coolprop_compound(name)
+
+    def reaches(other: str) -> bool:
+        return other in WIDE_RANGING or candidates[other].coldest <= own.coldest
+
     if like != AUTO:
         if (compound := coolprop_compound(like)) is None:
             raise InputError(f"ledger, like: CoolProp has no pure fluid {like!r}; or write auto")
-        if (limit := candidates[compound.name].coldest) > own.coldest:
+        if not reaches(compound.name):
             raise InputError(
-                f"ledger, like: the equation of {compound.name} ends at {limit:.3f} Tc, and the "
-                f"range begins at {own.coldest:.3f} Tc. Raise range.T_min_K in the config, or "
-                "choose another fluid"
+                f"ledger, like: the equation of {compound.name} ends at "
+                f"{candidates[compound.name].coldest:.3f} Tc, and the range begins at "
+                f"{own.coldest:.3f} Tc. Raise range.T_min_K in the config, or choose another fluid"
             )
-        chosen = compound.name
-    else:
-        others = [n for n in candidates if not (itself and n == itself.name)]
-        reaching = [other for other in others if candidates[other].coldest <= own.coldest]
-        ranked = sorted(reaching, key=lambda other: own.steps_from(candidates[other]))
-        chosen = next(filter(_has_a_sound_critical_point, ranked))
-    if own.steps_from(candidates[chosen]) <= _MOST_STEPS:
-        return chosen, []
-    return chosen, [
-        f"{chosen} is a poor look-alike (its acentric factor is "
-        f"{candidates[chosen].acentric_factor:.3f}, against {own.acentric_factor:.3f}, and the "
-        "reduced densities count too). Check the constants: where nothing was measured, the "
-        "estimate may be worse than its uncertainty says."
-    ]
+        return [compound.name]
+    others = [other for other in candidates if not (itself and other == itself.name)]
+    others = [other for other in others if other not in _ANOMALOUS]
+    ranked = sorted(filter(reaches, others), key=lambda other: own.steps_from(candidates[other]))
+    count = _NEAREST * bool(np.isfinite(own.acentric_factor))
+    nearest = list(islice(filter(_has_a_sound_critical_point, ranked), count))
+    wide = [other for other in WIDE_RANGING if is_measured and other in others]
+    return list(dict.fromkeys([*nearest, *wide]))
+
+
+def distance_remarks(chosen: str, own: Likeness) -> list[str]:
+    """For an estimate that no measurement has judged."""
+    other = _candidates()[chosen]
+    return [
+        f"{chosen} is a poor look-alike (its acentric factor is {other.acentric_factor:.3f}, "
+        f"against {own.acentric_factor:.3f}, and the reduced densities count too). Check the "
+        "constants: the estimate may be worse than its uncertainty says."
+    ] * (own.steps_from(other) > _MOST_STEPS)

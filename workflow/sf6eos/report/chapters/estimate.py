@@ -5,14 +5,18 @@ import pandas as pd
 
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
+from sf6eos.words import counted
 
 
 def estimate_constants(run: Run) -> Table:
     fluid = run.eos.fluid
     rows = [(key, *own) for key, own in fluid.estimate["constants"].items()]
+    values, point = fluid.estimate.get("stretched_onto", 0), fluid.reference
+    onto = f"these constants and {counted(values, 'measured value')}" if values else "these"
     return Table(
-        f"The prior is {fluid.reference.citation}. The densities, where they are known, only help "
-        "to choose that fluid. To change a value, give it under constants in the config.",
+        f"The prior is {point.citation}, stretched onto {onto}. That gave it pc = "
+        f"{point.p_Pa / 1e6:.4g} MPa and ρc = {point.rho_kg_m3:.4g} kg/m³. To change a constant, "
+        "give it under constants in the config.",
         pd.DataFrame(rows, columns=["constant", "given", "source"]),
         digits=6,
     )
@@ -31,6 +35,6 @@ def estimate_ideal_gas(run: Run) -> Figure:
         series.append(Series(f"{run.titles[name]} ({origin})", rows.T_K, molar, "points"))
     return Figure(
         f"From {fluid.ideal_gas['source']}. Its standard uncertainty is taken as "
-        f"{100 * fluid.ideal_cp_uncertainty:.2g} %. No fit changes it.",
+        f"{100 * fluid.ideal_cp_uncertainty:.2g} %. The fits keep this curve.",
         [Panel("T / K", "cp of the ideal gas / (J/(mol K))", series)],
     )

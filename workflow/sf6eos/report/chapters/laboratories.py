@@ -132,6 +132,8 @@ def trust_sentence(run: Run) -> str:
             f"The prior's variance was multiplied by {factor:g}, because less trust in it gave no "
             "stable equation."
         )
+    if run.is_estimate:
+        return f"An estimate's variance is multiplied by {factor:g}, so the tables follow the sets."
     said = f"Sets left out were predicted best with the prior's variance times {factor:g}"
     if np.isclose(factor, 1):
         return f"{said}."

@@ -45,7 +45,7 @@ def prediction(run: Run) -> Table:
     )
     seen = f"The authors of {name} may have fitted these sets"
     if run.is_estimate:
-        seen = "The estimate's constants may come from these sets"
+        seen = "The estimate was stretched onto these sets"
     return Table(
         f"The median absolute deviation from our fit without the set, and from {name}. A ratio "
         f"below 1 is in our favour.{overall * bool(count)} {seen}, and our trust in the prior "
