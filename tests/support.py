@@ -53,6 +53,7 @@ def run_command(*arguments):
     command = [sys.executable, "-m", "sf6eos", *arguments]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-4000:]
+    return done
 
 
 class Checkout:

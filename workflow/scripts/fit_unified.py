@@ -6,6 +6,7 @@ from sf6eos.fitting.coexistence.critical_inputs import read_coexistence_fit
 from sf6eos.fitting.equation.fit import check_fit, fit_unified
 from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.equation.tables import unified_tables
+from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table, misfit_sentence
 from sf6eos.fitting.sets.statistics import disagreement_sentences
 from sf6eos.fitting.terms.file import read_chosen_form
 from sf6eos.fitting.trust import run_trust
@@ -24,7 +25,9 @@ with Job(snakemake) as job:
     check_fit(fit, observations)
     job.observations = count_origins(observations[fit.reasons == ""], only_in_coexistence)
     tables = unified_tables(fit, observations)
-    job.write_fit(tables, fluid=fit.model.fluid.to_record())
+    agreement = agreement_table(tables["residuals"])
+    said, misfit = agreement_sentence(agreement), misfit_sentence(agreement)
+    job.write_fit(tables, fluid=fit.model.fluid.to_record(), agreement=said, misfit=misfit)
     titles = job.read("datasets").set_index("dataset").title.to_dict()
     for sentence in disagreement_sentences(tables["residuals"], titles):
         log.warning("%s", sentence)

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+# More warnings than this on one screen are not read.
+MOST_WARNINGS = 5
+
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,13 @@ _FULL_OF_LIQUID = (
     "Warning: this pressure is above the vapour pressure, so these figures assume a vessel that is "
     "full of liquid."
 )
+
+
+def _loaded(results: Path | None, zero: str | None) -> Equation:
+    eos = load_equation(results, zero)
+    if eos.warning:
+        print(f"sf6eos: warning: {eos.warning}", file=sys.stderr)
+    return eos
 
 
 def _values(options: Namespace, eos: Equation) -> dict[str, Any]:
@@ -133,7 +141,7 @@ def _states_of_file(
 
 
 def state(options: Namespace) -> int:
-    eos = load_equation(options.results, options.zero)
+    eos = _loaded(options.results, options.zero)
     values = _state_values(options, eos)
     gauges = {name: values.pop(name) for name in list(values) if name.endswith("_std")}
     if options.input and values:
@@ -147,7 +155,7 @@ def state(options: Namespace) -> int:
 
 
 def saturation(options: Namespace) -> int:
-    eos = load_equation(options.results, options.zero)
+    eos = _loaded(options.results, options.zero)
     values = _state_values(options, eos)
     frame = eos.saturation(**values, **_asked(options))
     note = explain_saturation(
@@ -174,7 +182,7 @@ def _absolute_pressure(options: Namespace, values: dict[str, Any]) -> float:
 def fill(options: Namespace) -> int:
     from sf6eos.properties.fill import REFERENCE_T, Fill  # loads SciPy, which the others do without
 
-    eos = load_equation(options.results, None)
+    eos = _loaded(options.results, None)
     values = _values(options, eos)
     T, ambient, p = values["T"], values["ambient"], _absolute_pressure(options, values)
     compartment = Fill.from_reading(eos, T, p, values["resolution"])

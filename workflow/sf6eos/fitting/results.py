@@ -13,6 +13,7 @@ OUTLIER = "outlier"
 SET_FAR_OFF = "outlier: its set is, as a whole, too far from the prior to be right"
 REPEAT = "counted once: it also stands in "
 OUT_OF_RANGE = "outside the range of the equation"
+ONLY_COMPARED = "not fitted: its role is compare"
 ABOVE_TC = "above the fitted Tc"
 _PARAMETER_TYPES = {
     "variant": "str",
@@ -62,9 +63,7 @@ def parameter_table(
 
 def ledger_reasons(observations: pd.DataFrame) -> Array:
     """Why the ledger keeps each observation out of the fits; "" if it does not."""
-    reasons = np.where(observations.role == "fit", "", "not fitted: its role is compare").astype(
-        object
-    )
+    reasons = np.where(observations.role == "fit", "", ONLY_COMPARED).astype(object)
     first = observations.reindex(columns=["repeat_of"]).repeat_of.dropna().to_numpy(object)
     if first.size:
         reasons[observations.repeat_of.notna().to_numpy()] = REPEAT + first

@@ -10,6 +10,7 @@ from typing import Any
 
 from sf6eos.pipeline.failures import causes_since, warnings_since
 from sf6eos.storage.artifacts import open_artifact
+from sf6eos.words import MOST_WARNINGS, counted
 
 NOTHING_RECOMPUTED = (
     "sf6eos: --touch changed only dates, and nothing was recomputed. Results that no longer match "
@@ -23,6 +24,7 @@ _PRODUCTS = {
     "Tables to print": "report/tables.html",
     "For CoolProp": "export/coolprop.json",
     "Terms found": "search/terms.csv",
+    "Common terms": "search/common_terms.csv",
 }
 
 
@@ -105,9 +107,9 @@ def summary(results: Path, start: float, shown_from: Path, early_end: str = "") 
     warnings = warnings_since(results / "logs", start)
     if is_current(sentences := results / "compare" / "summary.parquet"):
         rows = _rows(sentences)
-        lines += [
-            _wrapped("Measured:        ", r["sentence"]) for r in rows if r["topic"] == "measured"
-        ]
+        for topic in ("measured", "agreement"):
+            label = f"{topic.title() + ':':<17}"
+            lines += [_wrapped(label, r["sentence"]) for r in rows if r["topic"] == topic]
         said = {line for row in rows for line in row["logged"].splitlines()}
         warnings = [r["sentence"] for r in rows if r["is_warning"]] + [
             w for w in warnings if w not in said
@@ -117,6 +119,11 @@ def summary(results: Path, start: float, shown_from: Path, early_end: str = "") 
         lines.append(
             f"Measured:        {100 * sum(shares) / len(shares):.0f} % of the fit's information"
         )
-    lines += [_wrapped("Warning: ", warning) for warning in warnings]
+        fitted = open_artifact(information)[1]
+        lines += [_wrapped("Agreement:       ", said) for said in [fitted.get("agreement")] if said]
+        warnings = list(dict.fromkeys(filter(None, [fitted.get("misfit"), *warnings])))
+    lines += [_wrapped("Warning: ", warning) for warning in warnings[:MOST_WARNINGS]]
+    if rest := len(warnings[MOST_WARNINGS:]):
+        lines.append(f"The report, or else results/logs, has {counted(rest, 'lesser warning')}.")
     lines += [_wrapped("Note: ", early_end)] * bool(early_end)
     return "\n".join(lines)

@@ -86,6 +86,7 @@ class Equation:
             zero = "ideal_gas"
         self.model, self.zero, self.source = model, zero, source
         self.covariance_factor = covariance_factor
+        self.warning = ""  # that a stored fit misses its own measurements, if it does
         self.solver = StateSolver(model, model.fluid.range)
         self.offsets: dict[str, float] = {}  # by column: the chosen zero less the model's own
         self._fast: dict[tuple[Any, ...], OneState | None] = {}

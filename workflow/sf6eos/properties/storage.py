@@ -46,7 +46,9 @@ def load_fit(folder: Path, zero: str = "GW", label: str | None = None) -> Equati
         f"{label or folder} ({metadata['self_sha256'][:8]}; {counts['measured']} measured and "
         f"{counts['calculated']} calculated observations{estimate})"
     )
-    return Equation(model, covariance.drop(columns="name").to_numpy(), zero, source)
+    eos = Equation(model, covariance.drop(columns="name").to_numpy(), zero, source)
+    eos.warning = metadata.get("misfit", "")
+    return eos
 
 
 def load_equation(results: str | PathLike[str] | None, zero: str | None) -> Equation:

@@ -51,6 +51,7 @@ SF6:
       with experiment.
     needs: [unified, ingest, reference]
     items:
+      table agreement: Whether it meets the measurements
       table critical_point: The critical point
       table deviations_from_data: Deviations from each data set
       figure data_deviation_plot: Deviations from the data
@@ -210,6 +211,7 @@ other fluids:
       equation for this fluid: agreement with it is agreement with a calculation, not with
       experiment.
     items:
+      table agreement: Whether it meets the measurements
       table critical_point: The critical point
       table deviations_from_data: Deviations from each data set
       figure data_deviation_plot: Deviations from the data
@@ -235,7 +237,8 @@ estimates:
     title: The estimate
     introduction: >-
       No equation of this fluid's own was used. The prior is an estimate by corresponding states:
-      another fluid's residual Helmholtz energy at equal T/Tc and p/pc, with this fluid's ideal gas.
+      another fluid's residual Helmholtz energy, stretched in temperature and density onto what is
+      known of this fluid, with this fluid's ideal gas.
     needs: [unified, ingest]
     items:
       table estimate_constants: The constants and their sources

@@ -30,12 +30,13 @@ def export_warning(run: Run) -> str:
         return failure_sentence(status.problem)
     sizes = statistics(_deviations(run), ["region", "quantity"]).set_index(["region", "quantity"])
     misses = [
-        f"lies {size:.2g} % from the tables in {in_words(name)}, on average"
+        f"{size:.2g} % in {in_words(name)}"
         for name, limit in MEAN_LIMITS.items()
         if (size := sizes.mean_absolute_percent[OUTSIDE, name]) > limit
     ]
     if (size := sizes.largest_percent[SATURATED, "vapour_pressure"]) > VAPOUR_PRESSURE_LIMIT:
-        misses.append(f"lies up to {size:.2g} % from the tables in vapour pressure")
+        misses.append(f"up to {size:.2g} % in vapour pressure")
+    misses = [f"lies {listed(misses)} from the tables"] * bool(misses)
     if status.states_failed:
         misses.append(f"fails at {status.states_failed} of {status.states_tried} states")
     return f"The file for CoolProp {listed(misses)}." if misses else ""

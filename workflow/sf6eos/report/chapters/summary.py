@@ -1,9 +1,11 @@
 """The first screen: which data went in, how good the fit is, and what looks wrong.
 
-The run's last lines in the terminal are the sentences marked here as warnings.
+The run's last lines in the terminal are the sentences marked here as warnings. Each concern has a
+weight, and they are listed by it, the gravest first.
 """
 
 from collections.abc import Iterator
+from enum import IntEnum
 from typing import NamedTuple
 
 import pandas as pd
@@ -13,6 +15,7 @@ from sf6eos.data.quantities import in_words
 from sf6eos.fitting.equation.tables import predict
 from sf6eos.fitting.least_squares import rms
 from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
+from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table
 from sf6eos.fitting.sets.held_out import mean_ratio
 from sf6eos.fitting.sets.statistics import (
     COVERAGE,
@@ -45,6 +48,8 @@ from sf6eos.words import counted, listed, some
 _FEWEST_PREDICTED = 5
 # Data that end short of these shares of the highest T and p leave the tables extrapolated.
 _T_REACH, _P_REACH = 0.95, 0.8
+# With more than this share of the measured values beyond it, the range is too narrow.
+_MUCH_UNUSED = 0.05
 _MODELS = {"binodal": "coexistence", "combined": "combined", "zeno": "Zeno-line"}
 _AMPLITUDES = {
     "Bd0": "the diameter's leading term",
@@ -55,17 +60,36 @@ _AMPLITUDES = {
 }
 
 
+class _Weight(IntEnum):
+    """What a sentence means for the tables. All but the first are warnings."""
+
+    NONE = 0
+    DETAIL = 1  # the fit has dealt with it
+    DOUBT = 2  # some values deserve a look
+    LIMIT = 3  # some of the results are less good than the rest
+    FAILURE = 4  # something was not done as asked
+    NOTICE = 5
+    MISFIT = 6
+
+
 class _Sentence(NamedTuple):
     """`logged` holds the jobs' warnings that this one says in other words, one a line."""
 
     sentence: str
-    is_warning: bool = False
+    weight: _Weight = _Weight.NONE
     logged: str = ""
 
 
+def _agreement(run: Run) -> Iterator[_Sentence]:
+    if sentence := agreement_sentence(agreement_table(run["unified/residuals"])):
+        yield _Sentence(sentence)
+
+
 def _notice(run: Run) -> Iterator[_Sentence]:
+    if run.eos.warning:
+        yield _Sentence(run.eos.warning, _Weight.MISFIT)
     if notice := stand_in_notice(run["ingest/datasets"]):
-        yield _Sentence(notice, is_warning=True)
+        yield _Sentence(notice, _Weight.NOTICE)
 
 
 def _measured(run: Run) -> Iterator[_Sentence]:
@@ -115,17 +139,18 @@ def _quality(run: Run) -> Iterator[_Sentence]:
 
 def _about_sets(run: Run) -> Iterator[_Sentence]:
     for sentence in disagreement_sentences(run["unified/residuals"], run.titles):
-        yield _Sentence(sentence, True, sentence)
+        # An estimate is there to be corrected.
+        yield _Sentence(sentence, _Weight.NONE if run.is_estimate else _Weight.DOUBT, sentence)
     votes = fit_votes(run).sort_values("systematic_factor", ascending=False, kind="stable")
     outvoted = votes[votes.verdict == OUTVOTED].groupby("dataset", sort=False).quantity.first()
     if names := [f"{run.titles[str(name)]} ({in_words(q)})" for name, q in outvoted.items()]:
-        yield _Sentence(f"Outvoted by the other sets: {some(names)}.", True)
+        yield _Sentence(f"Outvoted by the other sets: {some(names)}.", _Weight.DOUBT)
     # In a literature some pairs always differ, and the vote says more.
     if votes.dataset.nunique() <= FEWEST_SETS + 1 and (conflicts := conflict_sentences(run)):
-        yield _Sentence(f"Where sets overlap, {some(conflicts)}.", True)
+        yield _Sentence(f"Where sets overlap, {some(conflicts)}.", _Weight.DOUBT)
     if len(impossible := find_impossible(run)):
         names = [run.titles[name] for name in impossible.dataset.unique()]
-        yield _Sentence(f"Set aside as impossible: data of {some(names)}.", True)
+        yield _Sentence(f"Set aside as impossible: data of {some(names)}.", _Weight.DOUBT)
 
 
 def _about_values(run: Run) -> Iterator[_Sentence]:
@@ -137,7 +162,7 @@ def _about_values(run: Run) -> Iterator[_Sentence]:
             f"{counted(len(outliers), 'outlier')} beyond {limit:g} σ, {aside} set aside; the "
             f"worst is in “{run.titles[worst.dataset]}”, row {worst.row} "
             f"({abs(worst.normalised_residual):.0f} σ).",
-            True,
+            _Weight.DETAIL,
         )
     else:
         yield _Sentence(f"No outlier beyond {limit:g} σ.")
@@ -147,14 +172,16 @@ def _about_values(run: Run) -> Iterator[_Sentence]:
         beyond = run["unified/residuals"].merge(
             unused.loc[is_beyond, [*VALUE_KEY, "reason"]].drop_duplicates()
         )
-        yield _Sentence(range_notice(beyond, run.eos.fluid.range), True)
+        is_much = len(beyond) > _MUCH_UNUSED * (run["unified/residuals"].origin == "measured").sum()
+        weight = _Weight.LIMIT if is_much else _Weight.DETAIL
+        yield _Sentence(range_notice(beyond, run.eos.fluid.range), weight)
     unused = unused[
         ~unused.set_index(VALUE_KEY).index.isin(unused[is_beyond].set_index(VALUE_KEY).index)
     ]
     is_repeat = unused.reason.str.startswith(REPEAT)
     if len(others := unused[~is_repeat].drop_duplicates(VALUE_KEY, keep="last")):
         text = f"{counted(len(others), 'value')} left out of a fit; the list says why."
-        yield _Sentence(text, is_warning=bool((others.fit == "unified").any()))
+        yield _Sentence(text, _Weight.DETAIL if (others.fit == "unified").any() else _Weight.NONE)
 
 
 def _about_compared(run: Run) -> Iterator[_Sentence]:
@@ -186,9 +213,10 @@ def _about_fits(run: Run) -> Iterator[_Sentence]:
         yield _Sentence(
             f"The fitted data end at {hottest:.0f} K and {highest / 1e6:.3g} MPa; beyond them the "
             "tables are extrapolated.",
-            True,
+            _Weight.LIMIT,
         )
-    yield from (_Sentence(remark, True, remark) for remark in fluid.remarks)
+    yield from (_Sentence(remark, _Weight.FAILURE, remark) for remark in fluid.fallbacks)
+    yield from (_Sentence(remark, _Weight.LIMIT, remark) for remark in fluid.remarks)
     Tc = run["unified/parameters"].set_index("name").loc["Tc"]
     gap = Tc.value - MEASURED_CRITICAL_POINT["T_K"]
     if (
@@ -212,7 +240,7 @@ def _about_fits(run: Run) -> Iterator[_Sentence]:
             variants = ", ".join(rows.variant).replace("_", " ")
             yield _Sentence(
                 f"The {_MODELS[model]} model could not be fitted ({variants}): {reason}.",
-                True,
+                _Weight.DOUBT,
                 logged,
             )
 
@@ -224,21 +252,25 @@ def _about_the_ideal_gas(run: Run) -> Iterator[_Sentence]:
         yield _Sentence(
             f"{counted(len(rows), 'value')} of the ideal gas's cp, {gaps.min():+.2g} to "
             f"{gaps.max():+.2g} % from ours, entered no fit: only an estimate takes them.",
-            True,
+            _Weight.DETAIL,
         )
 
 
 def _about_the_export(run: Run) -> Iterator[_Sentence]:
     if sentence := export_warning(run):
-        yield _Sentence(sentence, True, sentence)
+        has_failed = bool(run["export/status"].problem[0])
+        yield _Sentence(sentence, _Weight.FAILURE if has_failed else _Weight.LIMIT, sentence)
 
 
 def summary(run: Run) -> Table:
-    parts = [("notice", _notice), ("measured", _measured), ("data", _data), ("quality", _quality)]
+    parts = [("notice", _notice), ("measured", _measured), ("data", _data)]
+    parts += [("agreement", _agreement), ("quality", _quality)]
     concerns = [_about_sets, _about_values, _about_compared, _about_fits]
     parts += [("concerns", own) for own in (*concerns, _about_the_ideal_gas, _about_the_export)]
-    rows = [(topic, *sentence) for topic, part in parts for sentence in part(run)]
+    said = [(topic, sentence) for topic, part in parts for sentence in part(run)]
+    said.sort(key=lambda pair: -pair[1].weight)
+    rows = [(topic, text, weight > _Weight.NONE, logged) for topic, (text, weight, logged) in said]
     return Table(
         "The sentences of the first screen.",
-        pd.DataFrame(rows, columns=["topic", *_Sentence._fields]),
+        pd.DataFrame(rows, columns=["topic", "sentence", "is_warning", "logged"]),
     )

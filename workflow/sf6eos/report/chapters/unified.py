@@ -14,6 +14,7 @@ from sf6eos.data.quantities import (
     named,
 )
 from sf6eos.fitting.results import is_set_aside
+from sf6eos.fitting.sets.agreement import agreement_table
 from sf6eos.fitting.sets.statistics import relative, unit_of
 from sf6eos.fluid import MEASURED_CRITICAL_POINT
 from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
@@ -55,6 +56,15 @@ def critical_point(run: Run) -> Table:
         "the ledger gives it the role fit.",
         table,
         digits=7,
+    )
+
+
+def agreement(run: Run) -> Table:
+    return Table(
+        "The median of |measured − equation|/measured over all measured values in range, whether "
+        "the fit used them or set them aside. Beyond the limit, the run warns.",
+        agreement_table(run["unified/residuals"]),
+        digits=2,
     )
 
 

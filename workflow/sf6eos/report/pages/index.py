@@ -13,14 +13,16 @@ from sf6eos.locations import resource
 from sf6eos.report.catalogue import Item, chapters_for
 from sf6eos.report.pages.templates import render
 from sf6eos.storage.artifacts import read_artifact, read_metadata
+from sf6eos.words import MOST_WARNINGS
 
 _MOST_ROWS = 400
 # A table of more rows than the first of these shows the second number, and folds the rest.
 _LONGEST_OPEN, _SHOWN_WHEN_FOLDED = 16, 10
+_CONCERNS = "What looks wrong"
 _TOPICS = {
     "Which data went in": ("measured", "data"),
-    "How good the fit is": ("quality",),
-    "What looks wrong": ("concerns",),
+    "How good the fit is": ("agreement", "quality"),
+    _CONCERNS: ("concerns",),
 }
 _UNIT_ENDINGS = {"_percent": "%", "_kg_m3": "kg/m³", "_J_kgK": "J/(kg K)", "_K": "K", "_MPa": "MPa"}
 _OF_A_SET = ("dataset", "first", "second")
@@ -127,15 +129,20 @@ def render_page(results: Path, artifacts: Iterable[str], fluid: str = "SF6") -> 
         for name, chapter in chapters_for(is_sf6(fluid), is_estimate).items()
         if name != "summary"
     ]
+    notices = list(summary.sentence[summary.topic == "notice"])
+    answers = {
+        title: list(summary.sentence[summary.topic.isin(topics)])
+        for title, topics in _TOPICS.items()
+    }
+    shown = MOST_WARNINGS - len(notices)
+    answers[_CONCERNS], lesser = answers[_CONCERNS][:shown], answers[_CONCERNS][shown:]
     return render(
         resource("report.html"),
         fluid=fluid,
         prior="estimate" if is_estimate else "reference",
-        notices=list(summary.sentence[summary.topic == "notice"]),
-        answers={
-            title: list(summary.sentence[summary.topic.isin(topics)])
-            for title, topics in _TOPICS.items()
-        },
+        notices=notices,
+        answers=answers,
+        lesser=lesser,
         chapters=chapters,
         lineage=_lineage(results, artifacts),
     )

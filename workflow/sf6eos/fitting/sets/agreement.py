@@ -1,0 +1,58 @@
+"""Whether a fit worked: how far all measured values lie from it, those set aside included."""
+
+import pandas as pd
+
+from sf6eos.data.quantities import QUANTITIES, in_words
+from sf6eos.fitting.results import ONLY_COMPARED, is_set_aside
+from sf6eos.words import counted, listed
+
+# In percent. A literature scatters by less, so a larger median is the equation's fault, or shows
+# that the papers contradict each other.
+_LIMITS = {
+    "density": 0.15,
+    "speed_of_sound": 1.0,
+    **dict.fromkeys(("vapour_pressure", "vapour_density", "enthalpy_of_vaporization"), 3.0),
+    **dict.fromkeys(("cp", "cv", "saturation_heat_capacity"), 3.0),
+}
+LIMITS = {name: _LIMITS.get(name) or _LIMITS.get(own.of) for name, own in QUANTITIES.items()}
+
+
+def agreement_table(residuals: pd.DataFrame) -> pd.DataFrame:
+    """One row a quantity, over the measured values at which the equation has a value.
+
+    Sets that are only compared count in the median, but cannot make a quantity `is_missed`.
+    """
+    rows = residuals[(residuals.origin == "measured") & residuals.predicted.notna()]
+    size = 100 * (1 - rows.predicted / rows.observed).abs()
+    rows = rows.assign(size=size, own=size[rows.reason != ONLY_COMPARED], out=is_set_aside(rows))
+    table = rows.groupby("quantity").agg(
+        values=("size", "size"),
+        papers=("dataset", "nunique"),
+        set_aside=("out", "sum"),
+        median_deviation_percent=("size", "median"),
+        own=("own", "median"),
+    )
+    table["limit_percent"] = table.index.map(LIMITS).astype(float)
+    table["is_missed"] = table.pop("own") > table.limit_percent
+    return table.sort_values("values", ascending=False, kind="stable").reset_index()
+
+
+def agreement_sentence(table: pd.DataFrame) -> str:
+    """Empty if nothing was measured."""
+    parts = [
+        f"{in_words(row.quantity)} {row.median_deviation_percent:.2g} % ({row.values:,})"
+        for row in table.itertuples()
+    ]
+    said = "Median deviation of all measured values, with their number"
+    return f"{said}: {'; '.join(parts)}." if parts else ""
+
+
+def misfit_sentence(table: pd.DataFrame) -> str:
+    """Empty if the equation meets its own measurements."""
+    parts = [
+        f"{in_words(row.quantity)} by {row.median_deviation_percent:.2g} % (the median of "
+        f"{counted(row.values, 'value')} in {counted(row.papers, 'paper')}; "
+        f"{row.limit_percent:g} % is expected at most)"
+        for row in table[table.is_missed].itertuples()
+    ]
+    return f"The equation misses its own papers: {listed(parts)}." if parts else ""
