@@ -30,13 +30,12 @@ funke2002_triple_point:
     liquid_density: 0.28 kg/m3
     vapour_density: 0.0035 kg/m3
 
-# To pin Tc to this measurement, change its role to fit.
+# This measurement decides Tc: the stand-ins are classical, and count for little next to it.
 funke2002_critical_point:
   file: funke2002_critical_point.csv
   title: Funke's critical point
   kind: critical_point
   origin: measured
-  role: compare
   citation: Funke, Kleinrahm, Wagner, J. Chem. Thermodyn. 34 (2002) 735
   uncertainty: {temperature: 0.002 K, pressure: 0.0004 MPa, density: 0.40 kg/m3}
 
@@ -70,7 +69,7 @@ nist_srd134_virial:
   citation: NIST Standard Reference Database 134
 
 # The sets below are calculated, by raw_data/make_standins.py. Their uncertainties in density are
-# those that their source claims; the others are assumed.
+# those that their source claims; the others are assumed. Near Tc they are widened.
 
 standin_saturation:
   file: standin_saturation.csv
@@ -81,7 +80,7 @@ standin_saturation:
   citation: &gw >-
     Calculated with CoolProp from the equation of Guder and Wagner,
     J. Phys. Chem. Ref. Data 38 (2009) 33
-  uncertainty: {density: 0.01 %, vapour_pressure: 0.01 %}
+  uncertainty: {vapour_pressure: 0.01 %}
 
 standin_pvt:
   file: standin_pvt.csv

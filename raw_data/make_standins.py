@@ -1,5 +1,7 @@
 """Regenerate the calculated stand-ins from the Guder-Wagner equation (GW), without noise.
 
+This file chooses the states. The library calculates and widens them, as for any other prior.
+
 Usage: python raw_data/make_standins.py [FOLDER]
 """
 
@@ -11,9 +13,11 @@ import numpy as np
 import pandas as pd
 from CoolProp.CoolProp import PropsSI
 
-from sf6eos.fluid import RANGE
+from sf6eos.fluid import RANGE, SF6
+from sf6eos.reference.values import widened_saturation, widened_single_phase
 
-TC, RHO_C = PropsSI("Tcrit", "SF6"), PropsSI("rhocrit", "SF6")
+TC = PropsSI("Tcrit", "SF6")
+_SATURATED_PERCENT = 0.01
 States = Iterator[tuple[float, float]]
 
 
@@ -25,22 +29,21 @@ def density(T: float, p: float) -> float:
     return PropsSI("D", "T", T, "P", p, "SF6")
 
 
-def evaluate(states: States, outputs: dict[str, str]) -> pd.DataFrame:
-    T, rho = np.array(sorted(states)).T
-    pressure = PropsSI("P", "T", T, "D", rho, "SF6")
-    extra = {name: PropsSI(key, "T", T, "D", rho, "SF6") for name, key in outputs.items()}
-    return pd.DataFrame({"T_K": T, "p_MPa": pressure / 1e6, "rho_kg_m3": rho} | extra)
+def in_megapascal(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(p_Pa=table.p_Pa / 1e6).rename(columns={"p_Pa": "p_MPa"})
+
+
+def evaluate(states: States) -> pd.DataFrame:
+    return in_megapascal(widened_single_phase(SF6, *np.array(sorted(states)).T))
 
 
 def saturation() -> pd.DataFrame:
     near_critical = [303, 306, 308, 310, 312, 314, 315, 316, 317, 317.5, 318, 318.3, 318.5, 318.6]
-    return pd.DataFrame(
-        [
-            (T, saturated("P", T, 0) / 1e6, saturated("D", T, 0), saturated("D", T, 1))
-            for T in [*range(224, 241, 4), *range(245, 301, 5), *near_critical]
-        ],
-        columns=["T_K", "p_MPa", "rho_liq_kg_m3", "rho_vap_kg_m3"],
-    )
+    T = np.array([*range(224, 241, 4), *range(245, 301, 5), *near_critical])
+    table = in_megapascal(widened_saturation(SF6, T))
+    percent = (_SATURATED_PERCENT * table.pop("widening")).round(4)
+    table.columns = ["T_K", "p_MPa", "rho_liq_kg_m3", "rho_vap_kg_m3"]
+    return table.assign(u_rho_liq_percent=percent, u_rho_vap_percent=percent)
 
 
 def pvt_states(highest_p: float = 12e6) -> States:
@@ -81,21 +84,20 @@ def density_uncertainty(T: pd.Series, p_MPa: pd.Series) -> np.ndarray:
 
 
 def wide_range() -> pd.DataFrame:
-    table = evaluate(wide_range_states(), {"cv_J_kgK": "O", "cp_J_kgK": "C", "w_m_s": "A"})
+    table = evaluate(wide_range_states())
     table["u_rho_percent"] = density_uncertainty(table.T_K, table.p_MPa).round(4)
     # GW states nothing for the others. Theirs are assumed, and grow where the density's does.
     remoteness = np.maximum(table.u_rho_percent / 0.05, 1)
-    # GW is analytic, so its cv stays finite where the true one diverges: weigh it less there.
-    closeness = np.exp(-abs(table.T_K / TC - 1) / 0.01 - ((table.rho_kg_m3 / RHO_C - 1) / 0.4) ** 2)
+    widening = table.pop("widening")
     for name, percent in (("cv", 0.4), ("cp", 0.4), ("w", 0.2)):
-        table[f"u_{name}_percent"] = (percent * remoteness * (1 + 100 * closeness)).round(3)
+        table[f"u_{name}_percent"] = (percent * remoteness * widening).round(3)
     return table
 
 
 def main(folder: Path) -> None:
     tables = {
         "saturation": saturation(),
-        "pvt": evaluate(pvt_states(), {}),
+        "pvt": evaluate(pvt_states())[["T_K", "p_MPa", "rho_kg_m3"]],
         "wide_range": wide_range(),
     }
     for name, table in tables.items():

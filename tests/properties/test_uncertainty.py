@@ -51,7 +51,7 @@ def test_propagation_agrees_with_perturbed_equations(eos):
     )
 
 
-def test_the_density_is_about_as_uncertain_as_its_source_claims(eos, config):
+def test_over_the_whole_table_the_density_is_about_as_uncertain_as_its_source_claims(eos, config):
     """GW's uncertainties are those of NIST's fluid file, taken as k = 2."""
     T, p = np.meshgrid(np.arange(224.0, 626, 5), config["tables"]["single_phase"]["p_MPa"])
     states = eos.state(T=T, p=1e6 * p, uncertainty=True)
@@ -59,7 +59,7 @@ def test_the_density_is_about_as_uncertain_as_its_source_claims(eos, config):
     by_T = np.select([T < 340, T < 500], [0.02, 0.03], np.interp(T, [500, 625], [0.1, 0.3]))
     claimed = np.maximum(by_T, (p > 30) * np.interp(p, [30, 150], [0.2, 1])) / 200
     near = (abs(T / point.T_K - 1) < 0.05) & (abs(states.rho_kg_m3 / point.rho_kg_m3 - 1) < 0.5)
-    ratio = (states.rho_std_kg_m3 / states.rho_kg_m3 / claimed)[(states.rho_kg_m3 > 200) & ~near]
+    ratio = (states.rho_std_kg_m3 / states.rho_kg_m3 / claimed)[~near]
     low, median, high = np.percentile(ratio, [5, 50, 95])
     assert low >= 0.25
     assert 0.7 <= median <= 1.5

@@ -125,8 +125,9 @@ def can_cross_validate(datasets: list[Dataset]) -> bool:
 def prior_of(datasets: list[Dataset]) -> list[Dataset]:
     """The entries that terms are searched on, so that a change of measurements needs no search.
 
-    They are the calculated ones, even those that measurements have replaced. Where these do not
-    describe both the single phases and saturation, they are all that are fitted.
+    They are the calculated ones, even those that measurements have replaced. Stand-ins have no
+    critical point, so a measured one joins them. Where they do not describe both the single phases
+    and saturation, the entries are all that are fitted.
     """
     calculated = {d.name: d for d in datasets if d.origin == "calculated"}
     prior = [
@@ -135,6 +136,9 @@ def prior_of(datasets: list[Dataset]) -> list[Dataset]:
         if d.role == "fit" or (d.replaced_by and not calculated.keys() & d.replaced_by)
     ]
     kinds = {dataset.kind for dataset in prior}
-    if "reference" in kinds or kinds >= {"single_phase", "saturation"}:
+    fitted = [dataset for dataset in datasets if dataset.role == "fit"]
+    if "reference" in kinds:
         return prior
-    return [dataset for dataset in datasets if dataset.role == "fit"]
+    if kinds >= {"single_phase", "saturation"}:
+        return prior + [d for d in fitted if d.kind == "critical_point" and d.origin == "measured"]
+    return fitted

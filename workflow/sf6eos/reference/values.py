@@ -1,4 +1,4 @@
-"""A reference's values over a fluid's range, on a grid like that of the SF6 stand-ins."""
+"""A prior's values, and how far to distrust them near Tc. The SF6 stand-ins come from here too."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -99,31 +99,34 @@ def saturation_values(fluid: Fluid, T: Array) -> pd.DataFrame:
     return line[["T_K", "p_Pa", "liquid_rho_kg_m3", "vapour_rho_kg_m3"]]
 
 
+def widened_single_phase(fluid: Fluid, T: Array, rho: Array) -> pd.DataFrame:
+    """At the stable ones of these states. `widening` is the factor on the caloric sigmas."""
+    point, table = fluid.reference, _stable_values(prior_for(fluid), fluid.range, T, rho).dropna()
+    tau, D = table.T_K / point.T_K - 1, table.rho_kg_m3 / point.rho_kg_m3 - 1
+    reach = _WIDE_TAU + abs(point.T_gap_K) / point.T_K
+    return table.assign(widening=1 + _WIDENING * np.exp(-tau.abs() / reach - (D / _WIDE_D) ** 2))
+
+
+def widened_saturation(fluid: Fluid, T: Array) -> pd.DataFrame:
+    """`widening` is the factor on the sigmas of the two densities."""
+    point, table = fluid.reference, saturation_values(fluid, T).dropna()
+    gap, distance = abs(point.T_gap_K) / point.T_K, 1 - table.T_K / point.T_K
+    by_gap = gap * _LOG_DENSITY_SLOPE * distance ** (-2 / 3) * np.exp(-distance / _GAP_REACH)
+    by_gap /= ASSUMED_UNCERTAINTY["liquid_density"]
+    return table.assign(widening=np.hypot(1 + _CLASSICAL_TAU / distance, by_gap))
+
+
 def reference_values(fluid: Fluid) -> pd.DataFrame:
     """One row a state, as `sf6eos.data.reference_values` reads them."""
     point, coldest = fluid.reference, fluid.range.coldest_liquid_K
-    prior = prior_for(fluid)
-    single = _stable_values(prior, fluid.range, *_states(prior, fluid)).dropna()
-    tau, D = single.T_K / point.T_K - 1, single.rho_kg_m3 / point.rho_kg_m3 - 1
-    gap = abs(point.T_gap_K) / point.T_K
-    closeness = np.exp(-tau.abs() / (_WIDE_TAU + gap) - (D / _WIDE_D) ** 2)
     near = point.T_K * (1 - np.array(_SATURATION_TAU))
     far = _steps(coldest, near[0], _SATURATION_STEP * point.T_K)
-    boiling = saturation_values(fluid, np.unique([*far, *near[near > coldest]])).dropna()
-    distance = 1 - boiling.T_K / point.T_K
-    by_gap = gap * _LOG_DENSITY_SLOPE * distance ** (-2 / 3) * np.exp(-distance / _GAP_REACH)
-    assumed = ASSUMED_UNCERTAINTY
-    critical = {
-        "Tc_K": [point.T_K],
-        "rho_c_kg_m3": point.rho_kg_m3,
-        "widening": np.hypot(1, gap / assumed["critical_temperature"]),
-    }
+    of_Tc = np.hypot(1, point.T_gap_K / point.T_K / ASSUMED_UNCERTAINTY["critical_temperature"])
+    boiling = widened_saturation(fluid, np.unique([*far, *near[near > coldest]]))
     tables = [
-        pd.DataFrame(critical),
-        boiling.rename(columns={"p_Pa": "vapour_p_Pa"}).assign(
-            widening=np.hypot(1 + _CLASSICAL_TAU / distance, by_gap / assumed["liquid_density"])
-        ),
-        single.assign(widening=1 + _WIDENING * closeness),
+        pd.DataFrame({"Tc_K": [point.T_K], "rho_c_kg_m3": point.rho_kg_m3, "widening": of_Tc}),
+        boiling.rename(columns={"p_Pa": "vapour_p_Pa"}),
+        widened_single_phase(fluid, *_states(prior_for(fluid), fluid)),
     ]
     return pd.concat(tables, ignore_index=True)
 

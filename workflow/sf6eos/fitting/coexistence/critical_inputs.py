@@ -25,38 +25,54 @@ def diameter_ratio(asymmetry: float) -> float:
     return min(asymmetry / 2 + 1, _LARGEST_DIAMETER_RATIO)
 
 
+def amplitude_at(curve: CoexistenceCurve, tau: float) -> float:
+    """The B0 with which the Ising law meets the curve at this distance from Tc."""
+    return float(curve.order_parameter(np.array(tau))) / tau**BETA
+
+
 def critical_values(curve: CoexistenceCurve) -> Array:
     """Tc, rho_c, B0 and the asymmetry."""
-    B0 = float(curve.order_parameter(np.array(_MATCHING_TAU))) / _MATCHING_TAU**BETA
+    B0 = amplitude_at(curve, _MATCHING_TAU)
     asymmetry = 2 * curve["Bd0"] / curve["Bs0"] ** 2 - 2
     return np.array([curve["Tc"], curve["rho_c"], B0, asymmetry])
 
 
 @dataclass(frozen=True)
 class CriticalInputs:
-    """Tc, rho_c, B0 and the asymmetry, with their covariance factor and their curve."""
+    """Tc, rho_c, B0 and the asymmetry, with their covariance factor and their curve.
+
+    `ising_B0` is the other reading of B0: the leading amplitude of a curve whose beta is held at
+    the Ising value. No data tell the two apart, so their difference is part of the uncertainty.
+    """
 
     curve: CoexistenceCurve
     values: Array
     factor: Array
+    ising_B0: float | None = None
+
+    @property
+    def B0_std(self) -> float:
+        gap = 0.0 if self.ising_B0 is None else self.ising_B0 - self.values[2]
+        return float(np.linalg.norm([*self.factor[2], gap]))
 
     @classmethod
     def from_curve(
-        cls, curve: CoexistenceCurve, free: list[str], factor: Array
+        cls, curve: CoexistenceCurve, free: list[str], factor: Array, ising_B0: float | None = None
     ) -> "CriticalInputs":
         slopes = jacobian(
             lambda x: critical_values(curve.with_values(**dict(zip(free, x, strict=True)))),
             np.array([curve[name] for name in free]),
             np.full(len(free), 1e-5),
         )
-        return cls(curve, critical_values(curve), np.linalg.qr((slopes @ factor).T).R.T)
+        return cls(curve, critical_values(curve), np.linalg.qr((slopes @ factor).T).R.T, ising_B0)
 
 
 def read_coexistence_fit(folder: Path) -> tuple[CriticalInputs, pd.DataFrame]:
     """From the artifacts of the coexistence fit; also the observations that only it uses."""
-    curve = CoexistenceCurve(parameters_of(read_artifact(folder / "parameters.parquet"), "direct"))
+    parameters = parameters_of(read_artifact(folder / "parameters.parquet"), "direct")
+    ising_B0, curve = parameters.pop("B0_ising", None), CoexistenceCurve(parameters)
     factor = read_artifact(folder / "covariance.parquet").set_index("name")
     residuals = read_artifact(folder / "residuals.parquet")
     used = residuals.query("used and variant == 'direct'")
     own = used[~used.quantity.isin(SATURATED_DENSITIES)]
-    return CriticalInputs.from_curve(curve, list(factor.index), factor.to_numpy()), own
+    return CriticalInputs.from_curve(curve, list(factor.index), factor.to_numpy(), ising_B0), own

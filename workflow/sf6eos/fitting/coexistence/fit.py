@@ -6,6 +6,7 @@ curve, the curve is fitted with their weights, and both are repeated until it st
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -42,6 +43,7 @@ from sf6eos.fitting.weighting import (
     shared_fractions,
 )
 from sf6eos.models.coexistence_curve import FARTHEST_TAU, HEADLINE, CoexistenceCurve, exponents
+from sf6eos.models.scaling import BETA
 from sf6eos.settings.records import CoexistenceSettings, Config, Given
 
 CELL_COLUMNS = ["dead_volume_fraction", "density_offset", "diameter_m"]
@@ -79,10 +81,19 @@ class CoexistenceFit:
     table: pd.DataFrame
     reasons: Array
     outcome: Outcome | None = None
+    prior: CoexistenceCurve | None = None
+
+    @cached_property
+    def with_ising_beta(self) -> CurveFit:
+        """The same values with the same weights, and beta held."""
+        assert self.outcome is not None
+        points = Points(self.table[self.reasons == ""], self.outcome.tally.whitened)
+        return fit_curve(points, Constraints({"alpha": self.fit.curve["alpha"], "beta": BETA}))
 
     @property
     def critical_inputs(self) -> CriticalInputs:
-        return CriticalInputs.from_curve(self.fit.curve, self.fit.free, self.fit.factor)
+        fit, ising_B0 = self.fit, self.with_ising_beta.curve["Bs0"]
+        return CriticalInputs.from_curve(fit.curve, fit.free, fit.factor, ising_B0)
 
 
 def coexistence_observations(observations: pd.DataFrame, datasets: pd.DataFrame) -> pd.DataFrame:
@@ -273,7 +284,7 @@ def _voted(
     ballot, basis = data.ballot(fit, reasons == "", prior)
     fit = _with_covariance(fit, fitted, data.base_weights(fitted), outcome)
     outcome = replace(outcome, ballot=ballot, basis=basis)
-    return CoexistenceFit(fit, table.assign(weight=weight), reasons, outcome)
+    return CoexistenceFit(fit, table.assign(weight=weight), reasons, outcome, prior)
 
 
 def fit_coexistence(
@@ -296,6 +307,17 @@ def fit_coexistence(
         points = Points(_with_sigma(table, data.settings, start.curve))
         where = worst_misfit(table, points.residuals(start.curve))
         raise NotConvergedError(f"{error}. {where}") from None
+
+
+def refitted(near: CoexistenceFit, table: pd.DataFrame, config: Config) -> CurveFit:
+    """For observations or settings that differ a little from those of `near`: by one round."""
+    assert near.outcome is not None
+    data = _Coexistence(table, config.binodal, config.outlier_limit)
+    if near.prior:
+        data.screen_against(near.prior)
+    reasons, outcome = _vote(data, near.fit, near.prior, near.outcome.trust)
+    rows = _with_sigma(table, config.binodal, near.fit.curve)[reasons == ""]
+    return fit_curve(Points(rows, outcome.tally.whitened), data.constraints)
 
 
 def fit_as_configured(

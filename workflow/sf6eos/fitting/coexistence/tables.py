@@ -20,8 +20,10 @@ def curve_tables(
 def coexistence_tables(result: CoexistenceFit) -> dict[str, pd.DataFrame]:
     assert result.outcome is not None
     parameters, residuals = curve_tables("direct", result.fit, result.table, result.reasons)
+    held = result.with_ising_beta
+    other = {"B0_ising": held.curve["Bs0"]}, {"B0_ising": held.errors["Bs0"]}
     return {
-        "parameters": parameters,
+        "parameters": pd.concat([parameters, parameter_table("direct", *other, ["B0_ising"])]),
         "residuals": residuals,
         "covariance": covariance_table(result.fit.free, result.fit.factor),
         "votes": result.outcome.table(),

@@ -43,7 +43,6 @@ from sf6eos.settings.records import EquationSettings, Given
 # Beyond this share of either origin's values, and this many, outliers are not misprints.
 _MOST_OUTLIERS, _FEW_OUTLIERS = 0.1, 10
 _DENSITIES_A_COEFFICIENT = 2
-_U0 = 1  # its place among the unknowns
 
 
 @dataclass
@@ -86,17 +85,17 @@ def _check_outlier_share(table: pd.DataFrame, outliers: Array, residuals: Array)
             )
 
 
-def _gamma_plus_mode(known: Information, knowledge: PhysicalKnowledge) -> Array:
-    """The error that the prior shares with the Gamma+ that its terms were found for.
+def _lost_widths(known: Information, widths: Array) -> Array:
+    """The errors that the prior shares with the B0 and the u0 that its terms were found for.
 
-    Calculated values are classical and know nothing of Gamma+, yet with fixed terms they seem to
-    narrow it. This column moves the whole prior along u0 by the width so lost; it shrinks only as
-    measurements take u0 over.
+    Calculated values are classical and know nothing of these amplitudes, yet with fixed terms they
+    seem to narrow their `widths`. Each column moves the whole prior along one amplitude by the
+    width so lost. It shrinks only as measurements take that amplitude over.
     """
-    modes, unmeasured = known.modes, np.maximum(1 - known.measured_shares, 1e-12)
-    seeming = np.sum(modes[_U0] ** 2 / unmeasured)  # the variance of u0 without measurements
-    width = knowledge.gamma_plus_uncertainty / knowledge.gamma_plus
-    return modes @ modes[_U0] * np.sqrt(max(width**2 - seeming, 0.0)) / seeming
+    own = known.modes[: len(widths)]
+    seeming = own / np.maximum(1 - known.measured_shares, 1e-12) @ own.T  # without measurements
+    lost = np.sqrt(np.maximum(widths**2 - seeming.diagonal(), 0.0))
+    return known.modes @ own.T @ np.linalg.inv(seeming) * lost
 
 
 class PreparedFit(NamedTuple):
@@ -208,7 +207,9 @@ def _stable_fit(start: Start, wanted: Trust, decisions: list[Decision]) -> Robus
     return start.fit(trust, mend)
 
 
-def _own_covariance(fit: RobustFit, base: Array, form_error: Array) -> tuple[Array, Information]:
+def _own_covariance(
+    fit: RobustFit, base: Array, form_error: Array, B0_std: float
+) -> tuple[Array, Information]:
     """The factor of the unknowns, for given critical inputs, and their information's source."""
     linear, tally, table = fit.position.linear, fit.outcome.tally, fit.descent.problem.observations
     design, basis = tally.decorrelated(fit.outcome.ballot.design), fit.outcome.basis
@@ -217,8 +218,10 @@ def _own_covariance(fit: RobustFit, base: Array, form_error: Array) -> tuple[Arr
     columns = basis @ tallied_covariance(weighted, tally, fit.descent.voters, base, shared)
     modes, shares = information(weighted, ~is_calculated(table))
     known = Information(basis @ modes, shares)
-    amplitude = _gamma_plus_mode(known, fit.descent.knowledge)
-    return np.linalg.qr(np.column_stack([columns, amplitude, form_error]).T).R.T, known
+    knowledge = fit.descent.knowledge
+    u0_std = knowledge.gamma_plus_uncertainty / knowledge.gamma_plus
+    lost = _lost_widths(known, np.array([B0_std, u0_std]))
+    return np.linalg.qr(np.column_stack([columns, lost, form_error]).T).R.T, known
 
 
 def fit_unified(
@@ -240,7 +243,7 @@ def fit_unified(
     with np.errstate(all="ignore"):
         start = prepared.start(outlier_limit, decisions)
         fit = _stable_fit(start, trust or Trust(), decisions)
-        own, known = _own_covariance(fit, prepared.base, start.form_error)
+        own, known = _own_covariance(fit, prepared.base, start.form_error, inputs.B0_std)
         following = fit.sensitivities(inputs.values)
     linear, weights = fit.position.linear, fit.outcome.tally.weights
     _check_outlier_share(table, weights == 0, linear.residuals)

@@ -93,8 +93,11 @@ class Descent:
         table, stated_share = self.problem.observations, self.first.linear.stated_share
         return Voters(table, self.places(self.first), stated_share, self.estimate_modes)
 
-    def start_from(self, model: UnifiedModel) -> None:
-        rho = self.problem.states.place_anew(model)
+    def start_from(self, model: UnifiedModel, is_fitted: bool = False) -> None:
+        """If the model `is_fitted` to the saturated densities already, they serve as a start."""
+        states = self.problem.states
+        is_known = is_fitted and not states.unplaced.size
+        rho = states.place(model, states.start_rho) if is_known else states.place_anew(model)
         self.position = self.first = LinearisedModel(model, self.problem.linearise_on(model, rho))
 
     def warm_up(self, model: UnifiedModel, base: Array) -> tuple[LinearisedModel, Array]:
@@ -175,8 +178,12 @@ class Descent:
                 continue
         return None
 
-    def _step(
-        self, weighting: Weighting, trust: Trust, earlier: Tally | None, is_held: bool
+    def step(
+        self,
+        weighting: Weighting,
+        trust: Trust,
+        earlier: Tally | None = None,
+        is_held: bool = False,
     ) -> tuple[Outcome, Array]:
         """To the minimum of the linearised problem: by a new vote, or with the earlier weights."""
         ballot, origin = self.ballot(weighting)
@@ -195,7 +202,7 @@ class Descent:
         for count in range(1, max_iterations + 1):
             if held is None:
                 tame = self.tamed(weighting)
-            here, (outcome, step) = self.here, self._step(tame, trust, tally, held is not None)
+            here, (outcome, step) = self.here, self.step(tame, trust, tally, held is not None)
             ballot, tally = outcome.ballot, outcome.tally
             moves = here.linear.residuals - ballot.residuals + ballot.design @ tally.move
             if (change := np.abs(tally.whitened(moves)).max()) < _CONVERGED:

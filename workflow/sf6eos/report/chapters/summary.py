@@ -225,8 +225,7 @@ def _about_fits(run: Run) -> Iterator[_Sentence]:
     ):
         yield _Sentence(
             f"The critical temperature, {Tc.value:.3f} K, is {1000 * abs(gap):.0f} mK "
-            f"{'above' if gap > 0 else 'below'} Funke's; published values span 318.710 to 318.723 "
-            "K."
+            f"{'above' if gap > 0 else 'below'} Funke's measurement."
         )
     stuck = run["coexistence/parameters"].query("status == 'at_bound'").name
     if len(stuck):

@@ -50,13 +50,12 @@ def critical_point(run: Run) -> Table:
             MEASURED_CRITICAL_POINT[f"{s}_std_{u}"] for _, s, u in _CRITICAL_PARAMETERS
         ],
     )
-    return Table(
-        caption
-        + "Published values of Tc span 318.710 to 318.723 K. Funke's enters the fits only if "
-        "the ledger gives it the role fit.",
-        table,
-        digits=7,
-    )
+    used = run["ingest/observations"].query("role == 'fit' and quantity == 'critical_temperature'")
+    if (used.value == MEASURED_CRITICAL_POINT["T_K"]).any():
+        caption += "Funke's critical point is fitted, so our Tc is his value returned."
+    else:
+        caption += "Funke's critical point is not fitted, so Tc depends on where the stand-ins end."
+    return Table(caption, table, digits=7)
 
 
 def agreement(run: Run) -> Table:
