@@ -219,3 +219,16 @@ def test_the_tables_depend_on_no_paper(finished):
         "fit_unified",
     }
     assert [name for name in code if "paper" in name or "published" in name] == []
+
+
+def test_no_choice_of_ours_moves_a_figure_beyond_two_standard_uncertainties(finished):
+    table = finished.table("compare/budget")
+    sizes = (table["shift"] / table.std_error).abs().set_axis(table.choice)
+    assert sizes.notna().all()
+    assert sizes.drop("leaving out a measured set").max() <= 2
+    by = table.set_index(["alternative", "quantity"])
+    # Without the measurement Tc falls, and the two readings of B0 span the published values.
+    assert by["shift"]["Funke's critical point", "Tc"] < -0.005
+    other = by.loc["beta held at the Ising value", "B0"]
+    assert other.value < 1.60 < 1.66 < other.value + other["shift"] < 1.72
+    assert other.std_error >= other["shift"]

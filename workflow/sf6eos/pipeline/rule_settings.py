@@ -66,6 +66,9 @@ def _from_config(rule: str, config: Settings, project: Path) -> Settings:
         more = {"zero": config["tables"]["zero"]} if chapter == "diagrams" else {}
         if chapter in ("sets", "summary"):
             more["prior_variance"] = config["prior_variance"]
+        if chapter == "budget":
+            more = {key: config[key] for key in ("binodal", "prior_variance")}
+            more["unified"] = config["unified"] | {"terms": None}
         return {
             "chapter": chapter,
             "fluid": config["fluid"],

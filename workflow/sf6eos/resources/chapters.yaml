@@ -59,6 +59,16 @@ SF6:
       figure gw_deviation_plot: Deviations from GW, state by state
       figure gw_saturation_plot: Saturation and second virial coefficient against GW
       figure uncertainty_map: Standard uncertainty of the fit
+  budget:
+    title: The uncertainty budget
+    introduction: >-
+      The fit rests on choices of ours as well as on data. Here each is made otherwise, one at a
+      time, and both fits are repeated. B0 and Γ+ are the amplitudes of the coexistence curve and of
+      the compressibility.
+    needs: [unified, ingest, trust]
+    items:
+      figure budget_plot: What each choice does
+      table budget: The budget in full
   checks:
     title: Checks of the equation's behaviour
     introduction: >-
