@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sf6eos.cli.run import lay_out
 from sf6eos.data.adding.archives import members
-from sf6eos.data.adding.collection import ALREADY_THERE, Collection, Find, cas_of_name
+from sf6eos.data.adding.collection import ALREADY_THERE, NOT_ABOUT, Collection, Find, cas_of_name
 from sf6eos.data.adding.ledger_editing import add_entries
 from sf6eos.data.compounds import KnownFluid, identify, is_sf6, with_molar_mass
 from sf6eos.data.ledger import Dataset, look_alike_of, read_ledger
@@ -63,15 +63,17 @@ def _print_list(heading: str, lines: list[str], most: int | None) -> None:
 def _print_outcome(
     ledger: Path, added: dict[str, Find], skipped: dict[str, list[str]], show_all: bool
 ) -> None:
+    for reason, files in sorted(skipped.items()):
+        heading = f"Skipped {counted(len(files), 'file')}: {reason}"
+        if reason.startswith(NOT_ABOUT) and not show_all:  # most of any archive
+            files = []
+        _print_list(heading, files, None if show_all else _MOST_SKIPPED_SHOWN)
     values = sum(find.values for find in added.values())
     _print_list(
         f"Took {counted(len(added), 'file')} with {counted(values, 'value')}, into {ledger}",
         [f"{f.title}: {counted(f.values, 'value')}, from {f.member.name}" for f in added.values()],
         None if show_all else _MOST_TAKEN_SHOWN,
     )
-    for reason, files in sorted(skipped.items()):
-        most = None if show_all else _MOST_SKIPPED_SHOWN
-        _print_list(f"Skipped {counted(len(files), 'file')}: {reason}", files, most)
     sys.stdout.flush()
 
 
@@ -92,7 +94,7 @@ def add_data(
             collection.know(entry)
     _search(collection, paths)
     added = add_entries(ledger, collection.finds) if collection.finds else {}
-    _print_outcome(ledger, added, collection.skipped, show_all)
+    _print_outcome(ledger, added, collection.news(), show_all)
     if not (added or ALREADY_THERE in collection.skipped):
         raise InputError(f"no file holds a usable value of {config.fluid}")
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sf6eos.data.adding.archives import Member
+from sf6eos.data.adding.archives import DamagedArchiveError, Member
 from sf6eos.data.catalogues import entry_named
 from sf6eos.data.compounds import Compound, KnownFluid, compound_of
 from sf6eos.data.files import decodings, read_bytes
@@ -18,6 +18,7 @@ from sf6eos.data.readers.thermoml.reader import read_report
 from sf6eos.errors import InputError, RecordError
 
 ALREADY_THERE = "already in the ledger"
+NOT_THERMOML, NOT_ABOUT = "not ThermoML in XML", "not about"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods")
 
 
@@ -55,6 +56,14 @@ class Collection:
     finds: list[Find] = field(default_factory=list)
     skipped: dict[str, list[str]] = field(default_factory=dict)
     _known: dict[str, str] = field(default_factory=dict)  # by DOI or digest, the set's name
+    _records: set[str] = field(default_factory=set)  # the names that their JSON twins would have
+
+    def news(self) -> dict[str, list[str]]:
+        """`skipped`, less the JSON twins of records: NIST's archive has each in both forms."""
+        own = {
+            why: [n for n in names if n not in self._records] for why, names in self.skipped.items()
+        }
+        return {reason: names for reason, names in own.items() if names}
 
     def know(self, dataset: Dataset) -> None:
         """An entry of the ledger, which must not be added again."""
@@ -72,11 +81,10 @@ class Collection:
     def _record(self, member: Member) -> Find:
         content, compound = member.read(), compound_of(self.fluid)
         text = decodings(content, member.name)[0]
-        if document.is_surely_without(text, compound):
-            raise _Skipped(f"not about {compound.name}")
-        head = document.parse_head(text, member.name)
-        if not document.with_formula_of(head, compound):
-            raise _Skipped(f"not about {compound.name}")
+        is_other = document.is_surely_without(text, compound)
+        head = None if is_other else document.parse_head(text, member.name)
+        if head is None or not document.with_formula_of(head, compound):
+            raise _Skipped(f"{NOT_ABOUT} {compound.name}")
         if not document.holds(head, compound):
             raise _Skipped(f"perhaps an isomer of {compound.name}; if not, write its entry")
         marks = document.doi(head), "thermoml" + _digest(content)
@@ -115,6 +123,8 @@ class Collection:
         if suffix == ".xml" or (is_named and self.kind == "thermoml"):
             try:
                 return self._record(member)
+            except DamagedArchiveError:
+                raise
             except InputError as error:
                 cause = str(error).removeprefix(str(member.name)).lstrip(":, ").splitlines()[0]
                 raise _Skipped("unreadable", cause) from None
@@ -123,10 +133,12 @@ class Collection:
             return self._table(member, str(self.kind))
         if is_table and is_named:
             raise InputError(f"{member.name} is a plain table: say what it holds with --kind")
-        raise _Skipped("a plain table needs --kind" if is_table else "not ThermoML in XML")
+        raise _Skipped("a plain table needs --kind" if is_table else NOT_THERMOML)
 
     def consider(self, member: Member, is_named: bool = False) -> None:
         """`is_named` says that the user gave this very file, not a folder or archive with it."""
+        if member.name.suffix.lower() == ".xml":
+            self._records.add(str(member.name.with_suffix(".json")))
         try:
             self.finds.append(self._find(member, is_named))
         except _Skipped as skip:

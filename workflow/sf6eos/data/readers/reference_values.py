@@ -36,6 +36,8 @@ ASSUMED_UNCERTAINTY = {
     "critical_temperature": 1e-4,
     "critical_density": 5e-3,
 }
+# Relative. The fits allow this much for any estimate, and more if its constants deserve it.
+LEAST_OF_AN_ESTIMATE = {"critical_temperature": 0.0025, "critical_density": 0.025}
 
 
 def read_reference(
@@ -43,6 +45,11 @@ def read_reference(
 ) -> Reading:
     """`values` has `COLUMNS`, and the `widening` of sigmas near Tc. `stated` is the ledger's."""
     sizes = {name: (size, True) for name, size in ASSUMED_UNCERTAINTY.items()} | stated
+    of_Tc = fluid.relative_std("Tc_K")
+    of_rho_c = math.hypot(of_Tc, fluid.relative_std("pc_MPa"))
+    for name, size in (("critical_temperature", of_Tc), ("critical_density", of_rho_c)):
+        if size > LEAST_OF_AN_ESTIMATE[name] and name not in stated:
+            sizes[name] = size, True
     citation = f"Calculated with CoolProp from {fluid.reference.citation}"
     reading = Reading("the reference", citation=citation, formula=fluid.formula)
     reading.notes += [(0, remark) for remark in fluid.remarks]

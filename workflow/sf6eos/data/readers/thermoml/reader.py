@@ -1,6 +1,7 @@
 """Pure-compound data from ThermoML, the IUPAC exchange format."""
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
@@ -19,6 +20,9 @@ from sf6eos.data.units import conversion
 from sf6eos.errors import InputError
 
 _NORMAL_BOILING = "Normal boiling temperature"
+_CALCULATING = re.compile("calculat|estimat|predict|extrapolat|simulat", re.IGNORECASE)
+# Methods so named only turn an instrument's readings into the quantity.
+_FROM_READINGS = re.compile("effusion|of this investigation", re.IGNORECASE)
 _MELTING = ("Normal melting temperature, K", "Triple point temperature, K")
 _QUANTITIES = {label: name for name, own in QUANTITIES.items() for label in own.thermoml} | {
     **dict.fromkeys(("Temperature", "Boiling temperature at pressure P"), "temperature"),
@@ -73,6 +77,16 @@ class _Entry(NamedTuple):
 
 class _Skipped(Exception):
     """The reason why a property is not read."""
+
+
+def _how_calculated(definition: Element) -> str:
+    """Empty for a measurement. NIST's archive says it only by the method's name."""
+    for tag, word in (("Prediction", "predicted"), ("CriticalEvaluation", "evaluated")):
+        if definition.findall(f".//{tag}"):
+            return word
+    method = text_of(definition, ".//sMethodName") or text_of(definition, ".//eMethodName")
+    is_calculated = _CALCULATING.search(method) and not _FROM_READINGS.search(method)
+    return f"found by {method!r}" if is_calculated else ""
 
 
 class _BlockReader:
@@ -229,11 +243,7 @@ class _BlockReader:
             raise _Skipped(f"it involves the phase {', '.join(sorted(other))}")
         if text_of(definition, "ePresentation") not in ("", "Direct value, X"):
             raise _Skipped(f"it is given as {text_of(definition, 'ePresentation')!r}")
-        methods = [
-            tag for tag in ("Prediction", "CriticalEvaluation") if definition.findall(f".//{tag}")
-        ]
-        if methods:
-            how = "predicted" if methods[0] == "Prediction" else "evaluated"
+        if how := _how_calculated(definition):
             self._note(definition, f"{label!r} is {how}, not measured: it counts as calculated")
         for point in self.block.findall("NumValues"):
             for item in point.findall("PropertyValue"):
@@ -250,7 +260,7 @@ class _BlockReader:
                         raise
                     self.reading.set_aside(line_of(point), str(error))
                     continue
-                record.is_calculated = bool(methods)
+                record.is_calculated = bool(how)
                 yield record
 
     def _take_melting_point(self, definition: Element) -> None:
