@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+import teqp
 from CoolProp import CoolProp
 from CoolProp.CoolProp import PropsSI
 
@@ -11,9 +12,9 @@ import sf6eos
 from sf6eos.errors import NotConvergedError
 from sf6eos.export import outcome
 from sf6eos.export.comparison import failed_round_trips, random_states
-from sf6eos.export.fluid_file import exported_name
+from sf6eos.export.fluid_file import exported_name, fluid_record
 from sf6eos.reference.records import load_record
-from support import close
+from support import close, run_command
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +63,38 @@ def test_it_keeps_the_references_transport_and_names_its_source(record):
     about = record["INFO"]["SF6EOS"]
     assert "Guder" in about["builds_on"]
     assert "classical at the critical point" in about["what"]
+
+
+def test_teqp_loads_it_as_the_manual_says(eos, record):
+    model = teqp.make_model({"kind": "multifluid", "model": {"components": [record]}})
+    own = eos.at(T=400, rho=300)
+    residual = model.get_Ar01(400, 300 / eos.fluid.molar_mass_kg_mol, np.ones(1))
+    assert 1 + residual == close(own.Z, 1e-4)
+
+
+@pytest.mark.slow
+def test_a_narrow_range_keeps_the_true_triple_point_and_with_it_the_viscosity(tmp_path):
+    narrow = "--config", "range={T_min_K: 250}"
+    run_command("run", tmp_path, "results/export/coolprop.json", "--fluid", "CO2", *narrow)
+    name = load_record(json.loads((tmp_path / "results/export/coolprop.json").read_text())[0])
+    for key in ("Ttriple", "V", "L"):
+        exported, theirs = (PropsSI(key, "T", 300, "P", 1e7, own) for own in (name, "CO2"))
+        assert exported == close(theirs, 1e-3)
+    CoolProp.set_reference_state(name, "IIR")
+    assert PropsSI("H", "T", 273.15, "Q", 0, name) == close(2e5, 1e-6)
+
+
+def test_a_transport_model_that_comes_out_wrong_is_left_out_and_named(eos, monkeypatch):
+    def spoiled(*arguments):
+        own = fluid_record(*arguments)
+        own["TRANSPORT"]["conductivity"]["dilute"]["A"][1] *= 2
+        return own
+
+    monkeypatch.setattr(outcome, "fluid_record", spoiled)
+    result = outcome.export(eos)
+    assert result.status.transport_models[0] == "viscosity"
+    assert result.status.left_out[0].startswith("conductivity: it came out")
+    assert "conductivity" not in json.loads(result.text)[0]["TRANSPORT"]
 
 
 def test_a_name_has_no_sign_that_coolprop_would_parse():

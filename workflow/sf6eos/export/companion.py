@@ -17,7 +17,7 @@ from sf6eos.models.helmholtz import A_T, A_TT, A_W, A_WT, STIFFNESS, A
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.properties.equation import Equation
 from sf6eos.reference.classical import ClassicalEquation
-from sf6eos.reference.prior import prior_equation
+from sf6eos.reference.prior import prior_equation, prior_for
 
 _TERMS, _BANKS = 55, 3
 # The errors that count alike: relative in density, or else in pressure; in the Helmholtz energy
@@ -29,6 +29,8 @@ _LOOSENING, _LOOSE_TAU, _LOOSE_D = 100.0, 0.008, 0.45
 # CoolProp's iterations pass through states up to this many times the highest T and density, where
 # the correction must stay this small a share of the stiffness and of cv.
 _HOTTER, _DENSER, _BEYOND = 1.6, 1.15, 0.05
+# Below the range, so many temperatures are held likewise, also at this multiple of the liquid.
+_COLD_STATES, _COMPRESSED = 15, 1.04
 # Keeps the coefficients from growing and cancelling.
 _RIDGE = 3.0
 # While terms are chosen, the critical conditions are rows with this weight.
@@ -75,7 +77,7 @@ def _allowed_errors(eos: Equation, T: Array, rho: Array, own: Array) -> Array:
 class _Correction:
     """The rows of the linear problem, for any terms."""
 
-    def __init__(self, eos: Equation, base: ClassicalEquation) -> None:
+    def __init__(self, eos: Equation, base: ClassicalEquation, coldest: float) -> None:
         self._eos, self._base, self._mass = eos, base, eos.fluid.molar_mass_kg_mol
         T, rho = self._inside = _states(eos)
         own = eos.model.residual(T / eos.critical.T_K - 1, rho / eos.critical.rho_kg_m3)
@@ -84,6 +86,11 @@ class _Correction:
         hot, dense = np.meshgrid(np.linspace(0, 1, 12), np.linspace(0.05, 1, 14))
         far_T = T.min() + (_HOTTER * T.max() - T.min()) * hot.ravel() ** 2
         self._beyond = far_T, _DENSER * rho.max() * dense.ravel()
+        if coldest < T.min() - 1:  # there the file is left to be the reference
+            cold_T = np.linspace(coldest, T.min(), _COLD_STATES)
+            liquid, vapour = prior_for(eos.fluid).dome(cold_T)
+            cold = np.tile(cold_T, 3), np.concatenate([liquid, _COMPRESSED * liquid, vapour])
+            self._beyond = np.append(self._beyond[0], cold[0]), np.append(self._beyond[1], cold[1])
 
     def _of_base(self, T: Array, rho: Array) -> Array:
         return self._base.derivatives(T, rho / self._mass)
@@ -95,8 +102,10 @@ class _Correction:
 
     def rows(self, terms: RegularTerms) -> tuple[Array, Array]:
         inside = self._basis(terms, *self._inside) / self._errors[:, :, None]
-        sizes = 1 + np.abs(self._of_base(*self._beyond)[[STIFFNESS, A_TT]])
-        beyond = self._basis(terms, *self._beyond)[[STIFFNESS, A_TT]] / (_BEYOND * sizes[..., None])
+        sizes = 1 + np.abs(self._of_base(*self._beyond)[[STIFFNESS, A_TT, STIFFNESS]])
+        beyond = self._basis(terms, *self._beyond)[[STIFFNESS, A_TT, A_W]] / (
+            _BEYOND * sizes[..., None]
+        )
         design = np.vstack([part.reshape(-1, len(terms)) for part in (inside, beyond)])
         return design, np.append(self._gaps / self._errors, np.zeros(sizes.size))
 
@@ -153,7 +162,10 @@ def _check_critical_point(companion: ClassicalEquation) -> None:
         raise NotConvergedError("the classical equation has a critical point other than ours")
 
 
-def fit_companion(eos: Equation, curvature: float = CURVATURES[0]) -> ClassicalEquation:
+def fit_companion(
+    eos: Equation, curvature: float = CURVATURES[0], coldest: float = np.inf
+) -> ClassicalEquation:
+    """Down to `coldest`, in K, it stays sound even below the range."""
     base, point = prior_equation(eos.fluid), eos.critical
     # Those terms are singular at the prior's critical point, which is not ours.
     analytic = [own for own in base.terms if own["type"] != "ResidualHelmholtzNonAnalytic"]
@@ -163,7 +175,7 @@ def fit_companion(eos: Equation, curvature: float = CURVATURES[0]) -> ClassicalE
         gas_constant=eos.fluid.molar_gas_constant_J_molK,
         near_critical=(point.T_K, point.rho_kg_m3 / eos.fluid.molar_mass_kg_mol),
     )
-    correction, random = _Correction(eos, base), np.random.default_rng(0)
+    correction, random = _Correction(eos, base, coldest), np.random.default_rng(0)
     bank = np.vstack(
         [*(random_terms(random) for _ in range(_BANKS)), eos.model.form.terms.exponents]
     )

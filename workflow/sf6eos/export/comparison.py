@@ -8,7 +8,7 @@ import pandas as pd
 from CoolProp import CoolProp
 
 from sf6eos.data.quantities import COLUMN_OF_PROPERTY, COLUMN_OF_SATURATED
-from sf6eos.export.regions import INSIDE, NEAR_TC, OUTSIDE, SATURATED
+from sf6eos.export.regions import INSIDE, NEAR_TC, OUTSIDE, SATURATED, TRANSPORT
 from sf6eos.properties.equation import Equation
 
 _NEAR_TC, _TWO_PHASE_SHARE = 0.99, 0.2
@@ -61,6 +61,24 @@ def _values(state: Any, pair: int, inputs: Any, outputs: list[str]) -> Any:
             state.update(pair, *given)
             row[:] = [state.keyed_output(key) for key in keys]
     return found.T
+
+
+def transport_deviations(name: str, own: str, eos: Equation, states: pd.DataFrame) -> pd.DataFrame:
+    """As `deviations`, from CoolProp's `own` fluid at equal T and density, where it has one."""
+    rows = states[states.quality.isna() & ~eos.critical.is_near(states.T_K, states.rho_kg_m3)]
+    inputs, frames = rows[["rho_kg_m3", "T_K"]].to_numpy(), []
+    pair = [CoolProp.AbstractState("HEOS", fluid) for fluid in (name, own)]
+    for quantity in TRANSPORT:
+        (exported,), (theirs,) = (
+            _values(x, CoolProp.DmassT_INPUTS, inputs, [quantity]) for x in pair
+        )
+        found = {
+            "quantity": quantity,
+            "region": OUTSIDE,
+            "deviation": 100 * (1 - theirs / exported),
+        }
+        frames.append(rows[["T_K", "p_Pa"]].assign(**found)[np.isfinite(theirs)])
+    return pd.concat(frames)
 
 
 def deviations(name: str, eos: Equation, states: pd.DataFrame) -> pd.DataFrame:

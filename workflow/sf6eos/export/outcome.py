@@ -2,6 +2,7 @@
 
 import json
 import logging
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,23 @@ import pandas as pd
 
 from sf6eos.errors import NotConvergedError
 from sf6eos.export.companion import CURVATURES, fit_companion
-from sf6eos.export.comparison import deviations, failed_round_trips, random_states
-from sf6eos.export.fluid_file import fluid_record
+from sf6eos.export.comparison import (
+    deviations,
+    failed_round_trips,
+    random_states,
+    transport_deviations,
+)
+from sf6eos.export.fluid_file import fluid_record, leave_out
+from sf6eos.export.regions import TRANSPORT_LIMIT
 from sf6eos.properties.equation import Equation
-from sf6eos.reference.records import load_record
+from sf6eos.reference.description import coolprop_state
+from sf6eos.reference.records import Record, load_record
 
 log = logging.getLogger(__name__)
 _STATES = 600
 # An equation with which more than this share of states fail to come back is of no use.
 _MOST_FAILING = 0.02
+_SAME_END_K = 0.01
 _NO_DEVIATIONS = {
     "T_K": float,
     "p_Pa": float,
@@ -35,9 +44,34 @@ class Export(NamedTuple):
     deviations: pd.DataFrame
 
 
-def _attempt(eos: Equation, curvature: float, states: pd.DataFrame) -> Export:
-    companion = fit_companion(eos, curvature)
-    record = fluid_record(eos, companion)
+def _tried_transport(record: Record, eos: Equation, states: pd.DataFrame) -> pd.DataFrame:
+    """The deviations of the models that work in this record. The others are taken out of it."""
+    about = record["INFO"]["SF6EOS"]
+    if not about["transport_models_kept"]:
+        return pd.DataFrame()
+    own = coolprop_state(eos.fluid.name).name()
+    table = transport_deviations(load_record(record), own, eos, states)
+    by_model = table[table.quantity.isin(about["transport_models_kept"])].groupby("quantity")
+    for name, rows in by_model:
+        if rows.deviation.isna().mean() > _MOST_FAILING:
+            leave_out(record, {str(name): "CoolProp cannot evaluate it in this file"})
+        elif (size := rows.deviation.abs().mean()) > TRANSPORT_LIMIT:
+            leave_out(record, {str(name): f"it came out {size:.2g} % from CoolProp's own"})
+    return table[table.quantity.isin(about["transport_models_kept"])]
+
+
+def _lower_ends(eos: Equation) -> list[float]:
+    """In K. CoolProp has one number for the triple point and the lower limit, and transport models
+    may use it. So a reference's file reaches down as far as the reference, if that works."""
+    ours = eos.fluid.range.coldest_liquid_K
+    theirs = ours if eos.fluid.estimate else coolprop_state(eos.fluid.name).Ttriple()
+    return [theirs, ours] if theirs < ours - _SAME_END_K else [ours]
+
+
+def _attempt(eos: Equation, coldest: float, curvature: float, states: pd.DataFrame) -> Export:
+    companion = fit_companion(eos, curvature, coldest)
+    record = fluid_record(eos, companion, coldest)
+    transport, about = _tried_transport(record, eos, states), record["INFO"]["SF6EOS"]
     loaded = load_record(record)
     failed = len(failed_round_trips(loaded, states))
     if failed > _MOST_FAILING * len(states):
@@ -49,16 +83,18 @@ def _attempt(eos: Equation, curvature: float, states: pd.DataFrame) -> Export:
         "Tc_K": companion.critical[0],
         "states_tried": len(states),
         "states_failed": failed,
-        "transport_models": ", ".join(record["INFO"]["SF6EOS"]["transport_models_kept"]),
+        "transport_models": ", ".join(about["transport_models_kept"]),
+        "left_out": "; ".join(map(": ".join, about["transport_models_left_out"].items())),
     }
     text = json.dumps([record], indent=1, allow_nan=False)
-    return Export(text, pd.DataFrame([status]), deviations(loaded, eos, states))
+    table = pd.concat([deviations(loaded, eos, states), transport], ignore_index=True)
+    return Export(text, pd.DataFrame([status]), table)
 
 
 def _failure(problem: str) -> Export:
     """Its text is no fluid, so CoolProp refuses it, and whoever opens it reads why."""
     status = {"exported": False, "problem": problem, "name": "", "Tc_K": np.nan}
-    status |= {"states_tried": 0, "states_failed": 0, "transport_models": ""}
+    status |= {"states_tried": 0, "states_failed": 0, "transport_models": "", "left_out": ""}
     empty = pd.DataFrame(columns=list(_NO_DEVIATIONS)).astype(_NO_DEVIATIONS)
     return Export(json.dumps({"export_failed": problem}), pd.DataFrame([status]), empty)
 
@@ -66,9 +102,9 @@ def _failure(problem: str) -> Export:
 def export(eos: Equation) -> Export:
     """The first attempt that CoolProp solves at every state tried, or else the best."""
     states, found, problems = random_states(eos, _STATES), [], []
-    for curvature in CURVATURES:
+    for coldest, curvature in product(_lower_ends(eos), CURVATURES):
         try:
-            found.append(_attempt(eos, curvature, states))
+            found.append(_attempt(eos, coldest, curvature, states))
         except Exception as error:  # CoolProp and teqp raise many kinds
             log.info("the export failed with a curvature of %g", curvature, exc_info=True)
             problems.append(" ".join(str(error).split()) or type(error).__name__)

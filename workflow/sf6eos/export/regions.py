@@ -5,6 +5,9 @@ SATURATED, NEAR_TC = "saturation up to 0.99 Tc", "saturation above 0.99 Tc"
 # In percent: mean deviations outside the critical region, and the largest of the vapour pressure.
 MEAN_LIMITS = {"density": 0.03, "cp": 0.3, "speed_of_sound": 0.3}
 VAPOUR_PRESSURE_LIMIT = 0.15
+TRANSPORT = ("viscosity", "conductivity")
+# In percent: the mean deviation of a transport model from CoolProp's own, at equal T and density.
+TRANSPORT_LIMIT = 1.0
 
 
 def failure_sentence(problem: str) -> str:

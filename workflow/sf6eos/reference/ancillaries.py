@@ -70,6 +70,7 @@ class Ancillaries:
         fitted = 1 + design @ n if is_liquid else np.exp(design @ n / t)
         return {
             "type": kind,
+            "description": f"{name}, fitted by sf6eos to this file's equation",
             "n": n.tolist(),
             "t": list(_POWERS[name]),
             "T_r": self._Tc,

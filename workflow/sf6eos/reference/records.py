@@ -70,10 +70,14 @@ def _acentric_factor(equation: ClassicalEquation, pc: float) -> float:
     return float(-np.log10(equation.pressure(T[:1], equation.saturated(T)[1, :1])[0] / pc) - 1)
 
 
-def make_record(name: str, equation: ClassicalEquation, fluid: Fluid, gas: IdealGas) -> Record:
-    """For this equation and ideal gas, over the fluid's range. It has no transport models."""
+def make_record(
+    name: str, equation: ClassicalEquation, fluid: Fluid, gas: IdealGas, coldest: float
+) -> Record:
+    """For this equation and ideal gas. It has no transport models.
+
+    CoolProp takes `coldest`, in K, both for the equation's lower limit and for the triple point.
+    """
     limits, mass, (Tc, rho_c) = fluid.range, fluid.molar_mass_kg_mol, equation.critical
-    coldest = limits.coldest_liquid_K
     curves = Ancillaries(equation, coldest)
     T = np.array([Tc, equation.reducing_T, _ANCHOR[0] * Tc, coldest, coldest])
     rho = np.array([rho_c, equation.reducing_rho, _ANCHOR[1] * rho_c, *curves.coldest_densities])
@@ -85,7 +89,7 @@ def make_record(name: str, equation: ClassicalEquation, fluid: Fluid, gas: Ideal
         "BibTeX_CP0": "",
         "STATES": states | {"sat_min_liquid": liquid, "sat_min_vapor": vapour},
         "T_max": limits.T_max_K,
-        "Ttriple": coldest,
+        "Ttriple": limits.triple_T_K or coldest,
         "p_max": limits.p_max_Pa,
         "acentric": _acentric_factor(equation, critical["p"]),
         "gas_constant": equation.gas_constant,

@@ -37,6 +37,8 @@ def export_warning(run: Run) -> str:
     if (size := sizes.largest_percent[SATURATED, "vapour_pressure"]) > VAPOUR_PRESSURE_LIMIT:
         misses.append(f"up to {size:.2g} % in vapour pressure")
     misses = [f"lies {listed(misses)} from the tables"] * bool(misses)
+    if status.get("left_out"):
+        misses.append(f"lacks CoolProp's model of the {status.left_out}")
     if status.states_failed:
         misses.append(f"fails at {status.states_failed} of {status.states_tried} states")
     return f"The file for CoolProp {listed(misses)}." if misses else ""
@@ -49,10 +51,12 @@ def export_deviations(run: Run) -> Table:
     )
     if not status.transport_models:
         transport = "It has no transport models"
+    transport += f" (left out is the {status.left_out})" * bool(status.get("left_out"))
     return Table(
         "100 (export − tables)/export, at seeded random states. The fluid's name in CoolProp is "
         f"{status['name']}. Its equation is a correction to {fluid.reference.citation}. "
-        f"{transport}. Its Tc is {status.Tc_K:.3f} K. Of {status.states_tried} states, "
+        f"{transport}. Any are compared with CoolProp's own, at equal T and density. "
+        f"Its Tc is {status.Tc_K:.3f} K. Of {status.states_tried} states, "
         f"{status.states_failed} failed to come back through (p, h) and (p, s).",
         statistics(table, ["region", "quantity"]),
         digits=2,
