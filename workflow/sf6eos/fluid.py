@@ -149,7 +149,7 @@ class Fluid:
     default prior of that amplitude. `remarks` say where the description is weak, and
     `correlations` holds the published ones for transport properties. If the prior is an estimate,
     `estimate` names the look-alike (`like`) and its `stretch`, and lists the `constants` with their
-    sources. `fallbacks` say what had to be done because the common terms did not serve.
+    sources and `std`. `fallbacks` say what had to be done because the common terms did not serve.
     """
 
     name: str
@@ -167,6 +167,11 @@ class Fluid:
     correlations: dict[str, Any] = field(default_factory=dict)
     estimate: dict[str, Any] = field(default_factory=dict)
     fallbacks: list[str] = field(default_factory=list)
+
+    def relative_std(self, constant: str) -> float:
+        """Of a constant that an estimate was made from; 0 if nothing is known of it."""
+        std = self.estimate.get("std", {}).get(constant, 0.0)
+        return std and float(std / self.estimate["constants"][constant][0])
 
     @property
     def gas_constant(self) -> float:

@@ -8,7 +8,7 @@ from sf6eos.data.compounds import (
     catalogue_entry,
     coolprop_compound,
     molar_mass,
-    refuse_coolprop_isomers,
+    refuse_ambiguous,
 )
 from sf6eos.errors import InputError
 from sf6eos.locations import resource
@@ -62,9 +62,9 @@ def _constants_text(name: str) -> str:
 
 
 def write_starter_files(folder: Path, name: str) -> None:
-    refuse_coolprop_isomers(name)
+    refuse_ambiguous(name)
     has_reference = (compound := coolprop_compound(name)) is not None
-    if molar_mass(name) and compound:
+    if compound:
         print(f"sf6eos: {name} is taken to be CoolProp's {compound.name}.", file=sys.stderr)
     fields = {"constants": "" if has_reference else _constants_text(name)}
     is_plain = name.isalnum() and name[0].isalpha() and len(name) > 2  # NO is false in YAML

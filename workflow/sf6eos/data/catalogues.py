@@ -1,8 +1,10 @@
 """Which compounds the library `chemicals` knows by a name, a CAS number or a formula."""
 
 import re
-from functools import cache
+from functools import cache, partial
 from typing import Any
+
+from sf6eos.data.refrigerants import halocarbon_of, has_structure_of, is_refrigerant_number
 
 # These predict a constant from the molecule's structure. That would be a guess.
 # MELTING passes on a melting point, which may be such a prediction.
@@ -25,6 +27,40 @@ def _names(entry: Any) -> list[str]:
 @cache
 def entry_named(name: str) -> Any:
     """By a name, a CAS number or an InChIKey; None if there is none."""
+    return _refrigerant(name) if is_refrigerant_number(name) else _searched(name)
+
+
+def _refrigerant(name: str) -> Any:
+    """The synonyms of `chemicals` are often wrong here, so the number itself decides."""
+    from chemicals import simple_formula_parser
+
+    named, atoms = _searched(name), halocarbon_of(name)
+    if atoms is None:  # in the series from 700 on, the number is the molar mass
+        series = re.fullmatch(r"(?i)r[- ]?7(\d{2,3})a?", name)
+        return named if named and series and round(named.MW) == int(series[1]) else None
+
+    def fits(entry: Any) -> bool:
+        is_isomer = simple_formula_parser(entry.formula) == atoms
+        return is_isomer and has_structure_of(name, entry.smiles, atoms)
+
+    if named and fits(named):
+        return named
+    # Beyond two carbons, and for cis and trans, the letters are not read: only a name can tell.
+    formula = "".join(f"{element}{count}" for element, count in atoms.items())
+    found = list(filter(fits, entries_with_formula(formula))) if atoms["C"] <= 2 else []
+    return found[0] if len(found) == 1 and "(" not in name else None
+
+
+def geometric_isomers(name: str) -> list[Any]:
+    """Its cis and its trans form, if the name leaves that open."""
+    from chemicals.identifiers import get_pubchem_db
+
+    search = partial(get_pubchem_db().search_name, autoload=False)
+    found = [search(f"{prefix}-{name.lower()}") for prefix in ("cis", "trans")]
+    return found if all(found) and found[0].CAS != found[1].CAS else []
+
+
+def _searched(name: str) -> Any:
     from chemicals.identifiers import search_chemical  # slow to import
 
     def plain(text: str) -> str:

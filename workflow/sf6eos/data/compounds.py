@@ -7,11 +7,15 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
-from sf6eos.data.catalogues import entries_with_formula, entry_named
+from sf6eos.data.catalogues import entries_with_formula, entry_named, geometric_isomers
+from sf6eos.data.refrigerants import is_blend
 from sf6eos.errors import InputError
 from sf6eos.fluid import MOLAR_MASS, SF6, Fluid
 
 _SF6_NAMES = {"sf6", "f6s", "sulfur hexafluoride", "sulphur hexafluoride", "sulfurhexafluoride"}
+# `chemicals` has some of these as synonyms of pure compounds: LPG stands for alanine.
+_MIXTURES = {"air", "r729", "lpg", "lng", "cng", "ngl", "natural gas", "gasoline", "kerosene"}
+_MIXTURES |= {"petrol", "diesel", "naphtha", "petroleum ether", "xylene", "xylenes", "hexanes"}
 # Identifiers that tell isomers apart: a CAS number without its hyphens, and an InChIKey.
 _DECISIVE = (re.compile(r"\d{5,10}"), re.compile(r"[a-z]{14}[a-z]{10}[a-z]"))
 
@@ -123,7 +127,8 @@ def coolprop_names() -> list[str]:
 
 
 def _named_in_coolprop(name: str) -> Compound | None:
-    return next((own for own in _coolprop_compounds() if _plain([name]) & own.identifiers), None)
+    spellings = _plain([name, re.sub(r"\(([EZez])\)$", r"\1", name)])  # its R1224YDZ
+    return next((own for own in _coolprop_compounds() if spellings & own.identifiers), None)
 
 
 def coolprop_isomers(formula: str) -> list[Compound]:
@@ -152,6 +157,19 @@ def _choose_an_isomer(formula: str, choices: Iterable[str]) -> InputError:
 def refuse_coolprop_isomers(name: str) -> None:
     if coolprop_compound(name) is None and (isomers := coolprop_isomers(name)):
         raise _choose_an_isomer(name, (own.name for own in isomers))
+
+
+def refuse_ambiguous(name: str) -> None:
+    """For a new project: a mixture, or a name or formula that several compounds answer to."""
+    if is_blend(name) or name.lower() in _MIXTURES:
+        raise InputError(f"{name} is a mixture, and sf6eos describes pure fluids only")
+    forms = [own.name for x in "EZ" if (own := _named_in_coolprop(f"{name}({x})"))]
+    if len(forms := forms or [own.common_name for own in geometric_isomers(name)]) > 1:
+        raise _choose_an_isomer(name, forms)
+    refuse_coolprop_isomers(name)
+    atoms, compound = _composition(name), coolprop_compound(name)
+    if atoms and atoms["C"] > 1 and (not compound or atoms == _composition(compound.formula)):
+        catalogue_entry(name)
 
 
 def catalogue_entry(name: str) -> Any:

@@ -11,6 +11,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.fitting.least_squares import solve_linear
 from sf6eos.fitting.weighting import flag
+from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.unified import UnifiedModel
 
@@ -22,6 +23,8 @@ _LIQUID_DRIFT = 0.03
 # e0 + e1 s + e2 D + e3 D^2 + e4 s^2, with s = Tc/T - 1 and D = rho/rho_c - 1, as in the extended
 # theory of corresponding states.
 _OF_TEMPERATURE, _OF_DENSITY = (0.005, 0.01, 0.004, 0.003, 0.01), (0.015, 0.025, 0.008, 0.005, 0.01)
+# Those sizes allow for this relative error of pc. A unit of the acentric factor is worth this e1.
+_USUAL_PC, _E1_PER_OMEGA = 0.02, 0.6
 _STEP = 1e-4
 # Relative. An Ising dome through a classical one's densities closes up to this far from its Tc.
 _CLASSICAL_GAP = 5e-4
@@ -62,9 +65,10 @@ def saturation_modes(
     )
     rows = flag(table, "estimated")
     followed = design @ solve_linear(design[rows], drift[rows]).values
-    return np.column_stack(
-        [_TC * curve["Tc"] * by["Tc"], _RHO_C * curve["rho_c"] * by["rho_c"], followed]
-    )
+    stated = (table.uncertainty / table.value)[rows].groupby(table.quantity).max()
+    of_Tc = max(_TC, stated.get("critical_temperature", 0)) * curve["Tc"]
+    of_rho_c = max(_RHO_C, stated.get("critical_density", 0)) * curve["rho_c"]
+    return np.column_stack([of_Tc * by["Tc"], of_rho_c * by["rho_c"], followed])
 
 
 def _times_power(part: Array, factor: Array, d: int, t: int) -> Array:
@@ -82,6 +86,20 @@ def _times_power(part: Array, factor: Array, d: int, t: int) -> Array:
     )
 
 
+def _sizes(fluid: Fluid) -> tuple[Array, Array]:
+    """e0 is at least as uncertain as the critical point. So is e1, which takes that error back
+    where the estimate is tied to a boiling point; it also carries that of the acentric factor."""
+    of_Tc, of_omega = (
+        fluid.relative_std("Tc_K"),
+        fluid.estimate.get("std", {}).get("acentric_factor", 0),
+    )
+    of_rho_c = np.hypot(of_Tc, max(fluid.relative_std("pc_MPa") - _USUAL_PC, 0))
+    least = [[of_Tc, np.hypot(of_Tc, _E1_PER_OMEGA * of_omega)], [of_rho_c] * 2]
+    sizes = np.array([_OF_TEMPERATURE, _OF_DENSITY])
+    sizes[:, :2] = np.maximum(sizes[:, :2], least)
+    return sizes[0], sizes[1]
+
+
 def energy_modes(model: UnifiedModel, T: Array, rho: Array) -> Array:
     """The change of the six derivatives at each state: shape (states, 6, modes)."""
     theta, w, up, down = model.Tc / T, rho / model.rho_c, 1 + _STEP, 1 - _STEP
@@ -90,7 +108,7 @@ def energy_modes(model: UnifiedModel, T: Array, rho: Array) -> Array:
     )
     by_log_w = model.residual(1 / theta - 1, w * up) - model.residual(1 / theta - 1, w * down)
     modes = []
-    for difference, sizes in ((by_log_theta, _OF_TEMPERATURE), (by_log_w, _OF_DENSITY)):
+    for difference, sizes in zip((by_log_theta, by_log_w), _sizes(model.fluid), strict=True):
         part = np.nan_to_num(difference) / (2 * _STEP)
         once, twice = _times_power(part, w, 1, 0), _times_power(part, w * w, 2, 0)
         cold, colder = _times_power(part, theta, 0, 1), _times_power(part, theta**2, 0, 2)

@@ -34,10 +34,10 @@ from sf6eos.reference.description import (
 from sf6eos.reference.estimation.constants import (
     MEANINGS,
     NEEDED,
-    Constants,
     entry_of,
     gather_constants,
 )
+from sf6eos.reference.estimation.handbook import Constants
 from sf6eos.reference.estimation.ideal_cp import IdealCp, ideal_cp_of, smoothed
 from sf6eos.reference.estimation.look_alike import (
     GAS_CONSTANT,
@@ -91,6 +91,15 @@ def _compound(name: str, constants: Constants) -> Compound:
     if molar_mass(name) and constants["Tc_K"].source.startswith("chemicals"):
         return Compound.of_entry(entry_of(name))
     return own
+
+
+def _doubts(constants: Constants) -> Iterator[str]:
+    for key in ("Tc_K", "pc_MPa"):
+        if "prediction" in (own := constants[key]).source:
+            yield (
+                f"{key} = {own.value:g} ± {own.std:g} is from {own.source}. If you know it better, "
+                "put it under constants in the config."
+            )
 
 
 def _remarks(name: str, compound: Compound, limits: FluidRange, cp: IdealCp) -> Iterator[str]:
@@ -152,10 +161,11 @@ def describe_estimate(
         nominal_Zc=round(pc / (rho_c * R * Tc), 4),
         gamma_plus=_gamma_plus(prior),
         ideal_cp_uncertainty=cp.uncertainty,
-        remarks=[*remarks, *_remarks(name, compound, limits, cp)],
+        remarks=[*remarks, *_doubts(constants), *_remarks(name, compound, limits, cp)],
         estimate={
             "like": prior.like,
-            "constants": {key: list(own) for key, own in constants.items()},
+            "constants": {key: [own.value, own.source] for key, own in constants.items()},
+            "std": {key: own.std for key, own in constants.items() if own.std},
             "stretch": prior.stretch._asdict(),
             "stretched_onto": values,
         },

@@ -4,18 +4,23 @@ The config comes first, then the ledger's measurements, and then what can be loo
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from chemicals import heat_capacity, volume
-from chemicals.dippr import EQ105
 
-from sf6eos.data.catalogues import entry_named, tabulated_values
+from sf6eos.data.catalogues import entry_named
 from sf6eos.data.compounds import catalogue_entry, coolprop_compound, identify
 from sf6eos.errors import InputError
+from sf6eos.reference.estimation.handbook import (
+    Constant,
+    Constants,
+    acentric_factor,
+    constant,
+    in_chemicals,
+)
 from sf6eos.reference.extent import measured_states
-from sf6eos.reference.records import ACENTRIC_T, coolprop_record
+from sf6eos.reference.records import coolprop_record
 from sf6eos.words import some
 
 IN_THE_CONFIG = "the config"
@@ -38,63 +43,6 @@ _MEASURED = {
 }
 # A melting point cannot be right if most measured liquids lie below this share of it.
 _SUPERCOOLED = 0.97
-_DIGITS = 6
-
-
-class Constant(NamedTuple):
-    value: float
-    source: str
-
-
-Constants = dict[str, Constant]
-
-
-def _constant(value: float, source: str) -> Constant:
-    return Constant(float(f"{value:.{_DIGITS}g}"), source)
-
-
-def _tabulated(cas: str, *functions: str, unit: float = 1.0) -> Constant | None:
-    """From the first of these functions of `chemicals` that has a value which is no prediction."""
-    for function in functions:
-        for method, value in tabulated_values(cas, function).items():
-            return _constant(value / unit, f"chemicals, {function} from {method}")
-    return None
-
-
-def _liquid_density(cas: str, Tc: float, grams: float) -> Constant | None:
-    if cas in volume.rho_data_VDI_PPDS_2.index:
-        row = volume.rho_data_VDI_PPDS_2.loc[cas, ["Tc", "rhoc", "A", "B", "C", "D"]]
-        value = volume.volume_VDI_PPDS(ACENTRIC_T * Tc, *row)
-        return _constant(value, "chemicals, from VDI_PPDS")
-    if cas in volume.rho_data_Perry_8E_105_l.index:
-        row = volume.rho_data_Perry_8E_105_l.loc[cas, ["C1", "C2", "C3", "C4"]]
-        return _constant(EQ105(ACENTRIC_T * Tc, *row) * grams / 1e3, "chemicals, from Perry")
-    return None
-
-
-def _liquid_cp(cas: str) -> Constant | None:
-    tables = {"CRC": heat_capacity.CRC_standard_data, "Poling": heat_capacity.Cp_data_Poling}
-    for name, table in tables.items():
-        if (value := table.Cpl.get(cas, np.nan)) > 0:
-            return _constant(value, f"chemicals, from {name}")
-    return None
-
-
-def _in_chemicals(entry: Any) -> Constants:
-    cas, found = entry.CASs, {}
-    found["Tc_K"] = Tc = _tabulated(cas, "Tc")
-    found["pc_MPa"] = _tabulated(cas, "Pc", unit=1e6)
-    found["acentric_factor"] = _tabulated(cas, "omega")
-    found["molar_mass_g_mol"] = _constant(entry.MW, f"chemicals, from the formula {entry.formula}")
-    if Vc := _tabulated(cas, "Vc"):
-        found["rho_c_kg_m3"] = _constant(entry.MW / 1e3 / Vc.value, Vc.source)
-    found["liquid_density_kg_m3"] = Tc and _liquid_density(cas, Tc.value, entry.MW)
-    found["triple_T_K"] = _tabulated(cas, "Tt", "Tm")  # a melting point is next to it
-    found["boiling_T_K"], found["liquid_cp_J_molK"] = _tabulated(cas, "Tb"), _liquid_cp(cas)
-    # That acentric factor is computed from constants that may themselves be predicted.
-    if not (Tc and found["pc_MPa"]):
-        found["acentric_factor"] = None
-    return {key: own for key, own in found.items() if own}
 
 
 def _in_coolprop(name: str) -> Constants:
@@ -107,7 +55,7 @@ def _in_coolprop(name: str) -> Constants:
         "molar_mass_g_mol": 1e3 * own["molar_mass"],
         "rho_c_kg_m3": point["rhomolar"] * own["molar_mass"],
     }
-    return {key: _constant(value, f"CoolProp, for {name}") for key, value in values.items()}
+    return {key: constant(value, f"CoolProp, for {name}") for key, value in values.items()}
 
 
 def entry_of(name: str) -> Any:
@@ -121,9 +69,9 @@ def looked_up(name: str) -> Constants:
     """In CoolProp, if it has the fluid, and then in `chemicals`."""
     found: Constants = {}
     if mass := identify(name).molar_mass:
-        found["molar_mass_g_mol"] = _constant(1e3 * mass, "the formula")
+        found["molar_mass_g_mol"] = constant(1e3 * mass, "the formula")
     if entry := entry_of(name):
-        found |= _in_chemicals(entry)
+        found |= in_chemicals(entry)
     if compound := coolprop_compound(name):
         found |= _in_coolprop(compound.name)
     return found
@@ -133,7 +81,15 @@ def _critical_in_ledger(observations: pd.DataFrame) -> Iterator[tuple[str, Const
     for key, (quantity, unit) in _MEASURED.items():
         if len(rows := observations[observations.quantity == quantity]):
             source = f"the ledger: the median of {some(list(rows.dataset.unique()))}"
-            yield key, _constant(rows.value.median() / unit, source)
+            yield key, constant(rows.value.median() / unit, source)
+
+
+def _matching_acentric(name: str, found: Constants) -> Constants:
+    """An acentric factor holds only for its own Tc and pc. Others need it found again."""
+    if not found.keys() >= {"Tc_K", "pc_MPa", "boiling_T_K"} or coolprop_compound(name):
+        return {}
+    own = acentric_factor({}, found["Tc_K"], found["pc_MPa"], found["boiling_T_K"])
+    return {"acentric_factor": own} if own else {}
 
 
 def gather_constants(
@@ -162,9 +118,11 @@ def gather_constants(
     found = known | dict(_critical_in_ledger(observations))
     if melting_points:
         source = f"the ledger: the melting point of {some(list(melting_points))}"
-        found["triple_T_K"] = _constant(np.median(list(melting_points.values())), source)
+        found["triple_T_K"] = constant(np.median(list(melting_points.values())), source)
     measured = measured_states(observations).T_K
     if "triple_T_K" in found and measured.median() < _SUPERCOOLED * found["triple_T_K"].value:
         del found["triple_T_K"]
     found |= fixed
+    if not {"Tc_K", "pc_MPa"} <= {key for key, own in found.items() if own is known.get(key)}:
+        found |= _matching_acentric(name, found) if "acentric_factor" not in fixed else {}
     return {key: found[key] for key in MEANINGS if key in found}

@@ -9,7 +9,7 @@ from CoolProp import CoolProp
 
 from sf6eos.data.compounds import coolprop_compound, coolprop_names
 from sf6eos.errors import InputError
-from sf6eos.reference.estimation.constants import Constants
+from sf6eos.reference.estimation.handbook import Constants
 from sf6eos.reference.records import ACENTRIC_T
 from sf6eos.reference.vetting import critical_gap
 

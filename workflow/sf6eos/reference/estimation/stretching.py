@@ -4,6 +4,7 @@ The unknowns are those of `prior.Stretch`, the logarithm of a factor on pc, and 
 slope of one on the ideal gas's cp. rho_c follows from pc and the look-alike's Zc.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from sf6eos.errors import NotConvergedError
 from sf6eos.models.helmholtz import CriticalPoint
 from sf6eos.models.ideal_gas import ZERO_P, ZERO_T
 from sf6eos.reference.coolprop_fluid import coolprop_fluid
-from sf6eos.reference.estimation.constants import Constants
+from sf6eos.reference.estimation.handbook import Constants
 from sf6eos.reference.estimation.ideal_cp import IdealCp
 from sf6eos.reference.estimation.look_alike import GAS_CONSTANT
 from sf6eos.reference.predictions import Predictor
@@ -42,7 +43,8 @@ _KIND_OF = {name: own.of or name for name, own in QUANTITIES.items()}
 _KIND_OF["saturation_heat_capacity"] = "cp"
 # The same for constants that were looked up, which stand in where nothing was measured.
 _OF_ACENTRIC_PRESSURE, _OF_LIQUID_DENSITY, _OF_RHO_C = 0.05, 0.01, 0.05
-_OF_BOILING_PRESSURE, _OF_LIQUID_CP = 0.03, 0.01
+_OF_BOILING_PRESSURE, _OF_LIQUID_CP = 0.003, 0.01
+_TROUTON = 11.0  # d(ln p)/d(ln T) at a normal boiling point
 # Above this share of Tc, a handbook's "liquid" cp may be of any state.
 _HOTTEST_CP = 0.8
 # A single phase's sigma has doubled at this distance from Tc, in units of Tc.
@@ -90,20 +92,34 @@ def _spread_values(observations: pd.DataFrame, Tc: float, pc: float) -> pd.DataF
     )
 
 
-def _constants_as_values(x: dict[str, float]) -> pd.DataFrame:
+def _constants_as_values(constants: Constants) -> pd.DataFrame:
+    x = {key: own.value for key, own in constants.items()}
+    std = defaultdict(float, {key: own.std for key, own in constants.items()})
     T, pc = ACENTRIC_T * x["Tc_K"], 1e6 * x["pc_MPa"]
     cp = 1e3 * x.get("liquid_cp_J_molK", np.nan) / x["molar_mass_g_mol"]
+    of_Tb = _TROUTON * std["boiling_T_K"] / x.get("boiling_T_K", 1)
+    of_rho_c = std["rho_c_kg_m3"] / x.get("rho_c_kg_m3", 1)
     rows = [
         (
             "vapour_pressure",
             T,
             pc / 10 ** (1 + x.get("acentric_factor", np.nan)),
-            _OF_ACENTRIC_PRESSURE,
+            np.hypot(_OF_ACENTRIC_PRESSURE, np.log(10) * std["acentric_factor"]),
         ),
         ("liquid_density", T, x.get("liquid_density_kg_m3", np.nan), _OF_LIQUID_DENSITY),
-        ("vapour_pressure", x.get("boiling_T_K", np.nan), ZERO_P, _OF_BOILING_PRESSURE),
+        (
+            "vapour_pressure",
+            x.get("boiling_T_K", np.nan),
+            ZERO_P,
+            np.hypot(_OF_BOILING_PRESSURE, of_Tb),
+        ),
         ("liquid_cp", ZERO_T, cp if _HOTTEST_CP * x["Tc_K"] > ZERO_T else np.nan, _OF_LIQUID_CP),
-        ("critical_density", x["Tc_K"], x.get("rho_c_kg_m3", np.nan), _OF_RHO_C),
+        (
+            "critical_density",
+            x["Tc_K"],
+            x.get("rho_c_kg_m3", np.nan),
+            np.hypot(_OF_RHO_C, of_rho_c),
+        ),
     ]
     table = pd.DataFrame(rows, columns=["quantity", "T_K", "value", "sigma"])
     return table.dropna().assign(weight=1.0)
@@ -203,10 +219,9 @@ def stretch_best(
     measured = _spread_values(observations, x["Tc_K"], 1e6 * x["pc_MPa"])
     # Only measurements may move pc, and only a cp0 that was predicted.
     of_cp = cp.uncertainty * cp.is_predicted
-    sizes = np.array(
-        [*_OF_TEMPERATURE, *_OF_DENSITY, _OF_B, _OF_PC * (len(measured) > 0), of_cp, of_cp]
-    )
-    problem = _Problem(pd.concat([measured, _constants_as_values(x)]), x, cp, sizes)
+    of_pc = max(_OF_PC, constants["pc_MPa"].std / x["pc_MPa"]) * (len(measured) > 0)
+    sizes = np.array([*_OF_TEMPERATURE, *_OF_DENSITY, _OF_B, of_pc, of_cp, of_cp])
+    problem = _Problem(pd.concat([measured, _constants_as_values(constants)]), x, cp, sizes)
 
     first = {like: problem.improved(like, np.zeros(len(sizes))) for like in candidates}
     ranked, best = sorted(first, key=lambda like: first[like].cost), []

@@ -10,14 +10,17 @@ from sf6eos.words import counted
 
 def estimate_constants(run: Run) -> Table:
     fluid = run.eos.fluid
-    rows = [(key, *own) for key, own in fluid.estimate["constants"].items()]
+    rows = [
+        (key, value, fluid.estimate.get("std", {}).get(key, np.nan), source)
+        for key, (value, source) in fluid.estimate["constants"].items()
+    ]
     values, point = fluid.estimate.get("stretched_onto", 0), fluid.reference
     onto = f"these constants and {counted(values, 'measured value')}" if values else "these"
     return Table(
         f"The prior is {point.citation}, stretched onto {onto}. That gave it pc = "
         f"{point.p_Pa / 1e6:.4g} MPa and ρc = {point.rho_kg_m3:.4g} kg/m³. To change a constant, "
         "give it under constants in the config.",
-        pd.DataFrame(rows, columns=["constant", "given", "source"]),
+        pd.DataFrame(rows, columns=["constant", "given", "uncertainty", "source"]),
         digits=6,
     )
 
