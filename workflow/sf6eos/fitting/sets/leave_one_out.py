@@ -1,7 +1,7 @@
 """Both fits again without each measured set: the honest test of the set, and its influence."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,18 @@ from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import COLUMN_OF_PROPERTY
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import critical_values, diameter_ratio
+from sf6eos.fitting.equation.problem import Problem, unusable_reasons
 from sf6eos.fitting.equation.tables import predict
 from sf6eos.fitting.sets.both_fits import BothFits, fit_both
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.equation import Equation
+from sf6eos.properties.uncertainty import Propagation
 from sf6eos.settings.records import Config, Given
 from sf6eos.solvers.gravity import predicted_height
 
 _GRID_NODES = 40
+_NO_SHIFTS = [0.0] * (1 + len(COLUMN_OF_PROPERTY))
+_STEPS = {"Tc": 1e-5, "rho_c": 1e-3}  # in K and in kg/m3: far below their uncertainties
 
 
 def refit(
@@ -29,7 +33,7 @@ def refit(
     return Equation(fit.model, fit.factor)
 
 
-def _linearly_without(fits: BothFits, name: str) -> Equation | None:
+def _linearly_without(fits: BothFits, name: str) -> UnifiedModel | None:
     """By one linear solve for each fit. None if the set entered neither."""
     direct, inputs, unified = fits
     assert direct.outcome and unified.outcome and unified.following is not None
@@ -41,27 +45,27 @@ def _linearly_without(fits: BothFits, name: str) -> Equation | None:
     unknowns = unified.model.unknowns + of_unknowns + unified.following @ (values - inputs.values)
     Tc, rho_c, _, asymmetry = values.tolist()
     model = replace(unified.model, Tc=Tc, rho_c=rho_c, diameter_ratio=diameter_ratio(asymmetry))
-    return Equation(model.with_unknowns(unknowns))
+    return model.with_unknowns(unknowns)
 
 
-def _way_to_leave_out(
-    like: UnifiedModel,
-    observations: pd.DataFrame,
-    datasets: pd.DataFrame,
-    config: Config,
-    scores: pd.DataFrame | None,
-) -> Callable[[str], Equation | None]:
-    """Whole refits for a few sets. For a literature those would take too long."""
-    fitted = set(observations.query("origin == 'measured' and role == 'fit'").dataset)
-    if len(fitted) >= FEWEST_SETS:
-        fits = fit_both(observations, datasets, like.form, config, like.fluid, scores)
-        return lambda name: _linearly_without(fits, name)
+def _parameters(model: UnifiedModel) -> Array:
+    return np.array([model.Tc, model.rho_c, *model.unknowns])
 
-    def without(name: str) -> Equation | None:
-        others = observations[(observations.dataset != name) | (observations.origin != "measured")]
-        return refit(others, datasets, like, config) if name in fitted else None
 
-    return without
+def _slopes(fits: BothFits, measured: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """Of the equation's value by `_parameters`, for each measured value that a fit could take."""
+    model, curve = fits.unified.model, fits.inputs.curve
+    rows = measured.assign(role="fit", repeat_of=None, excluded=None)
+    rows = rows[(unusable_reasons(rows, curve, model.fluid) == "") & rows.predicted.notna()]
+    problem = Problem(rows, curve, config.unified, model.fluid)
+    here = problem.linearise_on(model, problem.states.place_anew(model))
+    columns = []
+    for name, step in _STEPS.items():
+        other = replace(model, **{name: getattr(model, name) + step})
+        there = problem.linearise_on(other, problem.states.place(other, here.rho))
+        columns.append((here.residuals - there.residuals * there.sigma / here.sigma) / step)
+    slopes = np.column_stack([*columns, here.design(model)]) * here.uncertainty[:, None]
+    return pd.DataFrame(slopes, rows.index).dropna()
 
 
 def _predict_all(eos: Equation, rows: pd.DataFrame, datasets: pd.DataFrame) -> Array:
@@ -84,14 +88,59 @@ def _on_grid(eos: Equation, like: Equation) -> pd.DataFrame:
     return eos.state(T=T, p=p)
 
 
-def _table_shifts(eos: Equation, own: pd.DataFrame, without: Equation) -> dict[str, float]:
-    """`own` is the grid of `eos`."""
-    point, other = eos.critical, own if without is eos else _on_grid(without, eos)
-    compared = ~point.is_near(own.T_K, own.rho_kg_m3) & (own.phase == other.phase)
-    return {"Tc_K": point.T_K - without.critical.T_K} | {
-        f"{name}_percent": float(100 * (own[column] / other[column] - 1)[compared].abs().max())
-        for name, column in COLUMN_OF_PROPERTY.items()
-    }
+class _ByRefits:
+    """What becomes of a set's own values, and of the tables, when that set is left out."""
+
+    def __init__(
+        self, eos: Equation, observations: pd.DataFrame, datasets: pd.DataFrame, config: Config
+    ) -> None:
+        self._eos, self._observations, self._datasets, self._config = (
+            eos,
+            observations,
+            datasets,
+            config,
+        )
+        grid = _on_grid(eos, eos).dropna(subset="cp_J_kgK")
+        self._grid = grid[~eos.critical.is_near(grid.T_K, grid.rho_kg_m3)]
+
+    def without(self, name: str, rows: pd.DataFrame) -> tuple[Array, list[float]]:
+        """The shifts are that of Tc in K, and the largest in percent of `COLUMN_OF_PROPERTY`."""
+        if not (rows.role == "fit").any():
+            return rows.predicted.to_numpy(), _NO_SHIFTS
+        others = self._observations.drop(rows.index)
+        other = refit(others, self._datasets, self._eos.model, self._config)
+        own, theirs = self._grid, _on_grid(other, self._eos).loc[self._grid.index]
+        columns = list(COLUMN_OF_PROPERTY.values())
+        sizes = 100 * (own[columns] / theirs[columns] - 1)[own.phase == theirs.phase].abs().max()
+        shifts = [self._eos.critical.T_K - other.critical.T_K, *sizes]
+        return _predict_all(other, rows, self._datasets), shifts
+
+
+class _ToFirstOrder(_ByRefits):
+    """For a literature, where whole refits would take too long."""
+
+    def linearise(self, measured: pd.DataFrame, scores: pd.DataFrame | None) -> Self:
+        model, grid = self._eos.model, self._grid
+        data = self._observations, self._datasets
+        self._fits = fit_both(*data, model.form, self._config, model.fluid, scores)
+        self._of_values = _slopes(self._fits, measured, self._config)
+        each = Propagation(model, np.eye(len(_parameters(model))), self._eos.solver.curve)
+        T, rho = grid.T_K.to_numpy(), grid.rho_kg_m3.to_numpy()
+        self._of_tables = [
+            100 * each.modes(T, rho, column.partition("_")[0]) / grid[[column]].to_numpy()
+            for column in COLUMN_OF_PROPERTY.values()
+        ]
+        return self
+
+    def without(self, name: str, rows: pd.DataFrame) -> tuple[Array, list[float]]:
+        if (model := _linearly_without(self._fits, name)) is None:
+            return rows.predicted.to_numpy(), _NO_SHIFTS
+        change = _parameters(model) - _parameters(self._fits.unified.model)
+        predicted = rows.predicted + self._of_values.reindex(rows.index) @ change
+        if (rest := predicted.isna() & rows.predicted.notna()).any():  # such as meniscus heights
+            predicted[rest] = _predict_all(Equation(model), rows[rest], self._datasets)
+        sizes = (np.abs(slopes @ change).max() for slopes in self._of_tables)
+        return predicted.to_numpy(), [-change[0], *sizes]
 
 
 def leave_one_out(
@@ -106,28 +155,28 @@ def leave_one_out(
 
     `scores` are those of `score_trust`, if they are known already.
     """
+    observations = observations.reset_index(drop=True)
     measured = observations[observations.origin == "measured"]
-    measured = measured.assign(predicted=_predict_all(eos, measured, datasets))
-    leave_out = _way_to_leave_out(eos.model, observations, datasets, Config.of(config), scores)
-    frames, shifts, grid = (
-        [measured.head(0).assign(predicted_without=np.nan)],
-        [],
-        _on_grid(eos, eos),
+    measured = measured.assign(
+        predicted=_predict_all(eos, measured, datasets), predicted_without=np.nan
     )
+    given, shifts = (eos, observations, datasets, Config.of(config)), []
+    is_literature = measured.dataset[measured.role == "fit"].nunique() >= FEWEST_SETS
+    with np.errstate(all="ignore"):
+        way = (
+            _ToFirstOrder(*given).linearise(measured, scores)
+            if is_literature
+            else _ByRefits(*given)
+        )
+    numbers = ["Tc_K", *(f"{name}_percent" for name in COLUMN_OF_PROPERTY)]
     for name, rows in measured.groupby("dataset", sort=False):
         try:
-            without = leave_out(str(name))
-            other = _predict_all(without, rows, datasets) if without else rows.predicted
-            shifts.append(
-                {"dataset": name, "problem": ""} | _table_shifts(eos, grid, without or eos)
-            )
+            measured.loc[rows.index, "predicted_without"], sizes = way.without(str(name), rows)
+            shifts.append({"dataset": name, "problem": ""} | dict(zip(numbers, sizes, strict=True)))
         except Sf6eosError as error:
-            other = np.full(len(rows), np.nan)
             shifts.append({"dataset": name, "problem": f"no fit without it: {error}"})
-        frames.append(rows.assign(predicted_without=other))
     columns = ["dataset", "row", "quantity", "T_K", "value", "uncertainty", "unit"]
-    residuals = pd.concat(frames)[[*columns, "predicted", "predicted_without"]]
-    numbers = ["Tc_K", *(f"{name}_percent" for name in COLUMN_OF_PROPERTY)]
+    residuals = measured[[*columns, "predicted", "predicted_without"]]
     table = pd.DataFrame(shifts, columns=["dataset", *numbers, "problem"])
     return {
         "residuals": residuals.rename(columns={"value": "observed"}),
