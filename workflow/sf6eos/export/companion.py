@@ -19,7 +19,7 @@ from sf6eos.properties.equation import Equation
 from sf6eos.reference.classical import ClassicalEquation
 from sf6eos.reference.prior import prior_equation, prior_for
 
-_TERMS, _BANKS = 55, 3
+_TERMS, _BANKS = 70, 4
 # The errors that count alike: relative in density, or else in pressure; in the Helmholtz energy
 # over R T; and in the second derivatives, relative, which give cp and the speed of sound.
 _DENSITY, _PRESSURE, _ENERGY, _RESPONSE = 1e-4, 1e-4, 2e-4, 1.5e-3

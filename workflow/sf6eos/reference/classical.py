@@ -16,6 +16,8 @@ _NEWTON_STEPS = 12
 # At this T/Tc, |ln(rho/rho_c)| of the liquid and the vapour of any fluid is near these amplitudes
 # times 1 - T/Tc to this power.
 _FIRST_T, _AMPLITUDES, _POWER = 0.99, (1.6, 2.4), 1 / 3
+# A start that lies inside the spinodal finds no two phases, so wider domes are tried in turn.
+_WIDER = (1.0, 1.1, 1.25, 1.5, 2.0)
 # The pressures and Gibbs energies of two phases must agree to this, in units of rho R T and R T.
 _EQUILIBRIUM = 1e-9
 
@@ -64,14 +66,16 @@ class ClassicalEquation:
         x, signs = np.log(1 - T / Tc), np.array([1.0, -1.0])
         traced: list[Array] = []
         for i, value in enumerate(T.tolist()):
-            start = np.log(_AMPLITUDES) + _POWER * x[0]
+            first = np.log(_AMPLITUDES) + _POWER * x[0]
             if i:
                 slope = (traced[-1] - traced[-2]) / (x[i - 1] - x[i - 2]) if i > 1 else _POWER
-                start = traced[-1] + slope * (x[i] - x[i - 1])
-            rho = self._model.pure_VLE_T(
-                value, *rho_c * np.exp(signs * np.exp(start)), _NEWTON_STEPS
-            )
-            traced.append(np.log(signs * np.log(np.array(rho) / rho_c)))
+                first = traced[-1] + slope * (x[i] - x[i - 1])
+            for start in first + np.log(_WIDER)[:, None]:
+                guess = rho_c * np.exp(signs * np.exp(start))
+                rho = np.array(self._model.pure_VLE_T(value, *guess, _NEWTON_STEPS))
+                if (np.abs((found := np.log(signs * np.log(rho / rho_c))) - start) < 1).all():
+                    break
+            traced.append(found)
         return rho_c * np.exp(signs * np.exp(traced)).T
 
     def saturated(self, T: Array) -> Array:

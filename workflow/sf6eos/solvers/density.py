@@ -19,6 +19,8 @@ _START_NODES = 81
 # The tables that start the iterations reach this far past the range: in T as a share of its
 # lower end, and in p as a share of pc.
 _COLD_MARGIN, _PRESSURE_MARGIN = 0.0045, 0.27
+# A bracket reaches this share of its width into the dome: more than the dome's table can be off.
+_DOME_SLACK = 1e-4
 
 
 class DensitySolver:
@@ -128,7 +130,7 @@ class DensitySolver:
 
     def _iterate(self, tau: Array, p: Array, dense: Array, start: Array) -> tuple[Array, Array]:
         liquid, vapour = self.dome(tau)
-        slack = 1e-6 * (liquid - vapour)
+        slack = _DOME_SLACK * (liquid - vapour)
         low = np.where(dense & (tau < 0), liquid - slack, 0.0)
         high = np.where(~dense & (tau < 0), vapour + slack, self.densest(tau))
         ideal = p / (self.pressure_unit * (1 + tau))

@@ -25,10 +25,10 @@ _MOST_STEPS = 3.0
 _NEAREST = 3
 WIDE_RANGING = (
     *("n-Propane", "Toluene", "n-Dodecane", "R1234yf", "Acetone"),
-    *("Ethanol", "PropyleneGlycol", "MD3M", "MethylOleate"),
+    *("PropyleneGlycol", "MD3M", "MethylOleate"),
 )
-# Their liquids behave like no other, however alike their constants are.
-_ANOMALOUS = ("Water", "HeavyWater")
+# Water behaves like no other liquid, and these alcohols' equations have odd critical regions.
+_ANOMALOUS = ("Water", "HeavyWater", "Methanol", "Ethanol")
 
 
 class Likeness(NamedTuple):
