@@ -23,6 +23,9 @@ LEAST_INDEPENDENT = 0.01
 # An estimate's values have this many times a reference's variance, besides their shared modes.
 # With much more, the equation wiggles between measurements.
 _ESTIMATE_VARIANCE = 10.0
+# Its heat capacities have this many, or they give way to the curvature of any precise vapour
+# pressures. They are assumed twenty times less certain than densities to begin with.
+_ESTIMATE_CALORIC_VARIANCE = 0.3
 
 
 def flag(observations: pd.DataFrame, column: str) -> Array:
@@ -41,7 +44,9 @@ def prior_widening(calculated: int, parameters: int) -> float:
 
 def estimate_doubt(observations: pd.DataFrame) -> Array:
     """The factor on each value's variance for being an estimate."""
-    return np.where(flag(observations, "estimated"), _ESTIMATE_VARIANCE, 1.0)
+    is_caloric = observations.quantity.isin(["cp", "cv"])
+    factors = np.where(is_caloric, _ESTIMATE_CALORIC_VARIANCE, _ESTIMATE_VARIANCE)
+    return np.where(flag(observations, "estimated"), factors, 1.0)
 
 
 def base_weights(observations: pd.DataFrame, widening: float) -> Array:

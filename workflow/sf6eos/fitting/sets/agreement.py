@@ -4,6 +4,7 @@ import pandas as pd
 
 from sf6eos.data.quantities import QUANTITIES, in_words
 from sf6eos.fitting.results import ONLY_COMPARED, is_set_aside
+from sf6eos.fitting.weighting import FEWEST_FOR_A_SCALE
 from sf6eos.words import counted, listed
 
 # In percent. A literature scatters by less, so a larger median is the equation's fault, or shows
@@ -14,6 +15,8 @@ _LIMITS = {
     **dict.fromkeys(("vapour_pressure", "vapour_density", "enthalpy_of_vaporization"), 3.0),
     **dict.fromkeys(("cp", "cv", "saturation_heat_capacity"), 3.0),
 }
+# Of any other quantity, one or two stray values say more of themselves than of the equation.
+_MAIN = ("density", "liquid_density", "speed_of_sound", "vapour_pressure", "cp")
 LIMITS = {name: _LIMITS.get(name) or _LIMITS.get(own.of) for name, own in QUANTITIES.items()}
 
 
@@ -33,7 +36,8 @@ def agreement_table(residuals: pd.DataFrame) -> pd.DataFrame:
         own=("own", "median"),
     )
     table["limit_percent"] = table.index.map(LIMITS).astype(float)
-    table["is_missed"] = table.pop("own") > table.limit_percent
+    is_telling = table.index.isin(_MAIN) | (table["values"] >= FEWEST_FOR_A_SCALE)
+    table["is_missed"] = (table.pop("own") > table.limit_percent) & is_telling
     return table.sort_values("values", ascending=False, kind="stable").reset_index()
 
 
