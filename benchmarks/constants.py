@@ -11,7 +11,7 @@ import pandas as pd
 from chemicals.identifiers import get_pubchem_db
 from chemicals.vapor_pressure import Ambrose_Walton
 
-from sf6eos.data.catalogues import tabulated_values
+from sf6eos.data.names.catalogues import tabulated_values
 from sf6eos.models.ideal_gas import ZERO_P
 from sf6eos.reference.estimation.constants import NEEDED
 from sf6eos.reference.estimation.handbook import Constant, Constants, acentric_factor, in_chemicals

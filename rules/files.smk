@@ -94,7 +94,8 @@ CONVERTED = artifacts("ingest", "meniscus_densities")
 BINODAL = artifacts("fits/binodal", "parameters", "residuals", "status", "covariance")
 COEXISTENCE = artifacts("fits/coexistence", "parameters", "residuals", "covariance", "votes")
 UNIFIED = artifacts(
-    "fits/unified", "parameters", "residuals", "terms", "covariance", "information", "votes"
+    "fits/unified",
+    *("parameters", "residuals", "terms", "covariance", "information", "votes", "decisions"),
 )
 TRUST = artifacts("fits/sets", "trust")
 # With few sets there is nothing to choose, and the fits do not wait for that rule.

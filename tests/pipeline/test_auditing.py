@@ -86,13 +86,13 @@ def test_diff(project, cli):
     before = shutil.copytree(project.results, project.path / "before")
     assert cli("diff", before, project.results).count("no change") == 5
     project.edit("raw_data/standin_saturation.csv", "T_K", "# every row moves down one line\nT_K")
-    project.edit("raw_data/standin_saturation.csv", "\n318.6,", "\n318.602,")
+    project.edit("raw_data/standin_saturation.csv", "\n318.6,", "\n318.62,")
     project.append("raw_data/standin_pvt.csv", "293.15,0.6,38.86\n")
     project.snakemake("results/tables/saturation.parquet")
     printed = cli("diff", before, project.results)
     assert "standin_pvt: 1 added" in printed
     assert "standin_saturation: 3 changed" in printed
-    assert "T_K 318.6 -> 318.602" in printed
+    assert "T_K 318.6 -> 318.62" in printed
     Tc = next(line.split() for line in printed.splitlines() if line.split()[:2] == ["direct", "Tc"])
     assert float(Tc[-1]) == close((float(Tc[3]) - float(Tc[2])) / float(Tc[4]), 0.02)
     assert "saturation: 154 rows compared" in printed

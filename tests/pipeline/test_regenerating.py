@@ -42,7 +42,7 @@ def test_a_run_prints_little_and_ends_with_what_it_made(finished):
     ending = finished.output[finished.output.index("Tables:") :]
     for expected in (
         "results/report/index.html",
-        "Tc = 318.71",
+        "Tc = 318.72",
         "% of the fit's information",
         "stand-ins",
     ):

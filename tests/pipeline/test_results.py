@@ -99,15 +99,16 @@ def test_every_artifact_says_where_it_came_from(finished):
     table = read_metadata(finished.results / "tables" / "single_phase.parquet")
     assert (table["zero"], table["observations"]["measured"], table["units"]["cp_J_kgK"]) == (
         "GW",
-        5,
+        8,
         "J/(kg K)",
     )
 
 
 def test_parameter_tables_mark_bounds(finished):
     table = finished.table("fits/binodal/parameters").set_index(["variant", "name"])
+    assert table.status["paper", "Bd1"] == "at_bound"
     for variant in ("direct", "paper"):
-        assert list(table.status[variant][["Tc", "alpha", "Bd1"]]) == ["free", "fixed", "at_bound"]
+        assert list(table.status[variant][["Tc", "alpha"]]) == ["free", "fixed"]
         assert table.std_error[variant, "rho_c"] > 0
     for model in ("binodal", "combined", "zeno"):
         assert finished.table(f"fits/{model}/status").fitted.all()
@@ -154,15 +155,16 @@ def test_each_measured_set_is_judged(finished):
     table = finished.table("compare/set_statistics").set_index(["dataset", "quantity"])
     fitted = table.loc["funke2002_triple_point", "liquid_density"]
     assert abs(fitted.bias) < abs(fitted.bias_when_left_out) < 2 * fitted.stated
-    assert table.bias["funke2002_critical_point", "critical_temperature"] == close(13, 0, 1)
+    Tc = table.loc["funke2002_critical_point", "critical_temperature"]
+    assert abs(Tc.bias) < 1 < 5 < Tc.bias_when_left_out  # in mK
     moved = finished.table("compare/set_influence").set_index("dataset").density_percent
-    assert moved["funke2002_triple_point"] > moved["funke2002_critical_point"] == 0
+    assert moved["funke2002_triple_point"] > moved["estrada2008_sound"] == 0
     share = (
         finished.table("compare/measured_share_map")
         .query("panel == 0 and style == 'map'")
         .dropna(subset="value")
     )
-    assert share.x[share.value.idxmax()] < 230
+    assert share.value[share.x < 230].max() > share.value[share.x > 400].max()
     assert share.query("x > 400").value.max() < 10
 
 

@@ -60,15 +60,16 @@ def test_over_the_whole_table_the_density_is_about_as_uncertain_as_its_source_cl
     claimed = np.maximum(by_T, (p > 30) * np.interp(p, [30, 150], [0.2, 1])) / 200
     near = (abs(T / point.T_K - 1) < 0.05) & (abs(states.rho_kg_m3 / point.rho_kg_m3 - 1) < 0.5)
     ratio = (states.rho_std_kg_m3 / states.rho_kg_m3 / claimed)[~near]
-    low, median, high = np.percentile(ratio, [5, 50, 95])
-    assert low >= 0.25
-    assert 0.7 <= median <= 1.5
-    assert high <= 4.5
+    assert 0.7 <= ratio.median() <= 1.5
+    assert ratio.quantile(0.95) <= 4.5
+    # A thin gas is nearly ideal, so there alone its density is far better known than GW claims.
+    assert ratio[states.rho_kg_m3 > 200].quantile(0.05) >= 0.25
 
 
 def test_what_no_measurement_fixes_stays_uncertain(eos):
-    Tc, _, _, u0 = np.linalg.norm(eos.covariance_factor, axis=1)[:4]
-    assert Tc >= 4e-3
+    Tc, _, B0, u0 = np.linalg.norm(eos.covariance_factor, axis=1)[:4]
+    assert (eos.critical.T_K, Tc) == (close(318.723, 0, 0.002), close(0.002, 0.05))  # Funke's
+    assert eos.model.B0 + 2 * B0 > 1.72  # the largest that is published
     assert u0 / eos.model.coefficients[0] >= 0.03
     dilute = eos.state(T=400, p=10, uncertainty=True)
     assert dilute.cp_std_J_kgK[0] / dilute.cp_J_kgK[0] == close(1e-3, 0.01)

@@ -10,8 +10,8 @@ from chemicals.identifiers import get_pubchem_db
 from sf6eos.cli.run import lay_out
 from sf6eos.data.compounds import coolprop_compound, coolprop_names, identify
 from sf6eos.data.ledger import Dataset
+from sf6eos.data.names.refrigerants import halocarbon_of, is_refrigerant_number
 from sf6eos.data.observations import read_dataset
-from sf6eos.data.refrigerants import halocarbon_of, is_refrigerant_number
 from sf6eos.errors import InputError
 from sf6eos.reference.estimate import describe_estimate
 from sf6eos.reference.estimation.constants import looked_up

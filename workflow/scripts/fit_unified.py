@@ -28,6 +28,8 @@ with Job(snakemake) as job:
     agreement = agreement_table(tables["residuals"])
     said, misfit = agreement_sentence(agreement), misfit_sentence(agreement)
     job.write_fit(tables, fluid=fit.model.fluid.to_record(), agreement=said, misfit=misfit)
+    for decision in (own for own in fit.decisions if own.is_fallback):
+        log.warning("%s", decision.sentence)
     titles = job.read("datasets").set_index("dataset").title.to_dict()
     for sentence in disagreement_sentences(tables["residuals"], titles):
         log.warning("%s", sentence)

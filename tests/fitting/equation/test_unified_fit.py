@@ -64,9 +64,11 @@ def test_the_bands_also_cover_a_truth_of_another_form(laboratories):
     assert shares.mean(axis=None) >= 0.88
 
 
-def test_the_48_terms_still_fit(shipped, fit, eos):
-    result, _ = fit(shipped.observations, ROOT / "config" / "terms48.csv")
-    assert largest_density_change(result.model, eos) < 1e-3
+def test_the_48_terms_still_fit(shipped, fit):
+    """With the data that they were found for, which had no critical point."""
+    rows = shipped.observations.query("dataset != 'funke2002_critical_point'")
+    own, other = fit(rows)[0], fit(rows, ROOT / "config" / "terms48.csv")[0]
+    assert largest_density_change(other.model, Equation(own.model)) < 1e-3
 
 
 @pytest.mark.parametrize(("seed", "scatter_is_stated"), [(0, True), (1, False)])
@@ -138,7 +140,7 @@ def test_unusable_points_are_listed_and_metastable_ones_keep_their_branch(shippe
         ("density", 260, 1.6e8, 2100, "outside the range of the equation"),
         ("density", 300, 2.4e6, 742, "inside the two-phase region"),
         ("density", 300, np.nan, 60, "no pressure is given"),
-        ("vapour_pressure", 318.72, 3.755e6, 3.755e6, "above the fitted Tc"),
+        ("vapour_pressure", 318.73, 3.755e6, 3.755e6, "above the fitted Tc"),
         ("density", 290, boiling.p_Pa * (1 - 5e-5), boiling.liquid_rho_kg_m3, ""),
         ("density", 290, boiling.p_Pa * (1 + 5e-5), boiling.vapour_rho_kg_m3, ""),
         ("cp", 400, 5e6, eos.state(T=400, p=5e6).cp_J_kgK[0], ""),
@@ -203,3 +205,13 @@ def test_a_bad_terms_file_is_refused_by_row_and_column(tmp_path):
     (tmp_path / "terms.csv").write_text("\n".join([*lines[:3], "0" + lines[3][1:], *lines[4:]]))
     with pytest.raises(InputError, match="row 4, column d"):
         read_form(tmp_path / "terms.csv")
+
+
+def test_a_prior_that_gives_no_equation_alone_is_a_recorded_fallback(shipped, fit, monkeypatch):
+    def fail(*_):
+        raise NotConvergedError("no dome")
+
+    monkeypatch.setattr("sf6eos.fitting.equation.fit.from_prior", fail)
+    table = fit(shipped.observations)[1]["decisions"].set_index("decision")
+    assert table.is_fallback.to_dict() == {"smoothness": False, "start": True}
+    assert "no dome" in table.reason["start"]

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
-from sf6eos.data.catalogues import entries_with_formula, entry_named, geometric_isomers
-from sf6eos.data.refrigerants import is_blend
+from sf6eos.data.names.catalogues import entries_with_formula, entry_named, geometric_isomers
+from sf6eos.data.names.refrigerants import is_blend
 from sf6eos.errors import InputError
 from sf6eos.fluid import MOLAR_MASS, SF6, Fluid
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from CoolProp import CoolProp
 
-from sf6eos.data.catalogues import tabulated_values
+from sf6eos.data.names.catalogues import tabulated_values
 from sf6eos.reference.records import coolprop_record
 
 # Relative. A smaller gap in Tc is within the uncertainty that is assumed anyway.

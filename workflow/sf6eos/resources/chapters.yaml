@@ -53,6 +53,7 @@ SF6:
     items:
       table agreement: Whether it meets the measurements
       table critical_point: The critical point
+      table fit_decisions: What the fit chose for itself
       table deviations_from_data: Deviations from each data set
       figure data_deviation_plot: Deviations from the data
       table deviations_from_gw: Deviations from GW
@@ -223,6 +224,7 @@ other fluids:
     items:
       table agreement: Whether it meets the measurements
       table critical_point: The critical point
+      table fit_decisions: What the fit chose for itself
       table deviations_from_data: Deviations from each data set
       figure data_deviation_plot: Deviations from the data
       table deviations_from_reference: Deviations from the reference

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sf6eos.data.adding.archives import DamagedArchiveError, Member
-from sf6eos.data.catalogues import entry_named
 from sf6eos.data.compounds import Compound, KnownFluid, compound_of
 from sf6eos.data.files import decodings, read_bytes
 from sf6eos.data.ledger import Dataset
+from sf6eos.data.names.catalogues import entry_named
 from sf6eos.data.observations import checked_rows, read_dataset
 from sf6eos.data.readers.thermoml import document
 from sf6eos.data.readers.thermoml.reader import read_report

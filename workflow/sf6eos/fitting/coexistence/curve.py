@@ -35,7 +35,7 @@ _MOST_HEIGHT_STEPS = 60
 # A row is tried as an outlier from this share of the limit on, since its surprise is only linear.
 _SUSPECT_SHARE = 0.8
 _CANDIDATES = 3
-_FEWEST_KEPT = 2 / 3
+_FEWEST_KEPT, _DRAGGED_SHARE = 2 / 3, 0.9
 
 
 @dataclass(frozen=True)
@@ -252,15 +252,16 @@ def fit_without_outliers(
     while kept.mean() > _FEWEST_KEPT:
         rows = np.flatnonzero(kept)
         surprise = _suspicion(table[kept], fit, judged[kept], limit)
-        if not surprise.any():
+        if not (surprise.any() or np.abs(fit.residuals).max() > limit):
             return fit, kept
         by_T = table.below_Tc_K.isna() & ~table.quantity.isin(CRITICAL_CONSTANTS) & judged
         T = table.T_K.where(by_T).fillna(0).to_numpy()[rows]
         worst = np.argsort(surprise)[::-1][: min(_CANDIDATES, np.count_nonzero(surprise))]
         # A mistyped temperature spoils both branches, and the hottest one moves Tc.
         candidates = {(row,) for row in rows[worst]}
-        candidates |= {tuple(rows[value == T]) for value in (T[worst[0]], T.max()) if value}
-        best, best_gain = None, 0.0
+        candidates |= {tuple(rows[value == T]) for value in (*T[worst[:1]], T.max()) if value}
+        # If it has dragged all its neighbours along, it must explain nearly all of the misfit.
+        best, best_gain = None, 0.0 if surprise.any() else _DRAGGED_SHARE * fit.chi_square
         for candidate in sorted(candidates):
             trial_rows = kept & ~np.isin(np.arange(len(kept)), candidate)
             try:

@@ -21,7 +21,7 @@ from sf6eos.fitting.decisions import Decision
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.equation.knowledge import PhysicalKnowledge, free_parameters
 from sf6eos.fitting.equation.problem import Linearisation, Problem, unusable_reasons
-from sf6eos.fitting.equation.robust_fit import RobustFit
+from sf6eos.fitting.equation.robust_fit import RobustFit, smoother
 from sf6eos.fitting.equation.stability import check_stability
 from sf6eos.fitting.equation.start import PriorView, Start, from_nothing, from_prior
 from sf6eos.fitting.equation.stepping import Descent
@@ -110,16 +110,20 @@ class PreparedFit(NamedTuple):
 
     def start(self, limit: float, decisions: list[Decision]) -> Start:
         """From the prior, unless that gives no equation, as when it covers part of the range."""
-        table, descent = self.problem.observations, Descent(self.problem, self.knowledge, limit)
-        if _has_enough_densities(table[is_calculated(table)], self.blank.form):
+        table, knowledge = self.problem.observations, self.knowledge
+        has_prior = _has_enough_densities(table[is_calculated(table)], self.blank.form)
+        for is_last in (False, True) if has_prior else ():
             try:
-                return from_prior(descent, self.blank, self.base)
+                return from_prior(Descent(self.problem, knowledge, limit), self.blank, self.base)
             except Sf6eosError as error:
-                if is_calculated(table).all():
+                if is_last and is_calculated(table).all():
                     raise
-                reason = f"the prior alone gave no equation: {error}"
-                decisions.append(Decision("start", "all values, with no prior", reason, True))
-        return from_nothing(descent, self.blank, self.base)
+                knowledge, remedy = smoother(
+                    knowledge, f"the prior alone gave no equation: {error}"
+                )
+                fallback = Decision("start", "all values, with no prior", remedy.reason, True)
+                decisions.append(fallback if is_last else remedy)
+        return from_nothing(Descent(self.problem, self.knowledge, limit), self.blank, self.base)
 
 
 def prepare(

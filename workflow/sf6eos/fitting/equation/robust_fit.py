@@ -53,14 +53,19 @@ class RobustFit:
         return descent.solve(model, design, residuals, tally.weights).values
 
 
+def smoother(knowledge: PhysicalKnowledge, reason: str) -> tuple[PhysicalKnowledge, Decision]:
+    """The remedy for a dome that breaks."""
+    decision = Decision("smoothness", f"{_STRONGER:g} times as strong", reason)
+    return knowledge.smoother(_STRONGER), decision
+
+
 def _mended(descent: Descent) -> tuple[PhysicalKnowledge, Decision] | None:
     """Stronger rows, if the equation is unstable or masks the power laws."""
     knowledge, model = descent.knowledge, descent.here.model
     try:
         unstable = unstable_states(model)
     except Sf6eosError as error:
-        decision = Decision("smoothness", f"{_STRONGER:g} times as strong", str(error))
-        return knowledge.smoother(_STRONGER), decision
+        return smoother(knowledge, str(error))
     if unstable:
         T, rho = np.hstack(list(unstable.values()))
         some = np.linspace(0, len(T) - 1, min(len(T), _MOST_HELD)).astype(int)

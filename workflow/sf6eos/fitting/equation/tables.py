@@ -5,6 +5,7 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES
+from sf6eos.fitting.decisions import decision_table
 from sf6eos.fitting.equation.fit import UnifiedFit
 from sf6eos.fitting.equation.kinds import KINDS, Kind
 from sf6eos.fitting.results import covariance_table, parameter_table, residual_table
@@ -72,6 +73,7 @@ def unified_tables(fit: UnifiedFit, observations: pd.DataFrame) -> dict[str, pd.
         "residuals": _residuals(fit, eos, observations),
         "terms": pd.DataFrame(model.form.terms.exponents, columns=list(EXPONENT_NAMES)),
         "covariance": covariance_table(names, fit.factor),
+        "decisions": decision_table(fit.decisions),
     }
     if fit.information:
         modes = pd.DataFrame(fit.information.modes.T, columns=names[2:])

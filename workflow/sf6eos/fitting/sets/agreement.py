@@ -4,7 +4,6 @@ import pandas as pd
 
 from sf6eos.data.quantities import QUANTITIES, in_words
 from sf6eos.fitting.results import ONLY_COMPARED, is_set_aside
-from sf6eos.fitting.weighting import FEWEST_FOR_A_SCALE
 from sf6eos.words import counted, listed
 
 # In percent. A literature scatters by less, so a larger median is the equation's fault, or shows
@@ -15,8 +14,9 @@ _LIMITS = {
     **dict.fromkeys(("vapour_pressure", "vapour_density", "enthalpy_of_vaporization"), 3.0),
     **dict.fromkeys(("cp", "cv", "saturation_heat_capacity"), 3.0),
 }
-# Of any other quantity, one or two stray values say more of themselves than of the equation.
-_MAIN = ("density", "liquid_density", "speed_of_sound", "vapour_pressure", "cp")
+# Any other quantity must make up this share of the values. A few, often taken next to Tc, say more
+# of themselves than of the equation.
+_MAIN, _TELLING_SHARE = ("density", "speed_of_sound", "vapour_pressure", "cp"), 0.1
 LIMITS = {name: _LIMITS.get(name) or _LIMITS.get(own.of) for name, own in QUANTITIES.items()}
 
 
@@ -36,7 +36,10 @@ def agreement_table(residuals: pd.DataFrame) -> pd.DataFrame:
         own=("own", "median"),
     )
     table["limit_percent"] = table.index.map(LIMITS).astype(float)
-    is_telling = table.index.isin(_MAIN) | (table["values"] >= FEWEST_FOR_A_SCALE)
+    is_telling = table.index.isin(_MAIN) | (table["values"] >= _TELLING_SHARE * len(rows))
+    is_telling |= (table.index == "liquid_density") & (
+        table["values"] >= table["values"].get("density", 0)
+    )
     table["is_missed"] = (table.pop("own") > table.limit_percent) & is_telling
     return table.sort_values("values", ascending=False, kind="stable").reset_index()
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sf6eos.data.catalogues import entry_named
 from sf6eos.data.compounds import catalogue_entry, coolprop_compound, identify
+from sf6eos.data.names.catalogues import entry_named
 from sf6eos.errors import InputError
 from sf6eos.reference.estimation.handbook import (
     Constant,

@@ -11,7 +11,7 @@ from chemicals.dippr import EQ105
 from chemicals.vapor_pressure import Ambrose_Walton
 from scipy.optimize import brentq
 
-from sf6eos.data.catalogues import tabulated_values
+from sf6eos.data.names.catalogues import tabulated_values
 from sf6eos.models.ideal_gas import ZERO_P
 from sf6eos.reference.records import ACENTRIC_T
 

@@ -54,7 +54,7 @@ def budget_plot(run: Run) -> Figure:
         for offset, (name, rows) in zip(offsets, groups, strict=True):
             series.append(Series(str(name), rows.place + offset, rows.in_sigma, "points"))
         panels.append(
-            Panel("", "shift / standard uncertainty", series, title=title, names=[*choices])
+            Panel("choice", "shift / standard uncertainty", series, title=title, names=[*choices])
         )
     return Figure(
         "Each point is one alternative. Our own choices should stay within the band. Leaving out "

@@ -67,6 +67,12 @@ def agreement(run: Run) -> Table:
     )
 
 
+def fit_decisions(run: Run) -> Table:
+    if (table := run["unified/decisions"]).empty:
+        return Table("The fit converged to a sound equation, and needed no remedy.")
+    return Table("What the fit changed, in this order, to reach a sound equation.", table)
+
+
 def deviations_from_data(run: Run) -> Table:
     return Table(
         "100 (data − equation)/data, over all values including unused ones. In the critical region "

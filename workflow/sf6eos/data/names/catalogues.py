@@ -4,7 +4,7 @@ import re
 from functools import cache, partial
 from typing import Any
 
-from sf6eos.data.refrigerants import halocarbon_of, has_structure_of, is_refrigerant_number
+from sf6eos.data.names.refrigerants import halocarbon_of, has_structure_of, is_refrigerant_number
 
 # These predict a constant from the molecule's structure. That would be a guess.
 # MELTING passes on a melting point, which may be such a prediction.

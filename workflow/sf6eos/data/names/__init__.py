@@ -1,0 +1,1 @@
+"""What catalogues and naming rules say that a name stands for."""
