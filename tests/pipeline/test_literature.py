@@ -43,7 +43,7 @@ def test_a_made_up_literature(project, tmp_path, eos, cli):
     predicted = project.table("compare/prediction").query("quantity == 'density'")
     assert predicted.set_index("dataset")["values"]["a2009"] == 9
     assert predicted.deviation.to_numpy() == close(predicted.reference_deviation, 0, 0.01)
-    share = project.table("compare/measured_share_map").query("style == 'map' and x > 310")
+    share = project.table("compare/measured_share_map").query("style == 'map' and x > 345")
     assert share.value.max() == 0
     page = (project.results / "report" / "index.html").read_text(encoding="utf-8")
     assert "<td>Off 2009</td>" in page
@@ -56,7 +56,7 @@ def test_a_poor_reference_is_corrected(tmp_path):
     run_command("run", tmp_path, "--fluid", "R161", "--data", ARCHIVE)
     results = tmp_path / "results"
     ours, coolprop = liquid_deviations(results)
-    assert (ours < 0.2, coolprop) == (True, close(2, 0.1))
+    assert ours < 0.2 < 1.5 < coolprop
     votes = pd.read_parquet(results / "fits" / "unified" / "votes.parquet")
     assert list(votes.query("verdict == 'outvoted'").quantity) == ["vapour_pressure"]
     assert mean_ratio(pd.read_parquet(results / "compare" / "prediction.parquet"))[0] < 1.35

@@ -77,7 +77,7 @@ class Points:
     @property
     def hottest(self) -> float:
         """The temperature that Tc must lie above."""
-        return float(self.T[np.isnan(self.below_Tc) & ~self.is_critical].max())
+        return float(self.T[np.isnan(self.below_Tc) & ~self.is_critical].max(initial=0.0))
 
     def _shape(self, curve: CoexistenceCurve) -> tuple[Array, Array, Array]:
         tau = self.tau(curve["Tc"])
