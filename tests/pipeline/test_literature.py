@@ -6,6 +6,7 @@ import pytest
 
 import sf6eos
 from literature import change_from_reference, liquid_deviations
+from sf6eos.export.regions import VAPOUR_PRESSURE_LIMIT
 from sf6eos.fitting.sets.held_out import mean_ratio
 from support import OUTSIDE_DATA, Checkout, close, needs_outside_data, run_command
 from thermoml_text import paper
@@ -62,6 +63,8 @@ def test_a_poor_reference_is_corrected(tmp_path):
     assert mean_ratio(pd.read_parquet(results / "compare" / "prediction.parquet"))[0] < 1.35
     assert np.isfinite(sf6eos.load(results).covariance_factor).all()
     project = Checkout(tmp_path)
+    exported = project.table("export/deviations").query("quantity == 'vapour_pressure'")
+    assert exported.deviation.abs().max() < VAPOUR_PRESSURE_LIMIT
     project.edit("raw_data/datasets.yaml", "qi2016:", "qi2016:\n  role: compare")
     planned = project.planned()
     assert ("fit_unified" in planned, "search_start" in planned) == (True, False)

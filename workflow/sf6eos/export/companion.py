@@ -29,6 +29,8 @@ _LOOSENING, _LOOSE_TAU, _LOOSE_D = 100.0, 0.008, 0.45
 # CoolProp's iterations pass through states up to this many times the highest T and density, where
 # the correction must stay this small a share of the stiffness and of cv.
 _HOTTER, _DENSER, _BEYOND = 1.6, 1.15, 0.05
+# They hardly enter the dome. Held as tightly there, the cold vapour could not follow ours.
+_IN_THE_DOME = 1.0
 # Below the range, so many temperatures are held likewise, also at this multiple of the liquid.
 _COLD_STATES, _COMPRESSED = 15, 1.04
 # Keeps the coefficients from growing and cancelling.
@@ -91,6 +93,8 @@ class _Correction:
             liquid, vapour = prior_for(eos.fluid).dome(cold_T)
             cold = np.tile(cold_T, 3), np.concatenate([liquid, _COMPRESSED * liquid, vapour])
             self._beyond = np.append(self._beyond[0], cold[0]), np.append(self._beyond[1], cold[1])
+        is_mixed = eos.state(T=self._beyond[0], rho=self._beyond[1]).phase == "two_phase"
+        self._shares = np.where(is_mixed, _IN_THE_DOME, _BEYOND)
 
     def _of_base(self, T: Array, rho: Array) -> Array:
         return self._base.derivatives(T, rho / self._mass)
@@ -103,9 +107,8 @@ class _Correction:
     def rows(self, terms: RegularTerms) -> tuple[Array, Array]:
         inside = self._basis(terms, *self._inside) / self._errors[:, :, None]
         sizes = 1 + np.abs(self._of_base(*self._beyond)[[STIFFNESS, A_TT, STIFFNESS]])
-        beyond = self._basis(terms, *self._beyond)[[STIFFNESS, A_TT, A_W]] / (
-            _BEYOND * sizes[..., None]
-        )
+        allowed = (self._shares * sizes)[..., None]
+        beyond = self._basis(terms, *self._beyond)[[STIFFNESS, A_TT, A_W]] / allowed
         design = np.vstack([part.reshape(-1, len(terms)) for part in (inside, beyond)])
         return design, np.append(self._gaps / self._errors, np.zeros(sizes.size))
 
