@@ -149,6 +149,7 @@ def test_unusable_points_are_listed_and_metastable_ones_keep_their_branch(shippe
         ("density", 300, 2.4e6, 742, "inside the two-phase region"),
         ("density", 300, np.nan, 60, "no pressure is given"),
         ("vapour_pressure", 318.73, 3.755e6, 3.755e6, "above the fitted Tc"),
+        ("vapour_pressure", eos.critical.T_K - 1e-5, np.nan, 3.755e6, "too close to the fitted Tc"),
         ("density", 290, boiling.p_Pa * (1 - 5e-5), boiling.liquid_rho_kg_m3, ""),
         ("density", 290, boiling.p_Pa * (1 + 5e-5), boiling.vapour_rho_kg_m3, ""),
         ("cp", 400, 5e6, eos.state(T=400, p=5e6).cp_J_kgK[0], ""),

@@ -22,6 +22,8 @@ from sf6eos.settings.records import EquationSettings, Given
 
 # A triple point that was measured may lie this far, in K, below the tabulated one.
 _TRIPLE_POINT_SLACK = 0.01
+# Closer below Tc, the slightest change of Tc loses the two phases.
+_NEAREST_TAU = 1e-6
 # How deep in the dome a state may lie and still count as metastable: a share of the dome's width,
 # but no more than these shares of the vapour's and the liquid's density.
 _METASTABLE, _METASTABLE_VAPOUR, _METASTABLE_LIQUID = 0.075, 0.1, 0.04
@@ -49,6 +51,8 @@ def unusable_reasons(
         reasons, single & phase.isin(["two_phase", "solid"]), "its source says it is no fluid phase"
     )
     give_reason(reasons, saturated & (curve["Tc"] <= T), ABOVE_TC)
+    is_unresolved = (1 - _NEAREST_TAU) * curve["Tc"] <= T
+    give_reason(reasons, saturated & is_unresolved, "too close to the fitted Tc")
     frozen = limits.triple_T_K - _TRIPLE_POINT_SLACK > T
     give_reason(reasons, saturated & frozen, "solid: below the triple point")
     beyond = (limits.T_min_K > T) | (limits.T_max_K < T) | (p > limits.p_max_Pa * (1 + 1e-9))
