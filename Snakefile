@@ -12,8 +12,10 @@ report: "workflow/captions/workflow.rst"
 
 
 include: "rules/startup.smk"
+include: "rules/internals.smk"
 include: "rules/settings.smk"
 include: "rules/files.smk"
+include: "rules/staleness.smk"
 include: "rules/terminal.smk"
 include: "rules/ingest.smk"
 include: "rules/fit.smk"
@@ -23,8 +25,7 @@ include: "rules/papers.smk"
 include: "rules/compare.smk"
 include: "rules/report.smk"
 include: "rules/search.smk"
-include: "rules/staleness.smk"
-include: "rules/warm_jobs.smk"
+include: "rules/targets.smk"
 
 
 localrules:
@@ -32,13 +33,12 @@ localrules:
 
 
 onstart:
-    or_stop(claim, Path(RESULTS))
+    claim_the_results()
     shorten_output()
 
 
 onsuccess:
     print_summary()
-    end_promptly()
 
 
 onerror:

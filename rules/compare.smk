@@ -1,7 +1,7 @@
 rule evaluate_reference:
     """Evaluate the reference equations on the states where the report compares with them."""
     input:
-        reference=FITTED_FLUID,
+        **checked(REFERENCE.values(), reference=FITTED_FLUID),
     output:
         **REFERENCE,
     log:
@@ -15,21 +15,26 @@ rule evaluate_reference:
         "../workflow/scripts/evaluate_reference.py"
 
 
-for chapter_name, chapter in CHAPTERS.items():
+for job, chapters in CHAPTERS_BY_JOB.items():
+    compared, drawn = chapter_files(chapters.values()), drawing_records(chapters)
 
     rule:
         name:
-            f"compare_{chapter_name}"
+            f"compare_{job}"
         input:
-            results=[path for stage in chapter.needs for path in STAGES[stage]],
+            **checked([*compared.values(), *drawn.values()], results=needs_of(chapters.values())),
         output:
-            **chapter_files(chapter.items),
+            **compared,
+            **drawn,
+            png=reported_figures(chapters.values()),
+            pdf=figure_files(chapters.values(), "pdf"),
         log:
-            log_file(f"compare_{chapter_name}"),
+            log_file(f"compare_{job}"),
         conda:
             "../envs/environment.yaml"
         params:
-            settings=settings(f"compare_{chapter_name}"),
-            modules=chapter_modules(chapter_name),
+            settings=settings(f"compare_{job}"),
+            chapters=list(chapters),
+            modules=[module for name in chapters for module in chapter_modules(name)],
         script:
-            "../workflow/scripts/compare_chapter.py"
+            "../workflow/scripts/compare_chapters.py"

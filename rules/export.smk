@@ -1,7 +1,7 @@
 rule export_coolprop:
     """Fit a classical equation to the tables, and write it as a fluid file for CoolProp."""
     input:
-        equation=EQUATION,
+        **checked(EXPORT.values(), equation=EQUATION),
     output:
         **EXPORT,
         json=COOLPROP_FILE,

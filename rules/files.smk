@@ -2,6 +2,7 @@
 
 from sf6eos.settings.axes import GRID_TABLES
 from sf6eos.settings.axes import row_count
+from sf6eos.settings.axes import split_tables
 from sf6eos.data.ledger import can_cross_validate
 from sf6eos.data.ledger import prior_of
 from sf6eos.data.ledger import read_for_prior
@@ -28,12 +29,16 @@ def reported(path, kind, category, label):
     return report(path, caption=caption, category=category, labels={kind: label})
 
 
-def table_outputs(name):
-    """The Parquet file, and its CSV twin if the config asks for one."""
-    path = TABLES[name]
-    small = name == "saturation" or row_count(config["tables"], name) <= 100_000
-    outputs = {"parquet": reported(path, "table", "Property tables", name) if small else path}
-    return outputs | ({"csv": f"{RESULTS}/tables/{name}.csv"} if config["tables"]["csv"] else {})
+def table_outputs(*names):
+    """The Parquet files, and their CSV twins if the config asks for them."""
+    outputs = {}
+    for name in names:
+        path = TABLES[name]
+        small = name == "saturation" or row_count(config["tables"], name) <= 100_000
+        outputs[name] = reported(path, "table", "Property tables", name) if small else path
+        if config["tables"]["csv"]:
+            outputs[f"{name}_csv"] = f"{RESULTS}/tables/{name}.csv"
+    return outputs
 
 
 def table_parts(name):
@@ -41,25 +46,40 @@ def table_parts(name):
     return [f"{RESULTS}/tables/parts/{name}.{part}.part" for part in range(count)]
 
 
-def chapter_files(items):
-    return artifacts("compare", *(item.name for item in items))
+def with_prefix(prefix, outputs):
+    return {f"{prefix}_{name}": path for name, path in outputs.items()}
 
 
-def figure_files(chapter, suffix):
-    return [f"{RESULTS}/report/figures/{item.name}.{suffix}" for item in chapter.figures]
+def needs_of(chapters):
+    stages = [stage for chapter in chapters for stage in chapter.needs]
+    return list(dict.fromkeys(path for stage in stages for path in STAGES[stage]))
 
 
-def reported_figures(chapter):
-    paths = figure_files(chapter, "png")
+def chapter_files(chapters):
+    return artifacts("compare", *(item.name for chapter in chapters for item in chapter.items))
+
+
+def figure_files(chapters, suffix):
+    names = [item.name for chapter in chapters for item in chapter.figures]
+    return [f"{RESULTS}/report/figures/{name}.{suffix}" for name in names]
+
+
+def reported_figures(chapters):
     return [
         reported(path, "figure", chapter.title, item.title)
-        for item, path in zip(chapter.figures, paths)
+        for chapter in chapters
+        for item, path in zip(chapter.figures, figure_files([chapter], "png"))
     ]
 
 
 def record_of(rule_name):
     """The artifact that vouches for a rule's pages or pictures."""
     return f"{RESULTS}/report/{rule_name}.parquet"
+
+
+def drawing_records(chapters):
+    names = [f"draw_{name}" for name, chapter in chapters.items() if chapter.figures]
+    return {name: record_of(name) for name in names}
 
 
 def terms_files():
@@ -71,13 +91,11 @@ def terms_files():
 
 def final_files():
     """All that the default run writes. Without a reference it ends with the coexistence fit."""
-    if not (IS_SF6 or HAS_REFERENCE):
+    if not HAS_EQUATION:
         return [*STAGES["coexistence"], *STAGES["binodal"], *STAGES["ingest"]]
-    needed = [stage for chapter in CHAPTERS.values() for stage in chapter.needs]
-    needed = dict.fromkeys([*needed, "binodal"])
-    stages = [path for stage in needed for path in STAGES[stage]]
-    tables = [str(path) for name in TABLES for path in table_outputs(name).values()]
-    pdfs = [path for chapter in CHAPTERS.values() for path in figure_files(chapter, "pdf")]
+    stages = dict.fromkeys([*needs_of(CHAPTERS.values()), *STAGES["binodal"]])
+    tables = map(str, table_outputs(*TABLES).values())
+    pdfs = figure_files(CHAPTERS.values(), "pdf")
     records = [*DRAWINGS, record_of("write_report"), record_of("write_tables_page")]
     products = [PAGE, TABLES_PAGE, COOLPROP_FILE]
     return [*stages, *tables, *COMPARISONS, *PICTURES, *pdfs, *products, *records]
@@ -98,11 +116,14 @@ UNIFIED = artifacts(
     *("parameters", "residuals", "terms", "covariance", "information", "votes", "decisions"),
 )
 TRUST = artifacts("fits/sets", "trust")
-# With few sets there is nothing to choose, and the fits do not wait for that rule.
-CHOSEN_TRUST = [*TRUST.values()] * ((IS_SF6 or HAS_REFERENCE) and can_cross_validate(LEDGER))
-SETS = artifacts("fits/sets", "residuals", "shifts")
+# With few sets there is nothing to choose, and the fits do not wait for the empty table.
+CHOSEN_TRUST = [*TRUST.values()] * (HAS_EQUATION and can_cross_validate(LEDGER))
+SETS = artifacts("fits/sets", "residuals", "shifts") | ({} if CHOSEN_TRUST else TRUST)
 COMBINED = artifacts("fits/combined", "parameters", "residuals", "status")
 ZENO = artifacts("fits/zeno", "parameters", "residuals", "status")
+PAPERS = CONVERTED | with_prefix("binodal", BINODAL)
+if IS_SF6:
+    PAPERS |= with_prefix("combined", COMBINED) | with_prefix("zeno", ZENO)
 EXPORT = artifacts("export", "status", "deviations")
 COOLPROP_FILE = f"{RESULTS}/export/coolprop.json"
 PRIOR = artifacts("search", "observations", "datasets")
@@ -117,6 +138,8 @@ REFERENCE = {
 }
 EQUATION = [UNIFIED[name] for name in ("parameters", "terms", "covariance")]
 TABLES = artifacts("tables", *GRID_TABLES, "saturation")
+SPLIT_TABLES = split_tables(config["tables"])
+WHOLE_TABLES = [name for name in TABLES if name not in SPLIT_TABLES]
 # What a chapter of the report may ask for.
 STAGES = {
     "unified": list(UNIFIED.values()),
@@ -125,17 +148,14 @@ STAGES = {
     "binodal": [*BINODAL.values(), *CONVERTED.values()],
     "sets": list(SETS.values()),
     "trust": list(TRUST.values()),
+    "chosen_trust": CHOSEN_TRUST,
     "combined": list(COMBINED.values()),
     "export": list(EXPORT.values()),
     "zeno": list(ZENO.values()),
     "reference": list(REFERENCE.values()),
-    "prediction": [f"{RESULTS}/compare/prediction.parquet"],
-    "agreement": [f"{RESULTS}/compare/deviations_from_{'gw' if IS_SF6 else 'reference'}.parquet"],
 }
-COMPARISONS = [
-    path for chapter in CHAPTERS.values() for path in chapter_files(chapter.items).values()
-]
-PICTURES = [path for chapter in CHAPTERS.values() for path in figure_files(chapter, "png")]
-DRAWINGS = [record_of(f"draw_{name}") for name, chapter in CHAPTERS.items() if chapter.figures]
+COMPARISONS = list(chapter_files(CHAPTERS.values()).values())
+PICTURES = figure_files(CHAPTERS.values(), "png")
+DRAWINGS = list(drawing_records(CHAPTERS).values())
 PAGE, TABLES_PAGE = f"{RESULTS}/report/index.html", f"{RESULTS}/report/tables.html"
 MANIFEST = f"{RESULTS}/manifest.parquet"

@@ -1,29 +1,37 @@
-rule choose_trust:
-    """Find how far to trust the prior, by how well it predicts sets that are left out."""
-    input:
-        observations=INGEST["observations"],
-        datasets=INGEST["datasets"],
-        terms=terms_files(),
-        reference=FITTED_FLUID,
-    output:
-        **kept(TRUST),
-    log:
-        log_file("choose_trust"),
-    priority: TABLES_FIRST * bool(CHOSEN_TRUST)
-    conda:
-        "../envs/environment.yaml"
-    params:
-        settings=settings("choose_trust"),
-    script:
-        "../workflow/scripts/choose_trust.py"
+if CHOSEN_TRUST:
+
+    rule choose_trust:
+        """Find how far to trust the prior, by how well it predicts sets that are left out."""
+        input:
+            **checked(
+                CHOSEN_TRUST,
+                observations=INGEST["observations"],
+                datasets=INGEST["datasets"],
+                terms=terms_files(),
+                reference=FITTED_FLUID,
+            ),
+        output:
+            **kept(TRUST),
+        log:
+            log_file("choose_trust"),
+        priority: TABLES_FIRST
+        conda:
+            "../envs/environment.yaml"
+        params:
+            settings=settings("choose_trust"),
+        script:
+            "../workflow/scripts/choose_trust.py"
 
 
 rule fit_coexistence:
     """Fit the coexistence curve, which gives Tc and rho_c."""
     input:
-        observations=INGEST["observations"],
-        datasets=INGEST["datasets"],
-        trust=CHOSEN_TRUST,
+        **checked(
+            COEXISTENCE.values(),
+            observations=INGEST["observations"],
+            datasets=INGEST["datasets"],
+            trust=CHOSEN_TRUST,
+        ),
     output:
         **kept(COEXISTENCE),
     log:
@@ -40,12 +48,15 @@ rule fit_coexistence:
 rule fit_unified:
     """Fit the equation behind the tables, and refuse it if it is unstable."""
     input:
-        observations=INGEST["observations"],
-        datasets=INGEST["datasets"],
-        coexistence=STAGES["coexistence"],
-        trust=CHOSEN_TRUST,
-        terms=terms_files(),
-        reference=FITTED_FLUID,
+        **checked(
+            UNIFIED.values(),
+            observations=INGEST["observations"],
+            datasets=INGEST["datasets"],
+            coexistence=STAGES["coexistence"],
+            trust=CHOSEN_TRUST,
+            terms=terms_files(),
+            reference=FITTED_FLUID,
+        ),
     output:
         **kept(UNIFIED),
     log:
@@ -62,14 +73,18 @@ rule fit_unified:
 rule fit_without_sets:
     """Repeat both fits without each measured set in turn."""
     input:
-        equation=EQUATION,
-        observations=INGEST["observations"],
-        datasets=INGEST["datasets"],
-        trust=CHOSEN_TRUST,
+        **checked(
+            SETS.values(),
+            equation=EQUATION,
+            observations=INGEST["observations"],
+            datasets=INGEST["datasets"],
+            trust=CHOSEN_TRUST,
+        ),
     output:
         **SETS,
     log:
         log_file("fit_without_sets"),
+    priority: 1
     conda:
         "../envs/environment.yaml"
     params:

@@ -1,7 +1,7 @@
 rule calculate_reference:
     """Describe the fluid, and calculate its reference's values, with CoolProp."""
     input:
-        files=SHAPING_FILES,
+        **checked([CALCULATED], files=SHAPING_FILES),
     output:
         calculated=CALCULATED,
     log:
@@ -17,9 +17,7 @@ rule calculate_reference:
 rule ingest_observations:
     """Read every data set of the ledger."""
     input:
-        ledger=config["ledger"],
-        files=RAW_FILES,
-        reference=DESCRIPTION,
+        **checked(INGEST.values(), ledger=config["ledger"], files=RAW_FILES, reference=DESCRIPTION),
     output:
         **kept(INGEST),
     log:

@@ -1,32 +1,12 @@
-for chapter_name, chapter in CHAPTERS.items():
-    if chapter.figures:
-
-        rule:
-            name:
-                f"draw_{chapter_name}"
-            input:
-                data=list(chapter_files(chapter.figures).values()),
-            output:
-                png=reported_figures(chapter),
-                pdf=figure_files(chapter, "pdf"),
-                record=record_of(f"draw_{chapter_name}"),
-            log:
-                log_file(f"draw_{chapter_name}"),
-            conda:
-                "../envs/environment.yaml"
-            params:
-                settings=settings(f"draw_{chapter_name}"),
-                introduction=chapter.introduction,
-            script:
-                "../workflow/scripts/draw_figures.py"
-
-
 rule write_report:
     """Assemble the one-file report."""
     input:
-        comparisons=COMPARISONS,
-        pictures=PICTURES,
-        drawings=DRAWINGS,
+        **checked(
+            [record_of("write_report")],
+            comparisons=COMPARISONS,
+            pictures=PICTURES,
+            drawings=DRAWINGS,
+        ),
     output:
         page=reported(PAGE, "page", "Report", "index"),
         record=record_of("write_report"),
@@ -43,8 +23,11 @@ rule write_report:
 rule write_tables_page:
     """Set the property tables for reading and printing."""
     input:
-        tables=list(TABLES.values()),
-        datasets=INGEST["datasets"],
+        **checked(
+            [record_of("write_tables_page")],
+            tables=TABLES.values(),
+            datasets=INGEST["datasets"],
+        ),
     output:
         page=reported(TABLES_PAGE, "page", "Report", "tables"),
         record=record_of("write_tables_page"),
@@ -61,7 +44,7 @@ rule write_tables_page:
 rule write_manifest:
     """List every file of the finished run with its hash, for `sf6eos audit`."""
     input:
-        files=final_files(),
+        **checked([MANIFEST], files=final_files()),
     output:
         manifest=MANIFEST,
     log:

@@ -1,11 +1,11 @@
 START_FILE = f"{RESULTS}/search/start_{{seed}}.parquet"
+COMMON = {name: f"{RESULTS}/search/common_{name}.parquet" for name in ("ranking", "terms")}
 
 
 rule ingest_prior:
     """Read the calculated values alone. Terms are found on these."""
     input:
-        files=PRIOR_FILES,
-        reference=DESCRIPTION,
+        **checked(PRIOR.values(), files=PRIOR_FILES, reference=DESCRIPTION),
     output:
         **PRIOR,
     log:
@@ -22,9 +22,12 @@ rule ingest_prior:
 rule refine_terms:
     """Refine the common terms on the prior. If that fails, search, and then narrow the range."""
     input:
-        observations=PRIOR["observations"],
-        datasets=PRIOR["datasets"],
-        reference=DESCRIPTION,
+        **checked(
+            [REFINED],
+            observations=PRIOR["observations"],
+            datasets=PRIOR["datasets"],
+            reference=DESCRIPTION,
+        ),
     output:
         terms=REFINED,
         csv=REFINED_TERMS,
@@ -42,9 +45,12 @@ rule refine_terms:
 rule search_start:
     """One seeded search for regular terms. Its log shows the progress."""
     input:
-        observations=PRIOR["observations"],
-        datasets=PRIOR["datasets"],
-        reference=DESCRIPTION,
+        **checked(
+            [START_FILE],
+            observations=PRIOR["observations"],
+            datasets=PRIOR["datasets"],
+            reference=DESCRIPTION,
+        ),
     output:
         candidate=START_FILE,
     log:
@@ -61,10 +67,13 @@ rule search_start:
 rule search_terms:
     """Judge the starts and the packaged terms, and write the best start as a terms file."""
     input:
-        observations=PRIOR["observations"],
-        datasets=PRIOR["datasets"],
-        starts=expand(START_FILE, seed=config["search"]["seeds"]),
-        reference=DESCRIPTION,
+        **checked(
+            SEARCH.values(),
+            observations=PRIOR["observations"],
+            datasets=PRIOR["datasets"],
+            reference=DESCRIPTION,
+            starts=expand(START_FILE, seed=config["search"]["seeds"]),
+        ),
     output:
         **SEARCH,
         csv=FOUND_TERMS,
@@ -81,9 +90,10 @@ rule search_terms:
 
 rule search_common_terms:
     """Search for the terms that all other fluids start from. No run needs this."""
+    input:
+        **checked(COMMON.values()),
     output:
-        ranking=f"{RESULTS}/search/common_ranking.parquet",
-        terms=f"{RESULTS}/search/common_terms.parquet",
+        **COMMON,
         csv=f"{RESULTS}/search/common_terms.csv",
     log:
         log_file("search_common_terms"),

@@ -1,22 +1,9 @@
-# What reruns is decided by the record in each artifact, not by dates. This file comes after the
-# rules, and changes the inputs of them all. docs/pipeline.md explains the mechanism.
-
-from snakemake.iocontainers import InputFiles
+# What reruns is decided by the record in each artifact. Each rule therefore passes its inputs
+# through `checked`. docs/pipeline.md explains the mechanism.
 
 from sf6eos.pipeline.staleness import Staleness
 
-STALENESS = Staleness(config)
-
-
-def marker_if_stale(outputs):
-    """The extra input that makes a job rerun if one of its artifacts fails the audit."""
-
-    def markers(wildcards):
-        if not workflow.is_main_process:
-            return []
-        return STALENESS.markers(path.format(**wildcards) for path in outputs)
-
-    return markers
+STALENESS = Staleness(config, WAS_INTERRUPTED)
 
 
 def without_dates(paths):
@@ -24,24 +11,21 @@ def without_dates(paths):
     written again in this run keep theirs."""
 
     def marked(path):
-        wishes = workflow.dag_settings
-        is_forced = wishes.forcerun or wishes.forcetargets or not workflow.is_main_process
-        return path if is_forced or STALENESS.may_change(Path(path)) else ancient(path)
+        is_dated = is_forced() or not is_planning() or STALENESS.may_change(Path(path))
+        return path if is_dated else ancient(path)
 
     if isinstance(paths, str):
-        return lambda wildcards: marked(str(paths))
-    return lambda wildcards: [marked(str(path)) for path in paths]
+        return lambda wildcards: marked(paths)
+    return lambda wildcards: [marked(path) for path in paths]
 
 
-def rerun_by_records(step):
-    outputs = [str(path) for path in step.output]
-    inputs = {name: without_dates(paths) for name, paths in step.input.items()}
+def checked(outputs, **inputs):
+    """These inputs, and one more that reruns the job if one of its `outputs` fails the audit."""
+    outputs = [str(path) for path in outputs]
     STALENESS.written_together(outputs)
-    step._input = InputFiles()  # Snakemake can add to these inputs, but not replace them
-    step.set_input(**inputs, stale=marker_if_stale(outputs))
 
+    def markers(wildcards):
+        paths = [path.format(**wildcards) for path in outputs]
+        return STALENESS.markers(paths) if is_planning() else []
 
-# Not those of a workflow that includes this one.
-OWN_RULES = {step.name: step for step in workflow.rules if "settings" in step.params.keys()}
-for defined in OWN_RULES.values():
-    rerun_by_records(defined)
+    return {name: without_dates(paths) for name, paths in inputs.items()} | {"stale": markers}

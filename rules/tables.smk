@@ -1,28 +1,29 @@
-rule write_saturation_table:
-    """Tabulate both saturated phases, from the triple point to Tc."""
+rule write_tables:
+    """Write the saturation table, and each grid that is small enough for one job."""
     input:
-        equation=EQUATION,
+        **checked(table_outputs(*WHOLE_TABLES).values(), equation=EQUATION),
     output:
-        **table_outputs("saturation"),
+        **table_outputs(*WHOLE_TABLES),
     log:
-        log_file("write_saturation_table"),
+        log_file("write_tables"),
     priority: TABLES_FIRST
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("write_saturation_table"),
+        settings=settings("write_tables"),
+        tables=WHOLE_TABLES,
     script:
-        "../workflow/scripts/write_saturation_table.py"
+        "../workflow/scripts/write_tables.py"
 
 
-for table in GRID_TABLES:
+for table in SPLIT_TABLES:
     part_file = f"{RESULTS}/tables/parts/{table}.{{part}}.part"
 
     rule:
         name:
             f"compute_{table}_part"
         input:
-            equation=EQUATION,
+            **checked([part_file], equation=EQUATION),
         output:
             part=temp(part_file),
         log:
@@ -40,8 +41,7 @@ for table in GRID_TABLES:
         name:
             f"write_{table}_table"
         input:
-            equation=EQUATION,
-            parts=table_parts(table),
+            **checked([TABLES[table]], equation=EQUATION, parts=table_parts(table)),
         output:
             **table_outputs(table),
         log:
@@ -51,6 +51,7 @@ for table in GRID_TABLES:
             "../envs/environment.yaml"
         params:
             settings=settings(f"write_{table}_table"),
+            table=table,
             scripts=["compute_table_part"],
         script:
             "../workflow/scripts/join_table_parts.py"

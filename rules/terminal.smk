@@ -1,7 +1,6 @@
-# What a run prints. The log under .snakemake/ keeps all that Snakemake says.
+# How a run starts, and what it prints. The log under .snakemake/ keeps all that Snakemake says.
 
 import atexit
-import logging
 import time
 
 from sf6eos.pipeline.failures import causes_since
@@ -14,24 +13,25 @@ STARTED = time.time()
 LOGS = Path(RESULTS, "logs")
 
 
+def claim_the_results():
+    or_stop(claim_once, Path(RESULTS))
+
+
 def shorten_output():
-    wishes = workflow.output_settings
-    if not (wishes.verbose or wishes.printshellcmds or wishes.debug_dag or wishes.show_failed_logs):
-        for handler in logger.handlers:
-            if not isinstance(handler, logging.FileHandler):
-                handler.addFilter(Progress(LOGS, STARTED))
+    filter_the_terminal(Progress(LOGS, STARTED))
 
 
 def print_summary():
-    if workflow.touch:
+    if only_touches():
         print(NOTHING_RECOMPUTED, file=sys.stderr)
-    elif "all" not in [str(kind) for kind in workflow.output_settings.quiet or ()]:
-        early_end = "" if IS_SF6 or HAS_REFERENCE else no_reference(config["fluid"])
-        print(
-            summary(Path(RESULTS), STARTED, Path(workflow.workdir_init), early_end), file=sys.stderr
-        )
+    elif not is_silent():
+        early_end = "" if HAS_EQUATION else no_reference(config["fluid"])
+        print(summary(Path(RESULTS), STARTED, STARTED_IN, early_end), file=sys.stderr)
 
 
 def end_with_causes():
     """At exit, since Snakemake has more to say after its own hook."""
     atexit.register(print, *causes_since(LOGS, STARTED), sep="\n", file=sys.stderr)
+
+
+on_the_start_of_an_outer_workflow(claim_the_results)

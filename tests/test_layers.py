@@ -1,6 +1,7 @@
 """The library's packages import each other in one direction only."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 
 import pytest
@@ -92,3 +93,9 @@ def test_no_call_leaves_the_fluid_to_its_default():
         if place := places.get(ast.unparse(call.func).rpartition(".")[2]):
             named = {keyword.arg for keyword in call.keywords}
             assert len(call.args) > place[0] or place[1] in named, ast.unparse(call)
+
+
+def test_one_file_alone_reaches_into_snakemake():
+    paths = [ROOT / "Snakefile", *(ROOT / "rules").glob("*.smk")]
+    beyond = r"\bworkflow\.(?!basedir|rst)\w|\blogger\.|from snakemake\.(?!utils)"
+    assert [path.name for path in paths if re.search(beyond, path.read_text())] == ["internals.smk"]

@@ -16,6 +16,7 @@ from sf6eos.storage.artifacts import is_intact
 from support import Checkout, close
 
 TABLE, FIT = "results/tables/single_phase.parquet", "results/fits/unified/parameters.parquet"
+CONFIG, LIBRARY = "config/config.yaml", "workflow/sf6eos"
 
 
 def test_a_second_run_does_nothing(project):
@@ -33,8 +34,22 @@ def test_a_copy_with_new_dates_and_no_records_has_nothing_to_do(project):
 def test_a_missing_file_does_not_hide_a_change_further_down(project):
     (project.results / "fits" / "binodal" / "status.parquet").unlink()
     planned = project.planned("--config", "tables={csv: true, zero: IIR}", "unified={ridge: 0.05}")
-    assert {"fit_binodal", "write_saturation_table", "write_tables_page"} <= planned
+    assert {"fit_papers", "write_tables", "write_tables_page"} <= planned
     assert "ingest_observations" not in planned
+
+
+@pytest.mark.parametrize(
+    ("target", "job"),
+    [
+        ("fit_zeno", "fit_papers"),
+        ("draw_gravity", "compare_sf6"),
+        ("compute_single_phase_part", "write_tables"),
+    ],
+)
+def test_the_name_of_a_part_asks_for_its_job(project, target, job):
+    shutil.rmtree(project.results)
+    assert job in (planned := project.planned(target))
+    assert "write_report" not in planned
 
 
 def test_a_run_prints_little_and_ends_with_what_it_made(finished):
@@ -56,50 +71,20 @@ def test_the_verbose_flags_give_the_rest(project):
 @pytest.mark.parametrize(
     ("file", "old", "new", "reruns", "spared"),
     [
+        ("raw_data/standin_pvt.csv", "225,", "225.001,", "fit_coexistence", "evaluate_reference"),
+        (CONFIG, "gamma_plus: null", "gamma_plus: 0.046", "fit_unified", "fit_coexistence"),
+        (CONFIG, "zero: GW ", "zero: IIR", "write_tables", "fit_unified"),
+        (CONFIG, "stop: 625", "stop: 600", "write_tables", "compare_fit"),
+        (f"{LIBRARY}/solvers/flash.py", "import", "import ", "write_tables", "fit_coexistence"),
         (
-            "raw_data/standin_pvt.csv",
-            "225,",
-            "225.001,",
-            "ingest_observations",
-            "evaluate_reference",
-        ),
-        (
-            "config/config.yaml",
-            "gamma_plus: null",
-            "gamma_plus: 0.046",
-            "fit_unified",
-            "fit_binodal",
-        ),
-        ("config/config.yaml", "zero: GW ", "zero: IIR", "write_single_phase_table", "fit_unified"),
-        (
-            "config/config.yaml",
-            "stop: 625",
-            "stop: 600",
-            "write_single_phase_table",
-            "write_saturation_table",
-        ),
-        (
-            "workflow/sf6eos/solvers/flash.py",
+            f"{LIBRARY}/papers/bezverkhy/heat_capacity.py",
             "import",
             "import ",
-            "write_single_phase_table",
-            "fit_binodal",
+            "compare_papers",
+            "fit_papers",
         ),
-        (
-            "workflow/sf6eos/papers/bezverkhy/heat_capacity.py",
-            "import",
-            "import ",
-            "compare_combined",
-            "fit_combined",
-        ),
-        ("workflow/sf6eos/resources/terms.csv", "d,t", "d, t", "fit_unified", "fit_binodal"),
-        (
-            "workflow/sf6eos/resources/report.html",
-            "Contents",
-            "Chapters",
-            "write_report",
-            "draw_data",
-        ),
+        (f"{LIBRARY}/resources/terms.csv", "d,t", "d, t", "fit_unified", "fit_coexistence"),
+        (f"{LIBRARY}/resources/report.html", "Contents", "Chapters", "write_report", "compare_fit"),
     ],
 )
 def test_a_change_reruns_what_depends_on_it_even_with_an_old_date_and_no_records(

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sf6eos.fitting.sets.leave_one_out import leave_one_out
+from sf6eos.fitting.trust import no_scores
 from sf6eos.pipeline.job import Job
 from sf6eos.properties.storage import load_fit
 
@@ -13,5 +14,7 @@ with Job(snakemake) as job:
     eos = load_fit(job.folder("equation"))
     data = job.read("observations"), job.read("datasets")
     tables = leave_one_out(eos, *data, job.config, job.read_if_any("trust"))
+    if not job.input.trust:  # the sets are too few to choose it
+        tables["trust"] = no_scores()
     for name, frame in tables.items():
         job.write(name, frame)

@@ -11,6 +11,5 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     metadata = job.metadata(**read_metadata(job.input.parts[0])["described"])
-    write_with_twin(
-        batches_of(job.input.parts), job.output.parquet, job.output.get("csv"), metadata
-    )
+    batches, name = batches_of(job.input.parts), snakemake.params["table"]
+    write_with_twin(batches, job.output[name], job.output.get(f"{name}_csv"), metadata)

@@ -4,10 +4,12 @@ import argparse
 import os
 import re
 import shutil
+import signal
 import sys
 from argparse import Namespace
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from subprocess import call
+from subprocess import Popen, TimeoutExpired
 
 from sf6eos.data.compounds import is_sf6
 from sf6eos.errors import InputError
@@ -15,6 +17,8 @@ from sf6eos.locations import project_root, resource
 from sf6eos.settings.config import configured_fluid
 
 _CORES = re.compile(r"-[cj]|--(?:cores|jobs)(?:=|$)")
+# Snakemake has this long to cancel the jobs that it has sent to a cluster.
+_GRACE_SECONDS = 2
 
 
 def _copy(folder: Path, parts: tuple[str, ...]) -> None:
@@ -65,6 +69,22 @@ def _data_and_targets(given: list[Path]) -> tuple[list[Path], list[str]]:
     return [path for path in given if path.exists()], [str(p) for p in given if not p.exists()]
 
 
+def _supervised(command: list[str]) -> int:
+    """Its exit status. Whoever ends this process ends the command, and with it the jobs."""
+    with Popen(command) as process, ExitStack() as handlers:
+        with suppress(ValueError):  # only the main thread gets signals
+            previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            handlers.callback(signal.signal, signal.SIGTERM, previous)
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            process.send_signal(signal.SIGINT)
+            with suppress(TimeoutExpired):
+                process.wait(_GRACE_SECONDS)
+            process.kill()
+            raise
+
+
 def run(options: Namespace) -> int:
     # All that follows the folder arrives unparsed.
     own = argparse.ArgumentParser(prog="sf6eos run", add_help=False, allow_abbrev=False)
@@ -93,4 +113,4 @@ def run(options: Namespace) -> int:
         f"--workflow-profile={root / 'profiles' / 'default'}",
         *([] if any(map(_CORES.match, extra)) else ["--cores=all"]),
     ]
-    return call([*command, *_with_profiles_found(extra, options.folder)])
+    return _supervised([*command, *_with_profiles_found(extra, options.folder)])

@@ -7,7 +7,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import jsonschema
 import yaml
 
 from sf6eos.data import limits
@@ -86,6 +85,8 @@ def schema(name: str) -> Settings:
 
 
 def validate(document: object, schema_name: str, source: object) -> None:
+    import jsonschema  # late: most jobs validate nothing, and need not wait for it
+
     errors = list(jsonschema.Draft202012Validator(schema(schema_name)).iter_errors(document))
     if not errors:
         return

@@ -6,6 +6,7 @@ import gc
 import logging
 import os
 import sys
+import time
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +20,7 @@ from sf6eos.data.files import sha256
 from sf6eos.errors import InputError, Sf6eosError
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.pipeline.dependencies import code_files, code_name
+from sf6eos.pipeline.lock import join_run
 from sf6eos.settings.records import Config
 from sf6eos.storage.artifacts import (
     Metadata,
@@ -27,6 +29,8 @@ from sf6eos.storage.artifacts import (
     write_artifact,
     write_stream,
 )
+from sf6eos.version import IMPORTED_AT
+from sf6eos.words import some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,6 +62,12 @@ def count_origins(*tables: pd.DataFrame) -> dict[str, int]:
     return {name: sum(int((table.origin == name).sum()) for table in tables) for name in origins}
 
 
+def _code_hash(path: str) -> str:
+    """Empty, and so stale, if the file was saved while this process was importing the library."""
+    digest = sha256(path)
+    return "" if IMPORTED_AT <= os.stat(path).st_ctime <= time.time() else digest
+
+
 class Job:
     """Wraps the `snakemake` object of a script: logs, reads inputs and writes artifacts.
 
@@ -72,6 +82,7 @@ class Job:
         self.settings: dict[str, Any] = context.params.get("settings", {})
         self.config = Config.of(self.settings)  # what the rule does not record is at its default
         self.observations: dict[str, int] | None = None
+        self._provenance: Metadata = {}
 
     def __enter__(self) -> Job:
         gc.freeze()  # spares the collector, and the exit, a walk through all that was imported
@@ -80,6 +91,9 @@ class Job:
         to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
         log.handlers, log.propagate = [to_file], False
         log.setLevel(logging.INFO)
+        join_run(Path(self._context.config["results"]))
+        self._provenance = self._hashed_now()  # what is saved later did not make the results
+        log.info("started")
         return self
 
     def __exit__(
@@ -122,14 +136,13 @@ class Job:
         others = (path for script in params.get("scripts", []) for path in code_files(script))
         return {*code_files(own, *params.get("modules", [])), *others}
 
-    @cached_property
-    def _provenance(self) -> Metadata:
+    def _hashed_now(self) -> Metadata:
         config = self._context.config
         return {
             "rule": self._context.rule,
             "results_folder": relative(config["results"]),
             "inputs": {relative(path): sha256(path) for path in self.sources},
-            "code": dict(sorted((code_name(path), sha256(path)) for path in self._code())),
+            "code": dict(sorted((code_name(path), _code_hash(path)) for path in self._code())),
             "settings": self.settings,
             "config": config.get(SOURCES_KEY, {"files": [], "overrides": {}}),
         }
@@ -138,45 +151,49 @@ class Job:
         artifacts = (path for path in self.sources if path.endswith(".parquet"))
         inherited = (read_metadata(path)["observations"] for path in artifacts)
         counts = self.observations or next(inherited, count_origins())
-        return self._provenance | {"observations": counts} | extra
+        return (self._provenance or self._hashed_now()) | {"observations": counts} | extra
 
     def write(self, name: str, frame: pd.DataFrame, **extra: Any) -> None:
         write_artifact(frame, self.output[name], self.metadata(**extra))
         log.info("wrote %d rows to %s", len(frame), self.output[name])
 
+    def _write_hashes(self, path: str, hashes: dict[str, str], **extra: Any) -> None:
+        table = pa.table({"file": list(hashes), "sha256": list(hashes.values())})
+        write_stream([table], path, lambda: self.metadata(**extra))
+
     def write_list(self, name: str, hashes: dict[str, str], **extra: Any) -> None:
         """An artifact that lists files with their hashes."""
-        table = pa.table({"file": list(hashes), "sha256": list(hashes.values())})
-        write_stream([table], self.output[name], lambda: self.metadata(**extra))
+        self._write_hashes(self.output[name], hashes, **extra)
+
+    def vouch_for(self, products: Iterable[str], record: str) -> None:
+        """Pages and pictures cannot say where they came from, so the artifact `record` does."""
+        folder = Path(record).parent
+        twins = {Path(path).relative_to(folder).as_posix(): sha256(path) for path in products}
+        self._write_hashes(record, twins, twin=twins)
 
     def write_record(self) -> None:
-        """Pages and pictures cannot say where they came from, so the output `record` does."""
-        record = Path(self.output.record)
-        products = [path for path in self.output if Path(path) != record]
-        twins = {
-            Path(path).relative_to(record.parent).as_posix(): sha256(path) for path in products
-        }
-        self.write_list("record", twins, twin=twins)
+        """The output `record`, for all the others."""
+        record = self.output.record
+        self.vouch_for([path for path in self.output if path != record], record)
 
-    def write_fit(
-        self, tables: dict[str, pd.DataFrame], name_outliers: bool = True, **extra: Any
-    ) -> None:
-        """Write a fit's tables, and say what it could not fit, and which outliers are its own."""
+    def write_model(self, model: str, tables: dict[str, pd.DataFrame]) -> None:
+        """Write the tables of a paper's model, and say which variants could not be fitted."""
+        for name, frame in tables.items():
+            self.write(f"{model}_{name}", frame)
+        for failed in tables["status"].query("not fitted").itertuples():
+            log.warning("variant %s could not be fitted: %s", failed.variant, failed.reason)
+
+    def write_fit(self, tables: dict[str, pd.DataFrame], **extra: Any) -> None:
+        """Write a fit's tables, and say which outliers it set aside."""
         for name, frame in tables.items():
             self.write(name, frame, **extra)
-        residuals = tables["residuals"]
+        residuals, rule = tables["residuals"], self._context.rule
         outliers = residuals[residuals.reason == "outlier"].drop_duplicates(["dataset", "row"])
-        own = outliers if name_outliers else outliers.head(0)
-        is_brief = own.dataset.nunique() <= _LISTED_SETS
-        for dataset, rows in own.groupby("dataset").row:
-            listed = ", ".join(map(str, rows.head(_LISTED_ROWS))) + ", ..." * (
-                len(rows) > _LISTED_ROWS
-            )
+        is_brief = (sets := outliers.dataset.nunique()) <= _LISTED_SETS
+        for dataset, rows in outliers.groupby("dataset").row:
+            listed = some(list(map(str, rows)), _LISTED_ROWS)
             say = log.warning if is_brief else log.info
-            say("%s set aside outliers in %s, rows %s", self._context.rule, dataset, listed)
+            say("%s set aside outliers in %s, rows %s", rule, dataset, listed)
         if not is_brief:
-            counts = self._context.rule, len(own), own.dataset.nunique()
+            counts = rule, len(outliers), sets
             log.warning("%s set aside %d outliers in %d sets; its log lists them", *counts)
-        if "status" in tables:
-            for failed in tables["status"].query("not fitted").itertuples():
-                log.warning("variant %s could not be fitted: %s", failed.variant, failed.reason)

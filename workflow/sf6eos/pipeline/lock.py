@@ -1,26 +1,55 @@
-"""One run at a time in a results folder.
+"""One writer at a time in a results folder, even if a run is killed before its jobs.
 
-Snakemake's own lock outlives a killed run and then blocks the next. This one is held by the
-operating system, and ends with the process.
+Snakemake's own lock outlives a killed run and then blocks the next. These locks are held by the
+operating system, and end with their process. The run holds one, and its jobs share the other.
 """
 
 import fcntl
+import logging
 import os
+import socket
 import sys
+import threading
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 from sf6eos.data.files import PARTIAL_SUFFIX
 from sf6eos.errors import InputError
 
+_OF_THE_RUN, _OF_ITS_JOBS = ".lock", ".jobs.lock"
+# Tells the jobs the machine, the lock file and the time at which their run claimed it.
+_RUN_VARIABLE = "SF6EOS_RUN"
+
+
+def _locked(path: Path, how: int) -> int:
+    descriptor = os.open(path, os.O_CREAT | os.O_RDWR, 0o666)
+    try:
+        fcntl.flock(descriptor, how)
+    except OSError:
+        os.close(descriptor)
+        raise
+    return descriptor
+
+
+def _last_claim(results: Path) -> list[str]:
+    found = (results / _OF_THE_RUN).stat()
+    return [socket.gethostname(), str(found.st_ino), str(found.st_mtime_ns)]
+
 
 def claim(results: Path) -> None:
     """Lock the folder until this process ends, and clear what a killed run left half written."""
     results.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(results / ".lock", os.O_CREAT | os.O_RDWR, 0o666)
+    alone = fcntl.LOCK_EX | fcntl.LOCK_NB
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        with ExitStack() as unless_claimed:
+            unless_claimed.callback(os.close, lock := _locked(results / _OF_THE_RUN, alone))
+            # In this order, either we see a job of an earlier run, or that job sees our time.
+            os.utime(lock)
+            os.close(_locked(results / _OF_ITS_JOBS, alone))
+            unless_claimed.pop_all()
+        os.environ[_RUN_VARIABLE] = " ".join(_last_claim(results))
     except BlockingIOError:
-        os.close(descriptor)
         raise InputError(f"another run is writing to {results}") from None
     except OSError as error:  # as on some network file systems
         print(
@@ -30,3 +59,26 @@ def claim(results: Path) -> None:
         )
     for leftover in results.rglob(f".*{PARTIAL_SUFFIX}"):
         leftover.unlink(missing_ok=True)
+
+
+# A workflow that is used as a module is read several times.
+claim_once = cache(claim)
+
+
+def _end_with_the_run(results: Path) -> None:
+    _locked(results / _OF_THE_RUN, fcntl.LOCK_SH)
+    logging.getLogger("sf6eos").error("its run has ended")
+    os._exit(1)
+
+
+def join_run(results: Path) -> None:
+    """For a job: keep other runs out, and end as soon as its own run does.
+
+    Locks may not reach from one machine of a cluster to another, so there it does neither.
+    """
+    own = os.environ.get(_RUN_VARIABLE, "").split()
+    if (results / _OF_THE_RUN).exists() and own[:2] == _last_claim(results)[:2]:
+        _locked(results / _OF_ITS_JOBS, fcntl.LOCK_SH)
+        if own != _last_claim(results):
+            sys.exit(f"sf6eos: another run has taken over {results}")
+        threading.Thread(target=_end_with_the_run, args=[results], daemon=True).start()

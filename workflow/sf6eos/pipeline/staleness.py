@@ -1,8 +1,8 @@
 """Tell Snakemake to rerun a job whose artifacts fail the audit.
 
-Snakemake goes by dates and by its own records in `.snakemake/`. Both miss changes: a copied
-project has no records, and a restored file has an old date. So a stale job gets one more input,
-a marker file that is always new.
+Snakemake's own triggers rest on dates and on its records in `.snakemake/`. A copied project has no
+records, and a restored file has an old date. So a stale job gets one more input, a marker
+file that is always new.
 """
 
 import atexit
@@ -17,13 +17,12 @@ from sf6eos.pipeline.audit import Auditor
 from sf6eos.storage.artifacts import read_metadata
 
 MARKER_PREFIX = ".snakemake/sf6eos/stale."
-# Snakemake notes here the jobs that were cut off, and runs them again.
-_INTERRUPTED = Path(".snakemake/incomplete")
 _RECORDS = (".parquet", ".part")
 
 
 class Staleness:
-    def __init__(self, config: Settings) -> None:
+    def __init__(self, config: Settings, was_interrupted: bool = False) -> None:
+        self._was_interrupted = was_interrupted  # then any job may run again
         self._auditor = Auditor(Path(config["results"]), config)
         self._siblings: dict[Path, list[Path]] = {}
         self.may_change = cache(self._may_change)
@@ -37,7 +36,7 @@ class Staleness:
         if path.suffix not in _RECORDS or not path.is_relative_to(self._auditor.folder):
             return not path.exists()
         together = self._siblings.get(path, [path])
-        if any(_INTERRUPTED.glob("*")) or any(self._auditor.check(own) for own in together):
+        if self._was_interrupted or any(self._auditor.check(own) for own in together):
             return True
         return any(map(self.may_change, self._auditor.inputs(read_metadata(path))))
 

@@ -8,7 +8,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from sf6eos.pipeline.failures import causes_since, warnings_since
+from sf6eos.pipeline.failures import causes_since, killing_signal, note_the_kill, warnings_since
 from sf6eos.storage.artifacts import open_artifact
 from sf6eos.words import MOST_WARNINGS, counted
 
@@ -36,10 +36,15 @@ class Progress(logging.Filter):
 
     def __init__(self, logs: Path, start: float) -> None:
         super().__init__()
-        self._logs, self._start, self._finished = logs, start, ""
+        self._logs, self._start, self._finished, self._signal = logs, start, "", ""
 
     def filter(self, record: logging.LogRecord) -> bool:
         if record.levelno >= logging.WARNING:
+            # Snakemake reports a job's end first, and its log next.
+            self._signal = killing_signal(str(record.msg)) or self._signal
+            if self._signal and (paths := getattr(record, "log", None)):
+                note_the_kill(Path(paths[0]), self._signal)
+                self._signal = ""
             return not causes_since(self._logs, self._start)
         if found := re.match(r"Finished jobid: \d+ \(Rule: (\w+)\)", str(record.msg)):
             self._finished = found[1]

@@ -64,3 +64,15 @@ def chapter_modules(name: str) -> list[str]:
     chapter = (_ESTIMATES | CHAPTERS)[name]
     home = f"sf6eos.{chapter.home or f'report.chapters.{name}'}"
     return [home, *(f"{home.rpartition('.')[0]}.{own}" for own in chapter.more_modules)]
+
+
+def chapters_by_job(chapters: dict[str, Chapter]) -> dict[str, dict[str, Chapter]]:
+    """The job "fit" makes those that any fluid can have; "papers" and "sf6" make the others.
+
+    The summary comes last, since it quotes other chapters.
+    """
+    jobs: dict[str, dict[str, Chapter]] = {}
+    for name in sorted(chapters, key=lambda name: name == "summary"):
+        job = "fit" if name in _ESTIMATES else "papers" if chapters[name].home else "sf6"
+        jobs.setdefault(job, {})[name] = chapters[name]
+    return jobs

@@ -35,6 +35,13 @@ class Run:
             self._frames[name] = read_artifact(self._paths[name])
         return self._frames[name]
 
+    def get(self, name: str) -> pd.DataFrame | None:
+        return self[name] if name in self._paths else None
+
+    def keep(self, name: str, frame: pd.DataFrame) -> None:
+        """For the later chapters of the same job."""
+        self._frames[name] = frame
+
     @cached_property
     def eos(self) -> Equation:
         return load_fit(
@@ -91,4 +98,6 @@ def build_chapter(name: str, run: Run) -> Iterator[tuple[str, Stored]]:
             content = builders[item.name](run)
         except Sf6eosError as error:
             content = (Figure if item.is_figure else Table)(f"Not available: {error}.")
-        yield item.name, content.stored()
+        stored = content.stored()
+        run.keep(f"compare/{item.name}", stored[0])
+        yield item.name, stored

@@ -3,7 +3,7 @@
 SF6:
   summary:
     title: Summary
-    needs: [unified, ingest, coexistence, agreement, trust, prediction, export, binodal, combined, zeno]
+    needs: [unified, ingest, coexistence, trust, export, binodal, combined, zeno]
     items:
       table summary: Summary
   data:
@@ -66,7 +66,7 @@ SF6:
       The fit rests on choices of ours as well as on data. Here each is made otherwise, one at a
       time, and both fits are repeated. B0 and Γ+ are the amplitudes of the coexistence curve and of
       the compressibility.
-    needs: [unified, ingest, trust]
+    needs: [unified, ingest, chosen_trust]
     items:
       figure budget_plot: What each choice does
       table budget: The budget in full
@@ -212,7 +212,7 @@ SF6:
 # For another fluid: these chapters only, with what is given here in place of the above.
 other fluids:
   summary:
-    needs: [unified, ingest, coexistence, agreement, trust, prediction, export]
+    needs: [unified, ingest, coexistence, trust, export]
   data: {}
   sets: {}
   prediction: {}

@@ -21,3 +21,8 @@ def axis_length(axis: list[float] | dict[str, Any] | str) -> int:
 
 def row_count(tables: dict[str, Any], name: str) -> int:
     return math.prod(axis_length(tables[name][key]) for key in GRID_TABLES[name])
+
+
+def split_tables(tables: dict[str, Any]) -> list[str]:
+    """The grids that are too large for one job."""
+    return [name for name in GRID_TABLES if row_count(tables, name) > tables["rows_per_job"]]

@@ -1,11 +1,16 @@
 """The artifacts of the coexistence fit."""
 
+from pathlib import Path
+
+import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.fitting.coexistence.curve import CurveFit, Points
 from sf6eos.fitting.coexistence.fit import CoexistenceFit
-from sf6eos.fitting.results import covariance_table, parameter_table, residual_table
+from sf6eos.fitting.results import covariance_table, parameter_table, parameters_of, residual_table
+from sf6eos.models.coexistence_curve import CoexistenceCurve
+from sf6eos.storage.artifacts import read_artifact
 
 
 def curve_tables(
@@ -28,3 +33,17 @@ def coexistence_tables(result: CoexistenceFit) -> dict[str, pd.DataFrame]:
         "covariance": covariance_table(result.fit.free, result.fit.factor),
         "votes": result.outcome.table(),
     }
+
+
+def stored_fit(folder: Path, table: pd.DataFrame) -> CoexistenceFit:
+    """The inverse of `coexistence_tables`, less the vote. `table` has the fit's observations."""
+    parameters, residuals, factor = (
+        read_artifact(folder / f"{name}.parquet")
+        for name in ("parameters", "residuals", "covariance")
+    )
+    curve = CoexistenceCurve(parameters_of(parameters.query("name != 'B0_ising'"), "direct"))
+    at_bound, unknown = list(parameters.name[parameters.status == "at_bound"]), np.empty(0)
+    free = list(factor.pop("name"))
+    fit = CurveFit(curve, unknown, free, at_bound, factor.to_numpy(), unknown)
+    table = table.assign(sigma=residuals.uncertainty, weight=residuals.weight)
+    return CoexistenceFit(fit, table, residuals.reason.fillna("").to_numpy(object))

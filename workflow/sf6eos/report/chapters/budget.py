@@ -19,7 +19,7 @@ def _shifts(run: Run) -> pd.DataFrame:
         run[name] for name in ("unified/parameters", "ingest/observations", "ingest/datasets")
     )
     parameters, observations, datasets = inputs
-    trust = run_trust(run.config, run["sets/trust"])
+    trust = run_trust(run.config, run.get("sets/trust"))
     table = alternatives.budget(run.eos, parameters, observations, datasets, run.config, trust)
     return table.assign(
         alternative=table.alternative.replace(run.titles), in_sigma=table["shift"] / table.std_error

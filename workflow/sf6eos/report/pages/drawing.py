@@ -7,7 +7,6 @@ import atexit
 import os
 import tempfile
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
 
@@ -283,12 +282,6 @@ def _slim_font() -> str:
         font.save(file)
     fontManager.addfont(path)
     return _SLIM_FONT
-
-
-def warm_up() -> None:
-    """What every drawing needs first. The fork server calls this once for all its jobs."""
-    _slim_font()
-    import_module("matplotlib.backends.backend_pdf")
 
 
 def draw(source: str | Path, png: str | Path, pdf: str | Path) -> None:
