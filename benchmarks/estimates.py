@@ -63,7 +63,7 @@ def _summary(table: pd.DataFrame) -> dict[str, float]:
 
 
 def without_data(name: str) -> dict[str, object]:
-    fluid, config = describe_estimate(name, "auto", {}, {}), Config()
+    fluid, config = describe_estimate(name, "auto", {}, {}), Config.of({})
     prior = prior_alone(fluid)
     data = prior.observations, prior.datasets
     form, fluid = own_terms(*data, config, fluid)

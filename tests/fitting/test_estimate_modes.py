@@ -52,7 +52,7 @@ def fitted(eos, folder, constants, **tables):
         ledger.append(Dataset(kind, folder / kind, kind))
     data = ingest(ledger, fluid, reference_values(fluid))
     like = replace(eos.model, form=read_form(COMMON_TERMS), fluid=fluid)
-    return refit(data.observations, data.datasets, like, Config())
+    return refit(data.observations, data.datasets, like, Config.of({}))
 
 
 def errors_and_bands(equation):

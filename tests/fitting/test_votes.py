@@ -79,7 +79,7 @@ def test_sets_left_out_decide_how_far_the_prior_is_trusted(
 def test_four_sets_are_too_few_to_choose(shipped, eos, laboratory):
     table = pd.concat([shipped.observations, *[laboratory(name, 20) for name in "abcd"]])
     table = table.query("dataset != 'garrabos2018_meniscus'")
-    assert score_trust(table, shipped.datasets, eos.model.form, Config(), SF6).empty
+    assert score_trust(table, shipped.datasets, eos.model.form, Config.of({}), SF6).empty
 
 
 def test_a_small_prior_variance_holds_the_tables_and_shrinks_no_uncertainty(

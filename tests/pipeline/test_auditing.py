@@ -76,7 +76,7 @@ def test_a_newer_schema_version_is_refused_by_name(project, cli):
 
 def test_the_audit_compares_settings_with_the_config(project, cli, monkeypatch):
     monkeypatch.chdir(project.path)
-    project.edit("config/config.yaml", "zero: GW ", "zero: IIR")
+    project.append("config/config.yaml", "tables: {zero: IIR}\n")
     printed = cli("audit", status=1)
     assert "tables/saturation.parquet: the setting zero has changed" in printed
     assert "fits/" not in printed

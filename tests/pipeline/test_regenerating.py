@@ -27,7 +27,7 @@ def test_a_copy_with_new_dates_and_no_records_has_nothing_to_do(project):
     shutil.rmtree(project.path / ".snakemake")
     for path in [*project.path.glob("raw_data/*"), *project.results.glob("ingest/*")]:
         path.touch()
-    project.edit("config/config.yaml", "outlier_limit: 5", "")
+    project.append(CONFIG, "outlier_limit: 5\n")
     assert project.planned() == set()
 
 
@@ -72,9 +72,9 @@ def test_the_verbose_flags_give_the_rest(project):
     ("file", "old", "new", "reruns", "spared"),
     [
         ("raw_data/standin_pvt.csv", "225,", "225.001,", "fit_coexistence", "evaluate_reference"),
-        (CONFIG, "gamma_plus: null", "gamma_plus: 0.046", "fit_unified", "fit_coexistence"),
-        (CONFIG, "zero: GW ", "zero: IIR", "write_tables", "fit_unified"),
-        (CONFIG, "stop: 625", "stop: 600", "write_tables", "compare_fit"),
+        (CONFIG, "# outlier", "unified: {gamma_plus: 0.046} #", "fit_unified", "fit_coexistence"),
+        (CONFIG, "# outlier", "tables: {zero: IIR} #", "write_tables", "fit_unified"),
+        (CONFIG, "# outlier", "tables: {saturation: {step_K: 2}} #", "write_tables", "compare_fit"),
         (f"{LIBRARY}/solvers/flash.py", "import", "import ", "write_tables", "fit_coexistence"),
         (
             f"{LIBRARY}/papers/bezverkhy/heat_capacity.py",
@@ -107,8 +107,8 @@ def test_a_change_reruns_what_depends_on_it_even_with_an_old_date_and_no_records
             "\n22S,",
             "raw_data/standin_pvt.csv, row 2, column 1 (T_K): '22S' is not a number",
         ),
-        ("config/config.yaml", "max_iterations: 60", "max_iterations: 1", "NotConvergedError"),
-        ("config/config.yaml", "ridge:", "rigde:", "did you mean 'ridge'"),
+        (CONFIG, "# outlier", "unified: {max_iterations: 1} #", "NotConvergedError"),
+        (CONFIG, "# outlier", "unified: {rigde: 1} #", "did you mean 'ridge'"),
     ],
 )
 def test_a_failed_run_says_why_and_leaves_the_tables_and_the_fit(project, file, old, new, message):
@@ -143,7 +143,7 @@ def test_a_split_grid_through_the_cluster_executor(project):
     whole, submit = project.table("tables/single_phase"), project.path / "submit"
     submit.write_text('#!/bin/sh\necho "$1" >> submitted\nsh "$1" >/dev/null 2>&1 &\necho $!\n')
     submit.chmod(0o755)
-    project.edit("config/config.yaml", "rows_per_job: 500000", "rows_per_job: 10000")
+    project.append(CONFIG, "tables: {rows_per_job: 10000}\n")
     cluster = [
         "--executor",
         "cluster-generic",
@@ -162,7 +162,7 @@ def test_the_slurm_profile_plans_a_run(project):
 
 
 def test_the_iir_zero_reaches_the_tables_and_load(project):
-    project.edit("config/config.yaml", "zero: GW ", "zero: IIR")
+    project.append(CONFIG, "tables: {zero: IIR}\n")
     project.snakemake("results/tables/saturation.parquet")
     eos = sf6eos.load(project.results)
     assert eos.saturation(T=273.15).liquid_h_J_kg[0] == close(200e3)
@@ -187,7 +187,7 @@ def test_the_search_writes_terms_that_the_config_can_select(project):
     assert "search_start" in project.planned(*again)
     (project.path / "raw_data" / "datasets.yaml").write_text(ledger)
     (project.results / "search" / "terms.csv").rename(project.path / "config" / "mine.csv")
-    project.edit("config/config.yaml", "terms: null", "terms: config/mine.csv")
+    project.append(CONFIG, "unified: {terms: config/mine.csv}\n")
     project.snakemake(FIT)
     fitted, chosen = (
         sf6eos.load(project.results).model.form,

@@ -57,7 +57,7 @@ def test_the_published_critical_point_lies_within_the_uncertainty():
     fluid = describe("R114")
     assert "418.83 K" in fluid.remarks[0]
     prior = ingest([Dataset("", Path(), "reference", "calculated")], fluid, reference_values(fluid))
-    inputs = fit_as_configured(prior.observations, prior.datasets, Config()).critical_inputs
+    inputs = fit_as_configured(prior.observations, prior.datasets, Config.of({})).critical_inputs
     std = np.linalg.norm(inputs.factor[0])
     assert abs(inputs.values[0] - 418.83) < 2 * std < 6
 

@@ -1,6 +1,5 @@
 import errno
 import runpy
-from dataclasses import asdict
 
 import pandas as pd
 import pytest
@@ -11,7 +10,6 @@ from sf6eos.errors import InputError
 from sf6eos.pipeline.lock import claim
 from sf6eos.settings.axes import row_count
 from sf6eos.settings.config import complete_config
-from sf6eos.settings.records import Config
 from support import ROOT
 
 ENTRY = "mine:\n  file: a.csv\n  kind: saturation\n  origin: measured\n"
@@ -96,9 +94,10 @@ def test_the_advice_for_a_height_without_a_cell_is_a_valid_ledger_entry(cli, tmp
     assert "meniscus_height,318.0,,0.2," in cli("read", tmp_path / "a.csv")
 
 
-def test_the_shipped_config_spells_out_the_defaults():
-    shipped = yaml.safe_load((ROOT / "config" / "config.yaml").read_text(encoding="utf-8"))
-    assert shipped == asdict(Config())
+def test_the_examples_in_the_shipped_config_are_valid():
+    text = (ROOT / "config" / "config.yaml").read_text(encoding="utf-8")
+    examples = yaml.safe_load(text.partition("\n#\n")[2].replace("# ", ""))
+    assert complete_config(examples)["tables"]["zero"] == "IIR"
 
 
 def test_a_folder_that_cannot_be_locked_gives_a_warning(tmp_path, monkeypatch, capsys):

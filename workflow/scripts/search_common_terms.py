@@ -18,7 +18,7 @@ with Job(snakemake) as job:
     searches, wishes = [], job.config.search
     for fluid in (describe_over(name, COLDEST, HOTTEST, HIGHEST) for name in FLUIDS):
         prior = prior_alone(fluid)
-        searches.append(TermSearch.of(prior.observations, prior.datasets, Config(), fluid))
+        searches.append(TermSearch.of(prior.observations, prior.datasets, Config.of({}), fluid))
     ranking, best = search_common_terms(searches, wishes.seeds[0], wishes.cycles)
     job.write("ranking", ranking)
     write_with_twin([to_arrow(best)], job.output.terms, job.output.csv, job.metadata())

@@ -83,7 +83,7 @@ def test_prediction_and_linearisation(tmp_path, shipped, fit, eos, quantity):
     rows = observed(tmp_path, quantity, T, from_entropies(eos, quantity, T))
     assert predict(eos, rows) == close(rows.value.to_numpy(), 1e-5)
     fitted = shipped.observations.query("role == 'fit'")
-    curve = fit_as_configured(fitted, shipped.datasets, Config()).critical_inputs.curve
+    curve = fit_as_configured(fitted, shipped.datasets, Config.of({})).critical_inputs.curve
     problem = Problem(rows, curve, {}, SF6)
     # A step towards another fit keeps the critical constraints.
     step = fit(shipped.observations, ridge=1.0)[0].model.coefficients - eos.model.coefficients

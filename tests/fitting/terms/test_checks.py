@@ -24,7 +24,7 @@ def test_the_packaged_terms_pass_and_a_rough_crossover_does_not(shipped, fit):
 
 
 def test_terms_that_pass_rank_above_more_accurate_ones_that_do_not(shipped):
-    search = TermSearch.of(shipped.observations, shipped.datasets, Config(), SF6)
+    search = TermSearch.of(shipped.observations, shipped.datasets, Config.of({}), SF6)
     terms = form_table(read_form(DEFAULT_TERMS)).assign(terms=36, problem="", failed_checks="")
     starts = [
         terms.assign(candidate="close", held_out_rms=1e-3, checks_failed=1),

@@ -83,7 +83,7 @@ def _follow_the_fluid(config: Settings, defaults: Settings) -> None:
 
 
 def complete_config(given: Settings) -> Settings:
-    defaults = asdict(Config())
+    defaults = asdict(Config.of({}))
     config = _merged(defaults, _typed(dict(given)))
     validate(config, "config", "config")
     _check_finite(config, "")
