@@ -21,7 +21,7 @@ from sf6eos.solvers.density import DensitySolver
 from sf6eos.solvers.density_maximum import DensityMaximum
 from sf6eos.solvers.equilibrium import TABLE_MARGIN, near_dome, quality_of
 from sf6eos.solvers.flash import FlashSolver, Isobars
-from sf6eos.solvers.newton import Nodes, Starts, solve_single_phases
+from sf6eos.solvers.newton import NewtonSolver
 from sf6eos.solvers.pairs import Found, PairSolver
 from sf6eos.solvers.saturation import Coexistence
 
@@ -44,8 +44,8 @@ class StateSolver:
         self.model, self.limits, self.critical = model, limits, model.critical
         self.density = DensitySolver(model, limits)
         self.curve = self.density.curve
-        self._flashes = {entropy: FlashSolver(self.density, entropy) for entropy in (False, True)}
-        self._starts: dict[tuple[str, ...], Starts] = {}
+        self.newton = NewtonSolver(self.density)
+        self._flashes = [FlashSolver(self.density, by_s, self.newton) for by_s in (False, True)]
 
     @cached_property
     def lowest_boiling_pressure(self) -> float:
@@ -62,15 +62,6 @@ class StateSolver:
     @cached_property
     def density_maximum(self) -> DensityMaximum:
         return DensityMaximum(self.density)
-
-    @cached_property
-    def _nodes(self) -> Nodes:
-        return Nodes.over(self.density)
-
-    def starts(self, pair: tuple[str, ...]) -> Starts:
-        if pair not in self._starts:
-            self._starts[pair] = Starts(self._nodes, pair)
-        return self._starts[pair]
 
     def snapped(self, T: Array, slack: float = _ROUNDING) -> Array:
         """With any temperature that only rounding keeps off an end of the range put onto it."""
@@ -196,14 +187,8 @@ class StateSolver:
         freezes = self.limits.lowest_temperature(sought.p[too_cold]) > self.limits.T_min_K
         out.mark(rows[too_cold[freezes]], Phase.SOLID)
         fluid = found.beyond == 0
-        self._put_fluid(
-            out,
-            rows[fluid],
-            found.tau[fluid],
-            found.w[fluid],
-            found.derivatives[:, fluid],
-            sought.p[fluid],
-        )
+        state = found.tau[fluid], found.w[fluid], found.derivatives[:, fluid]
+        self._put_fluid(out, rows[fluid], *state, sought.p[fluid])
         temperatures = out.columns["T_K"]
         np.clip(temperatures, self.limits.T_min_K, self.limits.T_max_K, out=temperatures)
 
@@ -223,20 +208,11 @@ class StateSolver:
         self, out: Rows, rows: Array, pair: tuple[str, ...], x: dict[str, Array]
     ) -> Array:
         """The ordinary single phases among these rows. Returns which rows are left."""
-        some, tau, w, derivatives = solve_single_phases(
-            self.density, self.starts(pair), pair, *x.values()
-        )
+        some, tau, w, derivatives = self.newton.single_phases(pair, *x.values())
         p = self.density.pressure_unit * (1 + tau) * w * (1 + derivatives[A_W])
-        is_fluid = (p <= self.limits.p_max_Pa) & ~self._is_solid(
-            self.critical.T_K * (1 + tau), p, w > 1
-        )
-        if not is_fluid.all():
-            some, tau, w, derivatives = (
-                some[is_fluid],
-                tau[is_fluid],
-                w[is_fluid],
-                derivatives[:, is_fluid],
-            )
+        is_solid = self._is_solid(self.critical.T_K * (1 + tau), p, w > 1)
+        if not (fluid := (p <= self.limits.p_max_Pa) & ~is_solid).all():
+            some, tau, w, derivatives = some[fluid], tau[fluid], w[fluid], derivatives[:, fluid]
         self._put_fluid(out, rows[some], tau, w, derivatives, None)
         rest = np.ones(len(rows), bool)
         rest[some] = False
@@ -244,11 +220,8 @@ class StateSolver:
 
     def by_pair(self, out: Rows, pair: tuple[str, ...], first: Array, second: Array) -> None:
         """(rho, u), (p, rho), (T, s) or (h, s), with u, h and s on the model's own zero."""
-        given, R, point = (
-            dict(zip(pair, (first, second), strict=True)),
-            self.model.gas_constant,
-            self.critical,
-        )
+        given = dict(zip(pair, (first, second), strict=True))
+        R, point = self.model.gas_constant, self.critical
         valid = (np.abs(first) < _LARGEST_INPUT) & (np.abs(second) < _LARGEST_INPUT)
         checks = {
             "T": self._temperature_in_range,

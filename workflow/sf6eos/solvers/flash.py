@@ -6,7 +6,6 @@ bracketed along their isobar, which cannot miss.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -15,11 +14,10 @@ from sf6eos.errors import NotConvergedError
 from sf6eos.models.helmholtz import A_W, A_WT, STIFFNESS
 from sf6eos.solvers.bracketed import solve_rising
 from sf6eos.solvers.density import DensitySolver
-from sf6eos.solvers.interpolation import bilinear
+from sf6eos.solvers.newton import NewtonSolver
 
-_LOWEST_TABULATED_P = 1e4
-# Closer than this below Tc, rounding cannot tell on which side of the dome a state lies.
-_UNRESOLVED_TAU = 1e-13
+# Next to the critical point, Newton's method may need so many.
+_STEPS = 20
 _RANGE_SLACK = 1e-10
 
 
@@ -54,10 +52,14 @@ class Flashed:
 class FlashSolver:
     """The *target* is h/(R Tc), or s/R if `entropy` is set."""
 
-    def __init__(self, density: DensitySolver, entropy: bool) -> None:
+    def __init__(
+        self, density: DensitySolver, entropy: bool, newton: NewtonSolver | None = None
+    ) -> None:
         self._density, self._entropy = density, entropy
+        self._newton, self._pair = newton or NewtonSolver(density), ("p", "s" if entropy else "h")
         self._model, self._critical = density.model, density.critical
-        self._hottest = float(density.reduce(np.array(density.limits.T_max_K)))
+        ends = density.reduce(np.array([density.limits.T_min_K, density.limits.T_max_K]))
+        self._hottest, self._span = float(ends[1]), ends + _RANGE_SLACK * np.array([-1, 1])
 
     def target(self, tau: Array, w: Array, derivatives: Array) -> tuple[Array, Array, Array]:
         """The target, and its derivatives by tau and by ln w."""
@@ -73,96 +75,33 @@ class FlashSolver:
         """w, the target, and its derivative by tau at constant pressure."""
         w, derivatives = self._density.solve(tau, p, dense)
         value, by_tau, by_w = self.target(tau, w, derivatives)
-        expansion = (1 + derivatives[A_W] - derivatives[A_WT]) / (
-            (1 + tau) * derivatives[STIFFNESS]
-        )
-        return w, value, by_tau - by_w * expansion
+        thermal = 1 + derivatives[A_W] - derivatives[A_WT]
+        return w, value, by_tau - by_w * thermal / ((1 + tau) * derivatives[STIFFNESS])
 
     def _coldest(self, p: Array) -> Array:
         return self._density.reduce(self._density.limits.lowest_temperature(p))
 
-    def _table_value(self, p: Array, target: Array) -> Array:
-        """Independent of pressure in a dilute gas, so the table's first row serves below it."""
-        return target + np.log(p) if self._entropy else target
-
-    @cached_property
-    def _starts(self) -> tuple[Array, float, float]:
-        """tau and ln(w/p) against ln p and the target, with the span of the target."""
-        isobars = np.geomspace(_LOWEST_TABULATED_P, self._density.limits.p_max_Pa, 96)
-        tau = np.linspace(self._coldest(isobars), self._hottest, 128, axis=1).ravel()
-        p = np.repeat(isobars, 128)
-        w, value, _ = self._along_isobar(tau, p, p > self._density.dividing_pressure(tau))
-        value = self._table_value(p, value)
-        nodes = np.linspace(value.min(), value.max(), 256)
-        table = [
-            [np.interp(nodes, x, y) for x, y in zip(value.reshape(96, -1), field, strict=True)]
-            for field in (tau.reshape(96, -1), np.log(w / p).reshape(96, -1))
-        ]
-        return np.array(table), nodes[0], np.ptp(nodes)
+    def _targets(self, isobars: Isobars) -> tuple[Array, Array]:
+        """In the units of `Thermal`."""
+        shift = np.log(self._critical.rho_kg_m3) * self._entropy
+        return isobars.p / self._density.pressure_unit, isobars.target + shift
 
     def _start(self, isobars: Isobars) -> tuple[Array, Array]:
-        table, lowest, span = self._starts
-        log_span = np.log(self._density.limits.p_max_Pa / _LOWEST_TABULATED_P)
-        x = np.log(isobars.p / _LOWEST_TABULATED_P) / log_span
-        y = (self._table_value(isobars.p, isobars.target) - lowest) / span
-        tau, log_w = bilinear(table, x, y)
-        w = isobars.p * np.exp(log_w)
-        inside = (isobars.side * (w - isobars.edge_w) < 0) | (
-            isobars.side * (tau - isobars.edge_tau) > 0
-        )
-        return np.where(inside, isobars.edge_tau, tau), np.where(inside, isobars.edge_w, w)
+        tau, w = self._newton.starts(self._pair)(*self._targets(isobars))
+        side, edge_tau, edge_w = isobars.side, isobars.edge_tau, isobars.edge_w
+        inside = (side * (w - edge_w) < 0) | (side * (tau - edge_tau) > 0)
+        return np.where(inside, edge_tau, tau), np.where(inside, edge_w, w)
 
-    def _out_of_dome(self, tau: Array, w: Array) -> Array:
-        """Warm an iterate that fell into the top of the dome, where a model may be undefined."""
-        tau = np.where((tau < 0) & (tau > -_UNRESOLVED_TAU), 0.0, tau)
-        top = np.flatnonzero((tau < 0) & (tau > -0.02))
-        depth = np.abs(w[top] - 1) / self._model.order_parameter(tau[top])
-        tau[top] *= np.where(depth < 0.85, depth**3, 1)  # the dome is nearly cubic
-        return tau
-
-    def _newton(self, isobars: Isobars, tau: Array, w: Array) -> Flashed:
+    def _iterate(self, isobars: Isobars, start: tuple[Array, Array]) -> Flashed:
         """Rows that do not converge to a stable state in range get tau = NaN."""
-        count = len(tau)
-        result = Flashed(np.full(count, np.nan), np.ones(count), np.ones((6, count)), 0 * tau)
-        rows, pressure, target = (
-            np.arange(count),
-            isobars.p / self._density.pressure_unit,
-            isobars.target,
-        )
-        for _ in range(20):
-            tau = self._out_of_dome(tau, w)
-            derivatives = self._model.residual(tau, w)
-            value, by_tau, by_w = self.target(tau, w, derivatives)
-            Z = 1 + derivatives[A_W]
-            p_by_tau, p_by_w = Z - derivatives[A_WT], (1 + tau) * derivatives[STIFFNESS]
-            p_error, error = pressure / w - (1 + tau) * Z, target - value
-            determinant = p_by_tau * by_w - p_by_w * by_tau
-            tau_step = (p_error * by_w - p_by_w * error) / determinant
-            w_step = (p_by_tau * error - p_error * by_tau) / determinant
-            done = (np.abs(tau_step) <= 2e-12) & (np.abs(w_step) <= 2e-11)
-            # Close to Tc even such a step changes the derivatives, so go on to rounding there.
-            done &= (np.abs(tau) > 1e-3) | (np.abs(tau_step) <= 2 * _UNRESOLVED_TAU)
-            settled = done & (np.abs(tau) < 1e-9)
-            tau = np.where(settled, tau, tau + np.clip(tau_step, -0.1, 0.1))
-            w = np.where(settled, w, w * (1 + np.clip(w_step, -0.3, 0.3)))
-            if done.any():
-                solved = rows[done]
-                result.tau[solved], result.w[solved] = tau[done], w[done]
-                result.derivatives[:, solved] = derivatives[:, done]
-            keep = np.flatnonzero(~done & np.isfinite(tau))
-            rows, tau, w = rows[keep], tau[keep], w[keep]
-            pressure, target = pressure[keep], target[keep]
-            if not rows.size:
-                break
+        found = self._newton.iterate(self._pair, self._targets(isobars), start, self._span, _STEPS)
+        result = Flashed(*found, np.zeros(len(isobars.p)))
         result.tau[~self._is_stable(result, isobars)] = np.nan
         return result
 
     def _is_stable(self, found: Flashed, isobars: Isobars) -> Array:
         tau, w = found.tau, found.w
-        stable = (tau >= self._coldest(isobars.p) - _RANGE_SLACK) & (
-            found.derivatives[STIFFNESS] > 0
-        )
-        stable &= tau <= self._hottest + _RANGE_SLACK
+        stable = tau >= self._coldest(isobars.p) - _RANGE_SLACK
         stable &= w <= self._density.densest(np.where(stable, tau, 0.0))
         below = np.flatnonzero(stable & (tau < -1e-11))
         liquid, vapour = self._density.curve.estimate_densities(tau[below] + 1e-11)
@@ -195,13 +134,13 @@ class FlashSolver:
 
     def solve(self, isobars: Isobars) -> Flashed:
         with np.errstate(all="ignore"):
-            result = self._newton(isobars, *self._start(isobars))
+            result = self._iterate(isobars, self._start(isobars))
             failed = np.flatnonzero(np.isnan(result.tau))
             if not failed.size:
                 return result
             tau, w, result.beyond[failed] = self._bracket(isobars[failed])
             rows = failed[result.beyond[failed] == 0]
-            retried = self._newton(isobars[rows], tau, w)
+            retried = self._iterate(isobars[rows], (tau, w))
         if np.isnan(retried.tau).any():
             p = isobars.p[rows[np.isnan(retried.tau)][0]]
             raise NotConvergedError(f"the flash did not converge at {p!r} Pa")

@@ -5,6 +5,7 @@ known states gives the start. The formulas serve arrays and plain floats.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,8 +18,13 @@ from sf6eos.solvers.equilibrium import Thermal, near_dome, one_phase, stable_sta
 Value = Callable[[Any, Any, Thermal], tuple[Any, Any, Any]]
 # A step this small in tau and ln w together ends the iteration.
 CONVERGED = 2e-12
-LARGEST_TAU_STEP, LARGEST_LOG_W_STEP = 0.15, 0.7
-_MAX_STEPS = 8
+_LARGEST_TAU_STEP, _LARGEST_LOG_W_STEP = 0.15, 0.7
+# From the table's start, a state that needs more steps is no ordinary one.
+_ORDINARY_STEPS = 8
+# Closer than this below Tc, rounding cannot tell on which side of the dome a state lies.
+_UNRESOLVED_TAU = 1e-13
+# Within this tau, an iterate in the dome may have no value, and any step changes the derivatives.
+_TOP_OF_THE_DOME, _NEXT_TO_TC = 0.02, 1e-3
 # Closer to the dome, a cold mixture can have the same h and s as the liquid, to within that step.
 _OFF_THE_EDGE = 1 + 1e-10
 _ISOTHERMS, _PRESSURES, _DENSITIES, _CELLS = 96, 48, 64, 128
@@ -44,9 +50,15 @@ def newton_step(first: Any, second: Any, x_target: Any, y_target: Any) -> tuple[
     """In tau and in ln w, from two values to their targets."""
     (x, x_tau, x_w), (y, y_tau, y_w) = first, second
     x_error, y_error, determinant = x_target - x, y_target - y, x_tau * y_w - x_w * y_tau
-    return (x_error * y_w - x_w * y_error) / determinant, (
-        x_tau * y_error - x_error * y_tau
-    ) / determinant
+    tau_step = (x_error * y_w - x_w * y_error) / determinant
+    return tau_step, (x_tau * y_error - x_error * y_tau) / determinant
+
+
+def advanced(tau: Any, w: Any, tau_step: Any, w_step: Any, maths: Maths) -> tuple[Any, Any]:
+    """After a step, which is shortened if it is too long to be believed."""
+    excess = maths.maximum(abs(tau_step) / _LARGEST_TAU_STEP, abs(w_step) / _LARGEST_LOG_W_STEP)
+    excess = maths.maximum(excess, 1.0)
+    return tau + tau_step / excess, w * (1 + w_step / excess)
 
 
 class Nodes(NamedTuple):
@@ -66,10 +78,7 @@ class Nodes(NamedTuple):
         p = np.geomspace(_LOWEST_P * point.p_Pa, highest, _PRESSURES, axis=1).ravel()
         own = np.repeat(tau, _PRESSURES)
         by_p = density.solve(own, p, p > density.dividing_pressure(own))[0]
-        tau, w = (
-            np.concatenate([np.repeat(tau, _DENSITIES), own]),
-            np.concatenate([even.ravel(), by_p]),
-        )
+        tau, w = np.append(np.repeat(tau, _DENSITIES), own), np.append(even, by_p)
         at = np.array(stable_state(density.curve, tau, w))
         order = np.argsort(at[-1] > 0, kind="stable")
         return cls(tau[order], w[order], Thermal(*at[:, order]))
@@ -129,52 +138,79 @@ class Starts:
 
     def at(self, x: float, y: float) -> tuple[float, float]:
         (cells, nodes), (a, b) = self._listed, self._coordinates(x, y, FLOATS)
-        i, j = (
-            int((a - self._origin[0]) * self._scale[0]),
-            int((b - self._origin[1]) * self._scale[1]),
-        )
+        i = int((a - self._origin[0]) * self._scale[0])
+        j = int((b - self._origin[1]) * self._scale[1])
         i = 0 if i < 0 else i if i < _CELLS else -1
         return self._stepped(nodes[cells[i][0 if j < 0 else j if j < _CELLS else -1]], x, y, FLOATS)
 
 
-def solve_single_phases(
-    density: DensitySolver, starts: Starts, pair: tuple[str, ...], x: Array, y: Array
-) -> tuple[Array, Array, Array, Array]:
-    """The rows that converge to a stable single phase in the range of T, with their tau, w and
-    derivatives. For (p, rho), only to one that expands when heated."""
-    model, limits, count = density.model, density.limits, len(x)
-    coldest, hottest = density.reduce(np.array([limits.coldest_liquid_K, limits.T_max_K]))
-    found_tau, found_w, found = np.full(count, np.nan), np.ones(count), np.ones((6, count))
-    tau, w = starts(x, y)
-    rows = np.arange(count)
-    for _ in range(_MAX_STEPS):
-        derivatives = model.residual(tau := np.clip(tau, coldest, hottest), w)
-        if pair == ("p", "rho"):
-            Z = 1 + derivatives[A_W]
-            tau_step, w_step = (x / w - (1 + tau) * Z) / (Z - derivatives[A_WT]), 0 * w
-        else:
+class NewtonSolver:
+    def __init__(self, density: DensitySolver) -> None:
+        self._density, self._model = density, density.model
+        self._starts: dict[tuple[str, ...], Starts] = {}
+
+    @cached_property
+    def _nodes(self) -> Nodes:
+        return Nodes.over(self._density)
+
+    def starts(self, pair: tuple[str, ...]) -> Starts:
+        if pair not in self._starts:
+            self._starts[pair] = Starts(self._nodes, pair)
+        return self._starts[pair]
+
+    def _out_of_dome(self, tau: Array, w: Array) -> Array:
+        """Warm an iterate that fell into the top of the dome."""
+        tau = np.where((tau < 0) & (tau > -_UNRESOLVED_TAU), 0.0, tau)
+        top = np.flatnonzero((tau < 0) & (tau > -_TOP_OF_THE_DOME))
+        depth = np.abs(w[top] - 1) / self._model.order_parameter(tau[top])
+        tau[top] *= np.where(depth < 0.85, depth**3, 1)  # the dome is nearly cubic
+        return tau
+
+    def iterate(
+        self,
+        pair: tuple[str, ...],
+        targets: tuple[Array, Array],
+        start: tuple[Array, Array],
+        span: Array,
+        steps: int = _ORDINARY_STEPS,
+    ) -> tuple[Array, Array, Array]:
+        """tau, w and the derivatives. tau keeps within `span`, and is NaN where the iteration
+        finds no single phase with dp/drho > 0."""
+        model, (x, y), (tau, w) = self._model, targets, start
+        rows, found = np.arange(len(x)), np.ones((8, len(x)))
+        found[0] = np.nan
+        for _ in range(steps):
+            tau = self._out_of_dome(np.clip(tau, *span), w)
+            derivatives = model.residual(tau, w)
             at = one_phase(tau, w, derivatives, model.ideal(model.critical.T_K * (1 + tau)))
             first, second = (VALUES[name](tau, w, at) for name in pair)
             tau_step, w_step = newton_step(first, second, x, y)
-        size = np.abs(tau_step) + np.abs(w_step)
-        if (done := np.flatnonzero(size < CONVERGED)).size:
-            found_tau[rows[done]], found_w[rows[done]] = tau[done], w[done]
-            found[:, rows[done]] = derivatives[:, done]
-        tau = tau + np.clip(tau_step, -LARGEST_TAU_STEP, LARGEST_TAU_STEP)
-        w = w * np.exp(np.clip(w_step, -LARGEST_LOG_W_STEP, LARGEST_LOG_W_STEP))
-        going = np.flatnonzero((size >= CONVERGED) & (derivatives[STIFFNESS] > 0))
-        if len(going) < len(rows):
+            done = np.abs(tau_step) + np.abs(w_step) < CONVERGED
+            done &= (np.abs(tau) > _NEXT_TO_TC) | (np.abs(tau_step) <= 2 * _UNRESOLVED_TAU)
+            solved = np.flatnonzero(done)
+            found[:, rows[solved]] = tau[solved], w[solved], *derivatives[:, solved]
+            tau, w = advanced(tau, w, tau_step, w_step, ARRAYS)
+            going = np.flatnonzero(~done & (derivatives[STIFFNESS] > 0))
             rows, tau, w, x, y = (own[going] for own in (rows, tau, w, x, y))
-        if not rows.size:
-            break
-    is_stable = np.isfinite(found_tau) & (found[STIFFNESS] > 0)
-    found_tau[~is_stable] = 0.0
-    is_stable &= found_w <= density.densest(found_tau)
-    is_stable &= (pair != ("p", "rho")) | (1 + found[A_W] > found[A_WT])
-    if (near := near_dome(density.curve, found_tau, found_w)).size:
-        liquid, vapour = density.curve.at_temperature(found_tau[near]).w
-        is_stable[near] &= (found_w[near] > liquid * _OFF_THE_EDGE) | (
-            found_w[near] < vapour / _OFF_THE_EDGE
-        )
-    rows = np.flatnonzero(is_stable)
-    return rows, found_tau[rows], found_w[rows], found[:, rows]
+            if not rows.size:
+                break
+        return np.where(found[2 + STIFFNESS] > 0, found[0], np.nan), found[1], found[2:]
+
+    def single_phases(
+        self, pair: tuple[str, ...], x: Array, y: Array
+    ) -> tuple[Array, Array, Array, Array]:
+        """The rows that converge to a stable single phase in the range of T, with their tau, w and
+        derivatives. For (p, rho), only to one that expands when heated."""
+        density, limits = self._density, self._density.limits
+        span = density.reduce(np.array([limits.coldest_liquid_K, limits.T_max_K]))
+        tau, w, derivatives = self.iterate(pair, (x, y), self.starts(pair)(x, y), span)
+        is_stable, tau = np.isfinite(tau), np.nan_to_num(tau)
+        is_stable &= w <= density.densest(tau)
+        is_stable &= (pair != ("p", "rho")) | (1 + derivatives[A_W] > derivatives[A_WT])
+        if (near := near_dome(density.curve, tau, w)).size:
+            liquid, vapour = density.curve.at_temperature(tau[near]).w
+            is_stable[near] &= (w[near] > liquid * _OFF_THE_EDGE) | (
+                w[near] < vapour / _OFF_THE_EDGE
+            )
+        rows = np.flatnonzero(is_stable)
+        return rows, tau[rows], w[rows], derivatives[:, rows]

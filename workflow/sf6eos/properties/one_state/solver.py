@@ -26,14 +26,7 @@ from sf6eos.solvers.equilibrium import (
     two_phases,
 )
 from sf6eos.solvers.interpolation import DistanceTable
-from sf6eos.solvers.newton import (
-    CONVERGED,
-    LARGEST_LOG_W_STEP,
-    LARGEST_TAU_STEP,
-    VALUES,
-    Starts,
-    newton_step,
-)
+from sf6eos.solvers.newton import CONVERGED, VALUES, Starts, advanced, newton_step
 
 Values = tuple[float | str, ...]  # in the order of STATE_COLUMNS
 Saturated = tuple[tuple[float, float], Thermal, Thermal]
@@ -89,7 +82,7 @@ class SingleSolver:
         units = {"rho": self._rho_c, "p": self._pressure_unit, "s": self._R, "T": self._Tc}
         shifts = {"s": math.log(self._rho_c), "T": -1.0}
         x, y = ((units.get(name, self._R * self._Tc), shifts.get(name, 0.0)) for name in pair)
-        return partial(self._by_pair, pair, self._solver.starts(pair), (*x, *y))
+        return partial(self._by_pair, pair, self._solver.newton.starts(pair), (*x, *y))
 
     def _tau(self, T: float) -> float:
         if not self._coldest < T < self._hottest:
@@ -287,12 +280,9 @@ class SingleSolver:
             T, derivatives = Tc * (1 + tau), self._residual(tau, w)
             at = one_phase(tau, w, derivatives, ideal := self._ideal(T, FLOATS), FLOATS)
             tau_step, w_step = newton_step(of_first(tau, w, at), of_second(tau, w, at), x, y)
-            if (size := abs(tau_step) + abs(w_step)) < CONVERGED:
+            if abs(tau_step) + abs(w_step) < CONVERGED:
                 if coldest < tau < hottest and not self._is_in_dome(tau, w):
                     return self._fluid(T, tau, w, w * self._rho_c, derivatives, ideal)
                 break
-            if size > LARGEST_TAU_STEP:
-                share = max(1, abs(tau_step) / LARGEST_TAU_STEP, abs(w_step) / LARGEST_LOG_W_STEP)
-                tau_step, w_step = tau_step / share, w_step / share
-            tau, w = tau + tau_step, w * (1 + w_step)
+            tau, w = advanced(tau, w, tau_step, w_step, FLOATS)
         raise Edge
