@@ -4,7 +4,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 import sf6eos
@@ -12,6 +11,7 @@ from measure import pipeline_cost, python_cost
 from sf6eos.models.scaling import BETA
 from sf6eos.properties.equation import Equation
 from sf6eos.report.deviations import OUTSIDE
+from sf6eos.solvers.power_laws import asymptotic_exponents
 
 FLUIDS = (
     "CO2",
@@ -28,9 +28,8 @@ FLUIDS = (
 DENSITY_LIMIT_PERCENT, BETA_LIMIT = 0.02, 0.005
 
 
-def local_beta(eos: Equation, tau: float = 1e-6) -> float:
-    dome = eos.saturation(T=eos.critical.T_K * (1 - tau * np.array([1, 1.1])))
-    return float(np.diff(np.log(dome.liquid_rho_kg_m3 - dome.vapour_rho_kg_m3))[0] / np.log(1.1))
+def local_beta(eos: Equation) -> float:
+    return asymptotic_exponents(eos.model)[0]
 
 
 def mean_density_deviation(results: Path) -> float:

@@ -27,7 +27,7 @@ MAY_IMPORT = {
     "report": {*CORE, "fitting", "reference", "export"},
     "papers": {*CORE, "fitting", "reference", "report"},
     "cli": {*DATA, "properties", "reference", "pipeline"},
-    "_released": {*CORE, "fitting"},
+    "_released": {*CORE, "fitting", "reference"},
 }
 MOST_MODULES = 13
 

@@ -78,7 +78,7 @@ def test_series_and_direct_sum_agree_at_the_edge_of_the_series(eos):
 
 
 def test_coefficients_that_break_the_constraints_are_refused(check_model):
-    with pytest.raises(UnstableEquationError, match="seven critical constraints"):
+    with pytest.raises(UnstableEquationError, match="violate the critical constraints"):
         Equation(replace(check_model, coefficients=check_model.coefficients * 1.001))
 
 

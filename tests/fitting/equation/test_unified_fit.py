@@ -15,7 +15,7 @@ from sf6eos.errors import (
 )
 from sf6eos.fitting.equation.stability import check_stability
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
-from sf6eos.models.critical_series import critical_constraints
+from sf6eos.models.critical_series import constraint_rows
 from sf6eos.papers.apfelbaum.fit import fit_zeno
 from sf6eos.papers.bezverkhy.fit import fit_combined
 from sf6eos.properties.equation import Equation
@@ -46,7 +46,8 @@ def test_known_coefficients_are_recovered(synthetic, monkeypatch):
 
 
 def test_the_constraints_hold_exactly(eos):
-    matrix, target = critical_constraints(eos.model.form.terms)
+    matrix, target = constraint_rows(eos.model.form.terms)
+    assert np.linalg.matrix_rank(matrix) == 8
     assert matrix @ eos.model.coefficients[2:] == close(target, 0, 1e-10)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.files import sha256
@@ -21,7 +22,9 @@ from sf6eos.fitting.least_squares import LinearSolution
 from sf6eos.fitting.terms.search import LinearisedSearch
 from sf6eos.fitting.votes import Trust
 from sf6eos.fitting.weighting import HALF_WEIGHT_SIGMAS, Weighting
-from sf6eos.fluid import SF6
+from sf6eos.fluid import SF6, Fluid
+from sf6eos.models.critical_series import FORMAT_1_CONSTRAINTS, RegularSeries, constraint_rows
+from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import FunctionalForm
 
 SATURATION = "saturation up to 315 K"
@@ -44,6 +47,30 @@ def read_sheets(content: bytes, path: Path, sheet: str | int | None) -> dict[str
 
 def first_problem(values: dict[str, float], is_sf6: bool) -> tuple[str, str] | None:
     return Plausibility(SF6 if is_sf6 else None).first_problem(values)
+
+
+def critical_constraints(
+    terms: RegularTerms, count: int = FORMAT_1_CONSTRAINTS
+) -> tuple[Array, Array]:
+    matrix, target = constraint_rows(terms)
+    return matrix[:count], target[:count]
+
+
+class CriticalSeries(RegularSeries):
+    def __init__(self, terms: RegularTerms, n: Array, count: int = FORMAT_1_CONSTRAINTS) -> None:
+        super().__init__(terms, n, count)
+
+
+def single_phase_values(fluid: Fluid, inputs: Iterable[tuple[int, float, float]]) -> pd.DataFrame:
+    """At CoolProp's input pairs of p or rho with T; null where there is no stable fluid state."""
+    from CoolProp import PT_INPUTS  # late: it takes seconds
+
+    from sf6eos.reference.values import prior_for, stable_values
+
+    prior, (pair, rho, T) = prior_for(fluid), np.reshape(list(inputs), (-1, 3)).T
+    by_p = pair == PT_INPUTS
+    rho[by_p] = prior.density(T[by_p], rho[by_p])
+    return stable_values(prior, fluid.range, T, rho)
 
 
 @dataclass

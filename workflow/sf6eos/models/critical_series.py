@@ -61,23 +61,20 @@ def series_coefficients(terms: RegularTerms, powers: Array) -> tuple[Array, Arra
     return (in_D[:, i] * in_tau[:, j]).T, ideal[i, j]
 
 
-def critical_constraints(
-    terms: RegularTerms, count: int = FORMAT_1_CONSTRAINTS
-) -> tuple[Array, Array]:
-    """The first `count` conditions, as `matrix @ n == target`."""
-    matrix, ideal = series_coefficients(terms, _VANISHING[:count])
+def constraint_rows(terms: RegularTerms) -> tuple[Array, Array]:
+    """The eight conditions, as `matrix @ n == target`."""
+    matrix, ideal = series_coefficients(terms, _VANISHING)
     return matrix, -ideal
 
 
-class CriticalSeries:
-    def __init__(self, terms: RegularTerms, n: Array, count: int = FORMAT_1_CONSTRAINTS) -> None:
+class RegularSeries:
+    """For coefficients n that meet the first `count` conditions."""
+
+    def __init__(self, terms: RegularTerms, n: Array, count: int) -> None:
         in_D, in_tau, ideal = _series(terms, _LENGTH_D, _LENGTH_TAU)
         coefficients, vanishing = (in_D.T * n) @ in_tau + ideal, tuple(_VANISHING[:count].T)
         if np.abs(coefficients[vanishing]).max() > _CONSTRAINT_ROUNDING:
-            number = "seven" if count == FORMAT_1_CONSTRAINTS else "eight"
-            raise UnstableEquationError(
-                f"the coefficients violate the {number} critical constraints"
-            )
+            raise UnstableEquationError("the coefficients violate the critical constraints")
         coefficients[vanishing] = 0
         # The part of f that is linear in D adds only a function of T to the pressure.
         self._background = coefficients[1] - coefficients[0]

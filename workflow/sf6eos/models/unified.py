@@ -20,7 +20,7 @@ from sf6eos.models.critical_series import (
     FORMAT_1_CONSTRAINTS,
     REACH_D,
     REACH_TAU,
-    CriticalSeries,
+    RegularSeries,
 )
 from sf6eos.models.helmholtz import A_W, STIFFNESS, CriticalPoint, Potentials
 from sf6eos.models.ideal_gas import IdealGas, IdealPart
@@ -130,9 +130,9 @@ class UnifiedModel:
         return form.density_fade * D * D + form.temperature_fade * tau * tau < faded
 
     @cached_property
-    def _series(self) -> CriticalSeries:
+    def _series(self) -> RegularSeries:
         count = FORMAT_1_CONSTRAINTS if self.diameter_ratio is None else CONSTRAINTS
-        return CriticalSeries(self.form.terms, self.coefficients[2:], count)
+        return RegularSeries(self.form.terms, self.coefficients[2:], count)
 
     @cached_property
     def critical(self) -> CriticalPoint:

@@ -1,11 +1,9 @@
 """A prior's values, and how far to distrust them near Tc. The SF6 stand-ins come from here too."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from CoolProp import CoolProp
 
 from sf6eos.arrays import Array
 from sf6eos.data.ledger import Dataset
@@ -77,20 +75,12 @@ def _states(prior: Prior, fluid: Fluid) -> tuple[Array, Array]:
     return np.append(T, near[held]), np.append(prior.density(T, p), w[held] * point.rho_kg_m3)
 
 
-def _stable_values(prior: Prior, limits: FluidRange, T: Array, rho: Array) -> pd.DataFrame:
+def stable_values(prior: Prior, limits: FluidRange, T: Array, rho: Array) -> pd.DataFrame:
     table = pd.DataFrame(prior.at_density(T, rho))[_COLUMNS]
     is_fluid = prior.is_one_phase(T, rho) & (table > 0).all(axis=1)
     is_fluid &= table.p_Pa <= limits.highest_pressure(T) * (1 + _ROUNDING)
     table.loc[~is_fluid, _COLUMNS[1:]] = np.nan
     return table.assign(p_Pa=table.p_Pa.clip(upper=limits.p_max_Pa))
-
-
-def single_phase_values(fluid: Fluid, inputs: Iterator[tuple[int, float, float]]) -> pd.DataFrame:
-    """At CoolProp's input pairs of p or rho with T; null where there is no stable fluid state."""
-    prior, (pair, rho, T) = prior_for(fluid), np.reshape(list(inputs), (-1, 3)).T
-    by_p = pair == CoolProp.PT_INPUTS
-    rho[by_p] = prior.density(T[by_p], rho[by_p])
-    return _stable_values(prior, fluid.range, T, rho)
 
 
 def saturation_values(fluid: Fluid, T: Array) -> pd.DataFrame:
@@ -101,7 +91,7 @@ def saturation_values(fluid: Fluid, T: Array) -> pd.DataFrame:
 
 def widened_single_phase(fluid: Fluid, T: Array, rho: Array) -> pd.DataFrame:
     """At the stable ones of these states. `widening` is the factor on the caloric sigmas."""
-    point, table = fluid.reference, _stable_values(prior_for(fluid), fluid.range, T, rho).dropna()
+    point, table = fluid.reference, stable_values(prior_for(fluid), fluid.range, T, rho).dropna()
     tau, D = table.T_K / point.T_K - 1, table.rho_kg_m3 / point.rho_kg_m3 - 1
     reach = _WIDE_TAU + abs(point.T_gap_K) / point.T_K
     return table.assign(widening=1 + _WIDENING * np.exp(-tau.abs() / reach - (D / _WIDE_D) ** 2))

@@ -1,4 +1,4 @@
-"""Local critical exponents: the logarithmic slopes of a model on its way to the critical point."""
+"""The figure of the local critical exponents, for any models."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from sf6eos.models.scaling import ALPHA, BETA, DELTA, GAMMA
 from sf6eos.report.content import Figure, Panel, Series
 from sf6eos.report.grids import DENSITY_DISTANCES, DISTANCES
 from sf6eos.report.run import Run
+from sf6eos.solvers.power_laws import local_power
 
 Exponents = dict[str, Array]
 # Differences of pressure below this many Pa are rounding.
@@ -18,12 +19,6 @@ _ISING = {
     "δ": (DELTA, (2, 7)),
     "α": (ALPHA, (-0.05, 0.2)),
 }
-
-
-def local_power(distance: Array, values: Array, noise: float = 0.0) -> Array:
-    """d ln(values)/d ln(distance), where the values stand clear of their rounding `noise`."""
-    values = np.asarray(values)
-    return np.gradient(np.log(np.where(values > noise, values, np.nan)), np.log(distance))
 
 
 def _from_states(dome: pd.DataFrame, isochore: pd.DataFrame, isotherm: pd.DataFrame) -> Exponents:

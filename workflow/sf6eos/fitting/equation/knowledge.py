@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 from sf6eos.arrays import Array
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.equation.problem import Linearisation
-from sf6eos.models.critical_series import CONSTRAINTS, critical_constraints, series_coefficients
+from sf6eos.models.critical_series import CONSTRAINTS, constraint_rows, series_coefficients
 from sf6eos.models.helmholtz import A_TT, STIFFNESS
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import UnifiedModel
@@ -40,7 +40,7 @@ def free_parameters(term_count: int) -> int:
 
 def exact_constraints(terms: RegularTerms) -> tuple[Array, Array]:
     """On the unknowns: the critical constraints, and the ratio of u1 to u0."""
-    critical, target = critical_constraints(terms, CONSTRAINTS)
+    critical, target = constraint_rows(terms)
     matrix = np.zeros((CONSTRAINTS + 1, len(terms) + 3))
     matrix[:-1, 3:], matrix[-1, 1:3] = critical, (-SYMMETRIC_RATIO, 1)
     return matrix, np.append(target, 0)

@@ -1,5 +1,7 @@
 """What any fitted equation must be: stable over its range, and true to the power laws."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from sf6eos.arrays import Array
@@ -8,11 +10,12 @@ from sf6eos.models.helmholtz import A_TT, A_W, STIFFNESS
 from sf6eos.models.scaling import BETA
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.solvers.density import DensitySolver
-from sf6eos.solvers.saturation import equilibrate
+from sf6eos.solvers.power_laws import asymptotic_exponents
 
-_ASYMPTOTIC_TAU, _BETA_TOLERANCE = 1e-6, 0.0045
+_BETA_TOLERANCE = 0.0045
 
 
+@lru_cache(maxsize=1)  # a fit asks, and then whoever saves it
 def unstable_states(model: UnifiedModel) -> dict[str, Array]:
     """Rows of T and rho where dp/drho, or cv, is not positive, on a grid over all fluid states.
 
@@ -47,10 +50,7 @@ def check_stability(model: UnifiedModel) -> None:
 
 def check_power_laws(model: UnifiedModel, tolerance: float = _BETA_TOLERANCE) -> None:
     """Raise if the regular terms still mask the Ising beta at tau = 1e-6."""
-    tau = -_ASYMPTOTIC_TAU * np.array([1, 1.01])
-    start = 1 + np.outer([1, -1], model.order_parameter(tau))
-    liquid, vapour = equilibrate(model, tau, start).w
-    beta = float(np.diff(np.log(liquid - vapour))[0] / np.log(1.01))
+    beta = asymptotic_exponents(model)[0]
     if abs(beta - BETA) > tolerance:
         raise UnstableEquationError(
             f"the terms mask the power laws: beta is {beta:.4f}, not {BETA}"

@@ -5,17 +5,24 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sf6eos.arrays import Array
 from sf6eos.data.quantities import COLUMN_OF_SATURATED
 from sf6eos.fitting.equation.fit import UnifiedFit
 from sf6eos.fitting.terms.linearised import FADE_LIMITS
+from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.scaling import ALPHA, BETA, GAMMA, UNIVERSAL_RATIOS
+from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.equation import Equation
+from sf6eos.solvers.power_laws import (
+    asymptotic_exponents,
+    critical_isochore,
+    local_power,
+    near_critical_dome,
+)
 
 # A check's name, and its value over its limit.
 Checks = Iterator[tuple[str, float]]
 
-_EXPONENT_TAU, _EXPONENT_LIMIT = 1e-6 * np.array([0.99, 1.01]), 0.003
+_EXPONENT_LIMIT = 0.003
 _RATIO_TAU, _RATIO_LIMIT = np.array([1e-9, 2e-9]), 0.01
 # The limit is a share of the diameter's constant a, or of the second number if a is smaller.
 _DIAMETER_TAU, _DIAMETER_LIMIT, _LEAST_DIAMETER = np.geomspace(1e-8, 1e-6, 5), 0.05, 0.02
@@ -29,59 +36,36 @@ _LARGEST_DENSITY, _CRITICAL_PRESSURE, _LARGEST_SATURATED = 1e-3, 8e-5, 3e-4
 _CLASSICAL_TAU = 0.012
 
 
-def _dome(eos: Equation, tau: Array) -> tuple[Array, Array]:
-    """The order parameter and the diameter."""
-    table = eos.saturation(T=eos.critical.T_K * (1 - tau))
-    liquid, vapour = table[["liquid_rho_kg_m3", "vapour_rho_kg_m3"]].to_numpy().T
-    half = 2 * eos.critical.rho_kg_m3
-    return (liquid - vapour) / half, (liquid + vapour) / half - 1
-
-
-def _isochore(eos: Equation, tau: Array) -> tuple[Array, Array]:
-    """The compressibility and cv at the critical density."""
-    states = eos.state(T=eos.critical.T_K * (1 + tau), rho=eos.critical.rho_kg_m3)
-    return states.kappa_T_1_Pa.to_numpy(), states.cv_J_kgK.to_numpy()
-
-
-def _power(tau: Array, values: Array) -> Array:
-    return np.asarray(np.gradient(np.log(values), np.log(tau)))
-
-
-def _power_laws(eos: Equation) -> Checks:
-    tau, a = _EXPONENT_TAU, eos.model.diameter_ratio or 0.0
-    yield "beta", abs(_power(tau, _dome(eos, tau)[0])[0] - BETA) / _EXPONENT_LIMIT
-    yield "gamma", abs(_power(tau, _isochore(eos, tau)[0])[0] + GAMMA) / _EXPONENT_LIMIT
-    order, diameter = _dome(eos, _DIAMETER_TAU)
+def _power_laws(model: UnifiedModel) -> Checks:
+    (beta, gamma), a = asymptotic_exponents(model), model.diameter_ratio or 0.0
+    yield "beta", abs(beta - BETA) / _EXPONENT_LIMIT
+    yield "gamma", abs(gamma - GAMMA) / _EXPONENT_LIMIT
+    order, diameter = near_critical_dome(model, _DIAMETER_TAU)
     gap = np.abs(diameter / order**2 - a).max()
     yield "diameter", gap / (_DIAMETER_LIMIT * max(a, _LEAST_DIAMETER))
 
 
 def _universal_ratios(eos: Equation) -> Checks:
-    point, tau = eos.critical, _RATIO_TAU
-    (kappa, cv_above), cv_below = _isochore(eos, tau), _isochore(eos, -tau)[1]
+    point, tau, R = eos.critical, _RATIO_TAU, eos.model.gas_constant
+    kappa, cv_above = critical_isochore(eos.model, tau)
+    cv_below = eos.state(T=point.T_K * (1 - tau), rho=point.rho_kg_m3).cv_J_kgK / R
     # The difference of two heat capacities is free of the background.
     above, below = (np.diff(cv)[0] / np.diff(tau**-ALPHA)[0] for cv in (cv_above, cv_below))
-    phases = eos.saturation(T=point.T_K * (1 - tau[0])).iloc[0]
-    sides = [
-        phases[f"{side}_kappa_T_1_Pa"] * (phases[f"{side}_rho_kg_m3"] / point.rho_kg_m3) ** 2
-        for side in ("liquid", "vapour")
-    ]
-    product = ALPHA * above * point.rho_kg_m3 * point.T_K * kappa[0] * tau[0] ** GAMMA
+    phases = eos.solver.curve.at_temperature(-tau[:1])
+    B0 = np.ptp(phases.w) / 2 / tau[0] ** BETA
     found = {
         "A+/A-": above / below,
-        "Gamma+/Gamma-": kappa[0] / np.mean(sides),
-        "alpha A+ Gamma+/B0^2": product / (_dome(eos, tau)[0][0] / tau[0] ** BETA) ** 2,
+        "Gamma+/Gamma-": kappa[0] / np.mean(phases.w / phases.derivatives[STIFFNESS]),
+        "alpha A+ Gamma+/B0^2": ALPHA * above * kappa[0] * tau[0] ** GAMMA / B0**2,
     }
-    yield (
-        "ratios",
-        max(abs(found[name] / UNIVERSAL_RATIOS[name] - 1) for name in found) / _RATIO_LIMIT,
-    )
+    largest = max(abs(found[name] / UNIVERSAL_RATIOS[name] - 1) for name in found)
+    yield "ratios", largest / _RATIO_LIMIT
 
 
-def _crossover(eos: Equation) -> Checks:
-    tau, form = _CROSSOVER_TAU, eos.model.form
-    kappa, cv = _isochore(eos, tau[eos.critical.T_K * (1 + tau) <= eos.fluid.range.T_max_K])
-    gamma = -_power(tau := tau[: len(cv)], kappa)
+def _crossover(model: UnifiedModel) -> Checks:
+    tau = _CROSSOVER_TAU[model.Tc * (1 + _CROSSOVER_TAU) <= model.fluid.range.T_max_K]
+    (kappa, cv), form = critical_isochore(model, tau), model.form
+    gamma = -local_power(tau, kappa)
     yield "climb of gamma", (gamma - np.minimum.accumulate(gamma)).max() / _CLIMB_LIMIT
     yield "inflection of cv", 2.0 * (np.diff(np.diff(cv) / np.diff(tau)) <= 0).any()
     fades = np.array([form.density_fade, form.temperature_fade])
@@ -105,7 +89,7 @@ def _agreement(fit: UnifiedFit, observations: pd.DataFrame) -> Checks:
 
 def critical_checks(eos: Equation) -> dict[str, float]:
     """Those of `check_terms` that concern the critical behaviour, and need no data."""
-    checks = _power_laws(eos), _universal_ratios(eos), _crossover(eos)
+    checks = _power_laws(eos.model), _universal_ratios(eos), _crossover(eos.model)
     return {name: float(x) for part in checks for name, x in part}
 
 

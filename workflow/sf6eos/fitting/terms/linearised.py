@@ -17,7 +17,7 @@ from sf6eos.fitting.equation.knowledge import SYMMETRIC_RATIO, correction_rows, 
 from sf6eos.fitting.equation.problem import Linearisation
 from sf6eos.fitting.weighting import is_calculated
 from sf6eos.fluid import Fluid
-from sf6eos.models.critical_series import CONSTRAINTS, critical_constraints
+from sf6eos.models.critical_series import constraint_rows
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import FunctionalForm
@@ -146,7 +146,7 @@ class LinearisedFit:
 
     @staticmethod
     def _series_rows(terms: RegularTerms) -> tuple[Array, Array]:
-        exact, soft = critical_constraints(terms, CONSTRAINTS), correction_rows(terms)
+        exact, soft = constraint_rows(terms), correction_rows(terms)
         matrix, target = (
             np.concatenate([_CONSTRAINT_WEIGHT * a, b]) for a, b in zip(exact, soft, strict=True)
         )

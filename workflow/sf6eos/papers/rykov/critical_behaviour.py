@@ -5,13 +5,9 @@ from scipy.optimize import brentq
 
 from sf6eos.arrays import Array
 from sf6eos.papers.rykov.model import ScalingForm
+from sf6eos.solvers.power_laws import local_power
 
 _DISTANCES = np.array([1e-4, 1e-5])
-
-
-def _power(values: Array) -> float:
-    with np.errstate(all="ignore"):
-        return float(np.diff(np.log(values))[0] / np.diff(np.log(_DISTANCES))[0])
 
 
 def _coexistence(form: ScalingForm, tau: float) -> float:
@@ -46,7 +42,8 @@ def measure(form: ScalingForm) -> dict[str, float]:
     isotherm = form.chemical_potential(np.zeros(2), _DISTANCES)
     cv_above, cv_below = _heat_capacity(form, 1), _heat_capacity(form, -1)
     cv_above = np.where(cv_above > 0, cv_above, np.nan)
-    alpha, beta, gamma, delta = -_power(cv_above), _power(width), -_power(above), _power(isotherm)
+    laws = 1 / cv_above, width, 1 / above, isotherm
+    alpha, beta, gamma, delta = (float(local_power(_DISTANCES, values)[0]) for values in laws)
     distance = _DISTANCES[0]
     susceptibility, B0 = above[0] * distance**gamma, width[0] / distance**beta
     return {
