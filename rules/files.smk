@@ -110,7 +110,9 @@ DESCRIPTION = [CALCULATED] * HAS_REFERENCE
 INGEST = artifacts("ingest", "observations", "datasets", "notes")
 CONVERTED = artifacts("ingest", "meniscus_densities")
 BINODAL = artifacts("fits/binodal", "parameters", "residuals", "status", "covariance")
-COEXISTENCE = artifacts("fits/coexistence", "parameters", "residuals", "covariance", "votes")
+COEXISTENCE = artifacts(
+    "fits/coexistence", "parameters", "residuals", "covariance", "votes", "decisions"
+)
 UNIFIED = artifacts(
     "fits/unified",
     *("parameters", "residuals", "terms", "covariance", "information", "votes", "decisions"),

@@ -148,8 +148,25 @@ def test_eliminating_the_modes_is_generalised_least_squares(seed, variance):
         Voters(table.assign(value=1.0, uncertainty=0.1), np.ones((12, 2)), np.ones(12)),
         random.uniform(0.1, 2, 12),
     )
-    errors = voters.systematic_errors(weights, np.full(len(voters.groups), variance))
+    errors = voters.random_effects(weights, np.full(len(voters.groups), variance))
     modes = errors.modes.toarray()
     covariance = np.diag(1 / weights) + variance * modes @ modes.T
     whitening = np.sqrt(weights)[:, None] * errors.decorrelated(np.eye(12))
     assert whitening @ covariance @ whitening.T == close(np.eye(12), 0, 1e-8)
+
+
+def test_one_other_set_cannot_outvote_a_group(shipped, fit, laboratory):
+    sets = laboratory("large", 80, 1.004), laboratory("single", 1)
+    tables = fit(pd.concat([shipped.observations, *sets]))[1]
+    assert "outvoted" not in set(verdicts(tables))
+
+
+def test_the_fit_records_its_trust_and_its_verdicts(shipped, fit, laboratory):
+    sets = [laboratory("off", 30, 1.004), *(laboratory(name, 20) for name in "abcd")]
+    result, tables = fit(pd.concat([shipped.observations, *sets]))
+    table = tables["decisions"].set_index("decision")
+    factor = table.loc["factor on the prior's variance"]
+    assert float(factor.value) == result.outcome.trust.prior_variance
+    assert "left out" in factor.reason
+    assert table.value["verdict “outvoted”"] == "1 group"
+    assert not table.is_fallback.any()

@@ -108,3 +108,13 @@ def test_a_new_version_of_coolprop_makes_what_rests_on_it_stale(project, cli, mo
     for name in ("export/status", "compare/reference_states"):
         assert f"{name}.parquet: the version of CoolProp has changed" in printed
     assert "tables/" not in printed
+
+
+def test_the_audit_and_the_report_show_what_the_fit_chose(finished, cli):
+    printed = cli("audit", finished.results)
+    page = (finished.results / "report" / "index.html").read_text(encoding="utf-8")
+    table = finished.table("fits/unified/decisions")
+    assert "factor on the prior's variance" in set(table.decision)
+    for row in table.itertuples():
+        assert f"{row.decision}: {row.value} ({row.reason})" in printed
+        assert row.reason in page

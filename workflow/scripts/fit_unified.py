@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sf6eos.fitting.coexistence.critical_inputs import read_coexistence_fit
+from sf6eos.fitting.decisions import before_the_fits, decisions_in
 from sf6eos.fitting.equation.fit import check_fit, fit_unified
 from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.equation.tables import unified_tables
@@ -11,6 +12,7 @@ from sf6eos.fitting.sets.statistics import disagreement_sentences
 from sf6eos.fitting.terms.file import read_chosen_form
 from sf6eos.fitting.trust import run_trust
 from sf6eos.pipeline.job import Job, count_origins, log
+from sf6eos.storage.artifacts import read_artifact
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -23,6 +25,8 @@ with Job(snakemake) as job:
     settings, limit = job.config.unified, job.config.outlier_limit
     fit = fit_unified(observations, inputs, form, settings, limit, job.fluid, trust)
     check_fit(fit, observations)
+    earlier = read_artifact(job.folder("coexistence") / "decisions.parquet")
+    fit.decisions[:0] = *before_the_fits(job.fluid), *decisions_in(earlier)
     job.observations = count_origins(observations[fit.reasons == ""], only_in_coexistence)
     tables = unified_tables(fit, observations)
     agreement = agreement_table(tables["residuals"])

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from sf6eos.fitting.terms.file import form_table
 from sf6eos.fitting.terms.refinement import own_terms
-from sf6eos.pipeline.job import Job, log
+from sf6eos.pipeline.job import Job
 from sf6eos.storage.artifacts import to_arrow
 from sf6eos.storage.csv_copies import write_with_twin
 
@@ -15,5 +15,3 @@ with Job(snakemake) as job:
     form, fluid = own_terms(job.read("observations"), job.read("datasets"), job.config, job.fluid)
     metadata = job.metadata(fluid=fluid.to_record())
     write_with_twin([to_arrow(form_table(form))], job.output.terms, job.output.csv, metadata)
-    for remark in fluid.fallbacks:
-        log.warning("%s", remark)

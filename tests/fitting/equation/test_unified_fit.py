@@ -221,7 +221,7 @@ def test_a_prior_that_gives_no_equation_alone_is_a_recorded_fallback(shipped, fi
     def fail(*_):
         raise NotConvergedError("no dome")
 
-    monkeypatch.setattr("sf6eos.fitting.equation.fit.from_prior", fail)
+    monkeypatch.setattr("sf6eos.fitting.equation.start.from_prior", fail)
     table = fit(shipped.observations)[1]["decisions"].set_index("decision")
-    assert table.is_fallback.to_dict() == {"smoothness": False, "start": True}
-    assert "no dome" in table.reason["start"]
+    assert list(table.index[table.is_fallback]) == ["start"]
+    assert all(cause in table.reason["start"] for cause in ("no dome", "covariance"))

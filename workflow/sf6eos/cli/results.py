@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,7 @@ from sf6eos.cli.output import as_text
 from sf6eos.errors import ArtifactError
 from sf6eos.pipeline.audit import Auditor, Finding, audit_folder, results_folder_of
 from sf6eos.pipeline.diff import observation_changes, parameter_changes, table_changes
-from sf6eos.storage.artifacts import open_artifact
+from sf6eos.storage.artifacts import open_artifact, read_artifact
 
 
 def _describe(path: Path) -> list[Finding]:
@@ -33,6 +34,14 @@ def _describe(path: Path) -> list[Finding]:
     return auditor.check(path)
 
 
+def _print_decisions(results: Path) -> None:
+    with suppress(ArtifactError):  # an older run has none, and a damaged file is a finding
+        table = read_artifact(results / "fits" / "unified" / "decisions.parquet")
+        print("The fit chose for itself:" + " nothing" * table.empty)
+        for row in table.itertuples():
+            print(f"  {'FALLBACK, ' * row.is_fallback}{row.decision}: {row.value} ({row.reason})")
+
+
 def audit(options: Namespace) -> int:
     path: Path = options.path or options.results
     if not path.exists():
@@ -40,12 +49,11 @@ def audit(options: Namespace) -> int:
     if path.is_dir():
         count, findings = audit_folder(path)
     else:
-        count, findings = (
-            1,
-            _describe(path.with_suffix(".parquet") if path.suffix == ".csv" else path),
-        )
+        path = path.with_suffix(".parquet") if path.suffix == ".csv" else path
+        count, findings = 1, _describe(path)
     for finding in findings:
         print(f"{finding.state}: {finding.path}: {finding.cause}")
+    _print_decisions(path if path.is_dir() else results_folder_of(path))
     print(f"Artifacts checked: {count}. Problems: {len(findings) or 'none'}.")
     return 1 if findings else 0
 

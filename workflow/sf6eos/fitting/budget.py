@@ -19,7 +19,7 @@ from sf6eos.fitting.coexistence.fit import (
     fit_coexistence,
     refitted,
 )
-from sf6eos.fitting.equation.fit import prepare
+from sf6eos.fitting.equation.preparation import prepare
 from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.equation.stepping import Descent
 from sf6eos.fitting.terms.file import read_form

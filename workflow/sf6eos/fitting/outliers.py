@@ -1,4 +1,8 @@
-"""Which values are misprints. A misprint stands alone; an offset is shared by its neighbours."""
+"""Which values both fits set aside.
+
+`screen` comes before a fit, and finds what is too far from the prior to be right. `outlier_test`
+comes after one, and finds misprints. Those stand alone, while neighbours share an offset.
+"""
 
 import numpy as np
 import pandas as pd
@@ -41,10 +45,14 @@ def is_lone(groups: list[Array], count: int) -> Array:
     return lone
 
 
+def is_gross(residuals: Array, scales: Array | float, limit: float) -> Array:
+    return ~(np.abs(residuals) <= GROSS_LIMITS * limit * scales)
+
+
 def is_wild(residuals: Array, scales: Array, relative_sigma: Array, limit: float) -> Array:
-    size = np.abs(residuals)
-    gross = (size > GROSS_LIMITS * limit * scales) & (size * relative_sigma > _WILD_DEVIATION)
-    return gross | ~np.isfinite(residuals)
+    """Not set aside, but held back from the next step."""
+    is_far = np.abs(residuals) * relative_sigma > _WILD_DEVIATION
+    return (is_gross(residuals, scales, limit) & is_far) | ~np.isfinite(residuals)
 
 
 def surprises(residuals: Array, variances: Array, weights: Array) -> Array:
@@ -75,6 +83,14 @@ def stands_alone(
             spread = robust_scatter(near - centre)
             result[row] = abs(values[row] - centre) > limit * spread
     return result
+
+
+def outlier_test(
+    surprise: Array, gross: Array, judged: Array, places: Array, groups: list[Array], limit: float
+) -> Array:
+    """The `judged` rows that are `gross`, or surprise by more than `limit` and stand alone."""
+    suspects = judged & (np.abs(surprise) > limit)
+    return (judged & gross) | stands_alone(suspects, surprise, places, groups, limit)
 
 
 def _is_backed(measured: pd.DataFrame, shares: Array, suspects: Array) -> Array:
@@ -141,13 +157,12 @@ def judged_rows(table: pd.DataFrame, weighting: Weighting, on_prior: Array, limi
 
 
 def misprints(outcome: Outcome, places: Array, judged: Array, limit: float) -> Array:
-    """Which of the `judged` rows stand out, once their group's systematic error is taken off."""
+    """`outlier_test` after a vote, with each group's systematic error taken off."""
     ballot, tally = outcome.ballot, outcome.tally
     weights, base = tally.weights, np.where(ballot.weighting.base > 0, ballot.weighting.base, 1.0)
     variances = prediction_variances(tally.errors.decorrelated(ballot.design), tally.factor)
     # Calculated values are judged at their own sigma, not at the prior's.
     size = surprises(tally.left, variances * base, weights / base)
     judged = judged & ballot.weighting.robust & (weights > 0)
-    gross = ~(np.abs(tally.left) <= GROSS_LIMITS * limit * np.maximum(tally.scales, 1))
-    suspects = judged & (np.abs(size) > limit)
-    return (judged & gross) | stands_alone(suspects, size, places, ballot.voters.groups, limit)
+    gross = is_gross(tally.left, np.maximum(tally.scales, 1), limit)
+    return outlier_test(size, gross, judged, places, ballot.voters.groups, limit)

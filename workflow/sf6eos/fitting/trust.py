@@ -1,7 +1,5 @@
 """The data decide how far to trust the prior: by how well it predicts sets that were left out."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -37,10 +35,8 @@ def no_scores() -> pd.DataFrame:
     return pd.DataFrame(columns=list(_SCORE_TYPES)).astype(_SCORE_TYPES)
 
 
-def _candidates(wanted: Trust, is_estimate: bool) -> list[Trust]:
-    if factor := wanted.prior_variance or _OF_AN_ESTIMATE * is_estimate:
-        return [Trust(factor, lone_at_word=False)]
-    return list(CANDIDATES)
+def scores_of_an_estimate() -> pd.DataFrame:
+    return pd.DataFrame([(_OF_AN_ESTIMATE, np.nan, True)], columns=list(_SCORE_TYPES))
 
 
 def retreats_from(trust: Trust) -> list[Trust]:
@@ -82,8 +78,10 @@ def cross_validate(ballot: Ballot, wanted: Trust) -> pd.DataFrame:
     The score is the geometric mean of sqrt(1 + d^2) over the groups left out, where d is a group's
     median deviation in sigma. The 1 keeps a gain within a group's own uncertainty from deciding.
     """
-    candidates = _candidates(wanted, ballot.voters.is_estimate.any())
-    folds = _folds(ballot) if ballot.has_prior else []
+    folds, factor = _folds(ballot) if ballot.has_prior else [], wanted.prior_variance
+    if folds and not factor and ballot.voters.is_estimate.any():
+        return scores_of_an_estimate()
+    candidates = [Trust(factor, lone_at_word=False)] if factor else list(CANDIDATES)
     found = [row for fold in folds for row in _log_deviations(ballot, fold, candidates)]
     if not found:
         return no_scores()
@@ -95,9 +93,14 @@ def cross_validate(ballot: Ballot, wanted: Trust) -> pd.DataFrame:
 
 def chosen_trust(scores: pd.DataFrame | None, wanted: Trust) -> Trust:
     """The best of `cross_validate`; without any, lone groups are taken at their word."""
-    if scores is not None and scores.chosen.any():
-        return Trust(float(scores.prior_variance[scores.chosen].iloc[0]), lone_at_word=False)
-    return replace(wanted, lone_at_word=wanted.lone_at_word is not False)
+    reason = wanted.reason or "the config says so" * bool(wanted.prior_variance)
+    if scores is None or not scores.chosen.any():
+        reason = reason or "no sets were left out to choose it"
+        return Trust(wanted.prior_variance, wanted.lone_at_word is not False, reason)
+    best = scores[scores.chosen].iloc[0]
+    if np.isnan(best.score):
+        reason = "an estimate was stretched onto the sets, so they cannot judge it"
+    return Trust(float(best.prior_variance), False, reason or "it predicted sets left out best")
 
 
 def run_trust(config: Config, scores: pd.DataFrame | None) -> Trust:

@@ -1,6 +1,7 @@
 """Who votes in a fit: each set's values of one quantity form a *group*, with errors in common.
 
-In units of each row's sigma, a group's systematic error is S theta, with three *modes*
+In units of each row's sigma, a group's systematic error is a random effect S theta, with three
+*modes*
 
     S = f [1, z(T)/2, z(p)/2]
 
@@ -31,7 +32,6 @@ _DRIFT = 0.5
 REACH = np.array([0.05, 0.3])
 # With neighbours in other sets for a smaller share of its values, a group is *lone*.
 _LONE_SHARE = 0.25
-# One other set can disagree with a group, but it takes two to outvote it.
 _FEWEST_TO_OUTVOTE = 2
 
 
@@ -126,19 +126,19 @@ class Voters:
             self.count(others >= _FEWEST_TO_OUTVOTE) > 0,
         )
 
-    def systematic_errors(self, weights: Array, variances: Array) -> "SystematicErrors":
+    def random_effects(self, weights: Array, variances: Array) -> "RandomEffects":
         """For these weights of the rows, and variances of theta; 0 leaves a group no modes."""
         variances, width = np.where(self.is_estimate, 1.0, variances), self._shapes.shape[1]
         projection = self._by_mode.copy()
         projection.data *= weights[self._rows][projection.indices]
         gram = np.reshape(projection @ self._shapes, (len(self.groups), width, width))
-        return SystematicErrors(
+        return RandomEffects(
             self._rows, self._by_mode.T, projection, gram * variances[:, None, None], variances
         )
 
 
 @dataclass(frozen=True)
-class SystematicErrors:
+class RandomEffects:
     """The modes of all groups, with theta ~ N(0, v I) and the weights W of the rows.
 
     Eliminating theta group by group keeps the cost linear in the number of values.

@@ -1,8 +1,10 @@
-"""Laboratories vote, not values. Both fits weigh their observations here, in linearised form.
+"""The *vote*: a linear fit with random effects that have heavy tails. Both fits weigh by it.
 
-A group that is far from the others turns out to have a large variance v of its systematic error.
-It then loses its say on the level, though not on the shape. With theta the amplitudes of its
-modes, H their covariance, e its residuals less those modes, and c the independent part of sigma:
+The model is that of Pinheiro, Liu and Wu, J. Comput. Graph. Stat. 10 (2001) 249, except that
+effects and residuals have separate tails. A group's systematic error is a random effect with
+Student's t distribution. A group far from the others gets a large variance v, and so loses its say
+on the level, though not on the shape. With theta the amplitudes of its modes, H their covariance,
+e its residuals less those modes, and c the independent part of sigma, each pass updates:
 
     v = max(1, (4 + theta'theta + trace H) / 7)
     s = max(1, upper quartile of |e| / (1.15 c))
@@ -12,7 +14,7 @@ In s and W, e is taken less its mean. A group that is *taken at its word* has no
 weight 1 / (1 + (e / (3 s))^2).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,7 +23,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.errors import InsufficientDataError
 from sf6eos.fitting.least_squares import normal_equations
-from sf6eos.fitting.voters import MODES, SystematicErrors, Voters
+from sf6eos.fitting.voters import MODES, RandomEffects, Voters
 from sf6eos.fitting.weighting import Weighting, distrust
 
 # Of Student's t distribution, which the update of v gives to theta: tails as heavy as those
@@ -32,12 +34,10 @@ _DEGREES_OF_FREEDOM = 4
 # An estimate's modes let it give way already; looser, it would bend between any two values.
 _LOOSE_PRIOR, _LOOSE_ESTIMATE = 400.0, 4.0
 # From this v on a group is outvoted: its offset is about five times its shared uncertainty.
-OUTVOTED_VARIANCE, OUTVOTED = 4.0, "outvoted"
+OUTVOTED_VARIANCE, OUTVOTED, AT_ITS_WORD = 4.0, "outvoted", "at its word"
 # Real errors have more shapes than three modes, and do not average out over hundreds of values.
 # Held-out papers were predicted better with this limit than with none, and alike from 4 to 12.
 MOST_VALUES = 12
-# A prior that has given way a little is then missed by more, and gives way further.
-_DISTRUST_ROUNDS = 3
 # Reweighting ends when the unknowns move by less than this, in their standard errors.
 _SETTLED, _MOST_PASSES = 5e-3, 30
 
@@ -53,6 +53,7 @@ class Trust:
 
     prior_variance: float | None = None
     lone_at_word: bool | None = None
+    reason: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Tally:
     move: Array
     curvature: Array
     weights: Array
-    errors: SystematicErrors
+    errors: RandomEffects
     left: Array
     scales: Array
     distrust: Array
@@ -116,7 +117,7 @@ class Ballot:
     def without(self, rows: Array) -> "Ballot":
         return replace(self, weighting=self.weighting.without(rows))
 
-    def _solve(self, weights: Array, errors: SystematicErrors) -> tuple[Array, Array, Array]:
+    def _solve(self, weights: Array, errors: RandomEffects) -> tuple[Array, Array, Array]:
         """The move, its curvature, and each group's theta."""
         curvature, gradient = normal_equations(self.design, self.residuals, weights)
         covariances, coupling = errors.covariances(), errors.projected(self.design)
@@ -165,38 +166,49 @@ class Ballot:
             yielding,
         )
 
+    def _learnt_variances(self, errors: RandomEffects, theta: Array) -> Array:
+        """One other set can disagree with a group, but it takes two to outvote it."""
+        spread = np.trace(errors.covariances()[:, :MODES, :MODES], 0, 1, 2)
+        size = np.square(theta).sum(axis=1) + spread
+        heavy = (_DEGREES_OF_FREEDOM + size) / (_DEGREES_OF_FREEDOM + MODES)
+        return heavy.clip(1.0, np.where(self.overlap[1], np.inf, OUTVOTED_VARIANCE))
+
+    def _distrust(self, left: Array) -> Array:
+        """By group. Net of what the form itself could not represent of the prior."""
+        is_prior = ~self.weighting.robust & (self.weighting.base > 0)
+        by_row = distrust(left - self.on_prior, is_prior, self.voters.groups)
+        return np.array([by_row[rows].max() for rows in self.voters.groups])
+
     def _settle(
         self,
         variances: Array,
-        prior_variance: Array | float,
+        prior_variance: float | None,
         is_tempered: bool,
         earlier: Tally | None,
         learn: bool = False,
     ) -> Tally:
-        """Reweights until the minimum stays. If `learn`, v is found too; else it is held."""
+        """Reweights until the minimum stays. A `prior_variance` of None is found on the way, and
+        so is v if `learn`."""
         voters, is_voted = self.voters, variances > 0
-        factors = np.broadcast_to(prior_variance, is_voted.shape)
-        base, doubt, yielding = self._base_weights(is_voted, factors, is_tempered)
-        weighting, voted = replace(self.weighting, base=base), is_voted[voters.group_of]
+        factors, voted = np.full(len(variances), prior_variance or 1.0), is_voted[voters.group_of]
         independent = np.where(voted, voters.independent, 1.0)
         scatter = earlier.scatter if earlier else self._less_offsets(is_voted)
         move = np.full(self.design.shape[1], np.inf)
         for _ in range(_MOST_PASSES):
-            scales = independent * weighting.scales(scatter / independent)
-            weights = weighting.weights(scatter, scales) / np.where(voted, scales**2, 1.0)
-            errors = voters.systematic_errors(weights, variances / yielding)
+            base, doubt, yielding = self._base_weights(is_voted, factors, is_tempered)
+            scales = independent * self.weighting.scales(scatter / independent)
+            weights = replace(self.weighting, base=base).weights(scatter, scales)
+            weights /= np.where(voted, scales**2, 1.0)
+            errors = voters.random_effects(weights, variances / yielding)
             previous, (move, curvature, theta) = move, self._solve(weights, errors)
             left = errors.taken_off(self.residuals - self.design @ move, theta)
             # An offset that passed for scatter would lose its weight, and never be taken up.
-            level = voters.count(weights * left) / np.maximum(
-                voters.count(weights), np.finfo(float).tiny
-            )
-            scatter = left - voted * level[voters.group_of]
+            totals = np.maximum(voters.count(weights), np.finfo(float).tiny)
+            scatter = left - voted * (voters.count(weights * left) / totals)[voters.group_of]
             if learn:
-                spread = np.trace(errors.covariances()[:, :MODES, :MODES], 0, 1, 2)
-                size = np.square(theta).sum(axis=1) + spread
-                heavy = (_DEGREES_OF_FREEDOM + size) / (_DEGREES_OF_FREEDOM + MODES)
-                variances = np.maximum(heavy, 1.0) * is_voted
+                variances = self._learnt_variances(errors, theta) * is_voted
+            if prior_variance is None:
+                factors = self._distrust(left)
             if np.abs(move - previous).max() < _SETTLED:
                 break
         return Tally(move, curvature, weights, errors, left, scales, doubt, variances, scatter)
@@ -230,16 +242,7 @@ class Ballot:
     def tally(self, trust: Trust) -> Tally:
         is_tempered = trust.lone_at_word is False
         variances = self._loose.variances if is_tempered else self._variances()
-        factors = np.full(len(variances), trust.prior_variance or 1.0)
-        tally = self._settle(variances, factors, is_tempered, self.earlier)
-        is_prior = ~self.weighting.robust & (self.weighting.base > 0)
-        for _ in range(_DISTRUST_ROUNDS if trust.prior_variance is None else 0):
-            # Net of what the form itself could not represent of the prior.
-            by_row = distrust(tally.left - self.on_prior, is_prior, self.voters.groups)
-            previous, factors = factors, np.array([by_row[own].max() for own in self.voters.groups])
-            if np.array_equal(factors, previous):
-                break
-            tally = self._settle(variances, factors, is_tempered, self.earlier)
+        tally = self._settle(variances, trust.prior_variance, is_tempered, self.earlier)
         return replace(tally, loose=self._loose) if variances.any() else tally
 
 
@@ -282,7 +285,7 @@ class Outcome:
         independent = np.where(has_modes[voters.group_of], voters.independent, 1.0)
         verdict = np.select(
             [sizes == 0, ~voters.is_measured, voters.is_trusted, ~has_modes],
-            ["set aside", "prior", "trusted", "at its word"],
+            ["set aside", "prior", "trusted", AT_ITS_WORD],
             np.where(tally.variances > OUTVOTED_VARIANCE, OUTVOTED, "counted"),
         )
         least = min(self.trust.prior_variance or 1.0, 1.0)

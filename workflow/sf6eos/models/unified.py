@@ -144,6 +144,11 @@ class UnifiedModel:
         """What the fit adjusts: B0, then the coefficients."""
         return np.concatenate([[self.B0], self.coefficients])
 
+    @property
+    def parameters(self) -> Array:
+        """In the order of the covariance's rows."""
+        return np.array([self.Tc, self.rho_c, *self.unknowns])
+
     def with_unknowns(self, unknowns: Array) -> "UnifiedModel":
         return replace(self, B0=float(unknowns[0]), coefficients=unknowns[1:])
 

@@ -1,6 +1,6 @@
 """What the unified equation takes from the coexistence fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,17 +12,26 @@ from sf6eos.fitting.least_squares import jacobian
 from sf6eos.fitting.results import parameters_of
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.scaling import BETA
+from sf6eos.models.unified import UnifiedModel
 from sf6eos.storage.artifacts import read_artifact
 
 # The curve's beta is an effective one, so its amplitude is converted at a typical distance.
 _MATCHING_TAU = 1e-4
 # 1 + a D must stay well above zero. A larger a comes from a diameter that the data leave open.
 _LARGEST_DIAMETER_RATIO = 0.25
+# For derivatives by Tc (in K), rho_c (in kg/m3), B0 and the asymmetry: far below their errors.
+INPUT_STEPS = (1e-5, 1e-3, 1e-3, 1e-3)
 
 
 def diameter_ratio(asymmetry: float) -> float:
     """a = Bd0/Bs0^2, from the asymmetry 2 a - 2."""
     return min(asymmetry / 2 + 1, _LARGEST_DIAMETER_RATIO)
+
+
+def with_inputs(model: UnifiedModel, values: Array) -> UnifiedModel:
+    """With the Tc, rho_c and asymmetry among these `critical_values`. B0 is the model's own."""
+    Tc, rho_c, _, asymmetry = values.tolist()
+    return replace(model, Tc=Tc, rho_c=rho_c, diameter_ratio=diameter_ratio(asymmetry))
 
 
 def amplitude_at(curve: CoexistenceCurve, tau: float) -> float:

@@ -21,7 +21,7 @@ from sf6eos.fitting.least_squares import (
     scatter,
     solve_linear,
 )
-from sf6eos.fitting.outliers import stands_alone
+from sf6eos.fitting.outliers import is_gross, outlier_test, surprises
 from sf6eos.fitting.weighting import groups_of
 from sf6eos.models.coexistence_curve import HEADLINE, CoexistenceCurve, exponents
 from sf6eos.models.meniscus import Cell
@@ -35,6 +35,8 @@ _MOST_HEIGHT_STEPS = 60
 # A row is tried as an outlier from this share of the limit on, since its surprise is only linear.
 _SUSPECT_SHARE = 0.8
 _CANDIDATES = 3
+# Relative. With Tc closer to the hottest value, the cost is too flat to start a search from.
+_CLEAR_OF_THE_DATA = 1e-5
 _FEWEST_KEPT, _DRAGGED_SHARE = 2 / 3, 0.9
 
 
@@ -45,6 +47,10 @@ class Constraints:
     fixed: dict[str, float]
     signs: dict[str, int] = field(default_factory=PAPER_SIGNS.copy)
     form: str = "full"
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name in (*HEADLINE, *exponents(self.form, 0, 0)) if name not in self.fixed]
 
 
 class Points:
@@ -155,9 +161,8 @@ def _fit_amplitudes(
     for _ in range(_MOST_HEIGHT_STEPS * heights.any()):
         gap = order[heights] @ x
         fill = excess @ x / gap
-        design[heights] = (excess - fill[:, None] * order[heights]) / (gap * points.fill_sigma)[
-            :, None
-        ]
+        slopes = excess - fill[:, None] * order[heights]
+        design[heights] = slopes / (gap * points.fill_sigma)[:, None]
         target[heights] = (points.fill - fill) / points.fill_sigma
         previous, x = x, solve(np.ones_like(heights))
         if np.abs(design @ (x - previous)).max() < 1e-9:
@@ -180,11 +185,14 @@ def curve_design(points: Points, curve: CoexistenceCurve, free: list[str]) -> Ar
     )
 
 
-def fit_curve(points: Points, constraints: Constraints) -> CurveFit:
-    """Standard errors hold parameters on a bound fixed, and grow if the scatter exceeds sigma."""
-    names = [
-        n for n in (*HEADLINE, *exponents(constraints.form, 0, 0)) if n not in constraints.fixed
-    ]
+def fit_curve(
+    points: Points, constraints: Constraints, near: CoexistenceCurve | None = None
+) -> CurveFit:
+    """Standard errors hold parameters on a bound fixed, and grow if the scatter exceeds sigma.
+
+    A curve that is `near` the result spares the search for a start.
+    """
+    names = constraints.free
     branches = [np.unique(points.T[points.branch == branch]).size for branch in (1, -1)]
     if sum(branches) <= len(names) or min(branches) < 3:
         raise InsufficientDataError(
@@ -207,9 +215,13 @@ def fit_curve(points: Points, constraints: Constraints) -> CurveFit:
     def residuals(x: Array) -> Array:
         return points.whitened(points.residuals(curve_at(x)))
 
-    trials = np.tile((low + high) / 2, (12, 1))
-    trials[:, 0] = np.linspace(low[0], high[0], 16)[3:15]
-    start = min(trials, key=lambda x: np.linalg.norm(residuals(x)))
+    if near and near["Tc"] > (1 + _CLEAR_OF_THE_DATA) * hottest:
+        given = near.parameters | {"Tc": np.log(near["Tc"] - hottest)}
+        start = np.clip([given[name] for name in searched], low, high)
+    else:
+        trials = np.tile((low + high) / 2, (12, 1))
+        trials[:, 0] = np.linspace(low[0], high[0], 16)[3:15]
+        start = min(trials, key=lambda x: np.linalg.norm(residuals(x)))
     x, on_bound = minimise(residuals, [start], low, high, "the coexistence fit")
     curve = curve_at(x)
     at_bound = [name for name, stuck in zip(searched, on_bound, strict=True) if stuck]
@@ -227,15 +239,13 @@ def fit_curve(points: Points, constraints: Constraints) -> CurveFit:
 
 
 def _suspicion(table: pd.DataFrame, fit: CurveFit, judged: Array, limit: float) -> Array:
-    """Each row's surprise in sigma; 0 if it is not judged, or its neighbours are off with it."""
-    surprise = fit.residuals / np.sqrt(np.maximum(1 - fit.leverage, 1e-6))
-    suspects = judged & (np.abs(surprise) >= _SUSPECT_SHARE * limit)
-    if {"dataset", "origin"} <= set(table):
-        places = np.column_stack([table.T_K / fit.curve["Tc"], np.zeros(len(table))])
-        suspects = stands_alone(
-            suspects, surprise, places, groups_of(table), _SUSPECT_SHARE * limit
-        )
-    return np.abs(surprise) * suspects
+    """The surprise, in sigma, of each row that fails `outlier_test`; 0 for the others."""
+    surprise = surprises(fit.residuals, fit.leverage, np.ones(len(table)))
+    gross = is_gross(fit.residuals, robust_scatter(fit.residuals), limit)
+    places = np.column_stack([table.T_K / fit.curve["Tc"], np.zeros(len(table))])
+    groups = groups_of(table) if {"dataset", "origin"} <= set(table) else []
+    fails = outlier_test(surprise, gross, judged, places, groups, _SUSPECT_SHARE * limit)
+    return np.abs(surprise) * fails
 
 
 def fit_without_outliers(
@@ -243,8 +253,8 @@ def fit_without_outliers(
 ) -> tuple[CurveFit, Array]:
     """The fit, and which rows it kept. Only the rows in `judged`, if given, can be set aside.
 
-    A row is set aside if leaving it out lowers chi-square by more than `limit` squared. Unlike a
-    test on the residual, this catches a typo that has pulled the curve onto itself.
+    A mistyped temperature can move Tc so far that no linear test holds. So a suspect is set aside
+    only if a fit without it lowers chi-square by more than `limit` squared.
     """
     kept = np.ones(len(table), bool)
     judged = kept.copy() if judged is None else judged

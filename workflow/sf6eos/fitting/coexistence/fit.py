@@ -4,8 +4,7 @@ The prior is fitted alone first. The measurements then vote on the problem linea
 curve, the curve is fitted with their weights, and both are repeated until it stays.
 """
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +25,7 @@ from sf6eos.fitting.coexistence.curve import (
     fit_without_outliers,
 )
 from sf6eos.fitting.covariance import WeightedFit, tallied_covariance
+from sf6eos.fitting.decisions import NO_PRIOR, Decision
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.estimate_modes import saturation_modes
 from sf6eos.fitting.least_squares import solve_linear
@@ -42,7 +42,7 @@ from sf6eos.fitting.weighting import (
     prior_widening,
     shared_fractions,
 )
-from sf6eos.models.coexistence_curve import FARTHEST_TAU, HEADLINE, CoexistenceCurve, exponents
+from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
 from sf6eos.models.scaling import BETA
 from sf6eos.settings.records import CoexistenceSettings, Config, Given
 
@@ -82,13 +82,15 @@ class CoexistenceFit:
     reasons: Array
     outcome: Outcome | None = None
     prior: CoexistenceCurve | None = None
+    decisions: list[Decision] = field(default_factory=list)
 
     @cached_property
     def with_ising_beta(self) -> CurveFit:
         """The same values with the same weights, and beta held."""
         assert self.outcome is not None
         points = Points(self.table[self.reasons == ""], self.outcome.tally.whitened)
-        return fit_curve(points, Constraints({"alpha": self.fit.curve["alpha"], "beta": BETA}))
+        held = Constraints({"alpha": self.fit.curve["alpha"], "beta": BETA})
+        return fit_curve(points, held, self.fit.curve)
 
     @property
     def critical_inputs(self) -> CriticalInputs:
@@ -151,9 +153,8 @@ class _Coexistence:
 
     def base_weights(self, table: pd.DataFrame) -> Array:
         """With which the calculated values count as one for each parameter."""
-        calculated, constraints = is_calculated(table), self.constraints
-        count = len({*HEADLINE, *exponents(constraints.form, 0, 0)} - constraints.fixed.keys())
-        return base_weights(table, prior_widening(calculated.sum(), count))
+        widening = prior_widening(is_calculated(table).sum(), len(self.constraints.free))
+        return base_weights(table, widening)
 
     def _plain_fit(
         self, rows: Array, near: CoexistenceCurve | None, limit: float
@@ -264,27 +265,44 @@ def _with_covariance(fit: CurveFit, table: pd.DataFrame, base: Array, outcome: O
     return replace(fit, factor=factor)
 
 
+def _round(
+    data: _Coexistence, fit: CurveFit, prior: CoexistenceCurve | None, trust: Trust
+) -> tuple[CoexistenceFit, Outcome]:
+    """A vote about `fit`, and the curve with its weights."""
+    reasons, outcome = _vote(data, fit, prior, trust)
+    table = _with_sigma(data.table, data.settings, fit.curve)
+    points = Points(table[reasons == ""], outcome.tally.whitened)
+    fit = fit_curve(points, data.constraints, fit.curve)
+    return CoexistenceFit(fit, table, reasons), outcome
+
+
 def _voted(
     data: _Coexistence, fit: CurveFit, prior: CoexistenceCurve | None, wanted: Trust
 ) -> CoexistenceFit:
-    scores = None
+    scores, decisions = None, []
     if prior and wanted.lone_at_word is None:
         ballot = data.ballot(fit, data.usable(prior["Tc"], prior) == "", prior)[0]
         scores = cross_validate(ballot, wanted)
     trust = chosen_trust(scores, wanted)
     for _ in range(_MOST_ROUNDS):
-        reasons, outcome = _vote(data, fit, prior, trust)
-        table, tally = _with_sigma(data.table, data.settings, fit.curve), outcome.tally
-        fit = fit_curve(Points(table[reasons == ""], tally.whitened), data.constraints)
-        is_same = np.array_equal(data.usable(fit.curve["Tc"], prior) == "", reasons == "")
+        result, outcome = _round(data, fit, prior, trust)
+        fit, used, tally = result.fit, result.reasons == "", outcome.tally
+        is_same = np.array_equal(data.usable(fit.curve["Tc"], prior) == "", used)
         if is_same and tally.move @ tally.curvature @ tally.move < _SETTLED**2:
             break
-    fitted, weight = table[reasons == ""], np.zeros(len(table))
-    weight[reasons == ""] = tally.weights
-    ballot, basis = data.ballot(fit, reasons == "", prior)
+    else:
+        value = f"after {_MOST_ROUNDS} rounds"
+        decisions.append(Decision("end of the coexistence fit", value, "its vote had not settled"))
+    if fit.at_bound:
+        reason = "the best coexistence curve lies beyond it"
+        decisions.append(Decision("held on a bound", ", ".join(fit.at_bound), reason))
+    fitted, weight = result.table[used], np.zeros(len(used))
+    weight[used] = tally.weights
+    ballot, basis = data.ballot(fit, used, prior)
     fit = _with_covariance(fit, fitted, data.base_weights(fitted), outcome)
     outcome = replace(outcome, ballot=ballot, basis=basis)
-    return CoexistenceFit(fit, table.assign(weight=weight), reasons, outcome, prior)
+    table = result.table.assign(weight=weight)
+    return CoexistenceFit(fit, table, result.reasons, outcome, prior, decisions)
 
 
 def fit_coexistence(
@@ -294,12 +312,17 @@ def fit_coexistence(
     trust: Trust | None = None,
 ) -> CoexistenceFit:
     """What `trust` leaves open, these observations decide."""
-    data, start = _Coexistence(table, CoexistenceSettings.of(settings), outlier_limit), None
-    with suppress(InsufficientDataError, NotConvergedError):
+    data = _Coexistence(table, CoexistenceSettings.of(settings), outlier_limit)
+    try:
         start = data.start_from(data.is_prior)
-    if start is None:
+    except (InsufficientDataError, NotConvergedError) as error:
+        # Calculated values that are too few for a curve were never meant as a prior.
+        has_failed = isinstance(error, NotConvergedError)
+        reason = f"the prior alone gave no curve: {error}"
+        decision = Decision("start of the coexistence fit", NO_PRIOR, reason, has_failed)
         data.is_prior = np.zeros(len(table), bool)
-        return _voted(data, data.start_from(~data.is_prior), None, trust or Trust())
+        result = _voted(data, data.start_from(~data.is_prior), None, trust or Trust())
+        return replace(result, decisions=[decision, *result.decisions])
     data.screen_against(start.curve)
     try:
         return _voted(data, start, start.curve, trust or Trust())
@@ -315,9 +338,7 @@ def refitted(near: CoexistenceFit, table: pd.DataFrame, config: Config) -> Curve
     data = _Coexistence(table, config.binodal, config.outlier_limit)
     if near.prior:
         data.screen_against(near.prior)
-    reasons, outcome = _vote(data, near.fit, near.prior, near.outcome.trust)
-    rows = _with_sigma(table, config.binodal, near.fit.curve)[reasons == ""]
-    return fit_curve(Points(rows, outcome.tally.whitened), data.constraints)
+    return _round(data, near.fit, near.prior, near.outcome.trust)[0].fit
 
 
 def fit_as_configured(

@@ -8,6 +8,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.fitting.coexistence.curve import CurveFit, Points
 from sf6eos.fitting.coexistence.fit import CoexistenceFit
+from sf6eos.fitting.decisions import decision_table
 from sf6eos.fitting.results import covariance_table, parameter_table, parameters_of, residual_table
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.storage.artifacts import read_artifact
@@ -32,6 +33,7 @@ def coexistence_tables(result: CoexistenceFit) -> dict[str, pd.DataFrame]:
         "residuals": residuals,
         "covariance": covariance_table(result.fit.free, result.fit.factor),
         "votes": result.outcome.table(),
+        "decisions": decision_table(result.decisions),
     }
 
 

@@ -64,6 +64,12 @@ def correction_rows(terms: RegularTerms) -> tuple[Array, Array]:
     return matrix / _CORRECTION_SIZES[:, None], -ideal / _CORRECTION_SIZES
 
 
+def _misses(rows: Linearisation, model: UnifiedModel) -> Array:
+    """For rows that are linear in the derivatives, and whose `residuals` are their targets."""
+    derivatives = model.residual(rows.T / model.Tc - 1, rows.rho / model.rho_c)
+    return np.asarray(rows.residuals - rows.weights @ derivatives.T.ravel())
+
+
 @dataclass(frozen=True)
 class PhysicalKnowledge:
     """Rows that stand beside the observations. `ridge` keeps the n from growing and cancelling."""
@@ -75,6 +81,7 @@ class PhysicalKnowledge:
     ridge: float
     smoothness: Linearisation
     correction_weight: float = 1.0
+    holds: tuple[Linearisation, ...] = ()
 
     @classmethod
     def of(
@@ -96,9 +103,8 @@ class PhysicalKnowledge:
         )
 
     def smoother(self, factor: float) -> "PhysicalKnowledge":
-        rows = self.smoothness
-        rows = replace(rows, weights=factor * rows.weights, residuals=factor * rows.residuals)
-        return replace(self, smoothness=rows)
+        weights = factor * self.smoothness.weights
+        return replace(self, smoothness=replace(self.smoothness, weights=weights))
 
     def held_at(self, T: Array, rho: Array, sound: UnifiedModel) -> "PhysicalKnowledge":
         """With rows that keep dp/drho and cv at these states near those of a `sound` equation."""
@@ -107,11 +113,8 @@ class PhysicalKnowledge:
         sigma = _HELD_WITHIN * np.abs([stiffness, cv]).T.ravel()
         columns = (6 * np.arange(len(T))[:, None] + [STIFFNESS, A_TT]).ravel()
         held = sparse.csc_array((1 / sigma, (range(len(sigma)), columns)), (len(sigma), 6 * len(T)))
-        rows, target = self.smoothness, np.array([stiffness, own[A_TT]]).T.ravel() / sigma
-        weights = sparse.block_diag([rows.weights, held], "csc")
-        target = np.append(rows.residuals, target)
-        states = np.append(rows.T, T), np.append(rows.rho, rho)
-        return replace(self, smoothness=Linearisation(*states, weights, target, np.empty(0)))
+        target = np.array([stiffness, own[A_TT]]).T.ravel() / sigma
+        return replace(self, holds=(*self.holds, Linearisation(T, rho, held, target, np.empty(0))))
 
     def _linear_rows(self, terms: RegularTerms) -> tuple[Array, Array]:
         u0, count = 1 / self.gamma_plus, len(terms) + 3
@@ -124,16 +127,16 @@ class PhysicalKnowledge:
 
     def roughness(self, model: UnifiedModel) -> Array:
         """The residuals of the smoothness rows."""
-        rows = self.smoothness
-        derivatives = model.residual(rows.T / model.Tc - 1, rows.rho / model.rho_c)
-        return np.asarray(rows.residuals - rows.weights @ derivatives.T.ravel())
+        return _misses(self.smoothness, model)
 
     def residuals(self, model: UnifiedModel) -> Array:
         matrix, target = self._linear_rows(model.form.terms)
-        return np.concatenate([target - matrix @ model.unknowns, self.roughness(model)])
+        misses = (_misses(rows, model) for rows in (self.smoothness, *self.holds))
+        return np.concatenate([target - matrix @ model.unknowns, *misses])
 
     def design(self, model: UnifiedModel) -> Array:
-        return np.vstack([self._linear_rows(model.form.terms)[0], self.smoothness.design(model)])
+        designs = (rows.design(model) for rows in (self.smoothness, *self.holds))
+        return np.vstack([self._linear_rows(model.form.terms)[0], *designs])
 
     def system(self, model: UnifiedModel) -> tuple[Array, Array]:
         """The rows as `design @ unknowns == target`, about the model."""

@@ -8,9 +8,11 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.errors import Sf6eosError
+from sf6eos.fitting.decisions import NO_PRIOR, Decision
 from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.equation.preparation import PreparedFit, has_enough_densities
 from sf6eos.fitting.equation.problem import Linearisation, Problem
-from sf6eos.fitting.equation.robust_fit import RobustFit, fit_robustly
+from sf6eos.fitting.equation.robust_fit import RobustFit, fit_robustly, smoother
 from sf6eos.fitting.equation.stepping import Descent, LinearisedModel
 from sf6eos.fitting.least_squares import prediction_variances, rms
 from sf6eos.fitting.outliers import screen
@@ -55,6 +57,7 @@ class Start(NamedTuple):
     reasons: Array
     form_error: Array
     prior: PriorView | None = None
+    off_the_prior: Array | None = None  # by row, in sigma
 
     def scores(self, wanted: Trust) -> pd.DataFrame:
         """Of the ways to trust the prior, from linear solves about its fit."""
@@ -68,12 +71,12 @@ class Start(NamedTuple):
         descent.knowledge = descent.knowledge.held_at(T, model.rho_c * w, model)
         return self._replace(descent=descent)
 
-    def fit(self, trust: Trust, mend: bool) -> RobustFit:
+    def fit(self, trust: Trust, decisions: list[Decision] | None = None) -> RobustFit:
         """A failure names the set that is missed most. Over a prior that is the set which
         contradicts the prior, and not those that it drags along."""
         descent = copy(self.descent)
         try:
-            return fit_robustly(descent, self.weighting, trust, mend)
+            return fit_robustly(descent, self.weighting, trust, decisions)
         except Sf6eosError as error:
             raise _blamed(error, descent, descent.first if self.prior else descent.here) from None
 
@@ -96,7 +99,7 @@ def from_nothing(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
 
 
 def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
-    """Fits the calculated values alone, and screens out what cannot be right beside them."""
+    """At the fit of the calculated values alone."""
     problem, table = descent.problem, descent.problem.observations
     measured = ~is_calculated(table)
     # Alone, an estimate is fitted as it stands: nothing could tell the size of its errors.
@@ -105,9 +108,10 @@ def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
     start = from_nothing(
         Descent(alone, descent.knowledge, descent.limit), blank, base[~measured] * doubt
     )
-    prior = start.fit(Trust(lone_at_word=True), mend=False)
-    model, factor, weights = prior.position.model, prior.outcome.factor, prior.outcome.tally.weights
-    form_error = factor * rms(prior.position.linear.residuals[weights > 0].clip(-1, 1))
+    prior = start.fit(Trust(lone_at_word=True))
+    model, factor = prior.descent.here.model, prior.outcome.factor
+    weights = prior.outcome.tally.weights
+    form_error = factor * rms(prior.descent.here.linear.residuals[weights > 0].clip(-1, 1))
     del prior, start, alone, calculated
     descent.start_from(model)
     linear, base = descent.first.linear, base.copy()
@@ -117,9 +121,44 @@ def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
     if (modes := descent.estimate_modes) is not None:
         spread = np.hypot(spread, np.linalg.norm(modes, axis=1))
     view = PriorView(linear.residuals * linear.uncertainty, spread * linear.uncertainty)
-    reasons, shares = np.full(len(table), "", object), _relative_deviations(table, model, linear)
     # A value is far from the prior only if it is so in the sigmas of both.
     sigmas = linear.residuals / np.hypot(1, spread)
-    reasons[measured] = screen(table[measured], sigmas[measured], shares[measured])
-    weighting = Weighting(base * (reasons == ""), measured, groups_of(table))
-    return Start(descent, weighting, reasons, form_error, view)
+    weighting = Weighting(base, measured, groups_of(table))
+    return Start(descent, weighting, np.full(len(table), "", object), form_error, view, sigmas)
+
+
+def first_fit(prepared: PreparedFit, limit: float, decisions: list[Decision]) -> Start:
+    """Of the prior alone; failing that, of the same with stronger smoothness; else of all values.
+
+    The last loses the choice of trust, and the covariance's allowance for the form.
+    """
+    _, _, problem, blank, base, knowledge = prepared
+    is_prior = is_calculated(problem.observations)
+    if has_enough_densities(problem.observations[is_prior], blank.form):
+        try:
+            return from_prior(Descent(problem, knowledge, limit), blank, base)
+        except Sf6eosError as error:
+            stronger, remedy = smoother(knowledge, f"the prior alone gave no equation: {error}")
+            decisions.append(remedy)
+        try:
+            return from_prior(Descent(problem, stronger, limit), blank, base)
+        except Sf6eosError as error:
+            if is_prior.all():
+                raise
+            lost = "Its trust is not chosen, and the covariance has no allowance for the form"
+            reason = f"the prior alone gave no equation: {str(error).rstrip('.')}. {lost}"
+            decisions[-1] = Decision("start", NO_PRIOR, reason, True)
+    else:
+        decisions.append(Decision("start", NO_PRIOR, "there are too few calculated densities"))
+    return from_nothing(Descent(problem, knowledge, limit), blank, base)
+
+
+def screened(start: Start) -> Start:
+    """Without the measurements that are too far from the prior's fit to be right."""
+    if start.off_the_prior is None:
+        return start
+    table, first = start.descent.problem.observations, start.descent.first
+    measured, reasons = ~is_calculated(table), start.reasons.copy()
+    shares = _relative_deviations(table, first.model, first.linear)
+    reasons[measured] = screen(table[measured], start.off_the_prior[measured], shares[measured])
+    return start._replace(weighting=start.weighting.without(reasons != ""), reasons=reasons)

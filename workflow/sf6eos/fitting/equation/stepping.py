@@ -18,7 +18,7 @@ from sf6eos.fitting.least_squares import (
     robust_scatter,
     solve_linear,
 )
-from sf6eos.fitting.outliers import GROSS_LIMITS, is_wild, surprises
+from sf6eos.fitting.outliers import is_gross, is_wild, surprises
 from sf6eos.fitting.voters import Voters
 from sf6eos.fitting.votes import Ballot, Outcome, Tally, Trust
 from sf6eos.fitting.weighting import Weighting, flag
@@ -100,31 +100,33 @@ class Descent:
         rho = states.place(model, states.start_rho) if is_known else states.place_anew(model)
         self.position = self.first = LinearisedModel(model, self.problem.linearise_on(model, rho))
 
+    def _without_gross(
+        self, model: UnifiedModel, linear: Linearisation, base: Array
+    ) -> tuple[LinearSolution, Array]:
+        """One linear solve and its weights, which are zero for gross errors."""
+        design = linear.design(model)
+        # A start that lies deep in the dome has no value, and must wait for an equation.
+        weights = base * self.problem.is_linear * np.isfinite(linear.residuals + design.sum(axis=1))
+        while True:
+            solution, used = self.solve(model, design, linear.residuals, weights), weights > 0
+            left = linear.residuals - design @ (solution.values - model.unknowns)
+            variances = prediction_variances(design, solution.factor)
+            size = np.abs(surprises(left, variances * weights, np.sign(weights)))
+            gross = used & is_gross(size, robust_scatter(size[used]), self.limit)
+            if not gross.any():
+                return solution, weights
+            weights = weights * ~(gross & ~(size <= _SCREENED_TOGETHER * size[used].max()))
+
     def warm_up(self, model: UnifiedModel, base: Array) -> tuple[LinearisedModel, Array]:
-        """From no coefficients, by the kinds that are linear; also the weights, which are zero
-        for the other kinds and for gross misprints."""
+        """From no coefficients, by the kinds that are linear; also the last solve's weights."""
         problem, linear = self.problem, self.problem.linearise_ideal_gas()
         for _ in range(_WARM_UP_SOLVES):
-            design = linear.design(model)
-            # A start that lies deep in the dome has no value, and must wait for an equation.
-            has_value = np.isfinite(linear.residuals + design.sum(axis=1))
-            weights = base * problem.is_linear * has_value
-            while True:
-                solution, used = self.solve(model, design, linear.residuals, weights), weights > 0
-                left = linear.residuals - design @ (solution.values - model.unknowns)
-                variances = prediction_variances(design, solution.factor)
-                size = np.abs(surprises(left, variances * weights, np.sign(weights)))
-                threshold = GROSS_LIMITS * self.limit * robust_scatter(size[used])
-                if (worst := size[used].max()) <= threshold:
-                    break
-                weights = weights * ~(size > max(threshold, _SCREENED_TOGETHER * worst))
-            del design  # it is large, and the next is about to be made
+            solution, weights = self._without_gross(model, linear, base)
             model, rho = model.with_unknowns(solution.values), problem.start_rho
             derivatives = model.residual(problem.T / model.Tc - 1, rho / model.rho_c)
             least = _LEAST_ROUGH_STIFFNESS * problem.rough_stiffness(rho)
-            linear = problem.linearise(
-                rho, derivatives, np.maximum(np.abs(derivatives[STIFFNESS]), least)
-            )
+            stiffness = np.maximum(np.abs(derivatives[STIFFNESS]), least)
+            linear = problem.linearise(rho, derivatives, stiffness)
         self.position = self.first = LinearisedModel(model, linear)
         return self.position, weights
 

@@ -31,7 +31,7 @@ def predict(eos: Equation, observations: pd.DataFrame, std: bool = False) -> Arr
 
 def _parameters(fit: UnifiedFit, eos: Equation, names: list[str]) -> pd.DataFrame:
     model = fit.model
-    values = dict(zip(names, [model.Tc, model.rho_c, *model.unknowns], strict=True))
+    values = dict(zip(names, model.parameters, strict=True))
     errors = dict(zip(names, np.linalg.norm(fit.factor, axis=1), strict=True))
     values |= {"p_c": model.critical.p_Pa, "Gamma_plus": 1 / values["u0"]}
     errors["p_c"] = Propagation(model, fit.factor, eos.solver.curve).critical_point()["p"]

@@ -8,17 +8,17 @@ import pandas as pd
 
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
-from sf6eos.fitting.coexistence.fit import (
-    CoexistenceFit,
-    fit_as_configured,
-)
-from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified, prepare
+from sf6eos.fitting.coexistence.fit import CoexistenceFit, fit_as_configured
+from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
+from sf6eos.fitting.equation.preparation import prepare
 from sf6eos.fitting.equation.problem import unified_observations
+from sf6eos.fitting.equation.start import first_fit, screened
 from sf6eos.fitting.trust import (
     configured_trust,
     has_enough_sets,
     no_scores,
     run_trust,
+    scores_of_an_estimate,
 )
 from sf6eos.fitting.weighting import is_calculated
 from sf6eos.fluid import Fluid
@@ -46,15 +46,16 @@ def score_trust(
     """
     if not has_enough_sets(observations):
         return no_scores()
+    if fluid.estimate and config.prior_variance == "auto":
+        return scores_of_an_estimate()
     prior, rows = observations[is_calculated(observations)], unified_observations(observations)
     try:
-        inputs = fit_as_configured(
-            prior, datasets, replace(config, prior_variance="auto")
-        ).critical_inputs
-        prepared = prepare(rows, inputs, form, config.unified, fluid)
+        curve = fit_as_configured(prior, datasets, replace(config, prior_variance="auto"))
+        prepared = prepare(rows, curve.critical_inputs, form, config.unified, fluid)
         with np.errstate(all="ignore"):
-            return prepared.start(config.outlier_limit, []).scores(configured_trust(config))
-    except Sf6eosError:  # if that matters, the fits themselves will say why
+            start = screened(first_fit(prepared, config.outlier_limit, []))
+            return start.scores(configured_trust(config))
+    except Sf6eosError:  # the unified fit records that it had no scores
         return no_scores()
 
 

@@ -1,7 +1,8 @@
 """Both fits again without each measured set: the honest test of the set, and its influence."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Self
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from sf6eos.arrays import Array
 from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import COLUMN_OF_PROPERTY
 from sf6eos.errors import Sf6eosError
-from sf6eos.fitting.coexistence.critical_inputs import critical_values, diameter_ratio
+from sf6eos.fitting.coexistence.critical_inputs import INPUT_STEPS, critical_values, with_inputs
 from sf6eos.fitting.equation.problem import Problem, unusable_reasons
 from sf6eos.fitting.equation.tables import predict
 from sf6eos.fitting.sets.both_fits import BothFits, fit_both
@@ -20,9 +21,13 @@ from sf6eos.properties.uncertainty import Propagation
 from sf6eos.settings.records import Config, Given
 from sf6eos.solvers.gravity import predicted_height
 
+_Data = tuple[pd.DataFrame, pd.DataFrame]  # the observations and the data sets
+# Without one set: its predicted values; and the shift of Tc in K, with the largest in percent of
+# each of COLUMN_OF_PROPERTY.
+_Without = tuple[Array, list[float]]
+
 _GRID_NODES = 40
 _NO_SHIFTS = [0.0] * (1 + len(COLUMN_OF_PROPERTY))
-_STEPS = {"Tc": 1e-5, "rho_c": 1e-3}  # in K and in kg/m3: far below their uncertainties
 
 
 def refit(
@@ -43,24 +48,18 @@ def _linearly_without(fits: BothFits, name: str) -> UnifiedModel | None:
     moved = {key: inputs.curve[key] + x for key, x in zip(direct.fit.free, of_curve, strict=True)}
     values = critical_values(inputs.curve.with_values(**moved))
     unknowns = unified.model.unknowns + of_unknowns + unified.following @ (values - inputs.values)
-    Tc, rho_c, _, asymmetry = values.tolist()
-    model = replace(unified.model, Tc=Tc, rho_c=rho_c, diameter_ratio=diameter_ratio(asymmetry))
-    return model.with_unknowns(unknowns)
-
-
-def _parameters(model: UnifiedModel) -> Array:
-    return np.array([model.Tc, model.rho_c, *model.unknowns])
+    return with_inputs(unified.model, values).with_unknowns(unknowns)
 
 
 def _slopes(fits: BothFits, measured: pd.DataFrame, config: Config) -> pd.DataFrame:
-    """Of the equation's value by `_parameters`, for each measured value that a fit could take."""
+    """Of the equation's value by the parameters, for each measured value that a fit could take."""
     model, curve = fits.unified.model, fits.inputs.curve
     rows = measured.assign(role="fit", repeat_of=None, excluded=None)
     rows = rows[(unusable_reasons(rows, curve, model.fluid) == "") & rows.predicted.notna()]
     problem = Problem(rows, curve, config.unified, model.fluid)
     here = problem.linearise_on(model, problem.states.place_anew(model))
     columns = []
-    for name, step in _STEPS.items():
+    for name, step in zip(("Tc", "rho_c"), INPUT_STEPS, strict=False):
         other = replace(model, **{name: getattr(model, name) + step})
         there = problem.linearise_on(other, problem.states.place(other, here.rho))
         columns.append((here.residuals - there.residuals * there.sigma / here.sigma) / step)
@@ -88,59 +87,38 @@ def _on_grid(eos: Equation, like: Equation) -> pd.DataFrame:
     return eos.state(T=T, p=p)
 
 
-class _ByRefits:
-    """What becomes of a set's own values, and of the tables, when that set is left out."""
+def _by_a_refit(
+    eos: Equation, grid: pd.DataFrame, data: _Data, config: Config, rows: pd.DataFrame
+) -> _Without:
+    if not (rows.role == "fit").any():
+        return rows.predicted.to_numpy(), _NO_SHIFTS
+    other = refit(data[0].drop(rows.index), data[1], eos.model, config)
+    theirs, columns = _on_grid(other, eos).loc[grid.index], list(COLUMN_OF_PROPERTY.values())
+    sizes = 100 * (grid[columns] / theirs[columns] - 1)[grid.phase == theirs.phase].abs().max()
+    return _predict_all(other, rows, data[1]), [eos.critical.T_K - other.critical.T_K, *sizes]
 
-    def __init__(
-        self, eos: Equation, observations: pd.DataFrame, datasets: pd.DataFrame, config: Config
-    ) -> None:
-        self._eos, self._observations, self._datasets, self._config = (
-            eos,
-            observations,
-            datasets,
-            config,
-        )
-        grid = _on_grid(eos, eos).dropna(subset="cp_J_kgK")
-        self._grid = grid[~eos.critical.is_near(grid.T_K, grid.rho_kg_m3)]
 
-    def without(self, name: str, rows: pd.DataFrame) -> tuple[Array, list[float]]:
-        """The shifts are that of Tc in K, and the largest in percent of `COLUMN_OF_PROPERTY`."""
-        if not (rows.role == "fit").any():
+def _to_first_order(
+    eos: Equation, grid: pd.DataFrame, datasets: pd.DataFrame, fits: BothFits, slopes: pd.DataFrame
+) -> Callable[[pd.DataFrame], _Without]:
+    """For a literature, where whole refits would take too long. `slopes` are of `_slopes`."""
+    each = Propagation(eos.model, np.eye(len(eos.model.parameters)), eos.solver.curve)
+    T, rho = grid.T_K.to_numpy(), grid.rho_kg_m3.to_numpy()
+    of_tables = [
+        100 * each.modes(T, rho, column.partition("_")[0]) / grid[[column]].to_numpy()
+        for column in COLUMN_OF_PROPERTY.values()
+    ]
+
+    def without(rows: pd.DataFrame) -> _Without:
+        if (model := _linearly_without(fits, rows.dataset.iloc[0])) is None:
             return rows.predicted.to_numpy(), _NO_SHIFTS
-        others = self._observations.drop(rows.index)
-        other = refit(others, self._datasets, self._eos.model, self._config)
-        own, theirs = self._grid, _on_grid(other, self._eos).loc[self._grid.index]
-        columns = list(COLUMN_OF_PROPERTY.values())
-        sizes = 100 * (own[columns] / theirs[columns] - 1)[own.phase == theirs.phase].abs().max()
-        shifts = [self._eos.critical.T_K - other.critical.T_K, *sizes]
-        return _predict_all(other, rows, self._datasets), shifts
-
-
-class _ToFirstOrder(_ByRefits):
-    """For a literature, where whole refits would take too long."""
-
-    def linearise(self, measured: pd.DataFrame, scores: pd.DataFrame | None) -> Self:
-        model, grid = self._eos.model, self._grid
-        data = self._observations, self._datasets
-        self._fits = fit_both(*data, model.form, self._config, model.fluid, scores)
-        self._of_values = _slopes(self._fits, measured, self._config)
-        each = Propagation(model, np.eye(len(_parameters(model))), self._eos.solver.curve)
-        T, rho = grid.T_K.to_numpy(), grid.rho_kg_m3.to_numpy()
-        self._of_tables = [
-            100 * each.modes(T, rho, column.partition("_")[0]) / grid[[column]].to_numpy()
-            for column in COLUMN_OF_PROPERTY.values()
-        ]
-        return self
-
-    def without(self, name: str, rows: pd.DataFrame) -> tuple[Array, list[float]]:
-        if (model := _linearly_without(self._fits, name)) is None:
-            return rows.predicted.to_numpy(), _NO_SHIFTS
-        change = _parameters(model) - _parameters(self._fits.unified.model)
-        predicted = rows.predicted + self._of_values.reindex(rows.index) @ change
+        change = model.parameters - fits.unified.model.parameters
+        predicted = rows.predicted + slopes.reindex(rows.index) @ change
         if (rest := predicted.isna() & rows.predicted.notna()).any():  # such as meniscus heights
-            predicted[rest] = _predict_all(Equation(model), rows[rest], self._datasets)
-        sizes = (np.abs(slopes @ change).max() for slopes in self._of_tables)
-        return predicted.to_numpy(), [-change[0], *sizes]
+            predicted[rest] = _predict_all(Equation(model), rows[rest], datasets)
+        return predicted.to_numpy(), [-change[0], *(abs(own @ change).max() for own in of_tables)]
+
+    return without
 
 
 def leave_one_out(
@@ -160,18 +138,19 @@ def leave_one_out(
     measured = measured.assign(
         predicted=_predict_all(eos, measured, datasets), predicted_without=np.nan
     )
-    given, shifts = (eos, observations, datasets, Config.of(config)), []
-    is_literature = measured.dataset[measured.role == "fit"].nunique() >= FEWEST_SETS
-    with np.errstate(all="ignore"):
-        way = (
-            _ToFirstOrder(*given).linearise(measured, scores)
-            if is_literature
-            else _ByRefits(*given)
-        )
+    config, grid, shifts = Config.of(config), _on_grid(eos, eos).dropna(subset="cp_J_kgK"), []
+    grid = grid[~eos.critical.is_near(grid.T_K, grid.rho_kg_m3)]
+    without: Callable[[pd.DataFrame], _Without]
+    if measured.dataset[measured.role == "fit"].nunique() < FEWEST_SETS:
+        without = partial(_by_a_refit, eos, grid, (observations, datasets), config)
+    else:
+        with np.errstate(all="ignore"):
+            fits = fit_both(observations, datasets, eos.model.form, config, eos.fluid, scores)
+            without = _to_first_order(eos, grid, datasets, fits, _slopes(fits, measured, config))
     numbers = ["Tc_K", *(f"{name}_percent" for name in COLUMN_OF_PROPERTY)]
     for name, rows in measured.groupby("dataset", sort=False):
         try:
-            measured.loc[rows.index, "predicted_without"], sizes = way.without(str(name), rows)
+            measured.loc[rows.index, "predicted_without"], sizes = without(rows)
             shifts.append({"dataset": name, "problem": ""} | dict(zip(numbers, sizes, strict=True)))
         except Sf6eosError as error:
             shifts.append({"dataset": name, "problem": f"no fit without it: {error}"})

@@ -91,6 +91,9 @@ def fit_variants(
 
 def profile(table: pd.DataFrame, name: str, values: Array, alpha: float) -> Array:
     """chi-square with one parameter held at each of `values`, and no bounds on signs."""
-    points = Points(table)
-    plans = (Constraints({"alpha": alpha, name: float(value)}, {}) for value in values)
-    return np.array([fit_curve(points, plan).chi_square for plan in plans])
+    points, near, found = Points(table), None, []
+    for value in values:
+        fit = fit_curve(points, Constraints({"alpha": alpha, name: float(value)}, {}), near)
+        near = fit.curve
+        found.append(fit.chi_square)
+    return np.array(found)

@@ -145,6 +145,8 @@ def prior_trust(run: Run) -> Table:
     if table.empty:
         few = "There are too few measured sets to choose by leaving some out."
         return Table(f"{few} {said or 'The prior has its stated uncertainty.'}", table)
+    if table.score.isna().all():
+        return Table(f"{said} To overrule that, set prior_variance in the config.", table[:0])
     return Table(
         f"{said} Each row is one factor that was tried. Its score is the typical deviation, in σ, "
         "of sets left out of the fit; a near tie goes to the upper row. No set counts as more than "

@@ -12,7 +12,7 @@ import pandas as pd
 
 from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import in_words
-from sf6eos.fitting.decisions import Decision
+from sf6eos.fitting.decisions import decisions_in
 from sf6eos.fitting.equation.tables import predict
 from sf6eos.fitting.least_squares import rms
 from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
@@ -216,9 +216,8 @@ def _about_fits(run: Run) -> Iterator[_Sentence]:
             "tables are extrapolated.",
             _Weight.LIMIT,
         )
-    yield from (_Sentence(remark, _Weight.FAILURE, remark) for remark in fluid.fallbacks)
-    for row in run["unified/decisions"].query("is_fallback").itertuples(index=False):
-        yield _Sentence(said := Decision(*row).sentence, _Weight.FAILURE, said)
+    for fallback in decisions_in(run["unified/decisions"].query("is_fallback")):
+        yield _Sentence(fallback.sentence, _Weight.FAILURE, fallback.sentence)
     yield from (_Sentence(remark, _Weight.LIMIT, remark) for remark in fluid.remarks)
     Tc = run["unified/parameters"].set_index("name").loc["Tc"]
     gap = Tc.value - MEASURED_CRITICAL_POINT["T_K"]

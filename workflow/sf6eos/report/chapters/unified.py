@@ -68,9 +68,8 @@ def agreement(run: Run) -> Table:
 
 
 def fit_decisions(run: Run) -> Table:
-    if (table := run["unified/decisions"]).empty:
-        return Table("The fit converged to a sound equation, and needed no remedy.")
-    return Table("What the fit changed, in this order, to reach a sound equation.", table)
+    caption = "In this order. A fallback is a choice that was made because the usual way failed."
+    return Table(caption, run["unified/decisions"])
 
 
 def deviations_from_data(run: Run) -> Table:

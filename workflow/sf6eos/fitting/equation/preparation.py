@@ -1,0 +1,73 @@
+"""The unified fit before its first step: which values enter, and how much the prior counts."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
+from sf6eos.errors import InsufficientDataError
+from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs, diameter_ratio
+from sf6eos.fitting.equation.knowledge import PhysicalKnowledge, free_parameters
+from sf6eos.fitting.equation.problem import Problem, unusable_reasons
+from sf6eos.fitting.estimate_modes import rescaled, temperature_scale
+from sf6eos.fitting.weighting import base_weights, flag, is_calculated, prior_widening
+from sf6eos.fluid import Fluid
+from sf6eos.models.unified import FunctionalForm, UnifiedModel
+from sf6eos.settings.records import EquationSettings, Given
+
+_DENSITIES_A_COEFFICIENT = 2
+
+
+class PreparedFit(NamedTuple):
+    """`reasons` covers all observations, and `problem` those numbered in `rows`. `blank` has no
+    coefficients yet. `base` holds the weights that make calculated values a prior."""
+
+    reasons: Array
+    rows: Array
+    problem: Problem
+    blank: UnifiedModel
+    base: Array
+    knowledge: PhysicalKnowledge
+
+
+def has_enough_densities(observations: pd.DataFrame, form: FunctionalForm) -> bool:
+    needed = _DENSITIES_A_COEFFICIENT * (len(form.terms) + 2)
+    return bool((observations.quantity == "density").sum() >= needed)
+
+
+def prepare(
+    observations: pd.DataFrame,
+    inputs: CriticalInputs,
+    form: FunctionalForm,
+    settings: EquationSettings | Given,
+    fluid: Fluid,
+) -> PreparedFit:
+    settings = EquationSettings.of(settings)
+    reasons = unusable_reasons(observations, inputs.curve, fluid)
+    scale = temperature_scale(inputs.curve["Tc"], fluid.reference.T_K)
+    if (estimated := flag(observations, "estimated")).any():
+        own_curve = inputs.curve.with_values(Tc=inputs.curve["Tc"] / scale)
+        reasons[estimated] = unusable_reasons(observations[estimated], own_curve, fluid)
+    rows, count = np.flatnonzero(reasons == ""), len(form.terms) + 2
+    table = rescaled(observations.iloc[rows], scale)
+    if not has_enough_densities(table, form):
+        raise InsufficientDataError(
+            f"the unified fit has {count} coefficients and needs at least "
+            f"{_DENSITIES_A_COEFFICIENT * count} single-phase densities; "
+            f"{(table.quantity == 'density').sum()} can be used"
+        )
+    Tc, rho_c, B0, asymmetry = inputs.values.tolist()
+    own = fluid.ideal_cp_uncertainty if fluid.estimate else 0.0
+    fluid = replace(fluid, ideal_cp_uncertainty=max(own, settings.ideal_cp_uncertainty))
+    blank = UnifiedModel(form, Tc, rho_c, B0, np.zeros(count), diameter_ratio(asymmetry), fluid)
+    widening = prior_widening(is_calculated(table).sum(), free_parameters(len(form.terms)))
+    return PreparedFit(
+        reasons,
+        rows,
+        Problem(table, inputs.curve, settings, fluid),
+        blank,
+        base_weights(table, widening),
+        PhysicalKnowledge.of(blank, inputs, settings, widening),
+    )
