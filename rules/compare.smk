@@ -30,6 +30,7 @@ for job, chapters in CHAPTERS_BY_JOB.items():
             pdf=figure_files(chapters.values(), "pdf"),
         log:
             log_file(f"compare_{job}"),
+        priority: 1
         conda:
             "../envs/environment.yaml"
         params:

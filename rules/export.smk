@@ -1,10 +1,15 @@
 rule export_coolprop:
-    """Fit a classical equation to the tables, and write it as a fluid file for CoolProp."""
+    """Write the file for CoolProp; and while that is loaded, evaluate the prior at the data."""
     input:
-        **checked(EXPORT.values(), equation=EQUATION),
+        **checked(
+            [*EXPORT.values(), AT_MEASUREMENTS],
+            equation=EQUATION,
+            observations=INGEST["observations"],
+        ),
     output:
         **EXPORT,
         json=COOLPROP_FILE,
+        at_measurements=AT_MEASUREMENTS,
     log:
         log_file("export_coolprop"),
     priority: 1

@@ -123,11 +123,11 @@ CHOSEN_TRUST = [*TRUST.values()] * (HAS_EQUATION and can_cross_validate(LEDGER))
 SETS = artifacts("fits/sets", "residuals", "shifts") | ({} if CHOSEN_TRUST else TRUST)
 COMBINED = artifacts("fits/combined", "parameters", "residuals", "status")
 ZENO = artifacts("fits/zeno", "parameters", "residuals", "status")
-PAPERS = CONVERTED | with_prefix("binodal", BINODAL)
-if IS_SF6:
-    PAPERS |= with_prefix("combined", COMBINED) | with_prefix("zeno", ZENO)
+VARIANTS = CONVERTED | with_prefix("binodal", BINODAL)
+PAPERS = with_prefix("combined", COMBINED) | with_prefix("zeno", ZENO)
 EXPORT = artifacts("export", "status", "deviations")
 COOLPROP_FILE = f"{RESULTS}/export/coolprop.json"
+AT_MEASUREMENTS = f"{RESULTS}/compare/reference_at_measurements.parquet"
 PRIOR = artifacts("search", "observations", "datasets")
 SEARCH = artifacts("search", "ranking", "terms")
 FOUND_TERMS = f"{RESULTS}/search/terms.csv"
@@ -153,6 +153,7 @@ STAGES = {
     "chosen_trust": CHOSEN_TRUST,
     "combined": list(COMBINED.values()),
     "export": list(EXPORT.values()),
+    "at_measurements": [AT_MEASUREMENTS],
     "zeno": list(ZENO.values()),
     "reference": list(REFERENCE.values()),
 }

@@ -46,5 +46,6 @@ HAS_REFERENCE = any(entry.is_reference for entry in LEDGER)
 HAS_EQUATION = IS_SF6 or HAS_REFERENCE
 CHAPTERS = chapters_for(IS_SF6, bool(look_alike_of(LEDGER)))
 CHAPTERS_BY_JOB = chapters_by_job(CHAPTERS)
-# The tables are what users wait for, so their rules go ahead of the comparisons.
+# The tables are what users wait for, so their rules go first. So does fit_papers, which is short
+# and holds up the longest job.
 TABLES_FIRST = 2

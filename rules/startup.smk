@@ -1,5 +1,7 @@
-# Where the library is imported from.
+# Where the library is imported from, and how Python ends.
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -10,3 +12,5 @@ if (LIBRARY / "sf6eos").is_dir():
     sys.path.insert(0, str(LIBRARY))
     search_path = filter(None, [str(LIBRARY), os.getenv("PYTHONPATH")])
     os.environ.update(PYTHONPATH=os.pathsep.join(search_path))
+
+atexit.register(gc.freeze)  # spares a last, slow collection of garbage

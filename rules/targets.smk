@@ -1,8 +1,10 @@
 # Names that ask for a part of a larger job's files.
 
-TARGETS = {"convert_meniscus": CONVERTED.values(), "fit_binodal": BINODAL.values()}
-if IS_SF6:
-    TARGETS |= {"fit_combined": COMBINED.values(), "fit_zeno": ZENO.values()}
+TARGETS = {
+    "convert_meniscus": CONVERTED.values(),
+    "fit_combined": COMBINED.values(),
+    "fit_zeno": ZENO.values(),
+}
 if not CHOSEN_TRUST:
     TARGETS["choose_trust"] = TRUST.values()
 for name in WHOLE_TABLES:

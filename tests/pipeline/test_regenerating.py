@@ -34,7 +34,7 @@ def test_a_copy_with_new_dates_and_no_records_has_nothing_to_do(project):
 def test_a_missing_file_does_not_hide_a_change_further_down(project):
     (project.results / "fits" / "binodal" / "status.parquet").unlink()
     planned = project.planned("--config", "tables={csv: true, zero: IIR}", "unified={ridge: 0.05}")
-    assert {"fit_papers", "write_tables", "write_tables_page"} <= planned
+    assert {"fit_binodal", "write_tables", "write_tables_page"} <= planned
     assert "ingest_observations" not in planned
 
 
@@ -72,7 +72,7 @@ def test_the_verbose_flags_give_the_rest(project):
     ("file", "old", "new", "reruns", "spared"),
     [
         ("raw_data/standin_pvt.csv", "225,", "225.001,", "fit_coexistence", "evaluate_reference"),
-        (CONFIG, "# outlier", "unified: {gamma_plus: 0.046} #", "fit_unified", "fit_coexistence"),
+        (CONFIG, "# outlier", "unified: {gamma_plus: 0.046} #", "fit_unified", "fit_binodal"),
         (CONFIG, "# outlier", "tables: {zero: IIR} #", "write_tables", "fit_unified"),
         (CONFIG, "# outlier", "tables: {saturation: {step_K: 2}} #", "write_tables", "compare_fit"),
         (f"{LIBRARY}/solvers/flash.py", "import", "import ", "write_tables", "fit_coexistence"),
@@ -80,7 +80,7 @@ def test_the_verbose_flags_give_the_rest(project):
             f"{LIBRARY}/papers/bezverkhy/heat_capacity.py",
             "import",
             "import ",
-            "compare_papers",
+            "compare_sf6",
             "fit_papers",
         ),
         (f"{LIBRARY}/resources/terms.csv", "d,t", "d, t", "fit_unified", "fit_coexistence"),

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sf6eos.data.ledger import read_ledger
 from sf6eos.pipeline.job import Job
+from sf6eos.data.ledger import read_ledger
 from sf6eos.reference.estimate import describe_prior
 from sf6eos.reference.values import reference_values
 

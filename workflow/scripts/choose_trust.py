@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from sf6eos.pipeline.job import Job
 from sf6eos.fitting.sets.both_fits import score_trust
 from sf6eos.fitting.terms.file import read_chosen_form
-from sf6eos.pipeline.job import Job
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

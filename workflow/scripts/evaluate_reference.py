@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.papers.reference import reference_tables
 from sf6eos.pipeline.job import Job
+from sf6eos.papers.reference import reference_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

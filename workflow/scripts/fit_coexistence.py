@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from sf6eos.pipeline.job import Job, count_origins
 from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.coexistence.tables import coexistence_tables
-from sf6eos.pipeline.job import Job, count_origins
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from sf6eos.pipeline.job import Job, count_origins, log
 from sf6eos.fitting.coexistence.critical_inputs import read_coexistence_fit
 from sf6eos.fitting.decisions import before_the_fits, decisions_in
 from sf6eos.fitting.equation.fit import check_fit, fit_unified
@@ -11,7 +12,6 @@ from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table, m
 from sf6eos.fitting.sets.statistics import disagreement_sentences
 from sf6eos.fitting.terms.file import read_chosen_form
 from sf6eos.fitting.trust import run_trust
-from sf6eos.pipeline.job import Job, count_origins, log
 from sf6eos.storage.artifacts import read_artifact
 
 if TYPE_CHECKING:

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sf6eos.pipeline.job import Job, count_origins
 from sf6eos.data.ledger import prior_of, read_ledger
 from sf6eos.data.observations import ingest
-from sf6eos.pipeline.job import Job, count_origins
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from sf6eos.pipeline.job import Job
 from sf6eos.fitting.terms.file import form_table
 from sf6eos.fitting.terms.refinement import own_terms
-from sf6eos.pipeline.job import Job
 from sf6eos.storage.artifacts import to_arrow
 from sf6eos.storage.csv_copies import write_with_twin
 

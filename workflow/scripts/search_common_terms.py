@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from sf6eos.pipeline.job import Job, log
 from sf6eos.fitting.terms.common import COLDEST, FLUIDS, HIGHEST, HOTTEST, search_common_terms
 from sf6eos.fitting.terms.selection import TermSearch
-from sf6eos.pipeline.job import Job, log
 from sf6eos.reference.description import describe_over
 from sf6eos.reference.values import prior_alone
 from sf6eos.settings.records import Config

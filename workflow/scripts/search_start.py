@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.fitting.terms.selection import TermSearch
 from sf6eos.pipeline.job import Job
+from sf6eos.fitting.terms.selection import TermSearch
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

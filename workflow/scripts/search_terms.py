@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.fitting.terms.selection import TermSearch
 from sf6eos.pipeline.job import Job, log
+from sf6eos.fitting.terms.selection import TermSearch
 from sf6eos.storage.artifacts import read_artifact, to_arrow
 from sf6eos.storage.csv_copies import write_with_twin
 

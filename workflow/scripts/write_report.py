@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sf6eos.data.files import replacing
 from sf6eos.pipeline.job import Job
+from sf6eos.data.files import replacing
 from sf6eos.report.pages.index import render_page
 
 if TYPE_CHECKING:

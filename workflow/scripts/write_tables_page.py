@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from sf6eos.data.files import replacing
 from sf6eos.pipeline.job import Job
+from sf6eos.data.files import replacing
 from sf6eos.report.pages.tables import render_tables
 
 if TYPE_CHECKING:

@@ -47,6 +47,8 @@ _TABLE_VALUES: dict[str, tuple[str, str, dict[str, float]]] = {
     "speed of sound at 500 K, 50 MPa": ("w_m_s", "m/s", {"T": 500, "p": 5e7}),
 }
 PARAMETERS = ("Tc", "rho_c", "p_c", "B0", "Gamma_plus")
+_COLUMNS = ["choice", "alternative", "quantity", "shift", "std_error", "value", "unit", "problem"]
+
 _OTHER_TAU, _OTHER_GRID_ENDS_K = 1e-3, (318.3, 317.5)
 # A setting that we chose by judgement is tried this many times larger, and smaller.
 _FACTORS = (3.0, 1 / 3)
@@ -66,10 +68,15 @@ class _Choices:
     holds_beta: bool = False
     matching_tau: float | None = None
     gamma_plus_factor: float = 1.0
+    moves_the_curve: bool = False
+
+    def observing(self, observations: pd.DataFrame) -> "_Choices":
+        return replace(self, observations=observations, moves_the_curve=True)
 
     def configured(self, section: str, **values: float) -> "_Choices":
         changed: dict[str, Any] = {section: replace(self.config[section], **values)}
-        return replace(self, config=replace(self.config, **changed))
+        moves = self.moves_the_curve or section == "binodal"
+        return replace(self, config=replace(self.config, **changed), moves_the_curve=moves)
 
     def scaled(self, section: str, keys: tuple[str, ...], factor: float) -> "_Choices":
         return self.configured(section, **{key: factor * self.config[section][key] for key in keys})
@@ -81,12 +88,12 @@ def _alternatives(ours: _Choices, Tc: float) -> Iterator[tuple[str, str, _Choice
     yield "reading of B0", f"at tau = {_OTHER_TAU:g}", replace(ours, matching_tau=_OTHER_TAU)
     for end in _OTHER_GRID_ENDS_K:
         kept = table[~(is_calculated(table) & table.quantity.isin(ON_THE_LINE) & (end < table.T_K))]
-        yield "end of the stand-ins' grid", f"at {end:g} K", replace(ours, observations=kept)
+        yield "end of the stand-ins' grid", f"at {end:g} K", ours.observing(kept)
     is_near = is_calculated(table) & ((table.T_K / Tc - 1).abs() < _WIDENED_TAU)
     for factor in _FACTORS:
         times = f"times {factor:.2g}"
         sigma = table.uncertainty * np.where(is_near & table.quantity.isin(_WIDENED), factor, 1.0)
-        yield "widening near Tc", times, replace(ours, observations=table.assign(uncertainty=sigma))
+        yield "widening near Tc", times, ours.observing(table.assign(uncertainty=sigma))
         floors = ours.scaled("binodal", _FLOORS["binodal"], factor)
         yield "floors", times, floors.scaled("unified", _FLOORS["unified"], factor)
         for key in ("smoothness", "ridge"):
@@ -97,7 +104,7 @@ def _alternatives(ours: _Choices, Tc: float) -> Iterator[tuple[str, str, _Choice
     other = replace(ours, form=read_form(resource("other_terms.csv")))
     yield "terms", "those of another search", other
     for name in table.dataset[(table.origin == "measured") & (table.role == "fit")].unique():
-        yield LEFT_OUT, name, replace(ours, observations=table[table.dataset != name])
+        yield LEFT_OUT, name, ours.observing(table[table.dataset != name])
 
 
 class _Refit:
@@ -113,14 +120,8 @@ class _Refit:
         self.model = self(ours)
 
     def _inputs(self, choices: _Choices) -> CriticalInputs:
-        ours, fit = (
-            self._ours,
-            self._coexistence.with_ising_beta if choices.holds_beta else self._curve,
-        )
-        if (
-            choices.observations is not ours.observations
-            or choices.config.binodal != ours.config.binodal
-        ):
+        fit = self._coexistence.with_ising_beta if choices.holds_beta else self._curve
+        if choices.moves_the_curve:
             table = coexistence_observations(choices.observations, self._datasets)
             fit = refitted(self._coexistence, table, choices.config)
         inputs = CriticalInputs.from_curve(fit.curve, fit.free, fit.factor)
@@ -219,16 +220,6 @@ def budget(
                 shift, problem = baseline * np.nan, str(error)
             labels = {"choice": choice, "alternative": alternative, "problem": problem}
             frames.append(stated.assign(shift=shift, **labels).reset_index())
-    columns = [
-        "choice",
-        "alternative",
-        "quantity",
-        "shift",
-        "std_error",
-        "value",
-        "unit",
-        "problem",
-    ]
-    table = pd.concat(frames, ignore_index=True)[columns]
+    table = pd.concat(frames, ignore_index=True)[_COLUMNS]
     order = table.choice.map({name: i for i, name in enumerate(table.choice.unique())})
     return table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)

@@ -43,6 +43,10 @@ _LISTED_ROWS, _LISTED_SETS = 20, 2
 # Under this key the Snakefile tells the jobs which files and overrides made the config.
 SOURCES_KEY = "config_sources"
 
+# Imports and figures make objects so fast that collecting after every 700 costs a tenth of a job.
+# So scripts import this module first.
+gc.set_threshold(50_000)
+
 
 def relative(path: str | Path) -> str:
     return Path(os.path.relpath(path)).as_posix()

@@ -23,7 +23,7 @@ _KEYS = {
     **dict.fromkeys(("choose_trust", "fit_without_sets", "compare_sf6"), _BOTH_FITS),
     "fit_coexistence": (*_COEXISTENCE, "prior_variance"),
     "fit_unified": (*_UNIFIED, "prior_variance"),
-    "fit_papers": ("meniscus", *_COEXISTENCE),
+    "fit_binodal": ("meniscus", *_COEXISTENCE),
     **dict.fromkeys(("refine_terms", "search_start", "search_terms"), _SEARCH),
     "search_common_terms": ("search",),
     "write_tables": (*_OF_ALL_TABLES, "csv", "rows_per_job", "saturation"),
@@ -33,15 +33,14 @@ _KEYS = {
         for name in GRID_TABLES
     },
     "export_coolprop": ("zero",),
-    "compare_fit": ("fluid", "outlier_limit", "prior_variance", "zero"),
-    "compare_papers": ("fluid", "outlier_limit"),
+    "compare_fit": (*_COEXISTENCE, "prior_variance", "zero"),
     "write_report": ("fluid",),
     "write_manifest": ("csv",),
 }
 # Those whose equations and constants reach a rule's results.
 _LIBRARIES = {
     "calculate_reference": ("CoolProp", "chemicals", "teqp"),
-    **dict.fromkeys(("evaluate_reference", "export_coolprop", "compare_fit"), ("CoolProp", "teqp")),
+    **dict.fromkeys(("evaluate_reference", "export_coolprop"), ("CoolProp", "teqp")),
 }
 
 

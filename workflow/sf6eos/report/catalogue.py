@@ -24,6 +24,7 @@ class Chapter(NamedTuple):
     items: tuple[Item, ...]
     more_modules: tuple[str, ...] = ()
     home: str = ""  # the module that builds its items, if that is not in report.chapters
+    job: str = "fit"  # the rule compare_<job> makes it
 
     @property
     def figures(self) -> list[Item]:
@@ -67,12 +68,8 @@ def chapter_modules(name: str) -> list[str]:
 
 
 def chapters_by_job(chapters: dict[str, Chapter]) -> dict[str, dict[str, Chapter]]:
-    """The job "fit" makes those that any fluid can have; "papers" and "sf6" make the others.
-
-    The summary comes last, since it quotes other chapters.
-    """
+    """The summary comes last, since it quotes other chapters of its job."""
     jobs: dict[str, dict[str, Chapter]] = {}
     for name in sorted(chapters, key=lambda name: name == "summary"):
-        job = "fit" if name in _ESTIMATES else "papers" if chapters[name].home else "sf6"
-        jobs.setdefault(job, {})[name] = chapters[name]
+        jobs.setdefault(chapters[name].job, {})[name] = chapters[name]
     return jobs

@@ -39,7 +39,7 @@ SF6:
     introduction: >-
       A fit bends toward its data, so the test of an equation is how well it predicts a set that was
       left out.
-    needs: [unified, ingest, sets]
+    needs: [unified, ingest, sets, at_measurements]
     items:
       figure prediction_plot: Our deviation against the reference's
       table prediction: Set by set
@@ -67,6 +67,7 @@ SF6:
       time, and both fits are repeated. B0 and Γ+ are the amplitudes of the coexistence curve and of
       the compressibility.
     needs: [unified, ingest, chosen_trust]
+    job: sf6
     items:
       figure budget_plot: What each choice does
       table budget: The budget in full
@@ -119,6 +120,7 @@ SF6:
       the diameter. The ten figures follow the paper's, and use its Table 4 for Tc, ρc and the basic
       forms.
     needs: [binodal, ingest, reference]
+    job: sf6
     home: papers.ustyuzhanin.chapter
     more_modules: [figures]
     items:
@@ -145,6 +147,7 @@ SF6:
       The thermal equation of Bezverkhy et al. (2012) for 225-340 K and up to 12 MPa. Numbers in
       brackets are the paper's equations.
     needs: [combined, binodal, reference]
+    job: sf6
     home: papers.bezverkhy.chapter
     items:
       table combined_constants: Constants, refitted and printed
@@ -159,6 +162,7 @@ SF6:
     introduction: >-
       Schofield's linear model, the function a(x) of the unified equation, and the simpler forms of
       Kudryavtseva et al. (2013). No data enter this chapter.
+    job: sf6
     home: papers.rykov.chapter
     items:
       table universal_ratios: Exponents and universal ratios
@@ -169,6 +173,7 @@ SF6:
       The modified virial series of Apfelbaum and Vorob'ev (2021), for model fluids, methane and
       SF6. It holds above its own critical temperature and up to half its density scale.
     needs: [zeno, reference]
+    job: sf6
     home: papers.apfelbaum.chapter
     items:
       table boyle_parameters: Virial coefficients and Boyle parameters
@@ -192,6 +197,7 @@ SF6:
     introduction: >-
       The SF6 models on the same states, against GW.
     needs: [unified, binodal, combined, zeno, reference]
+    job: sf6
     home: papers.side_by_side
     items:
       table model_ranges: Ranges of validity
@@ -204,6 +210,7 @@ SF6:
       last printed digit, plus the effect of the same rounding in its printed inputs. Where we had to
       suppose more than that, the verdict says so, and the reason names the assumption.
     needs: [unified, ingest, binodal, combined, reference]
+    job: sf6
     home: papers.reproduction
     items:
       table findings: Findings

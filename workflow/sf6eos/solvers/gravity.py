@@ -5,6 +5,8 @@ mu(z) = mu_sat - g (z - h). The meniscus stands at the h for which that profile,
 volume at the mean of the saturated densities, holds the cell's mass.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy.optimize import brentq
 
@@ -64,9 +66,8 @@ class StratifiedCell:
 
     def meniscus(self) -> float:
         """y; NaN if one phase fills the cylinder."""
-        if self._excess_mass(-1) * self._excess_mass(1) > 0:
-            return np.nan
-        return float(brentq(self._excess_mass, -1, 1, xtol=1e-9))
+        excess = cache(self._excess_mass)  # the search asks for both ends again
+        return np.nan if excess(-1.0) * excess(1.0) > 0 else float(brentq(excess, -1, 1, xtol=1e-9))
 
 
 def predicted_height(

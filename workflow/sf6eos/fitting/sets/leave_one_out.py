@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,12 +20,14 @@ from sf6eos.properties.uncertainty import Propagation
 from sf6eos.settings.records import Config, Given
 from sf6eos.solvers.gravity import predicted_height
 
-_Data = tuple[pd.DataFrame, pd.DataFrame]  # the observations and the data sets
 # Without one set: its predicted values; and the shift of Tc in K, with the largest in percent of
 # each of COLUMN_OF_PROPERTY.
 _Without = tuple[Array, list[float]]
 
 _GRID_NODES = 40
+# A set that moves Tc by more than this share, or a density by more than this, is beyond first
+# order. The fits are then repeated whole, unless the sets are so many that it takes too long.
+_LINEAR_TAU, _LINEAR_PERCENT = 1e-6, 0.1
 _NO_SHIFTS = [0.0] * (1 + len(COLUMN_OF_PROPERTY))
 
 
@@ -56,6 +57,8 @@ def _slopes(fits: BothFits, measured: pd.DataFrame, config: Config) -> pd.DataFr
     model, curve = fits.unified.model, fits.inputs.curve
     rows = measured.assign(role="fit", repeat_of=None, excluded=None)
     rows = rows[(unusable_reasons(rows, curve, model.fluid) == "") & rows.predicted.notna()]
+    if rows.empty:
+        return pd.DataFrame(columns=range(len(model.parameters)), dtype=float)
     problem = Problem(rows, curve, config.unified, model.fluid)
     here = problem.linearise_on(model, problem.states.place_anew(model))
     columns = []
@@ -88,20 +91,23 @@ def _on_grid(eos: Equation, like: Equation) -> pd.DataFrame:
 
 
 def _by_a_refit(
-    eos: Equation, grid: pd.DataFrame, data: _Data, config: Config, rows: pd.DataFrame
+    eos: Equation,
+    grid: pd.DataFrame,
+    observations: pd.DataFrame,
+    datasets: pd.DataFrame,
+    config: Config,
+    rows: pd.DataFrame,
 ) -> _Without:
-    if not (rows.role == "fit").any():
-        return rows.predicted.to_numpy(), _NO_SHIFTS
-    other = refit(data[0].drop(rows.index), data[1], eos.model, config)
+    other = refit(observations.drop(rows.index), datasets, eos.model, config)
     theirs, columns = _on_grid(other, eos).loc[grid.index], list(COLUMN_OF_PROPERTY.values())
     sizes = 100 * (grid[columns] / theirs[columns] - 1)[grid.phase == theirs.phase].abs().max()
-    return _predict_all(other, rows, data[1]), [eos.critical.T_K - other.critical.T_K, *sizes]
+    return _predict_all(other, rows, datasets), [eos.critical.T_K - other.critical.T_K, *sizes]
 
 
 def _to_first_order(
     eos: Equation, grid: pd.DataFrame, datasets: pd.DataFrame, fits: BothFits, slopes: pd.DataFrame
 ) -> Callable[[pd.DataFrame], _Without]:
-    """For a literature, where whole refits would take too long. `slopes` are of `_slopes`."""
+    """`slopes` are those of `_slopes`."""
     each = Propagation(eos.model, np.eye(len(eos.model.parameters)), eos.solver.curve)
     T, rho = grid.T_K.to_numpy(), grid.rho_kg_m3.to_numpy()
     of_tables = [
@@ -140,17 +146,19 @@ def leave_one_out(
     )
     config, grid, shifts = Config.of(config), _on_grid(eos, eos).dropna(subset="cp_J_kgK"), []
     grid = grid[~eos.critical.is_near(grid.T_K, grid.rho_kg_m3)]
-    without: Callable[[pd.DataFrame], _Without]
-    if measured.dataset[measured.role == "fit"].nunique() < FEWEST_SETS:
-        without = partial(_by_a_refit, eos, grid, (observations, datasets), config)
-    else:
+    are_few = measured.dataset[measured.role == "fit"].nunique() < FEWEST_SETS
+    if len(measured):
         with np.errstate(all="ignore"):
             fits = fit_both(observations, datasets, eos.model.form, config, eos.fluid, scores)
-            without = _to_first_order(eos, grid, datasets, fits, _slopes(fits, measured, config))
+            linearly = _to_first_order(eos, grid, datasets, fits, _slopes(fits, measured, config))
     numbers = ["Tc_K", *(f"{name}_percent" for name in COLUMN_OF_PROPERTY)]
     for name, rows in measured.groupby("dataset", sort=False):
         try:
-            measured.loc[rows.index, "predicted_without"], sizes = without(rows)
+            predicted, sizes = linearly(rows)
+            is_small = abs(sizes[0]) < _LINEAR_TAU * eos.model.Tc and sizes[1] < _LINEAR_PERCENT
+            if are_few and not is_small:
+                predicted, sizes = _by_a_refit(eos, grid, observations, datasets, config, rows)
+            measured.loc[rows.index, "predicted_without"] = predicted
             shifts.append({"dataset": name, "problem": ""} | dict(zip(numbers, sizes, strict=True)))
         except Sf6eosError as error:
             shifts.append({"dataset": name, "problem": f"no fit without it: {error}"})

@@ -1,6 +1,5 @@
 """The meniscus heights, predicted from the unified equation with and without gravity."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -25,18 +24,21 @@ _FURTHEST_TAU = 0.24
 _CLOSEST = 1e-6
 
 
-def _cells(run: Run) -> Iterator[tuple[Any, StratifiedCell]]:
+@cache
+def _cells(run: Run) -> list[tuple[Any, StratifiedCell]]:
     """Each height that lies below Tc in a cell of known size."""
     table = coexistence_observations(run["ingest/observations"], run["ingest/datasets"])
     table = table.assign(below_Tc_K=table.below_Tc_K.fillna(run.eos.critical.T_K - table.T_K))
     chosen = (table.quantity == "meniscus_height") & table.diameter_m.notna()
-    for row in table[
-        chosen & table.below_Tc_K.between(0, _FURTHEST_TAU * run.eos.critical.T_K, "neither")
-    ].itertuples():
+    chosen &= table.below_Tc_K.between(0, _FURTHEST_TAU * run.eos.critical.T_K, "neither")
+    curve, cells = run.eos.solver.curve, []
+    for row in table[chosen].itertuples():
         cell = Cell(row.dead_volume_fraction, row.density_offset)
-        yield row, StratifiedCell(run.eos.solver.curve, cell, row.diameter_m, row.below_Tc_K)
+        cells.append((row, StratifiedCell(curve, cell, row.diameter_m, row.below_Tc_K)))
+    return cells
 
 
+@cache
 def predicted_heights(run: Run) -> pd.DataFrame:
     rows = []
     for row, stratified in _cells(run):
@@ -78,7 +80,7 @@ def _moved_heights(run: Run, side: int) -> Array:
 @cache
 def _heights_with_band(run: Run) -> pd.DataFrame:
     """The three effects add in quadrature, on each side of the calculated height."""
-    table = predicted_heights(run)
+    table = predicted_heights(run).copy()
     if table.empty:
         raise DomainError("the ledger has no meniscus heights in a cell of known diameter")
     y = table.y_with_gravity.to_numpy()

@@ -22,18 +22,17 @@ def _deviations(run: Run) -> pd.DataFrame:
     observations = run["ingest/observations"].query("origin == 'measured'")
     if observations.empty:
         raise DomainError("the ledger has no measured set")
-    from sf6eos.reference.predictions import reference_predictions  # takes seconds
-
+    observations = observations.assign(
+        observed=observations.value,
+        reference=run["compare/reference_at_measurements"].predicted.to_numpy(),
+    )
     key = ["dataset", "row", "quantity", "observed"]
     without = run["sets/residuals"].dropna(subset="predicted_without").drop_duplicates(key)
-    rows = observations.assign(observed=observations.value).merge(
-        without[[*key, "predicted_without"]]
-    )
+    rows = observations.merge(without[[*key, "predicted_without"]])
     # A repeated value stays in the fit through the other set. Viscosities have their own chapter.
     same = rows.groupby(SAME_VALUE, dropna=False).dataset
     rows = rows[(same.transform("nunique") == 1) & rows.excluded.isna()]
-    rows = rows[rows.quantity != "viscosity"]
-    return held_out_deviations(rows.assign(reference=reference_predictions(run.eos.fluid, rows)))
+    return held_out_deviations(rows[rows.quantity != "viscosity"])
 
 
 def prediction(run: Run) -> Table:

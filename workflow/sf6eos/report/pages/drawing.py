@@ -40,6 +40,11 @@ _STYLE: Any = {
     "axes.grid": True,
     "grid.color": "#e8e8e8",
     "axes.axisbelow": True,
+    # The grid marks the ticks already, and drawing their marks takes a sixth of the time.
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "xtick.major.pad": 0.5,
+    "ytick.major.pad": 0.5,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 6),
     "pdf.fonttype": 42,
