@@ -68,15 +68,15 @@ def laboratories(count: int, random: np.random.Generator) -> pd.DataFrame:
     return _with_errors(table, errors * np.where(number == 0, UNDERSTATEMENT, 1))
 
 
-def covered(count: int, seed: int) -> dict[str, float]:
-    """By region and property, the share of states at which one refit's band holds the truth."""
+def errors_in_sigma(count: int, seed: int) -> pd.Series:
+    """By region and property, and by state: one refit's error over its standard uncertainty."""
     random, config, like = np.random.default_rng(seed), complete_config({}), sf6eos.load()
     gas, error = like.fluid.ideal_gas, config["unified"]["ideal_cp_uncertainty"] * random.normal()
     gas = gas | {"logarithmic": (gas["logarithmic"] + 1) * (1 + error) - 1}
     gas |= {"einstein_weights": [weight * (1 + error) for weight in gas["einstein_weights"]]}
     model = replace(like.model, fluid=replace(like.fluid, ideal_gas=gas))
     table = pd.concat([biased_prior(random), laboratories(count, random)], ignore_index=True)
-    eos, shares = refit(table, _stand_ins().datasets, model, config), {}
+    eos, sizes = refit(table, _stand_ins().datasets, model, config), {}
     for region, given in probe_states(like, np.random.default_rng(0)).items():
         on_line = "p" not in given
         own = (eos.saturation if on_line else eos.state)(**given, uncertainty=True)
@@ -85,8 +85,12 @@ def covered(count: int, seed: int) -> dict[str, float]:
                 quantity=quantity, value=own[column], rho_kg_m3=np.nan
             )
             gap = (own[column] - reference_predictions("SF6", asked)).abs()
-            shares[f"{region}: {quantity}"] = (gap / own[std_column(column)]).dropna().le(2).mean()
-    return shares
+            sizes[f"{region}: {quantity}"] = (gap / own[std_column(column)]).dropna()
+    return pd.concat(sizes)
+
+
+def covered(count: int, seed: int) -> pd.Series:
+    return errors_in_sigma(count, seed).le(2).groupby(level=0, sort=False).mean()
 
 
 def main(refits: int) -> None:

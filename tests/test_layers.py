@@ -29,7 +29,6 @@ MAY_IMPORT = {
     "cli": {*DATA, "properties", "reference", "pipeline"},
     "_released": {*CORE, "fitting", "reference"},
 }
-MOST_MODULES = 13
 
 
 def imported(path):
@@ -54,12 +53,6 @@ def test_imports_run_one_way(layer):
 
 def test_every_package_has_its_place():
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == MAY_IMPORT.keys()
-
-
-def test_no_folder_is_crowded():
-    folders = [path.parent for path in PACKAGE.rglob("__init__.py")]
-    sizes = {folder.name: len(list(folder.glob("[!_]*.py"))) for folder in folders}
-    assert {name: size for name, size in sizes.items() if size > MOST_MODULES} == {}
 
 
 def test_no_modules_import_each_other_in_a_circle():

@@ -84,7 +84,8 @@ def test_the_audit_compares_settings_with_the_config(project, cli, monkeypatch):
 
 def test_diff(project, cli):
     before = shutil.copytree(project.results, project.path / "before")
-    assert cli("diff", before, project.results).count("no change") == 5
+    sections = cli("diff", before, project.results).strip().split("\n\n")
+    assert all(section.endswith("no change") for section in sections)
     project.edit("raw_data/standin_saturation.csv", "T_K", "# every row moves down one line\nT_K")
     project.edit("raw_data/standin_saturation.csv", "\n318.6,", "\n318.62,")
     project.append("raw_data/standin_pvt.csv", "293.15,0.6,38.86\n")
@@ -95,7 +96,7 @@ def test_diff(project, cli):
     assert "T_K 318.6 -> 318.62" in printed
     Tc = next(line.split() for line in printed.splitlines() if line.split()[:2] == ["direct", "Tc"])
     assert float(Tc[-1]) == close((float(Tc[3]) - float(Tc[2])) / float(Tc[4]), 0.02)
-    assert "saturation: 154 rows compared" in printed
+    assert f"saturation: {len(project.table('tables/saturation'))} rows compared" in printed
     assert "liquid_rho_kg_m3" in printed
 
 

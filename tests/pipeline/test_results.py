@@ -5,9 +5,13 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from CoolProp.CoolProp import PropsSI
+from scipy.interpolate import CubicSpline
 
 import interface
 import sf6eos
+from sf6eos.data.ledger import read_ledger
+from sf6eos.report.chapters.data import VALUE_KEY
 from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE
 from sf6eos.storage.artifacts import read_metadata
 from support import ROOT, close
@@ -45,7 +49,9 @@ def test_accuracy_against_gw(finished):
 
 def test_observations_are_traceable(finished):
     table = finished.table("ingest/observations")
-    assert table.groupby("origin").dataset.nunique().to_dict() == {"measured": 5, "calculated": 4}
+    ledger = read_ledger(ROOT / "raw_data" / "datasets.yaml")
+    origins = set(zip(table.dataset, table.origin, strict=True))
+    assert origins == {(entry.name, entry.origin) for entry in ledger}
     for row in table.query("quantity == 'density'").sample(20, random_state=0).itertuples():
         line = (ROOT / row.file).read_text().splitlines()[row.row - 1]
         assert float(line.split(",")[2]) == row.value
@@ -60,6 +66,13 @@ def test_single_phase_table(finished):
     assert set(table.phase) == {"gas", "liquid", "supercritical", "solid"}
     assert np.isfinite(values[table.phase != "solid"]).all(axis=None)
     assert values[table.phase == "solid"].isna().all(axis=None)
+
+
+def test_the_saturation_table_obeys_clapeyrons_equation(finished):
+    table = finished.table("tables/saturation").query("tau > 1e-4")
+    slope = CubicSpline(table.T_K, np.log(table.p_Pa))(table.T_K, 1) * table.p_Pa
+    volume = 1 / table.vapour_rho_kg_m3 - 1 / table.liquid_rho_kg_m3
+    assert (table.T_K * volume * slope).to_numpy() == close(table.h_vaporisation_J_kg, 1e-5)
 
 
 def test_saturation_and_critical_tables(finished):
@@ -97,11 +110,12 @@ def test_every_artifact_says_where_it_came_from(finished):
             name.startswith(("/", "..")) for name in [*metadata["inputs"], *metadata["code"]]
         )
     table = read_metadata(finished.results / "tables" / "single_phase.parquet")
-    assert (table["zero"], table["observations"]["measured"], table["units"]["cp_J_kgK"]) == (
-        "GW",
-        8,
-        "J/(kg K)",
+    assert (table["zero"], table["units"]["cp_J_kgK"]) == ("GW", "J/(kg K)")
+    fitted = pd.concat(
+        finished.table(f"fits/{fit}/residuals") for fit in ("coexistence", "unified")
     )
+    fitted = fitted.query("used and origin == 'measured'")
+    assert table["observations"]["measured"] == fitted.groupby(VALUE_KEY).ngroups
 
 
 def test_parameter_tables_mark_bounds(finished):
@@ -115,10 +129,19 @@ def test_parameter_tables_mark_bounds(finished):
 
 
 def test_gravity_explains_the_heights(finished):
-    table = finished.table("compare/meniscus_heights")
-    assert len(table) == 4
-    assert (table.y_with_gravity - table.y_observed).abs().max() < 0.008
-    assert (table.y_without_gravity - table.y_observed).abs().max() > 0.02
+    """Stratification holds the meniscus down, the more so the closer the cell is to Tc."""
+    table = finished.table("compare/meniscus_heights").sort_values("below_Tc_K", ascending=False)
+    lowered = (table.y_without_gravity - table.y_with_gravity) / table.y_uncertainty
+    assert lowered.is_monotonic_increasing
+    assert 0 < lowered.iloc[0] < 1 < 10 < lowered.iloc[-1]
+    with_gravity, without = (
+        (table[name] - table.y_observed).abs() / table.y_uncertainty
+        for name in ("y_with_gravity", "y_without_gravity")
+    )
+    is_fitted = table.below_Tc_K > 0.01
+    assert (with_gravity[is_fitted] < 3).all()
+    assert (with_gravity < without / 4)[~is_fitted].all()
+    assert table.in_band.all()
 
 
 def test_the_band_of_a_height_is_mostly_that_of_the_filling(finished):
@@ -171,14 +194,17 @@ def test_each_measured_set_is_judged(finished):
 def test_measurements_that_no_fit_has_seen_are_compared_with_one_sign(finished):
     sound = finished.table("fits/unified/residuals").query("dataset == 'estrada2008_sound'")
     above = 100 * (1 - sound.predicted / sound.observed)
-    assert (len(sound), sound.used.any()) == (8, False)
-    assert (above.min(), above.max()) == close((0.04, 0.11), 0, 0.01)
+    assert not sound.used.any()
+    # The gas is nearly ideal, so they lie as far from GW as from us.
+    gw = PropsSI("A", "T", sound.T_K.to_numpy(), "P", sound.p_Pa.to_numpy(), "SF6")
+    assert above.to_numpy() == close(100 * (1 - gw / sound.observed.to_numpy()), 0, 0.02)
     for name, column in (("deviations_from_data", "bias_percent"), ("set_statistics", "bias")):
         table = finished.table(f"compare/{name}").query("dataset == 'estrada2008_sound'")
         assert list(table[column]) == close([above.mean()])
     assert "times our uncertainty" in "".join(finished.table("compare/summary").sentence)
     viscosity = finished.table("compare/transport_deviations").query("against == 'Wilhelm 2005'")
-    assert viscosity.points.sum() == 677
+    listed = finished.table("ingest/observations").dataset == "wilhelm2005_viscosity"
+    assert viscosity.points.sum() == listed.sum()
     assert viscosity.query("region == 'gas'").mean_absolute_percent.max() < 0.4
 
 

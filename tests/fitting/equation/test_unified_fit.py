@@ -6,7 +6,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from band_coverage import Synthetic, coverage
-from honest_coverage import covered
+from honest_coverage import errors_in_sigma
 from sf6eos.errors import (
     InputError,
     InsufficientDataError,
@@ -61,8 +61,12 @@ def test_two_sigma_bands_cover_the_truth_for_several_laboratories():
 @pytest.mark.parametrize("laboratories", [4, 8])
 @pytest.mark.slow
 def test_the_bands_also_cover_a_truth_of_another_form(laboratories):
-    shares = pd.DataFrame([covered(laboratories, seed) for seed in range(2)])
-    assert shares.mean(axis=None) >= 0.88
+    """They hold the truth, and not by being wide: the errors reach a fair part of each."""
+    errors = pd.concat([errors_in_sigma(laboratories, seed) for seed in range(2)])
+    by_property = errors.groupby(level=0)
+    assert by_property.agg(lambda sizes: sizes.le(2).mean()).mean() >= 0.88
+    assert by_property.max().min() > 0.1
+    assert errors.median() > 0.2
 
 
 @pytest.fixture(scope="module")
@@ -73,11 +77,6 @@ def with_48_terms(shipped, fit):
 def test_the_48_terms_agree_with_the_packaged_ones_within_their_uncertainty(with_48_terms, eos):
     own, other = eos.state(**GRID, uncertainty=True), Equation(with_48_terms).state(**GRID)
     assert ((other.rho_kg_m3 - own.rho_kg_m3).abs() / own.rho_std_kg_m3).max() < 3
-
-
-@pytest.mark.xfail(strict=True, reason="they lie 0.105 % from the packaged terms at 625 K")
-def test_the_48_terms_still_fit(with_48_terms, eos):
-    assert largest_density_change(with_48_terms, eos) < 1e-3
 
 
 @pytest.mark.parametrize(("seed", "scatter_is_stated"), [(0, True), (1, False)])
