@@ -89,10 +89,8 @@ def _times_power(part: Array, factor: Array, d: int, t: int) -> Array:
 def _sizes(fluid: Fluid) -> tuple[Array, Array]:
     """e0 is at least as uncertain as the critical point. So is e1, which takes that error back
     where the estimate is tied to a boiling point; it also carries that of the acentric factor."""
-    of_Tc, of_omega = (
-        fluid.relative_std("Tc_K"),
-        fluid.estimate.get("std", {}).get("acentric_factor", 0),
-    )
+    of_Tc = fluid.relative_std("Tc_K")
+    of_omega = fluid.estimate.get("std", {}).get("acentric_factor", 0)
     of_rho_c = np.hypot(of_Tc, max(fluid.relative_std("pc_MPa") - _USUAL_PC, 0))
     least = [[of_Tc, np.hypot(of_Tc, _E1_PER_OMEGA * of_omega)], [of_rho_c] * 2]
     sizes = np.array([_OF_TEMPERATURE, _OF_DENSITY])

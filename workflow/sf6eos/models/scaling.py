@@ -1,5 +1,7 @@
 """The scaling function a(x), after Rykov et al., with constants from Schofield's linear model.
 
+That is Phys. Rev. Lett. 22 (1969) 606. The Ising exponents have the values of Bezverkhy et al.
+
 With D = rho/rho_c - 1, tau = T/Tc - 1, B0 the coexistence amplitude, m = (|D|/B0)^(1/beta) and
 X_i = tau + x_i m, the singular free energy is
 

@@ -116,10 +116,8 @@ def _exponents(run: Run) -> Iterator[tuple[str, dict[str, Array]]]:
         {"β": local_power(DISTANCES, run.curve("direct").order_parameter(DISTANCES))},
     )
     if "relative" in run.fitted_variants("combined"):
-        model, T = (
-            combined.CombinedModel(run.parameters("combined", "relative")),
-            combined.TC * (1 + DISTANCES),
-        )
+        model = combined.CombinedModel(run.parameters("combined", "relative"))
+        T = combined.TC * (1 + DISTANCES)
         found = _from_pressure(
             lambda rho: model.pressure(np.array(combined.TC), rho),
             lambda rho: model.pressure(T, rho),

@@ -27,12 +27,10 @@ def derivative_values(
     Where cp diverges, dp/dT is the reciprocal of mu.
     """
     T, p, rho, where = state["T_K"], state["p_Pa"], state["rho_kg_m3"], maths.where
-    cv, cp, mu, kappa = (
-        state["cv_J_kgK"],
-        state["cp_J_kgK"],
-        state["mu_JT_K_Pa"],
-        state["kappa_T_1_Pa"],
-    )
+    cv = state["cv_J_kgK"]
+    cp = state["cp_J_kgK"]
+    mu = state["mu_JT_K_Pa"]
+    kappa = state["kappa_T_1_Pa"]
     mixed = (cp != cp) & (cv < math.inf)
     by_T = where(cp < math.inf, state["alpha_p_1_K"] / kappa, 1 / mu)
     by_h = -rho * (rho * mu + where(mixed, 0, 1 / cp)) / T

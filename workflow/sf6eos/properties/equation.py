@@ -175,10 +175,8 @@ class Equation:
         for block in blocks(len(first), _BLOCK):
             rows.view(block).fill(solve, first[block], second[block])
         if pair in AMBIGUOUS_PAIRS and solver.density_maximum.exists:
-            tau, w = (
-                solver.density.reduce(rows.columns["T_K"]),
-                rows.columns["rho_kg_m3"] / self.model.rho_c,
-            )
+            tau = solver.density.reduce(rows.columns["T_K"])
+            w = rows.columns["rho_kg_m3"] / self.model.rho_c
             rows.columns[ANOTHER_ROOT] = solver.density_maximum.has_another_root(pair, tau, w)
         for name, values in zip(pair, (first, second), strict=True):
             rows.columns[INPUT_COLUMNS[name]] = values

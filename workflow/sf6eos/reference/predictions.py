@@ -44,10 +44,8 @@ class Predictor:
         the branch nearer the observed value."""
         rows, rho_c = self._single, prior.critical.rho_kg_m3
         T, p, rho = self._T[rows], self._p[rows], self._rho[rows]
-        is_liquid, is_gas = (
-            self._is_liquid[rows] | (rho > rho_c),
-            self._is_gas[rows] | (rho < rho_c),
-        )
+        is_liquid = self._is_liquid[rows] | (rho > rho_c)
+        is_gas = self._is_gas[rows] | (rho < rho_c)
         excess, is_open = np.full(len(T), np.nan), ~(is_liquid | is_gas)
         if is_open.any():
             excess[is_open] = p[is_open] / prior.saturation(T[is_open])["p_Pa"] - 1

@@ -232,10 +232,8 @@ class EnthalpyOfVaporization(Kind):
         return False
 
     def residuals(self, equation: Evaluated) -> Residuals:
-        (heat, slopes), RT = (
-            equation.heat_of_vaporization(self.at),
-            equation.R * equation.T[self.at],
-        )
+        (heat, slopes) = equation.heat_of_vaporization(self.at)
+        RT = equation.R * equation.T[self.at]
         return Residuals(self.value - RT * heat, self.std, self.std, scaled(slopes, RT))
 
 
@@ -263,15 +261,11 @@ class SaturationHeatCapacity(Kind):
         at, vapour, R = self.at, equation.vapour_of(self.at), equation.R
         derivatives, of_pressure = equation.derivatives[:, at], equation.vapour_pressure(at)[1]
         thermal, stiffness = 1 + derivatives[A_W] - derivatives[A_WT], derivatives[STIFFNESS]
-        (heat, of_heat), ratio = (
-            equation.heat_of_vaporization(at),
-            equation.rho[at] / equation.rho[vapour],
-        )
+        (heat, of_heat) = equation.heat_of_vaporization(at)
+        ratio = equation.rho[at] / equation.rho[vapour]
         rise, by_rise = heat / (ratio - 1), -R * thermal / stiffness
-        expansion, by_thermal = (
-            thermal * (thermal - rise) / stiffness,
-            (2 * thermal - rise) / stiffness,
-        )
+        expansion = thermal * (thermal - rise) / stiffness
+        by_thermal = (2 * thermal - rise) / stiffness
         gradient = {
             A_W: by_thermal,
             A_WT: -by_thermal,

@@ -143,10 +143,8 @@ class Descent:
         Also that minimum, whose factor whitens the ballot's unknowns.
         """
         model, linear, unused = self.here.model, self.here.linear, weighting.base == 0
-        residuals, design = (
-            np.nan_to_num(linear.residuals, posinf=0, neginf=0),
-            linear.design(model),
-        )
+        residuals = np.nan_to_num(linear.residuals, posinf=0, neginf=0)
+        design = linear.design(model)
         design[unused] = np.nan_to_num(design[unused], posinf=0, neginf=0)
         weights = weighting.weights(residuals, weighting.scales(residuals))
         origin = self.solve(model, design, residuals, weights)

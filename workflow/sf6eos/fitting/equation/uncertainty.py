@@ -30,11 +30,9 @@ def _own_covariance(
     fit: RobustFit, base: Array, form_error: Array, B0_std: float
 ) -> tuple[Array, Information]:
     """The factor of the unknowns, for given critical inputs, and their information's source."""
-    linear, tally, table = (
-        fit.descent.here.linear,
-        fit.outcome.tally,
-        fit.descent.problem.observations,
-    )
+    linear = fit.descent.here.linear
+    tally = fit.outcome.tally
+    table = fit.descent.problem.observations
     design, basis = tally.decorrelated(fit.outcome.ballot.design), fit.outcome.basis
     weighted = WeightedFit(design, linear.residuals, tally.weights, tally.factor)
     shared = shared_fractions(table) * linear.stated_share

@@ -86,10 +86,8 @@ class TermSearch:
             residuals = linear.residuals + linear.design(whole.model) @ shift
             # A typo among the held-out rows must not decide, and must not be free either.
             assert whole.weights is not None
-            capped, weights = (
-                np.fmin(np.abs(residuals), self.limit),
-                whole.weights * self.held_out[whole.rows],
-            )
+            capped = np.fmin(np.abs(residuals), self.limit)
+            weights = whole.weights * self.held_out[whole.rows]
             score = float(np.sqrt(weights @ capped**2 / weights.sum()))
             check_stability(whole.model)
             check_power_laws(whole.model)

@@ -55,10 +55,8 @@ def _deviations(run: Run, titles: dict[str, str], caption: str) -> Figure:
             )
             for (index, origin), part in rows.groupby([band, rows.origin])
         ]
-        sigma, unit = (
-            run.parameters("combined", variant)["sigma"],
-            "MPa" if variant == "absolute" else "%",
-        )
+        sigma = run.parameters("combined", variant)["sigma"]
+        unit = "MPa" if variant == "absolute" else "%"
         panels.append(
             Panel(
                 "ρ / (kg/m³)",

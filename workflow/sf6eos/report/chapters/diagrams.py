@@ -9,10 +9,8 @@ from sf6eos.report.content import Figure, Panel, Series
 from sf6eos.report.run import Run
 
 # Iso-lines, in units of pc and Tc and rounded: for SF6 they are 1 to 20 MPa and 240 to 400 K.
-_ISOBARS, _ISOTHERMS = (
-    (0.27, 0.53, 0.8, 1.065, 1.6, 5.3),
-    (0.753, 0.847, 0.941, 1.004, 1.098, 1.255),
-)
+_ISOBARS = (0.27, 0.53, 0.8, 1.065, 1.6, 5.3)
+_ISOTHERMS = (0.753, 0.847, 0.941, 1.004, 1.098, 1.255)
 _QUALITIES, _ISENTROPES = (0.2, 0.4, 0.6, 0.8), 12
 _STEPS = np.outer(10.0 ** np.arange(6), (1, 2, 5)).ravel()
 _HOTTEST, _HIGHEST = 1.41, 10.6
@@ -47,10 +45,8 @@ def _solid_boundary(eos: Equation) -> list[Series]:
         return []
     p = np.geomspace(limits.triple_p_Pa, limits.p_max_Pa, 100)
     subliming = np.linspace(0.9, 1, 30 * bool(limits.sublimation)) * limits.triple_T_K
-    T, p = (
-        np.append(subliming, limits.lowest_temperature(p)),
-        np.append(limits.solid_pressure(subliming), p),
-    )
+    T = np.append(subliming, limits.lowest_temperature(p))
+    p = np.append(limits.solid_pressure(subliming), p)
     return [Series("solid boundary (published)", T, p / 1e6, "dotted", "black")]
 
 

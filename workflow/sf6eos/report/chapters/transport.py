@@ -134,10 +134,8 @@ def critical_conductivity(run: Run) -> Figure:
         isotherms.append(
             Series("CoolProp", grids.ISOTHERM_W, 1e3 * other.conductivity_W_mK, "dashed", label)
         )
-    own, other = (
-        conductivity(grids.DISTANCES, 1.0),
-        1e3 * run.reference("states", "conductivity isochore").conductivity_W_mK,
-    )
+    own = conductivity(grids.DISTANCES, 1.0)
+    other = 1e3 * run.reference("states", "conductivity isochore").conductivity_W_mK
     isochore = [
         Series("ours, at ρc", grids.DISTANCES, own, group="black"),
         Series("CoolProp", grids.DISTANCES, other, "dashed", "black"),

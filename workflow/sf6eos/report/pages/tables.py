@@ -171,10 +171,8 @@ def _isotherm(T: float, table: pd.DataFrame) -> dict[str, Any]:
 
 def render_tables(folder: Path, datasets: pd.DataFrame) -> str:
     """From the Parquet tables in `folder`."""
-    boiling, metadata = (
-        read_artifact(folder / "saturation.parquet"),
-        read_metadata(folder / "saturation.parquet"),
-    )
+    boiling = read_artifact(folder / "saturation.parquet")
+    metadata = read_metadata(folder / "saturation.parquet")
     path = folder / "single_phase.parquet"
     T, p = _axes(path, "p_Pa")
     isobars = _chosen(path, _roundest(T, _ISOBAR_ROWS), "p_Pa", _pressures(p, boiling.p_Pa.max()))
