@@ -6,6 +6,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import in_words
 from sf6eos.fitting.weighting import groups_of, is_calculated
+from sf6eos.words import counted
 
 # The region is that of the residuals above this share of the group's upper quartile.
 _WORST_SHARE = 0.8
@@ -34,8 +35,9 @@ def worst_misfit(observations: pd.DataFrame, residuals: Array) -> str:
     if table.p_Pa.notna().any():
         region += f" and {_span(table.p_Pa / 1e6, 'MPa')}"
     return (
-        f"The largest misfit is in the set {table.dataset.iloc[0]}: {len(table)} values of "
-        f"{in_words(table.quantity.iloc[0])} at {region} are typically "
+        f"The largest misfit is in the set {table.dataset.iloc[0]}: "
+        f"{counted(len(table), 'value')} of {in_words(table.quantity.iloc[0])} at {region} "
+        f"{'is' if len(table) == 1 else 'are typically'} "
         f"{np.median(sizes[worst]):.3g} sigma off. Check its units, its fluid and its stated "
         "uncertainty, or give it `role: compare`."
     )

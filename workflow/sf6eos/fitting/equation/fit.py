@@ -136,7 +136,8 @@ def _sound_minimum(start: Start, trust: Trust, decisions: list[Decision]) -> Rob
                 start, change = start.with_dome_held(), ("held near the prior", "the dome's top")
             else:
                 trust, change = retreat, (PRIOR_VARIANCE, f"{retreat.prior_variance:g}")
-            decisions.append(Decision(*change, str(error), is_fallback=True))
+            cause = str(error).partition(". ")[0]  # what follows is advice for a run that stops
+            decisions.append(Decision(*change, cause, is_fallback=True))
         else:
             decisions += remedies
             return fit

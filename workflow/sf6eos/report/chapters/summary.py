@@ -14,7 +14,6 @@ from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import in_words
 from sf6eos.fitting.decisions import decisions_in
 from sf6eos.fitting.equation.tables import predict
-from sf6eos.fitting.least_squares import rms
 from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
 from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table
 from sf6eos.fitting.sets.held_out import mean_ratio
@@ -119,10 +118,10 @@ def _data(run: Run) -> Iterator[_Sentence]:
 def _quality(run: Run) -> Iterator[_Sentence]:
     used = run["unified/residuals"].query("used")
     sizes = [
-        f"{rms(rows.normalised_residual):.2f} σ ({origin})"
+        f"{rows.normalised_residual.abs().median():.2f} σ ({origin})"
         for origin, rows in used.groupby("origin")
     ]
-    yield _Sentence(f"Rms residuals: {listed(sizes[::-1])}.")
+    yield _Sentence(f"Median residuals: {listed(sizes[::-1])}.")
     table = run[f"compare/deviations_from_{'gw' if run.is_sf6 else 'reference'}"]
     mean = table.set_index(["region", "quantity"]).mean_absolute_percent
     name = "Guder and Wagner's equation" if run.is_sf6 else "the reference equation"
