@@ -101,6 +101,19 @@ def test_a_name_has_no_sign_that_coolprop_would_parse():
     assert exported_name("1,1-x [y]&z::R1233zd(E)") == "1_1_x_y_z_R1233zd(E)_sf6eos"
 
 
+def test_a_dome_that_breaks_is_held_more_tightly(eos, monkeypatch):
+    fit = outcome.fit_companion
+
+    def fail_if_loose(eos, curvature, coldest, in_the_dome):
+        if in_the_dome == max(outcome.IN_THE_DOME):
+            raise NotConvergedError("no two stable phases")
+        return fit(eos, curvature, coldest, in_the_dome)
+
+    monkeypatch.setattr(outcome, "fit_companion", fail_if_loose)
+    result = outcome.export(eos)
+    assert result.status.exported[0] and result.status.states_failed[0] == 0
+
+
 def test_a_failure_is_recorded_and_leaves_no_fluid(eos, monkeypatch):
     def fail(*_):
         raise NotConvergedError("no critical point")

@@ -29,8 +29,9 @@ _LOOSENING, _LOOSE_TAU, _LOOSE_D = 100.0, 0.008, 0.45
 # CoolProp's iterations pass through states up to this many times the highest T and density, where
 # the correction must stay this small a share of the stiffness and of cv.
 _HOTTER, _DENSER, _BEYOND = 1.6, 1.15, 0.05
-# They hardly enter the dome. Held as tightly there, the cold vapour could not follow ours.
-_IN_THE_DOME = 1.0
+# They hardly enter the dome. Held as tightly there, the cold vapour follows ours less well, so that
+# is tried only if the looser share leaves no sound dome.
+IN_THE_DOME = (1.0, _BEYOND)
 # Below the range, so many temperatures are held likewise, also at this multiple of the liquid.
 _COLD_STATES, _COMPRESSED = 15, 1.04
 # Keeps the coefficients from growing and cancelling.
@@ -79,7 +80,9 @@ def _allowed_errors(eos: Equation, T: Array, rho: Array, own: Array) -> Array:
 class _Correction:
     """The rows of the linear problem, for any terms."""
 
-    def __init__(self, eos: Equation, base: ClassicalEquation, coldest: float) -> None:
+    def __init__(
+        self, eos: Equation, base: ClassicalEquation, coldest: float, in_the_dome: float
+    ) -> None:
         self._eos, self._base, self._mass = eos, base, eos.fluid.molar_mass_kg_mol
         T, rho = self._inside = _states(eos)
         own = eos.model.residual(T / eos.critical.T_K - 1, rho / eos.critical.rho_kg_m3)
@@ -94,7 +97,7 @@ class _Correction:
             cold = np.tile(cold_T, 3), np.concatenate([liquid, _COMPRESSED * liquid, vapour])
             self._beyond = np.append(self._beyond[0], cold[0]), np.append(self._beyond[1], cold[1])
         is_mixed = eos.state(T=self._beyond[0], rho=self._beyond[1]).phase == "two_phase"
-        self._shares = np.where(is_mixed, _IN_THE_DOME, _BEYOND)
+        self._shares = np.where(is_mixed, in_the_dome, _BEYOND)
 
     def _of_base(self, T: Array, rho: Array) -> Array:
         return self._base.derivatives(T, rho / self._mass)
@@ -166,7 +169,10 @@ def _check_critical_point(companion: ClassicalEquation) -> None:
 
 
 def fit_companion(
-    eos: Equation, curvature: float = CURVATURES[0], coldest: float = np.inf
+    eos: Equation,
+    curvature: float = CURVATURES[0],
+    coldest: float = np.inf,
+    in_the_dome: float = IN_THE_DOME[0],
 ) -> ClassicalEquation:
     """Down to `coldest`, in K, it stays sound even below the range."""
     base, point = prior_equation(eos.fluid), eos.critical
@@ -178,7 +184,7 @@ def fit_companion(
         gas_constant=eos.fluid.molar_gas_constant_J_molK,
         near_critical=(point.T_K, point.rho_kg_m3 / eos.fluid.molar_mass_kg_mol),
     )
-    correction, random = _Correction(eos, base, coldest), np.random.default_rng(0)
+    correction, random = _Correction(eos, base, coldest, in_the_dome), np.random.default_rng(0)
     bank = np.vstack(
         [*(random_terms(random) for _ in range(_BANKS)), eos.model.form.terms.exponents]
     )

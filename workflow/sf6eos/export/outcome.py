@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.errors import NotConvergedError
-from sf6eos.export.companion import CURVATURES, fit_companion
+from sf6eos.export.companion import CURVATURES, IN_THE_DOME, fit_companion
 from sf6eos.export.comparison import (
     deviations,
     failed_round_trips,
@@ -19,6 +19,7 @@ from sf6eos.export.comparison import (
 from sf6eos.export.fluid_file import fluid_record, leave_out
 from sf6eos.export.regions import TRANSPORT_LIMIT
 from sf6eos.properties.equation import Equation
+from sf6eos.reference.classical import ClassicalEquation
 from sf6eos.reference.description import coolprop_state
 from sf6eos.reference.records import Record, load_record
 
@@ -68,8 +69,9 @@ def _lower_ends(eos: Equation) -> list[float]:
     return [theirs, ours] if theirs < ours - _SAME_END_K else [ours]
 
 
-def _attempt(eos: Equation, coldest: float, curvature: float, states: pd.DataFrame) -> Export:
-    companion = fit_companion(eos, curvature, coldest)
+def _attempt(
+    eos: Equation, companion: ClassicalEquation, coldest: float, states: pd.DataFrame
+) -> Export:
     record = fluid_record(eos, companion, coldest)
     transport, about = _tried_transport(record, eos, states), record["INFO"]["SF6EOS"]
     loaded = load_record(record)
@@ -101,10 +103,14 @@ def _failure(problem: str) -> Export:
 
 def export(eos: Equation) -> Export:
     """The first attempt that CoolProp solves at every state tried, or else the best."""
-    states, found, problems = random_states(eos, _STATES), [], []
-    for coldest, curvature in product(_lower_ends(eos), CURVATURES):
+    found: list[Export] = []
+    states, problems = random_states(eos, _STATES), []
+    for in_the_dome, coldest, curvature in product(IN_THE_DOME, _lower_ends(eos), CURVATURES):
+        if found and in_the_dome != IN_THE_DOME[0]:
+            break
         try:
-            found.append(_attempt(eos, coldest, curvature, states))
+            companion = fit_companion(eos, curvature, coldest, in_the_dome)
+            found.append(_attempt(eos, companion, coldest, states))
         except Exception as error:  # CoolProp and teqp raise many kinds
             log.info("the export failed with a curvature of %g", curvature, exc_info=True)
             problems.append(" ".join(str(error).split()) or type(error).__name__)
