@@ -42,7 +42,7 @@ def test_a_missing_file_does_not_hide_a_change_further_down(project):
     ("target", "job"),
     [
         ("fit_zeno", "fit_papers"),
-        ("draw_gravity", "compare_sf6"),
+        ("draw_zeno", "compare_sf6"),
         ("compute_single_phase_part", "write_tables"),
     ],
 )
