@@ -57,9 +57,10 @@ def _is_same_state(
 
     A quality fixes the density only as well as T or p fixes the closing dome. In a cold mixture the
     vapour is so light that a quality of 1e-11 shows in the density; and h - T s, which fixes T,
-    hardly changes with it, in proportion to Z.
+    hardly changes with it, in proportion to Z. A state that close to the edge of the dome may be
+    found on either side of it, so it counts as a mixture if either answer is one.
     """
-    is_mixed = own.phase == "two_phase"
+    is_mixed = (own.phase == "two_phase") | (again.phase == "two_phase")
     in_T = 1e-10 + np.where(is_mixed & (pair == ("h", "s")), _ROUNDING / own.Z, 0)
     closing = 1e-14 / (1 - own.T_K / eos.critical.T_K) if "quality" in pair else 0
     by_quality = np.where(is_mixed, (in_T - 1e-10 + _QUALITY_ROUNDING) / own.Z, 0)
@@ -101,6 +102,8 @@ def differences_of_at(eos: Equation, states: pd.DataFrame) -> dict[str, int]:
     for pair in PAIRS:
         own = states[states.phase != "two_phase"] if pair == ("T", "p") else states
         given = pd.DataFrame({name: own[INPUT_COLUMNS[name]] for name in pair}).dropna()
+        if given.empty:
+            continue
         rows = eos.state(**given)
         each = pd.DataFrame([eos.at(**row) for row in given.to_dict("records")], rows.index)
         is_same = _is_same_state(eos, rows, each, pair) | (

@@ -27,6 +27,15 @@ def test_every_state_is_found_again_from_every_pair(name, p, T):
     assert not any(differences_of_at(eos, states[::50]).values())
 
 
+@pytest.mark.parametrize("name", ["water", "pentane"])
+def test_one_state_and_an_array_agree_on_a_trace_of_cold_vapour(name):
+    """Below a quality of 1e-9, rounding decides whether (h, s) finds a liquid or a mixture."""
+    eos, random = load_fit(COLD_FITS / name), np.random.default_rng(0)
+    T = random.uniform(eos.fluid.range.coldest_liquid_K + 1, 0.6 * eos.critical.T_K, 40)
+    states = eos.state(T=T, quality=np.geomspace(1e-11, 1e-4, len(T)))
+    assert not any(differences_of_at(eos, states).values())
+
+
 def test_cold_water_from_its_enthalpy_and_entropy(water):
     own = water.at(T=275, p=101325)
     given = {"h": own.h_J_kg, "s": own.s_J_kgK}
