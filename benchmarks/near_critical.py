@@ -17,7 +17,7 @@ from CoolProp.CoolProp import PropsSI
 
 import sf6eos
 from measure import pipeline_cost
-from sf6eos.fitting.equation.tables import predict
+from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.sets.leave_one_out import refit
 from sf6eos.models.helmholtz import CRITICAL_TAU
 from sf6eos.reference.predictions import reference_predictions

@@ -25,7 +25,7 @@ from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
 from sf6eos.data.repeats import SAME_VALUE
 from sf6eos.errors import Sf6eosError
-from sf6eos.fitting.equation.tables import predict
+from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.results import OUT_OF_RANGE
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio

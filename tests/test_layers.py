@@ -20,7 +20,7 @@ MAY_IMPORT = {
     "storage": {"data"},
     "pipeline": DATA,
     "solvers": {"models"},
-    "reference": {"data", "models", "solvers"},
+    "reference": {"data", "models", "solvers", "fitting"},
     "properties": CORE,
     "fitting": CORE,
     "export": {*CORE, "fitting", "reference"},

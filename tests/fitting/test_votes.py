@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sf6eos.fitting.coexistence.fit import coexistence_observations, fit_coexistence
-from sf6eos.fitting.equation.tables import predict
+from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.sets.both_fits import score_trust
 from sf6eos.fitting.sets.leave_one_out import leave_one_out, refit
 from sf6eos.fitting.sets.statistics import disagreement_sentences

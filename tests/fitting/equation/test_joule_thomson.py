@@ -8,8 +8,8 @@ import pytest
 
 from sf6eos.errors import InputError
 from sf6eos.fitting.coexistence.fit import fit_as_configured
+from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.equation.problem import Problem
-from sf6eos.fitting.equation.tables import predict
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
 from sf6eos.settings.records import Config

@@ -16,7 +16,10 @@ from sf6eos.data.readers.table.column_checks import settle_columns
 from sf6eos.data.readers.table.header_search import HeaderFinder
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.workbook.sheets import load_sheets
+from sf6eos.fitting.equation.branches import Branches
 from sf6eos.fitting.equation.kinds import KINDS
+from sf6eos.fitting.equation.predictions import predict
+from sf6eos.fitting.equation.sources import Fitted
 from sf6eos.fitting.equation.stepping import Descent, LinearisedModel
 from sf6eos.fitting.least_squares import LinearSolution
 from sf6eos.fitting.terms.search import LinearisedSearch
@@ -24,8 +27,11 @@ from sf6eos.fitting.votes import Trust
 from sf6eos.fitting.weighting import HALF_WEIGHT_SIGMAS, Weighting
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.critical_series import FORMAT_1_CONSTRAINTS, RegularSeries, constraint_rows
+from sf6eos.models.helmholtz import HelmholtzModel, properties
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import FunctionalForm
+from sf6eos.properties.equation import Equation
+from sf6eos.solvers.density import DensitySolver
 
 SATURATION = "saturation up to 315 K"
 CALORIC = ("cv", "cp", "speed_of_sound")
@@ -35,6 +41,26 @@ UNITS = {name: quantity.unit for name, quantity in QUANTITIES.items()}
 COLUMN_OF_CALORIC = {name: QUANTITIES[name].column for name in CALORIC}
 SATURATION_COLUMN = {name: column for name in ON_THE_LINE if (column := QUANTITIES[name].column)}
 CRITICAL_FIELD = {name: QUANTITIES[name].column for name in CRITICAL}
+
+
+def caloric_values(model: HelmholtzModel, T: Array, w: Array, quantities: Array) -> Array:
+    point = model.critical
+    with np.errstate(all="ignore"):
+        derivatives = model.residual((T - point.T_K) / point.T_K, w)
+        found = properties(model.gas_constant, T, point.rho_kg_m3 * w, derivatives, model.ideal(T))
+    return np.array([found[QUANTITIES[name].column][row] for row, name in enumerate(quantities)])
+
+
+def branch_densities(solver: DensitySolver, observations: pd.DataFrame) -> Array:
+    branches, T = Branches(observations.assign(rho_kg_m3=np.nan)), observations.T_K.to_numpy()
+    return branches.densities(Fitted(solver), T) / solver.critical.rho_kg_m3
+
+
+def state_densities(eos: Equation, observations: pd.DataFrame) -> Array:
+    rho, has_value = np.full(len(observations), np.nan), np.isfinite(predict(eos, observations))
+    rows = observations[has_value]
+    rho[has_value] = Branches(rows).densities(Fitted(eos.solver.density), rows.T_K.to_numpy())
+    return rho
 
 
 def fingerprint(paths: Iterable[str]) -> list[str]:

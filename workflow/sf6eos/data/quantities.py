@@ -39,16 +39,23 @@ class Quantity:
     table: str = ""  # the kind of ledger entry whose tables have a column of it
     heading: str = ""  # a pattern for that column, in which ~ is an optional separator
     thermoml: tuple[str, ...] = ()  # its names in that format
-    column: str = ""  # where the equation gives it: in `state`, `saturation` or `critical`
+    column: str = ""  # where the equation gives it, among the columns at its place
     plausible: Callable[[Scales], tuple[float, float]] | None = None  # beyond it, a mistake
     hint: str = "is the unit right?"  # at what that mistake may be
     assumed_uncertainty: float | None = None  # relative; the config's default
     # It passes through zero, so an uncertainty that is assumed is a share of at least this.
     least_size: Callable[[Scales], float] | None = None
     deviation_unit: tuple[str, float] | None = None  # and how many make one SI unit; else percent
+    # In percent. A literature scatters by less, so a larger median deviation is the equation's
+    # fault, or shows that the papers contradict each other.
+    agreement_limit: float | None = None
+    # Relative: how closely a stretched look-alike can be expected to meet it. Without, it is not
+    # stretched onto it.
+    stretch_sigma: float | None = None
     panel: str = ""  # of the report's deviation plot
     words: str = ""  # if not its name
     of: str = ""  # the single-phase quantity that this one is, on one side of the saturation line
+    like: str = ""  # another that says nearly the same of a fluid, if not the one it is `of`
 
     def saturated(self, side: str, **changes: object) -> "Quantity":
         own = {"name": f"{side}_{self.name}", "column": f"{side}_{self.column}", "of": self.name}
@@ -77,6 +84,8 @@ _DENSITY = Quantity(
     column="rho_kg_m3",
     plausible=lambda c: (0, _DENSEST * c.rho),
     assumed_uncertainty=2e-4,
+    agreement_limit=0.15,
+    stretch_sigma=0.003,
     panel="density",
 )
 _VAPOUR_PRESSURE = Quantity(
@@ -89,13 +98,17 @@ _VAPOUR_PRESSURE = Quantity(
     column="p_Pa",
     plausible=lambda c: (0, 1.5 * c.p),
     assumed_uncertainty=1e-4,
+    agreement_limit=3.0,
+    stretch_sigma=0.03,
     panel="vapour pressure",
 )
 _SATURATED_DENSITIES = [
-    _DENSITY.saturated(side, plausible=bounds, hint=_SWAPPED, panel="saturated densities")
-    for side, bounds in (
-        ("liquid", lambda c: (0.9 * c.rho, _DENSEST * c.rho)),
-        ("vapour", lambda c: (0, 1.1 * c.rho)),
+    _DENSITY.saturated(
+        side, plausible=bounds, hint=_SWAPPED, agreement_limit=limit, panel="saturated densities"
+    )
+    for side, bounds, limit in (
+        ("liquid", lambda c: (0.9 * c.rho, _DENSEST * c.rho), _DENSITY.agreement_limit),
+        ("vapour", lambda c: (0, 1.1 * c.rho), _VAPOUR_PRESSURE.agreement_limit),
     )
 ]
 _HEAT_CAPACITIES = [
@@ -110,6 +123,8 @@ _HEAT_CAPACITIES = [
         column=f"{name}_J_kgK",
         plausible=lambda c: (c.R / 2, inf),
         assumed_uncertainty=4e-3,
+        agreement_limit=3.0,
+        stretch_sigma=0.02,
         panel="cv and cp",
     )
     for name, held, heading in (
@@ -127,6 +142,8 @@ _SPEED_OF_SOUND = Quantity(
     thermoml=("Speed of sound",),
     column="w_m_s",
     assumed_uncertainty=2e-3,
+    agreement_limit=1.0,
+    stretch_sigma=0.03,
     panel="speed of sound",
 )
 _JOULE_THOMSON = Quantity(
@@ -174,6 +191,8 @@ _ENTHALPY_OF_VAPORIZATION = Quantity(
     column="h_vaporisation_J_kg",
     plausible=lambda c: (0.02 * c.R * c.T, 40 * c.R * c.T),
     assumed_uncertainty=1e-2,
+    agreement_limit=3.0,
+    stretch_sigma=0.02,
     panel="enthalpy of vaporization",
 )
 # T ds/dT of the liquid along the saturation line. A calorimeter with some vapour in it gives this.
@@ -187,6 +206,9 @@ _SATURATION_HEAT_CAPACITY = Quantity(
     thermoml=("Molar heat capacity at saturation pressure",),
     plausible=lambda c: (c.R / 2, inf),
     assumed_uncertainty=4e-3,
+    agreement_limit=3.0,
+    stretch_sigma=0.02,
+    like="cp",
     panel="heat capacity along the saturation line",
     words="heat capacity along the saturation line",
 )
@@ -198,6 +220,7 @@ _SECOND_VIRIAL = Quantity(
     table="virial",
     heading="(?:(?:second|2nd)~)?virial(?:~coefficient)?|b(?:~2|~11)?",
     thermoml=("2nd virial coefficient",),
+    column="B_m3_mol",
     plausible=lambda c: (-1e3 * c.volume, 10 * c.volume),
     assumed_uncertainty=1e-2,
     least_size=lambda c: c.volume,
@@ -213,6 +236,7 @@ _IDEAL_CP = Quantity(
     place=Place.DILUTE,
     table="ideal_gas",
     heading="(?:ideal~gas~)?(?:[cс]~[pр](?:~m)?|heat~capacity)(?:~\\^?(?:0|o|°|id|ig|ideal))?",
+    column="cp_J_kgK",
     plausible=lambda c: (2.4 * c.R, 500 * c.R),
     words="cp of the ideal gas",
 )
@@ -250,6 +274,7 @@ _CRITICAL_P = Quantity(
     column="p_Pa",
     plausible=lambda c: (0.7 * c.p, 1.3 * c.p),
     assumed_uncertainty=1e-3,
+    stretch_sigma=0.01,
 )
 _CRITICAL_RHO = Quantity(
     name="critical_density",
@@ -262,6 +287,7 @@ _CRITICAL_RHO = Quantity(
     column="rho_kg_m3",
     plausible=lambda c: (0.7 * c.rho, 1.3 * c.rho),
     assumed_uncertainty=5e-3,
+    stretch_sigma=0.02,
 )
 # In the order in which the values of one row become observations.
 QUANTITIES = {

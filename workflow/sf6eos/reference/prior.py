@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import SIDES
+from sf6eos.fitting.equation.sources import Source
 from sf6eos.fluid import Fluid
-from sf6eos.models.helmholtz import A_W, STIFFNESS, CriticalPoint, properties
-from sf6eos.models.ideal_gas import IdealGas, IdealPart
+from sf6eos.models.helmholtz import A_W, STIFFNESS, CriticalPoint
+from sf6eos.models.ideal_gas import IdealGas
 from sf6eos.reference.classical import ClassicalEquation
 from sf6eos.reference.coolprop_fluid import coolprop_fluid
 from sf6eos.reference.description import coolprop_state, ideal_cp
@@ -52,11 +52,8 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Prior:
-    """The residual part is that of `like`, a fluid of CoolProp. `ideal_cp` gives cp0/R at T.
-
-    All results are NaN where the equation has none. Energies have no common zero.
-    """
+class Prior(Source):
+    """The residual part is that of `like`, a fluid of CoolProp."""
 
     like: str
     critical: CriticalPoint
@@ -64,16 +61,13 @@ class Prior:
     ideal_cp: Callable[[Array], Array]
     stretch: Stretch = field(default_factory=Stretch)
 
-    def _reduce(self, T: Array) -> Array:
-        return (T - self.critical.T_K) / self.critical.T_K
-
     def _mapped(self, tau: Array) -> tuple[Array, Array]:
         """The look-alike's tau, and its w over ours."""
         x, k = self.stretch.at(tau)
         return np.expm1(-x[0]), np.exp(k[0])
 
     def residual(self, tau: Array, w: Array) -> Array:
-        """The six derivatives of `models.helmholtz`, by the chain rule in s and y = ln w."""
+        """By the chain rule in s and y = ln w."""
         (x, x_s, x_ss), (k, k_s, k_ss) = self.stretch.at(tau)
         b = self.stretch.translation
         q = 1 / (1 - b * w)  # the volume over that before the translation
@@ -85,34 +79,14 @@ class Prior:
         by_w = [a + np.log(q), q * a_y + q - 1, q * q * stiffness]
         return np.array([*by_w, a_s, a_ss - a_s, q * (a_xy * x_s + a_yy * k_s)])
 
-    def at_density(self, T: Array, rho: Array) -> dict[str, Array]:
-        """By column name, for one phase, even where two are stable."""
-        derivatives = self.residual(self._reduce(T), rho / self.critical.rho_kg_m3)
-        ideal = IdealPart(0 * T, 0 * T, self.ideal_cp(T) - 1)
-        with np.errstate(all="ignore"):
-            found = properties(self.gas_constant, T, rho, derivatives, ideal)
-        return {"T_K": T, "rho_kg_m3": rho} | found
-
     def dome(self, T: Array) -> Array:
-        """Rows of the saturated liquid's and the vapour's density."""
-        tau, ratio = self._mapped(self._reduce(T))
+        tau, ratio = self._mapped(self.reduce(T))
         w = self.stretch.translated(coolprop_fluid(self.like).dome(tau) / ratio)
         return self.critical.rho_kg_m3 * w
 
-    def saturation(self, T: Array) -> dict[str, Array]:
-        """The columns of a saturation table."""
-        liquid, vapour = phases = [self.at_density(T, rho) for rho in self.dome(T)]
-        sided = zip(SIDES, phases, strict=True)
-        return {f"{side}_{name}": x for side, own in sided for name, x in own.items()} | {
-            "T_K": T,
-            "p_Pa": vapour["p_Pa"],
-            "h_vaporisation_J_kg": vapour["h_J_kg"] - liquid["h_J_kg"],
-        }
-
     def density(self, T: Array, p: Array, is_liquid: Array | None = None) -> Array:
-        """Below Tc, on the branch that `is_liquid` names, or else in the stable phase."""
         other, rho_c = coolprop_fluid(self.like), self.critical.rho_kg_m3
-        tau, ideal_w = self._reduce(T), p / (rho_c * self.gas_constant * T)
+        tau, ideal_w = self.reduce(T), p / (rho_c * self.gas_constant * T)
         (other_tau, ratio), (liquid, vapour) = self._mapped(tau), self.dome(T) / rho_c
         if is_liquid is None:
             is_liquid = ideal_w > vapour * (1 + self.residual(tau, vapour)[A_W])
@@ -124,7 +98,7 @@ class Prior:
 
     def is_one_phase(self, T: Array, rho: Array) -> Array:
         liquid, vapour = self.dome(T)
-        is_stiff = self.residual(self._reduce(T), rho / self.critical.rho_kg_m3)[STIFFNESS] > 0
+        is_stiff = self.derivatives(T, rho)[STIFFNESS] > 0
         return is_stiff & ~((vapour < rho) & (rho < liquid))
 
 

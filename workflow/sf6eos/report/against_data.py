@@ -7,7 +7,7 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES, Place
-from sf6eos.fitting.equation.tables import predict
+from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.sets.statistics import relative
 from sf6eos.properties.equation import Equation
 from sf6eos.report.chapters.gravity import predicted_heights

@@ -5,78 +5,64 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES
-from sf6eos.models.helmholtz import HelmholtzModel, properties
-from sf6eos.properties.equation import Equation
-from sf6eos.solvers.density import DensitySolver
-from sf6eos.solvers.metastable import follow_branch
+from sf6eos.fitting.equation.sources import Source
+from sf6eos.models.helmholtz import STIFFNESS
+from sf6eos.solvers.equilibrium import quality_of
 
-_NO_FLUID, _SINGLE_PHASES = ["solid", "out_of_range"], ["gas", "liquid", "supercritical"]
-# A metastable root further than this from the observed density is not what was observed.
-_SAME_BRANCH = 0.1
 # Within this share of the vapour pressure, the errors of p and of the equation can put a state on
 # the wrong side of the line. Reference equations miss low vapour pressures by several percent.
 _DOUBTFUL = 0.1
+# Within this quality of the dome's edge, a state is metastable on the branch of its density.
+_METASTABLE_QUALITY = 0.1
 
 
-def caloric_values(model: HelmholtzModel, T: Array, w: Array, quantities: Array) -> Array:
-    """Each row's own quantity, for a single phase of that density."""
-    point = model.critical
-    with np.errstate(all="ignore"):
-        derivatives = model.residual((T - point.T_K) / point.T_K, w)
-        found = properties(model.gas_constant, T, point.rho_kg_m3 * w, derivatives, model.ideal(T))
-    values = np.full(len(T), np.nan)
-    for name in set(quantities):
-        values[quantities == name] = found[QUANTITIES[name].column][quantities == name]
-    return values
+class Branches:
+    """For observations of a single phase."""
 
+    def __init__(self, observations: pd.DataFrame) -> None:
+        table = observations.reindex(columns=["p_Pa", "rho_kg_m3", "value", "phase"])
+        self._p, self._rho, self._value = table.iloc[:, :3].to_numpy(float).T
+        self._is_liquid, self._is_gas = (
+            table.phase.eq(x).to_numpy(bool) for x in ("liquid", "gas")
+        )
+        self._column = np.array([QUANTITIES[name].column for name in observations.quantity], str)
+        self._is_given = np.isfinite(self._rho) & (self._column != "rho_kg_m3")
 
-def branch_densities(solver: DensitySolver, observations: pd.DataFrame) -> Array:
-    """w in the phase that the source states; else, near the line, on the branch nearer the
-    observed value; else in the stable phase."""
-    T, p, value = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "value"))
-    phase = observations.reindex(columns=["phase"]).phase.astype(object)
-    tau = solver.reduce(T)
-    excess = p / solver.dividing_pressure(tau) - 1
-    dense = excess > 0
-    w = solver.solve(tau, p, dense)[0]
+    def _misses(self, source: Source, T: Array, rho: Array, rows: Array) -> Array:
+        """How far these densities leave each row's own quantity from the observed value."""
+        found, misses = source.at_density(T, rho), np.full(len(T), np.nan)
+        for column in found.keys() & set(own := self._column[rows]):
+            misses[own == column] = np.abs(found[column] - self._value[rows])[own == column]
+        return misses
 
-    contradicted = np.where(dense, phase == "gas", phase == "liquid")
-    doubtful = phase.isna().to_numpy() & (np.abs(excess) < _DOUBTFUL)
-    rows = np.flatnonzero((tau < 0) & (contradicted | doubtful))
-    liquid, vapour = solver.dome(tau[rows])
-    other = follow_branch(solver.model, tau[rows], p[rows], np.where(dense[rows], vapour, liquid))
-    quantities = observations.quantity.to_numpy()[rows]
-    stable_miss, other_miss = (
-        np.abs(caloric_values(solver.model, T[rows], branch, quantities) - value[rows])
-        for branch in (w[rows], other)
-    )
-    switched = np.isfinite(other) & (contradicted[rows] | (other_miss < stable_miss))
-    w[rows[switched]] = other[switched]
-    return w
+    def _solved(self, source: Source, T: Array, rows: Array) -> Array:
+        """In the phase that the density shows or the source states; else, near the line, on the
+        branch nearer the observed value; else in the stable phase."""
+        p, rho, rho_c = self._p[rows], self._rho[rows], source.critical.rho_kg_m3
+        is_liquid = np.where(np.isnan(rho), self._is_liquid[rows], rho > rho_c)
+        is_open = np.isnan(rho) & ~(is_liquid | self._is_gas[rows])
+        excess = np.full(len(T), np.nan)
+        if is_open.any():
+            excess[is_open] = p[is_open] / source.vapour_pressure(T[is_open]) - 1
+        is_liquid |= excess > 0
+        found = source.density(T, p, is_liquid)
+        if (near := np.flatnonzero(np.abs(excess) < _DOUBTFUL)).size:
+            other = source.density(T[near], p[near], ~is_liquid[near])
+            own_miss, other_miss = (
+                self._misses(source, T[near], x, rows[near]) for x in (found[near], other)
+            )
+            found[near] = np.where(other_miss < own_miss, other, found[near])
+        return found
 
-
-def density_on_observed_branch(eos: Equation, T: Array, p: Array, observed: Array) -> Array:
-    """The stable density, or the metastable one where the observation shows the other phase."""
-    model = eos.model
-    states = eos.state(T=T, p=p)
-    density, is_fluid = states.rho_kg_m3.to_numpy(copy=True), ~states.phase.isin(_NO_FLUID)
-    same_side = (density - model.rho_c) * (observed - model.rho_c) > 0
-    rows = np.flatnonzero((model.Tc > T) & ~same_side & is_fluid)
-    w = follow_branch(model, T[rows] / model.Tc - 1, p[rows], observed[rows] / model.rho_c)
-    found = np.abs(w * model.rho_c / observed[rows] - 1) < _SAME_BRANCH
-    density[rows[found]] = model.rho_c * w[found]
-    return density
-
-
-def state_densities(eos: Equation, observations: pd.DataFrame) -> Array:
-    """At which the equation gives each single-phase value that is not itself a density."""
-    T, p, rho = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
-    given = eos.state(T=T, rho=rho)
-    result = np.where(given.phase.isin(_SINGLE_PHASES), rho, np.nan)
-    # Just inside the dome, a state is metastable on the branch that its density shows.
-    metastable = ((given.quality - 0.5).abs() > 0.4).to_numpy()
-    result[metastable] = rho[metastable]
-    by_pressure = eos.state(T=T, p=p).phase.isin([*_SINGLE_PHASES, "two_phase"]).to_numpy()
-    if (rows := np.isnan(result) & by_pressure).any():
-        result[rows] = eos.model.rho_c * branch_densities(eos.solver.density, observations[rows])
-    return result
+    def densities(self, source: Source, T: Array) -> Array:
+        """At which the source gives each value; NaN deep in its dome."""
+        rho, given = self._rho.copy(), self._is_given
+        if (rows := np.flatnonzero(~given)).size:
+            rho[rows] = self._solved(source, T[rows], rows)
+        if given.any():
+            with np.errstate(all="ignore"):
+                quality = quality_of(rho[given], source.dome(T[given]))
+                is_stiff = source.derivatives(T[given], rho[given])[STIFFNESS] > 0
+            is_deep = np.abs(quality - 0.5) < 0.5 - _METASTABLE_QUALITY
+            rho[given] = np.where(is_stiff & ~is_deep, rho[given], np.nan)
+        return rho

@@ -7,18 +7,14 @@ A new kind is a class here, and its quantities in `KINDS`.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import ON_THE_LINE, QUANTITIES, SINGLE_PHASE, Place, Quantity, named
-from sf6eos.fitting.equation.branches import (
-    caloric_values,
-    density_on_observed_branch,
-    state_densities,
-)
+from sf6eos.data.quantities import QUANTITIES, named
+from sf6eos.fitting.equation.sources import Source
 from sf6eos.fitting.equation.states import Evaluated, Slope, scaled
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
@@ -26,17 +22,13 @@ from sf6eos.models.helmholtz import (
     A_TT,
     A_W,
     A_WT,
-    PROPERTY_NAMES,
     STIFFNESS,
     response_functions,
     saturation_heat_capacity,
 )
-from sf6eos.properties.equation import Equation
-from sf6eos.properties.rows import std_column
 from sf6eos.settings.records import EquationSettings
 
-# At this share of rho_c, the uncertainty of Z is that of B alone.
-_DILUTE = 1e-4
+Columns = dict[str, Array]
 
 
 class Residuals(NamedTuple):
@@ -68,35 +60,14 @@ class Kind:
     fluid: Fluid
 
     @staticmethod
-    def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
-        """The finished equation's value, from the column that the quantity names."""
-        T = rows.T_K.to_numpy()
-        if quantity.name == "ideal_cp":
-            return eos.model.gas_constant * (eos.model.ideal(T).cv + 1)
-        if not quantity.column:
-            return np.nan
-        if quantity.place is Place.CRITICAL:
-            return getattr(eos.critical, quantity.column)
-        if quantity.place is Place.SATURATED:
-            return eos.saturation(T=T)[quantity.column]
-        if quantity.column in PROPERTY_NAMES:
-            w = state_densities(eos, rows) / eos.model.rho_c
-            return caloric_values(eos.model, T, w, np.full(len(T), quantity.name))
-        if eos.fluid.correlations:
-            return eos.state(T=T, p=rows.p_Pa.to_numpy(), transport=True)[quantity.column]
-        return np.nan
+    def predict(source: Source, quantity: str, state: Columns, rows: pd.DataFrame) -> Array:
+        """The value of any equation, whose columns at the places of the `rows` are in `state`."""
+        return state.get(QUANTITIES[quantity].column, np.full(len(rows), np.nan))
 
     @staticmethod
-    def uncertainty(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
-        """The standard uncertainty of that value, where the tables have a column for it."""
-        T = rows.T_K.to_numpy()
-        if quantity.name in ON_THE_LINE:
-            return eos.saturation(T=T, uncertainty=True)[std_column(quantity.column)]
-        if quantity.name not in SINGLE_PHASE:
-            return np.nan
-        is_density = quantity.name == "density"
-        given = {"p": rows.p_Pa.to_numpy()} if is_density else {"rho": state_densities(eos, rows)}
-        return eos.state(T=T, **given, uncertainty=True).get(std_column(quantity.column), np.nan)
+    def uncertain_column(quantity: str) -> str:
+        """The column of the tables whose uncertainty is that of the prediction."""
+        return QUANTITIES[quantity].column
 
     @property
     def is_linear(self) -> bool:
@@ -111,10 +82,6 @@ class Kind:
 
 
 class Density(Kind):
-    @staticmethod
-    def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
-        return density_on_observed_branch(eos, *rows[["T_K", "p_Pa", "rho_kg_m3"]].to_numpy().T)
-
     def residuals(self, equation: Evaluated) -> Residuals:
         at, derivatives = self.at, equation.derivatives
         p, by_rho = equation.states.p[at], equation.modulus[at] / self.value
@@ -245,13 +212,13 @@ class SaturationHeatCapacity(Kind):
     """
 
     @staticmethod
-    def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
-        return saturation_heat_capacity(eos.saturation(T=rows.T_K.to_numpy()))
+    def predict(source: Source, quantity: str, state: Columns, rows: pd.DataFrame) -> Array:
+        return saturation_heat_capacity(state)
 
     @staticmethod
-    def uncertainty(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
-        """That of the liquid's cp, which is nearly the same quantity except next to Tc."""
-        return Kind.uncertainty(eos, QUANTITIES["liquid_cp"], rows)
+    def uncertain_column(quantity: str) -> str:
+        """The liquid's cp is nearly the same quantity, except next to Tc."""
+        return QUANTITIES["liquid_cp"].column
 
     @property
     def is_linear(self) -> bool:
@@ -283,15 +250,6 @@ class SaturationHeatCapacity(Kind):
 
 
 class SecondVirial(Kind):
-    @staticmethod
-    def predict(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
-        return eos.virial(rows.T_K.to_numpy()).B_m3_mol
-
-    @staticmethod
-    def uncertainty(eos: Equation, quantity: Quantity, rows: pd.DataFrame) -> Any:
-        gas = eos.state(T=rows.T_K, rho=_DILUTE * eos.critical.rho_kg_m3, uncertainty=True)
-        return gas.p_std_Pa / gas.p_Pa * eos.fluid.molar_mass_kg_mol / gas.rho_kg_m3
-
     def residuals(self, equation: Evaluated) -> Residuals:
         volume = self.fluid.molar_mass_kg_mol / equation.rho[self.at]
         predicted = volume * equation.derivatives[A_W, self.at]

@@ -9,7 +9,8 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import SATURATED_DENSITIES, Place
-from sf6eos.fitting.equation.branches import branch_densities
+from sf6eos.fitting.equation.branches import Branches
+from sf6eos.fitting.equation.sources import Fitted
 from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
 from sf6eos.models.helmholtz import A_T, A_W, A
 from sf6eos.models.unified import UnifiedModel
@@ -94,7 +95,9 @@ class FitStates:
         dome = solver.dome(solver.reduce(self.boiling_T))
         rho[self.first_saturated :] = model.rho_c * dome.ravel()
         if self.unplaced.size:
-            rho[self.unplaced] = model.rho_c * branch_densities(solver, self._floating)
+            rho[self.unplaced] = Branches(self._floating).densities(
+                Fitted(solver), self.T[self.unplaced]
+            )
         return self.place(model, rho)
 
     def place(self, model: UnifiedModel, previous: Array) -> Array:
@@ -107,8 +110,9 @@ class FitStates:
         at = self.unplaced
         found = follow_branch(model, tau[at], self.p[at], w[at])
         if (lost := np.isnan(found)).any():
-            solver = DensitySolver(model, model.fluid.range)
-            found[lost] = branch_densities(solver, self._floating[lost])
+            source = Fitted(DensitySolver(model, model.fluid.range))
+            found[lost] = Branches(self._floating[lost]).densities(source, self.T[at[lost]])
+            found[lost] /= model.rho_c
         rho[at] = model.rho_c * found
         return rho
 

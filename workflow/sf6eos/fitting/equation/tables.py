@@ -3,11 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sf6eos.arrays import Array
-from sf6eos.data.quantities import QUANTITIES
 from sf6eos.fitting.decisions import decision_table
 from sf6eos.fitting.equation.fit import UnifiedFit
-from sf6eos.fitting.equation.kinds import KINDS, Kind
+from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.results import covariance_table, parameter_table, residual_table
 from sf6eos.fitting.weighting import shared_fractions
 from sf6eos.models.regular_terms import EXPONENT_NAMES
@@ -16,17 +14,6 @@ from sf6eos.properties.storage import parameter_names
 from sf6eos.properties.uncertainty import Propagation
 
 VARIANT = "default"
-
-
-def predict(eos: Equation, observations: pd.DataFrame, std: bool = False) -> Array:
-    """The equation's value for each observation, or its standard uncertainty; else NaN."""
-    found = np.full(len(observations), np.nan)
-    for name, rows in observations.groupby("quantity").indices.items():
-        kind, quantity = KINDS.get(name, Kind), QUANTITIES[name]
-        found[rows] = (kind.uncertainty if std else kind.predict)(
-            eos, quantity, observations.iloc[rows]
-        )
-    return found
 
 
 def _parameters(fit: UnifiedFit, eos: Equation, names: list[str]) -> pd.DataFrame:

@@ -6,18 +6,10 @@ from sf6eos.data.quantities import QUANTITIES, in_words
 from sf6eos.fitting.results import ONLY_COMPARED, is_set_aside
 from sf6eos.words import counted, listed
 
-# In percent. A literature scatters by less, so a larger median is the equation's fault, or shows
-# that the papers contradict each other.
-_LIMITS = {
-    "density": 0.15,
-    "speed_of_sound": 1.0,
-    **dict.fromkeys(("vapour_pressure", "vapour_density", "enthalpy_of_vaporization"), 3.0),
-    **dict.fromkeys(("cp", "cv", "saturation_heat_capacity"), 3.0),
-}
-# Any other quantity must make up this share of the values. A few, often taken next to Tc, say more
-# of themselves than of the equation.
+# To be missed, any other quantity must make up this share of the values. A few, often taken next
+# to Tc, say more of themselves than of the equation.
 _MAIN, _TELLING_SHARE = ("density", "speed_of_sound", "vapour_pressure", "cp"), 0.1
-LIMITS = {name: _LIMITS.get(name) or _LIMITS.get(own.of) for name, own in QUANTITIES.items()}
+LIMITS = {name: own.agreement_limit for name, own in QUANTITIES.items()}
 
 
 def agreement_table(residuals: pd.DataFrame) -> pd.DataFrame:

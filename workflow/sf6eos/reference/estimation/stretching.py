@@ -16,32 +16,21 @@ from scipy.optimize import OptimizeResult, least_squares
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import CRITICAL, QUANTITIES
 from sf6eos.errors import NotConvergedError
+from sf6eos.fitting.equation.predictions import Predictor
 from sf6eos.models.helmholtz import CriticalPoint
 from sf6eos.models.ideal_gas import ZERO_P, ZERO_T
 from sf6eos.reference.coolprop_fluid import coolprop_fluid
 from sf6eos.reference.estimation.handbook import Constants
 from sf6eos.reference.estimation.ideal_cp import IdealCp
 from sf6eos.reference.estimation.look_alike import GAS_CONSTANT
-from sf6eos.reference.predictions import Predictor
 from sf6eos.reference.prior import Prior, Stretch
 from sf6eos.reference.records import ACENTRIC_T
 
 # The standard deviations of e1, e2, e3, of g1, g2, g3, of b and of ln pc, before any value is seen.
 _OF_TEMPERATURE, _OF_DENSITY, _OF_B, _OF_PC = (0.15, 0.08, 0.03), (0.1, 0.05, 0.02), 0.03, 0.03
-# Relative: how closely a stretched look-alike can be expected to meet each kind of value.
-_SIGMAS = {
-    "density": 0.003,
-    "vapour_pressure": 0.03,
-    "speed_of_sound": 0.03,
-    "cp": 0.02,
-    "cv": 0.02,
-    "enthalpy_of_vaporization": 0.02,
-    "critical_pressure": 0.01,
-    "critical_density": 0.02,
-}
-_KIND_OF = {name: own.of or name for name, own in QUANTITIES.items()}
-_KIND_OF["saturation_heat_capacity"] = "cp"
-# The same for constants that were looked up, which stand in where nothing was measured.
+_SIGMAS = {name: own.stretch_sigma for name, own in QUANTITIES.items() if own.stretch_sigma}
+_KIND_OF = {name: own.like or own.of or name for name, own in QUANTITIES.items()}
+# Relative sigmas of constants that were looked up, which stand in where nothing was measured.
 _OF_ACENTRIC_PRESSURE, _OF_LIQUID_DENSITY, _OF_RHO_C = 0.05, 0.01, 0.05
 _OF_BOILING_PRESSURE, _OF_LIQUID_CP = 0.003, 0.01
 _TROUTON = 11.0  # d(ln p)/d(ln T) at a normal boiling point

@@ -13,7 +13,7 @@ import pandas as pd
 from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import in_words
 from sf6eos.fitting.decisions import decisions_in
-from sf6eos.fitting.equation.tables import predict
+from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
 from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table
 from sf6eos.fitting.sets.held_out import mean_ratio
