@@ -10,9 +10,10 @@ import sf6eos
 from sf6eos.cli.main import main
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
-from sf6eos.fitting.equation.problem import unified_observations
+from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.equation.stability import check_stability
 from sf6eos.fitting.equation.tables import unified_tables
+from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fluid import SF6
@@ -48,6 +49,12 @@ def config():
 @pytest.fixture(scope="session")
 def shipped():
     return ingest(read_ledger(ROOT / "raw_data" / "datasets.yaml"), "SF6")
+
+
+@pytest.fixture(scope="session")
+def curve(shipped):
+    fitted = shipped.observations.query("role == 'fit'")
+    return fit_as_configured(fitted, shipped.datasets, Config.of({})).critical_inputs.curve
 
 
 @pytest.fixture(scope="session")

@@ -6,8 +6,8 @@ from sf6eos.pipeline.job import Job, count_origins, log
 from sf6eos.fitting.coexistence.critical_inputs import read_coexistence_fit
 from sf6eos.fitting.decisions import before_the_fits, decisions_in
 from sf6eos.fitting.equation.fit import check_fit, fit_unified
-from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.equation.tables import unified_tables
+from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table, misfit_sentence
 from sf6eos.fitting.sets.statistics import disagreement_sentences
 from sf6eos.fitting.terms.file import read_chosen_form

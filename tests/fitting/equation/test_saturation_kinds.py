@@ -7,12 +7,10 @@ import pandas as pd
 import pytest
 
 from sf6eos.errors import InputError
-from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.equation.problem import Problem
 from sf6eos.fluid import MOLAR_MASS, SF6
 from sf6eos.properties.equation import Equation
-from sf6eos.settings.records import Config
 from support import close, read
 from thermoml_text import record, tag
 
@@ -79,11 +77,9 @@ def test_the_liquids_are_read_from_thermoml(tmp_path, label, number, quantity, m
 
 
 @pytest.mark.parametrize("quantity", HEADINGS)
-def test_prediction_and_linearisation(tmp_path, shipped, fit, eos, quantity):
+def test_prediction_and_linearisation(tmp_path, shipped, fit, eos, curve, quantity):
     rows = observed(tmp_path, quantity, T, from_entropies(eos, quantity, T))
     assert predict(eos, rows) == close(rows.value.to_numpy(), 1e-5)
-    fitted = shipped.observations.query("role == 'fit'")
-    curve = fit_as_configured(fitted, shipped.datasets, Config.of({})).critical_inputs.curve
     problem = Problem(rows, curve, {}, SF6)
     # A step towards another fit keeps the critical constraints.
     step = fit(shipped.observations, ridge=1.0)[0].model.coefficients - eos.model.coefficients

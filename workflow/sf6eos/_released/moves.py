@@ -116,6 +116,8 @@ NAMES = {
     "fitting.unified_tables.COLUMN_OF_SATURATED": "data.quantities.COLUMN_OF_SATURATED",
     "fitting.unified_tables.CRITICAL_FIELD": "_released.kept.CRITICAL_FIELD",
     "fitting.unified_tables.SATURATION_COLUMN": "_released.kept.SATURATION_COLUMN",
+    "fitting.unified_problem.unified_observations": "fitting.equation.usable.unified_observations",
+    "fitting.unified_problem.unusable_reasons": "fitting.equation.usable.unusable_reasons",
     "fitting.unified_tables.state_densities": "_released.kept.state_densities",
     "models.binodal.Binodal": "models.coexistence_curve.CoexistenceCurve",
     "models.critical_series.CriticalSeries": "_released.kept.CriticalSeries",

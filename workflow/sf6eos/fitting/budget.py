@@ -20,8 +20,8 @@ from sf6eos.fitting.coexistence.fit import (
     refitted,
 )
 from sf6eos.fitting.equation.preparation import prepare
-from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.equation.stepping import Descent
+from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.terms.file import read_form
 from sf6eos.fitting.votes import Trust
 from sf6eos.fitting.weighting import Weighting, groups_of, is_calculated

@@ -143,3 +143,41 @@ def response_functions(derivatives: Array, ideal_cv: Array) -> dict[str, tuple[A
             np.array([zero, 2 * by_cv, one, zero, by_cv**2, -2 * by_cv]),
         ),
     }
+
+
+class MixtureHeatCapacity(NamedTuple):
+    """cv/R of two phases together, and its derivatives. Each has the rows liquid and vapour.
+
+    `gradient` is by their six derivatives, and `by_log_rho` by their densities, with those six and
+    the quality held. `parts` is what a unit of each phase's mass adds to `value`.
+    """
+
+    value: Array
+    gradient: Array
+    by_log_rho: Array
+    parts: Array
+
+
+def mixture_heat_capacity(
+    derivatives: Array, rho: Array, quality: Array, ideal_cv: Array
+) -> MixtureHeatCapacity:
+    """For saturated phases, with `derivatives` of the shape (6, 2, n).
+
+    Heating moves each phase along the coexistence curve, at the rate -e = d(ln rho)/d(ln T). With
+    x its share of the mass, thermal = (dp/dT)/(rho R), and S Clapeyron's (dp/dT)/R,
+
+        cv/R = sum of x (cv_phase/R + stiffness e^2),    e = (thermal - S/rho)/stiffness
+    """
+    a, a_w, stiffness, a_t, a_tt, a_wt = derivatives
+    x, volume, sign = np.array([1 - quality, quality]), 1 / rho, np.array([[-1.0], [1.0]])
+    entropy, gap = a_t - a - np.log(rho), volume[1] - volume[0]
+    S = (entropy[1] - entropy[0]) / gap
+    e = (1 + a_w - a_wt - S * volume) / stiffness
+    parts, by_thermal = ideal_cv - a_tt + stiffness * e * e, 2 * x * e
+    by_entropy = -sign * (by_thermal * volume).sum(axis=0) / gap
+    return MixtureHeatCapacity(
+        (x * parts).sum(axis=0),
+        np.array([-by_entropy, by_thermal, -x * e * e, by_entropy, -x, -by_thermal]),
+        by_thermal * S * volume + by_entropy * (S * volume - 1),
+        parts,
+    )

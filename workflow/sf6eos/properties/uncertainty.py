@@ -9,7 +9,15 @@ import numpy as np
 
 from sf6eos.arrays import Array, blocks
 from sf6eos.data.quantities import SIDES
-from sf6eos.models.helmholtz import A_T, A_TT, A_W, STIFFNESS, A, response_functions
+from sf6eos.models.helmholtz import (
+    A_T,
+    A_TT,
+    A_W,
+    STIFFNESS,
+    A,
+    mixture_heat_capacity,
+    response_functions,
+)
 from sf6eos.models.ideal_gas import ZERO_T
 from sf6eos.models.scaling import BETA
 from sf6eos.models.unified import UnifiedModel
@@ -86,7 +94,8 @@ class Propagation:
         return by_T, by_w
 
     def _gradients(self, tau: Array, w: Array) -> dict[str, Array]:
-        """Of T, p, rho, u, h, s, cv, cp, w, and f, the Helmholtz energy at fixed T and rho."""
+        """Of T, p, rho, u, h, s, cv, cp, w; of f, the Helmholtz energy at fixed T and rho; and of
+        the six `derivatives`, with the ideal gas's cv taken off a_tt."""
         model = self._model
         R, T, rho = model.gas_constant, model.Tc * (1 + tau), model.rho_c * w
         centre = model.residual(tau, w)
@@ -119,6 +128,7 @@ class Propagation:
         result["p"][:, -1] = rho * RT * centre[STIFFNESS]
         ideal_slope = (model.ideal(T * (1 + _STEP)).cv - model.ideal(T * (1 - _STEP)).cv) / 2
         moved[A_TT, :, -2] -= ideal_slope / _STEP  # cv/R is the ideal part less a_tt
+        result["derivatives"] = moved
         for name, (value, weights) in response_functions(centre, ideal.cv).items():
             inner = np.einsum("kn,knj->nj", weights, moved)
             if name == "speed_of_sound":
@@ -166,13 +176,28 @@ class Propagation:
         pressure[:, -1] = 0
         for gradients in sides:
             log_rho = (pressure - gradients["p"]) / gradients["p"][:, [-1]]
-            for name in ("rho", "u", "h", "s", *_PHASE_QUANTITIES[1:]):
-                gradients[name] = gradients[name] + gradients[name][:, [-1]] * log_rho
+            for name in ("derivatives", "u", "h", "s", *_PHASE_QUANTITIES):
+                gradients[name] = gradients[name] + gradients[name][..., [-1]] * log_rho
             gradients["p"] = pressure
         return sides, phases
 
+    def _mixture_cv(
+        self, sides: list[dict[str, Array]], phases: Coexistence, quality: Array
+    ) -> Array:
+        model, rho = self._model, self._model.rho_c * phases.w
+        ideal_cv = model.ideal(model.Tc * (1 + phases.tau)).cv
+        cv = mixture_heat_capacity(phases.derivatives, rho, quality, ideal_cv)
+        of_six, of_rho = (
+            np.array([side[name] for side in sides]) for name in ("derivatives", "rho")
+        )
+        gradient = np.einsum("ksn,sknj->nj", cv.gradient, of_six)
+        gradient += np.einsum("sn,snj->nj", cv.by_log_rho / rho, of_rho)
+        gradient[:, -1] = cv.parts[1] - cv.parts[0]
+        return model.gas_constant * gradient
+
     def _mixture_gradients(self, tau: Array, quality: Array) -> dict[str, Array]:
-        """With the quality in the last column. cv, cp and w exist only at its ends."""
+        """With the quality in the last column. cp and w exist only at its ends, where cv too is
+        that of one phase."""
         (liquid, vapour), phases = self._along_curve(tau)
         pure = phase_properties(self._model, phases.tau, phases.w, phases.derivatives)
         x, rho = quality[:, None], pure["rho_kg_m3"]
@@ -185,7 +210,10 @@ class Propagation:
         result["rho"] = shares[0, :, None] * liquid["rho"] + shares[1, :, None] * vapour["rho"]
         result["rho"][:, -1] = mean**2 * (1 / rho[0] - 1 / rho[1])
         for name in _PHASE_QUANTITIES[1:]:
-            result[name] = np.select([x == 0, x == 1], [liquid[name], vapour[name]], np.nan)
+            between = (
+                self._mixture_cv([liquid, vapour], phases, quality) if name == "cv" else np.nan
+            )
+            result[name] = np.select([x == 0, x == 1], [liquid[name], vapour[name]], between)
         result["quality"] = np.zeros_like(result["T"])
         result["quality"][:, -1] = 1
         return result

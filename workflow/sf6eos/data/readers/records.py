@@ -13,7 +13,8 @@ SET_ASIDE = "set aside: "
 _PHASE_WORDS = {
     "liquid": "liquid liq l subcooled жидкость ж",
     "gas": "gas vapor vapour vap v g superheated газ пар",
-    "two_phase": "two-phase two_phase 2-phase twophase",
+    "one_phase": "one-phase one_phase 1-phase onephase single-phase single_phase one single",
+    "two_phase": "two-phase two_phase 2-phase twophase two",
     "solid": "solid crystal",
     "": "supercritical fluid sc",
 }

@@ -22,6 +22,7 @@ from sf6eos.fitting.least_squares import (
     solve_linear,
 )
 from sf6eos.fitting.outliers import is_gross, outlier_test, surprises
+from sf6eos.fitting.placing import Placing
 from sf6eos.fitting.weighting import groups_of
 from sf6eos.models.coexistence_curve import HEADLINE, CoexistenceCurve, exponents
 from sf6eos.models.meniscus import Cell
@@ -60,7 +61,7 @@ class Points:
     """
 
     def __init__(self, table: pd.DataFrame, whitened: Function = np.asarray) -> None:
-        self.table, self.whitened = table, whitened
+        self.table, self.whitened, self._placing = table, whitened, Placing(table)
         self.branch = table.quantity.map(BRANCHES).fillna(0).to_numpy(int)
         self.T, self.below_Tc, self.value, self.sigma = (
             table[name].to_numpy() for name in ("T_K", "below_Tc_K", "value", "sigma")
@@ -77,13 +78,13 @@ class Points:
 
     def tau(self, Tc: float) -> Array:
         """A stated Tc - T is used as it is: the T beside it assumes someone else's Tc."""
-        tau = np.where(np.isnan(self.below_Tc), Tc - self.T, self.below_Tc) / Tc
+        tau = self._placing.distances(Tc) / Tc
         return np.where(self.is_critical, 0.0, np.where(tau > 0, tau, np.nan))
 
     @property
     def hottest(self) -> float:
         """The temperature that Tc must lie above."""
-        return float(self.T[np.isnan(self.below_Tc) & ~self.is_critical].max(initial=0.0))
+        return float(self._placing.bounding_T[~self.is_critical].max(initial=0.0))
 
     def _shape(self, curve: CoexistenceCurve) -> tuple[Array, Array, Array]:
         tau = self.tau(curve["Tc"])

@@ -28,8 +28,10 @@ from sf6eos.fitting.covariance import WeightedFit, tallied_covariance
 from sf6eos.fitting.decisions import NO_PRIOR, Decision
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.estimate_modes import saturation_modes
+from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.least_squares import solve_linear
 from sf6eos.fitting.outliers import can_be_misprinted, judged_rows, misprints, screen
+from sf6eos.fitting.placing import Placing
 from sf6eos.fitting.results import ABOVE_TC, OUTLIER, give_reason, ledger_reasons
 from sf6eos.fitting.trust import chosen_trust, cross_validate, run_trust
 from sf6eos.fitting.voters import Voters
@@ -100,7 +102,8 @@ class CoexistenceFit:
 
 def coexistence_observations(observations: pd.DataFrame, datasets: pd.DataFrame) -> pd.DataFrame:
     """Saturated densities, critical constants and heights, the last with their cell."""
-    rows = observations[observations.quantity.isin([*BRANCHES, *CRITICAL_CONSTANTS])]
+    table = with_steps(observations)
+    rows = table[table.quantity.isin([*BRANCHES, *CRITICAL_CONSTANTS])]
     return rows.merge(datasets[["dataset", *CELL_COLUMNS]], on="dataset", how="left")
 
 
@@ -108,8 +111,9 @@ def _with_sigma(
     table: pd.DataFrame, settings: CoexistenceSettings, curve: CoexistenceCurve | None
 ) -> pd.DataFrame:
     """Without a curve, nothing is known of the distance from Tc."""
-    Tc = curve["Tc"] if curve else np.inf
-    distance = np.abs(1 - table.T_K / Tc).clip(lower=_NEAREST_TAU)
+    distance = pd.Series(1.0, table.index)
+    if curve:
+        distance *= np.abs(Placing(table).distances(curve["Tc"]) / curve["Tc"]).clip(_NEAREST_TAU)
     floor = np.maximum(settings.density_floor, settings.near_critical_floor / distance)
     stated = table.uncertainty.where(table.uncertainty > 0)
     is_density = table.quantity.isin(SATURATED_DENSITIES)
@@ -144,8 +148,7 @@ class _Coexistence:
         give_reason(self.reasons, far & of_reference, FAR_REASON)
 
     def reasons_at(self, Tc: float) -> Array:
-        reasons, table = self.reasons.copy(), self.table
-        distance = table.below_Tc_K.fillna(Tc - table.T_K).to_numpy()
+        reasons, distance = self.reasons.copy(), Placing(self.table).distances(Tc)
         give_reason(reasons, (self.is_density | self.is_height) & (distance <= 0), ABOVE_TC)
         too_near = distance < self.settings.nearest_height_K
         give_reason(reasons, self.is_height & too_near, GRAVITY_REASON)

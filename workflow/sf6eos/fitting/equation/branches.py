@@ -13,7 +13,7 @@ from sf6eos.solvers.equilibrium import quality_of
 # the wrong side of the line. Reference equations miss low vapour pressures by several percent.
 _DOUBTFUL = 0.1
 # Within this quality of the dome's edge, a state is metastable on the branch of its density.
-_METASTABLE_QUALITY = 0.1
+METASTABLE_QUALITY = 0.1
 
 
 class Branches:
@@ -63,6 +63,6 @@ class Branches:
             with np.errstate(all="ignore"):
                 quality = quality_of(rho[given], source.dome(T[given]))
                 is_stiff = source.derivatives(T[given], rho[given])[STIFFNESS] > 0
-            is_deep = np.abs(quality - 0.5) < 0.5 - _METASTABLE_QUALITY
+            is_deep = np.abs(quality - 0.5) < 0.5 - METASTABLE_QUALITY
             rho[given] = np.where(is_stiff & ~is_deep, rho[given], np.nan)
         return rho

@@ -23,6 +23,8 @@ from sf6eos.fitting.equation.stability import check_stability
 from sf6eos.fitting.equation.start import PriorView, Start, first_fit, screened
 from sf6eos.fitting.equation.stepping import Descent
 from sf6eos.fitting.equation.uncertainty import covariance
+from sf6eos.fitting.equation.usable import sides_of
+from sf6eos.fitting.placing import placing_decisions
 from sf6eos.fitting.results import OUTLIER, give_reason
 from sf6eos.fitting.trust import chosen_trust, has_enough_sets, retreats_from
 from sf6eos.fitting.votes import Outcome, Trust
@@ -42,7 +44,8 @@ class UnifiedFit:
 
     `linearisation`, `weights` and `prior` cover the observations numbered in `rows`; `reasons`
     covers them all. A row's sigma is divided by the root of its weight. `following` has the
-    derivatives of the unknowns by the critical inputs.
+    derivatives of the unknowns by the critical inputs. `sides` says of each cv whether it was
+    taken as one phase or two.
     """
 
     model: UnifiedModel
@@ -57,6 +60,7 @@ class UnifiedFit:
     outcome: Outcome | None = None
     following: Array | None = None
     decisions: list[Decision] = field(default_factory=list)
+    sides: Array | None = None
 
 
 def fit_unified(
@@ -72,7 +76,7 @@ def fit_unified(
 
     `observations` are those of `unified_observations`. What `trust` leaves open, the data decide.
     """
-    decisions: list[Decision] = []
+    decisions = list(placing_decisions(observations, inputs.curve["Tc"]))
     with np.errstate(all="ignore"):
         # 1. Choose the values, and weigh the calculated ones as a prior.
         prepared = prepare(observations, inputs, form, settings, fluid)
@@ -101,6 +105,7 @@ def fit_unified(
         fit.outcome,
         following,
         [*decisions, *of_the_vote(fit.outcome.table(), fit.outcome.trust.prior_variance)],
+        sides_of(observations, inputs.curve),
     )
 
 

@@ -6,7 +6,8 @@ a vapour pressure and a saturated density as their logarithms.
 A new kind is a class here, and its quantities in `KINDS`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,10 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES, named
+from sf6eos.fitting.equation.branches import METASTABLE_QUALITY
 from sf6eos.fitting.equation.sources import Source
 from sf6eos.fitting.equation.states import Evaluated, Slope, scaled
+from sf6eos.fitting.isochores import ONE_PHASE, TWO_PHASES
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.helmholtz import (
@@ -23,10 +26,12 @@ from sf6eos.models.helmholtz import (
     A_W,
     A_WT,
     STIFFNESS,
+    mixture_heat_capacity,
     response_functions,
     saturation_heat_capacity,
 )
 from sf6eos.settings.records import EquationSettings
+from sf6eos.solvers.equilibrium import quality_of
 
 Columns = dict[str, Array]
 
@@ -47,7 +52,10 @@ class Residuals(NamedTuple):
 
 @dataclass
 class Kind:
-    """The observations of one quantity. `at` numbers their states, and `std` is absolute."""
+    """The observations of one quantity. `at` numbers their states, and `std` is absolute.
+
+    `rows` holds them as a table, for a kind that needs more of their columns.
+    """
 
     quantity: str
     at: Array
@@ -58,6 +66,7 @@ class Kind:
     settings: EquationSettings
     curve: CoexistenceCurve
     fluid: Fluid
+    rows: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @staticmethod
     def predict(source: Source, quantity: str, state: Columns, rows: pd.DataFrame) -> Array:
@@ -120,6 +129,51 @@ class Caloric(Kind):
         slopes += scaled(moving, (gradient * equation.by_log_rho[:, at]).sum(axis=0))
         relative = self.std / self.value
         return Residuals(deviation, relative, relative, slopes, 1 / self.value)
+
+
+def is_mixed(observations: pd.DataFrame) -> Array:
+    """The values of cv that are known to be of two phases, at a given mean density."""
+    table = observations.reindex(columns=["quantity", "phase", "rho_kg_m3"])
+    is_cv = (table.quantity == "cv") & table.rho_kg_m3.notna()
+    return (is_cv & (table.phase == TWO_PHASES)).to_numpy(bool)
+
+
+class Isochoric(Caloric):
+    """cv, which also exists in two phases. The state of such a value is its saturated liquid."""
+
+    @staticmethod
+    def predict(source: Source, quantity: str, state: Columns, rows: pd.DataFrame) -> Array:
+        """Where the rows do not say which side a value is on, the source's dome does."""
+        given = rows.reindex(columns=["rho_kg_m3", "phase"])
+        T, cv, is_two = state["T_K"], state["cv_J_kgK"], is_mixed(rows)
+        if given.rho_kg_m3.isna().all():
+            return cv
+        rho = source.dome(T)
+        with np.errstate(all="ignore"):
+            quality = quality_of(given.rho_kg_m3.to_numpy(float), rho)
+            derivatives = np.stack([source.derivatives(T, side) for side in rho], axis=1)
+            mixed = mixture_heat_capacity(derivatives, rho, quality, source.ideal_cp(T) - 1)
+        is_inside = np.abs(quality - 0.5) < 0.5
+        is_two = is_two | (is_inside & given.phase.isna().to_numpy())
+        is_two |= is_inside & np.isnan(cv) & (given.phase != ONE_PHASE).to_numpy(bool)
+        is_near = np.abs(quality - 0.5) < 0.5 + METASTABLE_QUALITY
+        return np.where(is_two, np.where(is_near, source.gas_constant * mixed.value, np.nan), cv)
+
+    @cached_property
+    def _is_mixed(self) -> bool:
+        """A problem gives the values of one phase and of two to separate instances."""
+        return bool(is_mixed(self.rows).any())
+
+    @property
+    def is_linear(self) -> bool:
+        return not self._is_mixed
+
+    def residuals(self, equation: Evaluated) -> Residuals:
+        if not self._is_mixed:
+            return super().residuals(equation)
+        cv, slopes = equation.mixture_cv(self.at, self.rows.rho_kg_m3.to_numpy())
+        by_cv, relative = equation.R / self.value, self.std / self.value
+        return Residuals(1 - cv * by_cv, relative, relative, scaled(slopes, by_cv), 1 / self.value)
 
 
 class SaturatedCaloric(Caloric):
@@ -266,7 +320,8 @@ class CriticalPressure(Kind):
 _CALORIC = ("cv", "cp", "speed_of_sound")
 KINDS: dict[str, type[Kind]] = {
     "density": Density,
-    **dict.fromkeys(_CALORIC, Caloric),
+    "cv": Isochoric,
+    **dict.fromkeys(("cp", "speed_of_sound"), Caloric),
     "vapour_pressure": VapourPressure,
     **dict.fromkeys(named(lambda q: q.of == "density"), SaturatedDensity),
     **dict.fromkeys(named(lambda q: q.of in _CALORIC), SaturatedCaloric),

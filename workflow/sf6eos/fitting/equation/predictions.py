@@ -8,6 +8,7 @@ from sf6eos.data.quantities import QUANTITIES, Place
 from sf6eos.fitting.equation.branches import Branches
 from sf6eos.fitting.equation.kinds import KINDS, Kind
 from sf6eos.fitting.equation.sources import Fitted, Source
+from sf6eos.fitting.placing import Placing, placed
 from sf6eos.models.helmholtz import A_W
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.rows import std_column
@@ -25,7 +26,7 @@ class Predictor:
 
     def __init__(self, observations: pd.DataFrame, molar_mass: float) -> None:
         table, self._mass = observations.reset_index(drop=True), molar_mass
-        self._T, self._places = table.T_K.to_numpy(float), []
+        self._placing, self._places = Placing(table), []
         places = table.quantity.map({name: own.place.value for name, own in QUANTITIES.items()})
         for place, rows in table.groupby(places).indices.items():
             own = table.iloc[rows]
@@ -50,9 +51,10 @@ class Predictor:
 
     def __call__(self, source: Source) -> Array:
         """NaN where it has no value."""
-        found = np.full(len(self._T), np.nan)
+        T = self._placing.temperatures(source.critical.T_K)
+        found = np.full(len(T), np.nan)
         for place, rows, kinds in self._places:
-            columns = self._columns(source, place, self._T[rows])
+            columns = self._columns(source, place, T[rows])
             for name, at, own in kinds:
                 state = {key: values[at] for key, values in columns.items()}
                 found[rows[at]] = KINDS.get(name, Kind).predict(source, name, state, own)
@@ -95,6 +97,7 @@ def _uncertainties(eos: Equation, table: pd.DataFrame) -> Array:
             states = eos.state(T=T, p=own.p_Pa.to_numpy(), uncertainty=True)
         else:
             rho = Branches(own).densities(Fitted(eos.solver.density), T)
+            rho = np.where(np.isnan(rho), own.reindex(columns=["rho_kg_m3"]).rho_kg_m3, rho)
             states = eos.state(T=T, rho=rho, uncertainty=True)
         found[rows] = states.get(std_column(column), np.nan)
     return found
@@ -102,6 +105,7 @@ def _uncertainties(eos: Equation, table: pd.DataFrame) -> Array:
 
 def predict(eos: Equation, observations: pd.DataFrame, std: bool = False) -> Array:
     """The equation's value for each observation, or its standard uncertainty; else NaN."""
+    observations = placed(observations, eos.critical.T_K)
     found, is_covered = np.full(len(observations), np.nan), _is_covered(eos, observations)
     table = observations[is_covered]
     if std:

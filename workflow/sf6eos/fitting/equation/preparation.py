@@ -10,8 +10,10 @@ from sf6eos.arrays import Array
 from sf6eos.errors import InsufficientDataError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs, diameter_ratio
 from sf6eos.fitting.equation.knowledge import PhysicalKnowledge, free_parameters
-from sf6eos.fitting.equation.problem import Problem, unusable_reasons
+from sf6eos.fitting.equation.problem import Problem
+from sf6eos.fitting.equation.usable import sides_of, unusable_reasons
 from sf6eos.fitting.estimate_modes import rescaled, temperature_scale
+from sf6eos.fitting.placing import placed
 from sf6eos.fitting.weighting import base_weights, flag, is_calculated, prior_widening
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
@@ -45,6 +47,8 @@ def prepare(
     fluid: Fluid,
 ) -> PreparedFit:
     settings = EquationSettings.of(settings)
+    sides = sides_of(observations, inputs.curve)
+    observations = placed(observations, inputs.curve["Tc"]).assign(phase=sides)
     reasons = unusable_reasons(observations, inputs.curve, fluid)
     scale = temperature_scale(inputs.curve["Tc"], fluid.reference.T_K)
     if (estimated := flag(observations, "estimated")).any():

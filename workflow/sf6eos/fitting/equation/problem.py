@@ -8,69 +8,19 @@ from scipy import sparse
 
 from sf6eos.arrays import Array, blocks
 from sf6eos.data.plausibility import scales_of
-from sf6eos.data.quantities import ON_THE_LINE, QUANTITIES, SINGLE_PHASE
-from sf6eos.fitting.equation.kinds import KINDS
+from sf6eos.data.quantities import QUANTITIES, Place
+from sf6eos.fitting.equation.kinds import KINDS, is_mixed
 from sf6eos.fitting.equation.states import Evaluated, FitStates
 from sf6eos.fitting.estimate_modes import energy_modes
-from sf6eos.fitting.results import ABOVE_TC, OUT_OF_RANGE, give_reason, ledger_reasons
 from sf6eos.fluid import SF6, Fluid
-from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
+from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.ideal_gas import IdealGas
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.settings.records import EquationSettings, Given
 
-# A triple point that was measured may lie this far, in K, below the tabulated one.
-_TRIPLE_POINT_SLACK = 0.01
-# Closer below Tc, the slightest change of Tc loses the two phases.
-_NEAREST_TAU = 1e-6
-# How deep in the dome a state may lie and still count as metastable: a share of the dome's width,
-# but no more than these shares of the vapour's and the liquid's density.
-_METASTABLE, _METASTABLE_VAPOUR, _METASTABLE_LIQUID = 0.075, 0.1, 0.04
 _LOG_DENSITY_STEP = 1e-5
 _STATES_A_BLOCK, _ROWS_A_BLOCK = 4096, 16384
-
-
-def unified_observations(observations: pd.DataFrame) -> pd.DataFrame:
-    """All but those that only the coexistence fit takes."""
-    return observations[observations.quantity.isin(KINDS)]
-
-
-def unusable_reasons(
-    observations: pd.DataFrame, curve: CoexistenceCurve, fluid: Fluid = SF6
-) -> Array:
-    """Why each observation cannot enter the fit; "" if it can."""
-    T, p, rho = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
-    quantity, limits = observations.quantity, fluid.range
-    saturated = quantity.isin(ON_THE_LINE).to_numpy()
-    single = quantity.isin(SINGLE_PHASE).to_numpy()
-    reasons = ledger_reasons(observations)
-    give_reason(reasons, ~quantity.isin(KINDS), "it enters the coexistence fit only")
-    phase = observations.reindex(columns=["phase"]).phase
-    give_reason(
-        reasons, single & phase.isin(["two_phase", "solid"]), "its source says it is no fluid phase"
-    )
-    give_reason(reasons, saturated & (curve["Tc"] <= T), ABOVE_TC)
-    is_unresolved = (1 - _NEAREST_TAU) * curve["Tc"] <= T
-    give_reason(reasons, saturated & is_unresolved, "too close to the fitted Tc")
-    frozen = limits.triple_T_K - _TRIPLE_POINT_SLACK > T
-    give_reason(reasons, saturated & frozen, "solid: below the triple point")
-    beyond = (limits.T_min_K > T) | (limits.T_max_K < T) | (p > limits.p_max_Pa * (1 + 1e-9))
-    give_reason(reasons, beyond, OUT_OF_RANGE)
-    gaseous = (limits.triple_T_K <= T) & (rho < curve["rho_c"])
-    give_reason(reasons, single & (p > limits.solid_pressure(T)) & ~gaseous, "solid")
-    needs_p = (quantity == "density").to_numpy() | (single & np.isnan(rho))
-    give_reason(reasons, needs_p & np.isnan(p), "no pressure is given")
-    # A point just inside the dome is a slightly metastable state of the branch its density shows.
-    liquid, vapour = curve.densities(np.minimum(curve.tau(T), FARTHEST_TAU))
-    margin = _METASTABLE * (liquid - vapour)
-    # Far from Tc the curve's vapour density is only good to some thousandths of rho_c.
-    above_vapour = np.maximum(_METASTABLE_VAPOUR * vapour, 0.005 * curve["rho_c"])
-    inside = (rho > np.maximum(vapour, 0) + np.minimum(margin, above_vapour)) & (
-        rho < liquid - np.minimum(margin, _METASTABLE_LIQUID * liquid)
-    )
-    give_reason(reasons, single & inside, "inside the two-phase region")
-    return reasons
 
 
 def stated_uncertainty(
@@ -142,7 +92,9 @@ class Problem:
         self.value = observations.value.to_numpy()
         self.rows = {name: np.flatnonzero(observations.quantity == name) for name in KINDS}
         places = observations.quantity.map({name: QUANTITIES[name].place for name in KINDS})
-        self.states = states = FitStates(observations, places.to_numpy(object), curve)
+        mixed = is_mixed(observations)
+        places = np.where(mixed, np.array(Place.SATURATED), places.to_numpy(object))
+        self.states = states = FitStates(observations, places, curve)
         self.T, self.p, self.state, self.start_rho = states.T, states.p, states.of, states.start_rho
         self.boiling_T, self.first_saturated = states.boiling_T, states.first_saturated
         self.unplaced = states.unplaced
@@ -153,11 +105,12 @@ class Problem:
         with np.errstate(divide="ignore"):
             self.stated = std / np.abs(self.value)
         self._kinds = []
-        for name, rows in self.rows.items():
-            if rows.size:
-                errors = std[rows], self.T_std[rows], self.p_std[rows]
+        for name, own in self.rows.items():
+            for rows in (part for part in (own[~mixed[own]], own[mixed[own]]) if part.size):
+                values = self.value[rows], std[rows], self.T_std[rows], self.p_std[rows]
+                table = observations.iloc[rows]
                 kind = KINDS[name](
-                    name, states.of[rows], self.value[rows], *errors, self.settings, curve, fluid
+                    name, states.of[rows], *values, self.settings, curve, fluid, table
                 )
                 self._kinds.append((rows, kind))
         self.is_linear = ~np.isin(states.of, states.unplaced)
@@ -179,7 +132,10 @@ class Problem:
             deviation[rows], stated[rows] = found.deviation, found.stated
             sigma[rows], per_unit[rows] = found.sigma, found.per_unit
             slopes = [slope for slope in found.slopes if slope.value.any()]
-            entries += [(rows, 6 * s.state + s.derivative, s.value) for s in slopes]
+            entries += [
+                map(np.ravel, np.broadcast_arrays(rows, 6 * s.state + s.derivative, s.value))
+                for s in slopes
+            ]
         parts = zip(zip(*entries, strict=True), (np.int32, np.int32, float), strict=True)
         rows, columns, values = (np.concatenate(part, dtype=dtype) for part, dtype in parts)
         del entries

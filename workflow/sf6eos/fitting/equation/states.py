@@ -12,9 +12,10 @@ from sf6eos.data.quantities import SATURATED_DENSITIES, Place
 from sf6eos.fitting.equation.branches import Branches
 from sf6eos.fitting.equation.sources import Fitted
 from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
-from sf6eos.models.helmholtz import A_T, A_W, A
+from sf6eos.models.helmholtz import A_T, A_W, A, mixture_heat_capacity
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.solvers.density import DensitySolver
+from sf6eos.solvers.equilibrium import quality_of
 from sf6eos.solvers.metastable import follow_branch
 from sf6eos.solvers.saturation import equilibrate
 
@@ -26,7 +27,10 @@ _LIGHT_VAPOUR = 0.2
 
 
 class Slope(NamedTuple):
-    """For each observation, the derivative of its prediction by one derivative at one state."""
+    """For each observation, the derivative of its prediction by one derivative at one state.
+
+    With a leading axis, it holds several such states for each observation.
+    """
 
     state: Array
     derivative: int
@@ -66,15 +70,18 @@ class FitStates:
 
     def __init__(self, observations: pd.DataFrame, places: Array, curve: CoexistenceCurve) -> None:
         saturated = places == Place.SATURATED
-        keys = observations[["T_K", "p_Pa", "rho_kg_m3"]].fillna(0).to_numpy(copy=True)
-        keys[places == Place.DILUTE, 1:] = 0, _DILUTE * curve["rho_c"]
-        keys[places == Place.CRITICAL] = curve["Tc"], 0, curve["rho_c"]
+        keys = observations.reindex(columns=["T_K", "p_Pa", "rho_kg_m3", "follows_Tc"])
+        keys, self._Tc = keys.fillna(0).to_numpy(float, copy=True), curve["Tc"]
+        keys[places == Place.DILUTE, 1:] = 0, _DILUTE * curve["rho_c"], 0
+        keys[places == Place.CRITICAL] = curve["Tc"], 0, curve["rho_c"], 1
         # Values without a density do not share a state: each chooses its own branch.
         floating = ~saturated & (keys[:, 2] == 0)
         keys = np.column_stack([keys, floating * np.arange(len(keys))])
         self.of = np.empty(len(observations), np.intp)
         singles, self.of[~saturated] = np.unique(keys[~saturated], axis=0, return_inverse=True)
-        self.boiling_T, index = np.unique(keys[saturated, 0], return_inverse=True)
+        boiling, index = np.unique(keys[saturated][:, [0, 3]], axis=0, return_inverse=True)
+        self.boiling_T = boiling[:, 0]
+        self._following = np.concatenate([singles[:, 3], boiling[:, 1], boiling[:, 1]])
         self.first_saturated, self.p = len(singles), singles[:, 1]
         self.of[saturated] = index + len(singles)
         self.T = np.concatenate([singles[:, 0], self.boiling_T, self.boiling_T])
@@ -85,7 +92,8 @@ class FitStates:
         self.start_rho[self.unplaced] = _DILUTE * curve["rho_c"]
 
     def temperatures(self, model: UnifiedModel) -> Array:
-        T = self.T.copy()
+        """Those that are placed by their distance from Tc follow the model's."""
+        T = self.T + self._following * (model.Tc - self._Tc)
         T[self._critical] = model.Tc
         return T
 
@@ -102,7 +110,7 @@ class FitStates:
 
     def place(self, model: UnifiedModel, previous: Array) -> Array:
         """The same, from the densities on a model close by. Each state keeps its branch."""
-        tau, w = (self.T - model.Tc) / model.Tc, previous / model.rho_c
+        tau, w = (self.temperatures(model) - model.Tc) / model.Tc, previous / model.rho_c
         rho, first = previous.copy(), self.first_saturated
         rho[self._critical] = model.rho_c
         phases = equilibrate(model, tau[first:].reshape(2, -1)[0], w[first:].reshape(2, -1), 1)
@@ -174,6 +182,22 @@ class Evaluated:
             slopes += [Slope(at, A_T, sign), Slope(at, A_W, sign)]
             slopes += scaled(self.log_density_slopes(at, of_pressure), sign * by_log_rho[at])
         return heat[vapour] - heat[liquid], slopes
+
+    def mixture_cv(self, liquid: Array, mean_rho: Array) -> tuple[Array, list[Slope]]:
+        """cv/R of two phases with this mean density, and its slopes."""
+        at, of_pressure = (
+            np.array([liquid, self.vapour_of(liquid)]),
+            self.vapour_pressure(liquid)[1],
+        )
+        rho = self.rho[at]
+        quality = quality_of(mean_rho, rho)
+        cv = mixture_heat_capacity(self.derivatives[:, at], rho, quality, self.ideal_cv[liquid])
+        # A phase that grows denser leaves more room for the vapour.
+        quality_by_log_rho = np.array([1 - quality, quality]) / rho / (1 / rho[1] - 1 / rho[0])
+        by_log_rho = cv.by_log_rho + (cv.gradient * self.by_log_rho[:, at]).sum(axis=0)
+        by_log_rho += (cv.parts[1] - cv.parts[0]) * quality_by_log_rho
+        slopes = [Slope(at, k, row) for k, row in enumerate(cv.gradient)]
+        return cv.value, slopes + scaled(self.log_density_slopes(at, of_pressure), by_log_rho)
 
     def log_density_slopes(self, at: Array, of_pressure: list[Slope]) -> list[Slope]:
         """How ln rho moves at states that are held at a pressure with the slopes given."""

@@ -6,8 +6,9 @@ import pandas as pd
 from sf6eos.fitting.decisions import decision_table
 from sf6eos.fitting.equation.fit import UnifiedFit
 from sf6eos.fitting.equation.predictions import predict
+from sf6eos.fitting.placing import Placing
 from sf6eos.fitting.results import covariance_table, parameter_table, residual_table
-from sf6eos.fitting.weighting import shared_fractions
+from sf6eos.fitting.weighting import flag, shared_fractions
 from sf6eos.models.regular_terms import EXPONENT_NAMES
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import parameter_names
@@ -30,6 +31,8 @@ def _parameters(fit: UnifiedFit, eos: Equation, names: list[str]) -> pd.DataFram
 
 
 def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd.DataFrame:
+    if fit.sides is not None:
+        observations = observations.assign(phase=fit.sides)
     predicted, observed = predict(eos, observations), observations.value.to_numpy()
     linear, sigma = fit.linearisation, observations.uncertainty.to_numpy(copy=True)
     sigma[fit.rows] = linear.uncertainty
@@ -44,11 +47,16 @@ def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd
     table = residual_table(
         VARIANT, observations.assign(weight=weight), predicted, sigma, fit.reasons, normalised
     )
+    known = observations.reindex(columns=["phase", "isochore"])
     return table.assign(
         stated_uncertainty=stated,
         shared_fraction=shared_fractions(observations),
         prior_deviation=prior_deviation,
         prior_uncertainty=prior_std,
+        phase=pd.array(known.phase, "str"),
+        T_shift_K=Placing(observations).temperatures(eos.critical.T_K) - table.T_K,
+        isochore=known.isochore.to_numpy(float),
+        is_step=flag(observations, "is_step"),
     )
 
 

@@ -11,8 +11,8 @@ from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.coexistence.fit import CoexistenceFit, fit_as_configured
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
 from sf6eos.fitting.equation.preparation import prepare
-from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.equation.start import first_fit, screened
+from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.trust import (
     configured_trust,
     has_enough_sets,

@@ -12,7 +12,8 @@ from sf6eos.data.quantities import COLUMN_OF_PROPERTY
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import INPUT_STEPS, critical_values, with_inputs
 from sf6eos.fitting.equation.predictions import predict
-from sf6eos.fitting.equation.problem import Problem, unusable_reasons
+from sf6eos.fitting.equation.problem import Problem
+from sf6eos.fitting.equation.usable import unusable_reasons
 from sf6eos.fitting.sets.both_fits import BothFits, fit_both
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.equation import Equation

@@ -12,8 +12,8 @@ from sf6eos.errors import NotConvergedError, Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.equation.fit import fit_unified
-from sf6eos.fitting.equation.problem import unified_observations
 from sf6eos.fitting.equation.stability import check_power_laws, check_stability
+from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.terms.checks import check_terms, critical_checks
 from sf6eos.fitting.terms.file import form_table, packaged_form
 from sf6eos.fitting.terms.search import LinearisedSearch

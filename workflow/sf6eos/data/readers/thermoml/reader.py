@@ -34,7 +34,7 @@ _QUANTITIES = {label: name for name, own in QUANTITIES.items() for label in own.
 }
 _OF_A_PHASE = {*SINGLE_PHASE, "volume", "compressibility_factor"}
 _SIDES = {"Liquid": "liquid", "Gas": "vapour"}
-IDEAL_GAS = "Ideal gas"
+IDEAL_GAS, _BOTH_PHASES = "Ideal gas", "Liquid and gas"
 _FLUID_PHASES = {*_SIDES, "Fluid (supercritical or subcritical phases)", IDEAL_GAS}
 
 
@@ -193,6 +193,13 @@ class _BlockReader:
         repeatable = record.values.keys() - {"temperature", primary.replace("volume", "density")}
         self.conditions += [(record, quantity) for quantity in sorted(repeatable)]
 
+    def _is_of_two_phases(self, entry: _Entry, record: Record, phases: dict[str, str]) -> bool:
+        """Whether a value is of liquid and vapour together, at a given mean density."""
+        is_of_both = entry.phase == _BOTH_PHASES or (
+            _SIDES.keys() <= self.phases and not _SIDES.keys() & set(phases.values())
+        )
+        return is_of_both and bool(record.values.keys() & {"density", "volume"})
+
     def _record(self, point: Element, entry: _Entry) -> Record:
         record = Record(line_of(point))
         own = self._put(record, entry)
@@ -217,6 +224,10 @@ class _BlockReader:
             record.values = {name: record.values[name] for name in ("temperature", own)}
         elif own == "saturation_heat_capacity" and entry.phase == "Gas":
             raise _Skipped("only the liquid's is used")
+        elif own == "cv" and self._is_of_two_phases(entry, record, phases):
+            record.phase = "two_phase"
+        elif entry.phase == _BOTH_PHASES and own in _OF_A_PHASE:
+            raise _Skipped("it is a value of two phases together")
         elif (
             _SIDES.keys() <= self.phases
             or own in ON_THE_LINE
@@ -232,13 +243,13 @@ class _BlockReader:
 
     def _records(self, definition: Element, label: str) -> Iterator[Record]:
         own_phases = {text_of(own, "ePropPhase") for own in definition.findall("PropPhaseID")}
-        # Two phases share a temperature and a pressure, and nothing else.
-        if (
-            len(own_phases) > 1
-            and _QUANTITIES.get(label.rpartition(", ")[0] or label) in _OF_A_PHASE
-        ):
-            raise _Skipped("it is a value of two phases together")
         phase = text_of(definition, "PropPhaseID/ePropPhase")
+        # Two phases share a temperature and a pressure, and nothing else.
+        quantity = _QUANTITIES.get(label.rpartition(", ")[0] or label)
+        if len(own_phases) > 1 and quantity in _OF_A_PHASE:
+            if quantity != "cv":
+                raise _Skipped("it is a value of two phases together")
+            phase = _BOTH_PHASES
         if other := (self.phases | own_phases) - _FLUID_PHASES - {""}:
             raise _Skipped(f"it involves the phase {', '.join(sorted(other))}")
         if text_of(definition, "ePresentation") not in ("", "Direct value, X"):
