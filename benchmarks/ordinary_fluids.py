@@ -26,6 +26,7 @@ from sf6eos.data.observations import ingest
 from sf6eos.data.repeats import SAME_VALUE
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.equation.predictions import predict
+from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.results import OUT_OF_RANGE
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
@@ -69,19 +70,35 @@ def run(archive: Path, folder: Path, cas: str) -> dict[str, object]:
     }
 
 
-def _fit_without_a_third(project: Path) -> tuple[Equation, pd.DataFrame]:
+def started(archives: list[Path], folder: Path, cas: str) -> Path:
+    """The fluid's project, with its records."""
+    if not (folder / cas).exists():
+        _sf6eos("add", folder / cas, *archives, "--fluid", cas)
+    return folder / cas
+
+
+def _a_third(project: Path) -> set[str]:
+    ledger = read_ledger(project / Config.of({}).ledger)
+    papers = [entry.name for entry in ledger if not entry.is_reference]
+    return set(np.random.default_rng(0).permutation(papers)[2::3])
+
+
+def fit_without(project: Path, left_out: set[str]) -> tuple[Equation, pd.DataFrame]:
     """Also the measured values that only the papers left out have."""
     config = Config.of(read_configs([project / "config" / "config.yaml"], {}))
     ledger = read_ledger(project / config.ledger)
-    papers = [entry.name for entry in ledger if not entry.is_reference]
-    left_out = set(np.random.default_rng(0).permutation(papers)[2::3])
     kept = [entry for entry in ledger if entry.name not in left_out]
     fluid = describe_prior(config.fluid, kept, config.range, config.constants)
     prior = prior_alone(fluid)
     form, fitted = own_terms(prior.observations, prior.datasets, config, fluid)
     seen = ingest(kept, fluid, reference_values(fluid))
     fit = fit_both(seen.observations, seen.datasets, form, config, fitted).unified
-    others = ingest([entry for entry in ledger if entry.name in left_out], fluid).observations
+    others = (
+        ingest(ledger, fluid, reference_values(fluid)).observations
+        if left_out
+        else seen.observations
+    )
+    others = with_steps(others).loc[others.index].query("dataset in @left_out")
     known = seen.observations[SAME_VALUE].drop_duplicates()
     unseen = others.merge(known, how="left", indicator=True).query("_merge == 'left_only'")
     return Equation(fit.model, fit.factor), unseen.query("origin == 'measured'")
@@ -90,10 +107,9 @@ def _fit_without_a_third(project: Path) -> tuple[Equation, pd.DataFrame]:
 def held_out(archive: Path, folder: Path, pcsaft: Path | None, cas: str) -> pd.DataFrame:
     """One row for each unseen value in range. `band` has our uncertainty and the paper's, which
     includes the effect of its stated uncertainty of T."""
-    if not (folder / cas).exists():
-        _sf6eos("add", folder / cas, archive, "--fluid", cas)
+    project = started([archive], folder, cas)
     try:
-        eos, rows = _fit_without_a_third(folder / cas)
+        eos, rows = fit_without(project, _a_third(project))
     except Sf6eosError as error:
         print(f"{NAMES.get(cas, cas)} cannot be fitted without a third of its papers: {error}")
         return pd.DataFrame()

@@ -14,6 +14,7 @@ garrabos2018_meniscus:
     diameter: 10.606 mm
     dead_volume_fraction: 0.06
     density_offset: 0.002
+    density_offset_uncertainty: 0.0004  # assumed: about the rounding of the printed offset
     reference_Tc: 318.7101 K
 
 funke2002_triple_point:

@@ -66,7 +66,7 @@ def fit(shipped, config):
         own = config | {"prior_variance": prior_variance, "unified": config["unified"] | settings}
         result = fit_both(table, shipped.datasets, read_form(terms), Config.of(own), SF6).unified
         check_stability(result.model)
-        return result, unified_tables(result, unified_observations(table))
+        return result, unified_tables(result, unified_observations(table, shipped.datasets))
 
     return run
 

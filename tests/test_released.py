@@ -61,6 +61,7 @@ def test_an_old_program_runs(shipped, eos):
     from sf6eos.models.binodal import Binodal
     from sf6eos.pipeline.config import complete_config
 
+    import sf6eos.fitting.equation.fit
     from sf6eos.fitting.coexistence import coexistence_observations
 
     config, table = complete_config({}), shipped.observations
@@ -70,7 +71,16 @@ def test_an_old_program_runs(shipped, eos):
     settings = config["unified"] | {"max_iterations": 50}
     fit = fit_unified(unified_observations(table), inputs, eos.model.form, settings, 5)
     assert isinstance(direct.curve, Binodal)
-    assert fit.model.critical.p_Pa == close(eos.critical.p_Pa)
+    # It hands over no cell, so its fit is that without the heights.
+    rows = table[table.quantity != "meniscus_height"]
+    same = sf6eos.fitting.equation.fit.fit_unified(
+        unified_observations(rows), inputs, eos.model.form, settings, 5
+    )
+    assert fit.model.critical.p_Pa == close(same.model.critical.p_Pa)
+    assert (
+        abs(fit.model.critical.p_Pa - eos.critical.p_Pa)
+        < eos.saturation(T=eos.critical.T_K, uncertainty=True).p_std_Pa[0]
+    )
     assert pickle.loads(b"csf6eos.models.binodal\nBinodal\n.") is Binodal
 
 

@@ -12,10 +12,10 @@ from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import ingest
 from sf6eos.fitting.estimate_modes import energy_modes
 from sf6eos.fitting.sets.leave_one_out import refit
-from sf6eos.fitting.terms.file import COMMON_TERMS, read_form
+from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.models.helmholtz import A_T, A_TT, A_W, A_WT, STIFFNESS, A
 from sf6eos.reference.estimate import describe_estimate
-from sf6eos.reference.values import reference_values
+from sf6eos.reference.values import prior_alone, reference_values
 from sf6eos.settings.records import Config
 from support import close
 
@@ -51,7 +51,9 @@ def fitted(eos, folder, constants, **tables):
         pd.DataFrame(columns).to_csv(folder / kind, index=False)
         ledger.append(Dataset(kind, folder / kind, kind))
     data = ingest(ledger, fluid, reference_values(fluid))
-    like = replace(eos.model, form=read_form(COMMON_TERMS), fluid=fluid)
+    prior = prior_alone(fluid)
+    form, fluid = own_terms(prior.observations, prior.datasets, Config.of({}), fluid)
+    like = replace(eos.model, form=form, fluid=fluid)
     return refit(data.observations, data.datasets, like, Config.of({}))
 
 

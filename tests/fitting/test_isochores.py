@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from made_up import CV_NOISE, edge, isochores
 from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.equation.problem import Problem
 from sf6eos.fitting.equation.usable import WRONG_SIDE
@@ -17,26 +18,6 @@ from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
 from support import close, read
 from thermoml_text import record, tag
-
-NOISE = 0.005
-DISTANCES = np.array([0.02, 0.05, 0.15, 0.4, 1, 3, 8])
-
-
-def edge(eos, rho):
-    """The T at which this isochore leaves the dome."""
-    line = eos.saturation(T=eos.critical.T_K - np.geomspace(1e-7, 40, 400))
-    side = line.liquid_rho_kg_m3 if rho > eos.critical.rho_kg_m3 else line.vapour_rho_kg_m3
-    return np.interp(abs(rho - side[0]), (side - side[0]).abs(), line.T_K)
-
-
-def isochores(eos, densities=(560, 738, 950), shift=0.0, distances=DISTANCES, seed=0):
-    """As a laboratory finds them whose Tc is `shift` higher."""
-    offsets = np.concatenate([-distances[::-1], distances])
-    states = pd.concat([eos.state(T=edge(eos, rho) + offsets, rho=rho) for rho in densities])
-    noise = np.random.default_rng(seed).normal(1, NOISE, len(states))
-    T = states.T_K + shift * np.exp(-(states.T_K / eos.critical.T_K - 1).abs() / 0.05)
-    table = {"T_K": T, "rho_kg_m3": states.rho_kg_m3, "cv_J_kgK": states.cv_J_kgK * noise}
-    return pd.DataFrame(table).reset_index(drop=True), (states.phase == "two_phase").to_numpy()
 
 
 def beside(shipped, folder, table):
@@ -67,7 +48,7 @@ def test_a_step_that_a_paper_lists_counts_once(tmp_path, shipped, eos):
 def test_the_fall_above_Tc_is_no_step(shipped, eos, seed, nearest, count):
     random = np.random.default_rng(seed)
     T = eos.critical.T_K + np.geomspace(nearest, 30, count)
-    cv = eos.state(T=T, rho=740).cv_J_kgK * random.normal(1, NOISE, count)
+    cv = eos.state(T=T, rho=740).cv_J_kgK * random.normal(1, CV_NOISE, count)
     rows = shipped.observations.iloc[[0] * count].assign(
         quantity="cv", T_K=T, rho_kg_m3=740.0, value=cv.to_numpy(), below_Tc_K=np.nan
     )
@@ -107,7 +88,7 @@ def test_isochores_are_met_within_their_noise_whatever_their_own_Tc(
     # A step is known to 0.02 K, and the values that close to Tc feel it.
     rows = rows[(rows.T_K - shift - eos.critical.T_K).abs() > 0.1]
     assert rows.used.all()
-    assert np.sqrt(np.mean((rows.predicted / rows.observed - 1) ** 2)) < 1.5 * NOISE
+    assert np.sqrt(np.mean((rows.predicted / rows.observed - 1) ** 2)) < 1.5 * CV_NOISE
     assert tables["decisions"].decision.eq("mine placed by its own Tc").any() == bool(shift)
 
 

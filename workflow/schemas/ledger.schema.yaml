@@ -93,11 +93,13 @@ additionalProperties:
       additionalProperties: false
       required: [dead_volume_fraction, density_offset]
       properties:
-        diameter: {type: string, description: With its unit. Needed for heights h and for gravity.}
-        dead_volume_fraction: {type: number, minimum: 0, description: Relative to the cylinder.}
+        diameter: {type: [string, "null"], description: With its unit. Needed for heights h and for gravity.}
+        dead_volume_fraction: {type: [number, "null"], minimum: 0, description: Relative to the cylinder.}
         density_offset:
-          type: number
+          type: [number, "null"]
           exclusiveMinimum: -1
           exclusiveMaximum: 1
           description: Mean density over critical density, less 1.
+        density_offset_uncertainty: {type: number, minimum: 0, description: Standard; 0 if not given.}
+        dead_volume_uncertainty: {type: number, minimum: 0, description: Standard; 0 if not given.}
         reference_Tc: {type: string, description: The Tc with which the source turned Tc - T into T.}

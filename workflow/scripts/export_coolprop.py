@@ -10,6 +10,7 @@ from sf6eos.pipeline.job import Job, log
 from sf6eos.data.files import replacing, sha256
 from sf6eos.export.outcome import export
 from sf6eos.export.regions import failure_sentence
+from sf6eos.fitting.isochores import with_steps
 from sf6eos.properties.storage import load_fit
 from sf6eos.reference.predictions import reference_predictions
 
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     eos = load_fit(job.folder("equation"), job.settings["zero"])
-    measured = job.read("observations").query("origin == 'measured'")
+    observations = job.read("observations")
+    measured = with_steps(observations).loc[observations.index].query("origin == 'measured'")
     values = measured[["dataset", "row", "quantity", "unit"]]
     prior = values.assign(predicted=reference_predictions(eos.fluid, measured))
     job.write("at_measurements", prior, origin="calculated")

@@ -6,9 +6,16 @@ from sf6eos.pipeline.job import Job, count_origins, log
 from sf6eos.fitting.coexistence.critical_inputs import read_coexistence_fit
 from sf6eos.fitting.decisions import before_the_fits, decisions_in
 from sf6eos.fitting.equation.fit import check_fit, fit_unified
+from sf6eos.fitting.equation.stability import dip_sentence, solver_of
 from sf6eos.fitting.equation.tables import unified_tables
 from sf6eos.fitting.equation.usable import unified_observations
-from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table, misfit_sentence
+from sf6eos.fitting.sets.agreement import (
+    agreement_sentence,
+    agreement_table,
+    misfit_sentence,
+    miss_sentence,
+    with_critical_point,
+)
 from sf6eos.fitting.sets.statistics import disagreement_sentences
 from sf6eos.fitting.terms.file import read_chosen_form
 from sf6eos.fitting.trust import run_trust
@@ -18,7 +25,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    observations = unified_observations(job.read("observations", compact=True))
+    datasets = job.read("datasets")
+    observations = job.read("observations", compact=True)
+    observations = unified_observations(observations, datasets, job.config.binodal)
     inputs, only_in_coexistence = read_coexistence_fit(job.folder("coexistence"))
     form = read_chosen_form(job.input.terms)
     trust = run_trust(job.config, job.read_if_any("trust"))
@@ -29,11 +38,14 @@ with Job(snakemake) as job:
     fit.decisions[:0] = *before_the_fits(job.fluid), *decisions_in(earlier)
     job.observations = count_origins(observations[fit.reasons == ""], only_in_coexistence)
     tables = unified_tables(fit, observations)
-    agreement = agreement_table(tables["residuals"])
+    of_the_curve = read_artifact(job.folder("coexistence") / "residuals.parquet")
+    judged = with_critical_point(tables["residuals"], of_the_curve)
+    agreement = agreement_table(judged)
     said, misfit = agreement_sentence(agreement), misfit_sentence(agreement)
     job.write_fit(tables, fluid=fit.model.fluid.to_record(), agreement=said, misfit=misfit)
     for decision in (own for own in fit.decisions if own.is_fallback):
         log.warning("%s", decision.sentence)
-    titles = job.read("datasets").set_index("dataset").title.to_dict()
-    for sentence in disagreement_sentences(tables["residuals"], titles):
+    titles = datasets.set_index("dataset").title.to_dict()
+    sentences = [miss_sentence(judged, titles), dip_sentence(solver_of(fit.model).curve)]
+    for sentence in filter(None, sentences + disagreement_sentences(tables["residuals"], titles)):
         log.warning("%s", sentence)

@@ -90,7 +90,8 @@ def test_prediction_and_linearisation(tmp_path, shipped, fit, eos, curve, quanti
     )
     assert before.residuals == pytest.approx(0, abs=1e-2)
     expected = before.design(eos.model) @ (moved.unknowns - eos.model.unknowns)
-    assert before.residuals - after.residuals == close(expected, 1e-3)
+    # A slope may pass through zero, so the second order is a share of the largest.
+    assert before.residuals - after.residuals == close(expected, 0, 1e-3 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize(("quantity", "factor"), [(HEAT, 1.001), (CAPACITY, 1.004)])

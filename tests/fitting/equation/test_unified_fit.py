@@ -13,6 +13,7 @@ from sf6eos.errors import (
     NotConvergedError,
     UnstableEquationError,
 )
+from sf6eos.fitting.equation import knowledge
 from sf6eos.fitting.equation.stability import check_stability
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.models.critical_series import constraint_rows
@@ -39,6 +40,7 @@ def test_known_coefficients_are_recovered(synthetic, monkeypatch):
     truth = synthetic.truth.model
     monkeypatch.setitem(synthetic.config["unified"], "ridge", 1e-7)
     monkeypatch.setitem(synthetic.config["unified"], "smoothness", 0)
+    monkeypatch.setattr(knowledge, "_SIZES_WITH_SMOOTH_TERMS", np.full(6, 1e6))
     inputs = np.array([truth.Tc, truth.rho_c, truth.B0, 2 * truth.diameter_ratio - 2])
     assert synthetic.refit(synthetic.exact, inputs=inputs).model.unknowns == close(
         truth.unknowns, 1e-5, 1e-7

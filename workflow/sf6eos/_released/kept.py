@@ -16,6 +16,7 @@ from sf6eos.data.readers.table.column_checks import settle_columns
 from sf6eos.data.readers.table.header_search import HeaderFinder
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.workbook.sheets import load_sheets
+from sf6eos.errors import DomainError
 from sf6eos.fitting.equation.branches import Branches
 from sf6eos.fitting.equation.kinds import KINDS
 from sf6eos.fitting.equation.predictions import predict
@@ -26,12 +27,15 @@ from sf6eos.fitting.terms.search import LinearisedSearch
 from sf6eos.fitting.votes import Trust
 from sf6eos.fitting.weighting import HALF_WEIGHT_SIGMAS, Weighting
 from sf6eos.fluid import SF6, Fluid
+from sf6eos.models import meniscus
 from sf6eos.models.critical_series import FORMAT_1_CONSTRAINTS, RegularSeries, constraint_rows
 from sf6eos.models.helmholtz import HelmholtzModel, properties
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import FunctionalForm
 from sf6eos.properties.equation import Equation
 from sf6eos.solvers.density import DensitySolver
+from sf6eos.solvers.gravity import StratifiedCell
+from sf6eos.solvers.saturation import SaturationCurve
 
 SATURATION = "saturation up to 315 K"
 CALORIC = ("cv", "cp", "speed_of_sound")
@@ -61,6 +65,20 @@ def state_densities(eos: Equation, observations: pd.DataFrame) -> Array:
     rows = observations[has_value]
     rho[has_value] = Branches(rows).densities(Fitted(eos.solver.density), rows.T_K.to_numpy())
     return rho
+
+
+def predicted_height(
+    curve: SaturationCurve,
+    dead_volume: float,
+    density_offset: float,
+    diameter: float,
+    below_Tc: float,
+) -> float:
+    cell = meniscus.Cell(dead_volume, density_offset)
+    try:
+        return StratifiedCell(curve, cell, diameter, below_Tc).meniscus()
+    except DomainError:
+        return np.nan
 
 
 def fingerprint(paths: Iterable[str]) -> list[str]:

@@ -89,7 +89,7 @@ NAMES = {
     "fitting.branches.branch_densities": "_released.kept.branch_densities",
     "fitting.branches.caloric_values": "_released.kept.caloric_values",
     "fitting.branches.COLUMN_OF_CALORIC": "_released.kept.COLUMN_OF_CALORIC",
-    "fitting.coexistence.CELL_COLUMNS": "fitting.coexistence.fit.CELL_COLUMNS",
+    "fitting.coexistence.CELL_COLUMNS": "fitting.cells.CELL_COLUMNS",
     "fitting.coexistence.DirectFit": "fitting.coexistence.fit.CoexistenceFit",
     "fitting.coexistence.GRAVITY_REASON": "fitting.coexistence.fit.GRAVITY_REASON",
     "fitting.coexistence.coexistence_observations": (
@@ -118,6 +118,8 @@ NAMES = {
     "fitting.unified_tables.SATURATION_COLUMN": "_released.kept.SATURATION_COLUMN",
     "fitting.unified_problem.unified_observations": "fitting.equation.usable.unified_observations",
     "fitting.unified_problem.unusable_reasons": "fitting.equation.usable.unusable_reasons",
+    "solvers.gravity.predicted_height": "_released.kept.predicted_height",
+    "fitting.direct.CELL_COLUMNS": "fitting.cells.CELL_COLUMNS",
     "fitting.unified_tables.state_densities": "_released.kept.state_densities",
     "models.binodal.Binodal": "models.coexistence_curve.CoexistenceCurve",
     "models.critical_series.CriticalSeries": "_released.kept.CriticalSeries",

@@ -74,6 +74,9 @@ def _print_outcome(
         [f"{f.title}: {counted(f.values, 'value')}, from {f.member.name}" for f in added.values()],
         None if show_all else _MOST_TAKEN_SHOWN,
     )
+    for key in (key for key, find in added.items() if "cell" in find.entry):
+        print(f"Before a run, fill in the cell of the entry {key}: its diameter with a unit, its")
+        print("dead volume as a share of the cylinder's, and its mean density over rho_c, less 1.")
     sys.stdout.flush()
 
 

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from sf6eos.data.temperature_scales import CURRENT, to_its90
 from sf6eos.data.units import parse_uncertainty
 from sf6eos.errors import InputError, RecordError
 from sf6eos.fluid import SF6, Fluid
+from sf6eos.words import listed
 
 # A ledger's uncertainty of the first quantity also serves the second, unless that has its own.
 _PARTICULAR_FORMS = (
@@ -39,6 +41,7 @@ _OPTIONAL = {"phase": "str", "T_original_K": "float64", "origin": "str"}
 _LABELS = dict.fromkeys(("dataset", "file", "role"), "str") | {"shared_fraction": "float64"}
 _LABELS |= dict.fromkeys(("trusted", "archived", "estimated"), "bool")
 _SHOWN_NOTES = 10
+_HEIGHTS = ("meniscus_height", "height", "relative_height")
 Stated = dict[str, tuple[float, bool]]
 
 
@@ -49,13 +52,28 @@ class Ingested:
     notes: pd.DataFrame
 
 
+def _height_uncertainty(dataset: Dataset, text: str) -> tuple[float, bool]:
+    """In radii, as a plain number is, or as a length."""
+    with suppress(InputError):
+        return parse_uncertainty(text, "ratio")
+    length, radius = parse_uncertainty(text, "length")[0], _cell_geometry(dataset)["diameter_m"] / 2
+    if math.isnan(radius):
+        raise InputError("a length needs the cell's diameter; or give it in radii, with no unit")
+    return length / radius, False
+
+
 def _ledger_uncertainties(dataset: Dataset, mass: float | None) -> Stated:
     """By quantity: the standard uncertainty, and whether it is relative."""
     result = {}
     for key, text in dataset.uncertainty.items():
         quantity, place = canonical(key, ""), f"ledger entry {dataset.name}, uncertainty.{key}"
         try:
-            result[quantity] = parse_uncertainty(str(text), DIMENSIONS.get(quantity, "ratio"), mass)
+            if quantity in _HEIGHTS:
+                result[quantity := "meniscus_height"] = _height_uncertainty(dataset, str(text))
+            else:
+                result[quantity] = parse_uncertainty(
+                    str(text), DIMENSIONS.get(quantity, "ratio"), mass
+                )
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         if result[quantity][0] <= 0:
@@ -68,10 +86,16 @@ def _ledger_uncertainties(dataset: Dataset, mass: float | None) -> Stated:
 
 
 def _cell_geometry(dataset: Dataset) -> dict[str, float]:
-    cell = dataset.cell
+    cell = {key: value for key, value in dataset.cell.items() if value is not None}
+    if blank := [key for key in dataset.cell if key not in cell and key != "diameter"]:
+        raise InputError(
+            f"ledger entry {dataset.name}: fill in {listed([f'cell.{key}' for key in blank])}"
+        )
     result = {
         key: float(cell.get(key, math.nan)) for key in ("dead_volume_fraction", "density_offset")
     }
+    for key in ("density_offset_uncertainty", "dead_volume_uncertainty"):
+        result[key] = float(cell.get(key, 0.0 if cell else math.nan))
     for key, unit, dimension in (("diameter", "m", "length"), ("reference_Tc", "K", "temperature")):
         value = math.nan
         if key in cell:

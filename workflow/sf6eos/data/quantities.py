@@ -49,6 +49,8 @@ class Quantity:
     # In percent. A literature scatters by less, so a larger median deviation is the equation's
     # fault, or shows that the papers contradict each other.
     agreement_limit: float | None = None
+    # Its values are few, and each counts. So each is judged by its own uncertainty instead.
+    is_judged_singly: bool = False
     # Relative: how closely a stretched look-alike can be expected to meet it. Without, it is not
     # stretched onto it.
     stretch_sigma: float | None = None
@@ -171,6 +173,7 @@ _MENISCUS_HEIGHT = Quantity(
     place=Place.SATURATED,
     least_size=lambda c: 1.0,
     deviation_unit=("radii", 1.0),
+    is_judged_singly=True,
 )
 _SATURATED_CALORIC = [
     own.saturated(side, assumed_uncertainty=None, panel="cv, cp and speed of sound at saturation")
@@ -262,6 +265,7 @@ _CRITICAL_T = Quantity(
     hint=CELSIUS_HINT,
     assumed_uncertainty=1e-4,
     deviation_unit=("mK", 1e3),
+    is_judged_singly=True,
 )
 _CRITICAL_P = Quantity(
     name="critical_pressure",
@@ -287,6 +291,7 @@ _CRITICAL_RHO = Quantity(
     column="rho_kg_m3",
     plausible=lambda c: (0.7 * c.rho, 1.3 * c.rho),
     assumed_uncertainty=5e-3,
+    is_judged_singly=True,
     stretch_sigma=0.02,
 )
 # In the order in which the values of one row become observations.

@@ -135,7 +135,7 @@ class _Refit:
         """A classical prior would pull an amplitude back to the one that the terms were found
         for. So where a choice is about an amplitude, that is held at its full shift."""
         config, start, inputs = choices.config, self.model, self._inputs(choices)
-        rows = unified_observations(choices.observations)
+        rows = unified_observations(choices.observations, self._datasets, config.binodal)
         _, _, problem, blank, base, known = prepare(
             rows, inputs, choices.form, config.unified, start.fluid
         )

@@ -66,7 +66,9 @@ def tallied_covariance(
 
     A group with modes has its shared errors in the curvature already.
     """
-    without_modes = np.flatnonzero((tally.variances == 0) & ~voters.is_estimate)
+    without_modes = np.flatnonzero(
+        ((tally.variances == 0) | voters.has_no_offset) & ~voters.is_estimate
+    )
     others = [voters.groups[number] for number in without_modes]
     return covariance_factor(fit, others, base, shared * np.sqrt(tally.distrust))
 

@@ -68,7 +68,7 @@ def saturation_modes(
     stated = (table.uncertainty / table.value)[rows].groupby(table.quantity).max()
     of_Tc = max(_TC, stated.get("critical_temperature", 0)) * curve["Tc"]
     of_rho_c = max(_RHO_C, stated.get("critical_density", 0)) * curve["rho_c"]
-    return np.column_stack([of_Tc * by["Tc"], of_rho_c * by["rho_c"], followed])
+    return np.column_stack([of_Tc * by["Tc"], of_rho_c * by["rho_c"], followed]) * rows[:, None]
 
 
 def _times_power(part: Array, factor: Array, d: int, t: int) -> Array:

@@ -96,7 +96,7 @@ def _as_row(table: pd.DataFrame, step: _Step, quantity: str, **values: float) ->
     row = table.loc[step.row].copy()
     row[["p_Pa", "p_std_Pa", "rho_kg_m3", "phase", "isochore"]] = np.nan
     changes = {"quantity": quantity, "unit": QUANTITIES[quantity].unit, "repeat_of": np.nan}
-    return pd.Series(row.to_dict() | changes | {"is_step": True} | values)
+    return pd.Series(row.to_dict() | changes | {"is_step": True, "is_at_step": False} | values)
 
 
 def _as_density(table: pd.DataFrame, step: _Step, rho_c: float) -> pd.Series:
@@ -154,7 +154,8 @@ def with_steps(observations: pd.DataFrame) -> pd.DataFrame:
     """The observations as both fits take them: each cv on its side of its step, then the rows
     that steps give, and each laboratory with its own Tc.
 
-    `isochore` numbers the isochores, and `is_step` marks the rows that were added.
+    `isochore` numbers the isochores, `is_at_step` marks the two values on either side of a step,
+    and `is_step` the rows that were added.
     """
     is_cv = (observations.quantity == "cv") & (observations.origin == "measured")
     is_cv &= observations.rho_kg_m3.notna() & observations.excluded.isna()
@@ -165,6 +166,7 @@ def with_steps(observations: pd.DataFrame) -> pd.DataFrame:
     table, steps = observations.reset_index(drop=True), dict[str, list[_Step]]()
     table["phase"] = table.reindex(columns=["phase"]).phase.astype(object)
     phase, numbers = table.phase.to_numpy(copy=True), np.full(len(table), np.nan)
+    is_at_step = np.zeros(len(table), bool)
     ordered = table[is_cv.to_numpy()].sort_values(["T_K", "value"], ascending=[True, False])
     for name, rows in ordered.groupby("dataset", sort=False, observed=True):
         for positions in isochores_of(rows.T_K.to_numpy(), rows.rho_kg_m3.to_numpy()):
@@ -174,4 +176,6 @@ def with_steps(observations: pd.DataFrame) -> pd.DataFrame:
             phase[own.index[is_known]], numbers[own.index] = sides[is_known], own.index.min()
             if step:
                 steps.setdefault(name, []).append(step)
-    return _with_their_rows(table.assign(phase=phase, isochore=numbers), steps)
+                is_at_step[own.index[own.index.get_loc(step.row) :][:2]] = True
+    table = table.assign(phase=phase, isochore=numbers, is_at_step=is_at_step)
+    return _with_their_rows(table, steps)

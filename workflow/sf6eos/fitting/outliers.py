@@ -150,10 +150,12 @@ def screen(measured: pd.DataFrame, residuals: Array, shares: Array) -> Array:
 def judged_rows(table: pd.DataFrame, weighting: Weighting, on_prior: Array, limit: float) -> Array:
     """The rows that may be found to be misprints. `on_prior` has residuals from the prior's fit.
 
-    A lone value that agrees with the prior is at odds with another set, not misprinted.
+    A lone value that agrees with the prior is at odds with another set, not misprinted. Nor
+    is one on either side of an isochore's step, whose heating may have crossed the dome's edge.
     """
     agrees = (np.abs(on_prior) <= limit) & (not weighting.robust.all())
-    return can_be_misprinted(table) & ~(agrees & is_lone(weighting.groups, len(table)))
+    is_spared = flag(table, "is_at_step") | (agrees & is_lone(weighting.groups, len(table)))
+    return can_be_misprinted(table) & ~is_spared
 
 
 def misprints(outcome: Outcome, places: Array, judged: Array, limit: float) -> Array:

@@ -11,6 +11,7 @@ from sf6eos.errors import DomainError, Sf6eosError
 
 OUTLIER = "outlier"
 SET_FAR_OFF = "outlier: its set is, as a whole, too far from the prior to be right"
+NOT_FOLLOWED = "outlier: the other values put the critical point elsewhere"
 REPEAT = "counted once: it also stands in "
 OUT_OF_RANGE = "outside the range of the equation"
 ONLY_COMPARED = "not fitted: its role is compare"

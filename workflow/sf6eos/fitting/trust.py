@@ -51,7 +51,8 @@ def _folds(ballot: Ballot) -> list[Array]:
     Sets are dealt out by size, so that the large ones lie in different folds.
     """
     voters = ballot.voters
-    sizes = voters.count(ballot.weighting.base > 0) * voters.is_measured
+    # Without its own heights, nothing tells a cell's constants.
+    sizes = voters.count(ballot.weighting.base > 0) * (voters.is_measured & ~voters.has_constants)
     by_set = np.bincount(voters.set_of_group, sizes)
     ranked = np.argsort(-by_set, kind="stable")[: np.count_nonzero(by_set >= FEWEST_VALUES)]
     if len(ranked) < FEWEST_SETS:
@@ -82,6 +83,10 @@ def cross_validate(ballot: Ballot, wanted: Trust) -> pd.DataFrame:
     if folds and not factor and ballot.voters.is_estimate.any():
         return scores_of_an_estimate()
     candidates = [Trust(factor, lone_at_word=False)] if factor else list(CANDIDATES)
+    # Left out, isochores that cross the dome cannot show what the prior lacks next to Tc. Fitted,
+    # they must not yield to it.
+    if not factor and (ballot.voters.runs > 1).any():
+        candidates = [own for own in candidates if (own.prior_variance or 0) >= 1]
     found = [row for fold in folds for row in _log_deviations(ballot, fold, candidates)]
     if not found:
         return no_scores()

@@ -7,6 +7,9 @@ In units of each row's sigma, a group's systematic error is a random effect S th
 
 f is the shared part of sigma, and z is a column scaled to mean 0 and deviation 1 within the
 group. So a laboratory may be off as a whole, and may drift with temperature and with pressure.
+If the constants of its apparatus have uncertainties, their effects are its modes instead.
+Isochores that cross the dome have no modes. They differ from each other by more than they could
+share, and their level next to Tc is what a classical prior cannot judge.
 """
 
 from dataclasses import dataclass
@@ -46,8 +49,9 @@ class Voters:
     """The groups of a table of observations. `places` has each row's T/Tc and rho/rho_c.
 
     `stated_share` is the part of each row's sigma that its source states; the fit's floors,
-    which make up the rest, are not shared. If the prior is an estimate, `estimate_modes` has its
-    modes in sigma. All its groups share them, and they are booked to the first.
+    which make up the rest, are not shared. `prior_modes` has the errors that the calculated
+    values have in common, in sigma. All their groups share them, and they are booked to the first.
+    `constants` has, by row, the effects of up to three constants of its apparatus, in sigma.
     """
 
     def __init__(
@@ -55,7 +59,8 @@ class Voters:
         table: pd.DataFrame,
         places: Array,
         stated_share: Array,
-        estimate_modes: Array | None = None,
+        prior_modes: Array | None = None,
+        constants: Array | None = None,
     ) -> None:
         self.groups, is_measured = groups_of(table), ~is_calculated(table)
         self.group_of = np.zeros(len(table), np.intp)
@@ -66,15 +71,25 @@ class Voters:
         self.labels = self.labels.reset_index(drop=True)
         self.set_of_group = pd.factorize(self.labels.dataset)[0]
         self.is_measured, self.is_trusted = is_measured[first], flag(table, "trusted")[first]
-        shared = np.nan_to_num(shared_fractions(table) * stated_share).clip(0, 1) * is_measured
+        effects = np.zeros((len(table), 2)) if constants is None else np.nan_to_num(constants)
+        self.has_constants = (self.count(np.abs(effects).sum(axis=1)) > 0) & self.is_measured
+        of_constants = self.has_constants[self.group_of]
+        self.runs = self._runs(table)
+        self.has_no_offset = self.has_constants | (self.runs > 1)
+        shared = np.nan_to_num(shared_fractions(table) * stated_share).clip(0, 1)
+        shared *= is_measured & ~self.has_no_offset[self.group_of]
         self.independent = np.sqrt(np.maximum(1 - shared**2, LEAST_INDEPENDENT))
-        shapes, owners, has_modes = self._modes(table, shared), self.group_of.copy(), is_measured
-        self.is_estimate = flag(table, "estimated")[first] & (estimate_modes is not None)
-        if estimate_modes is not None:
-            estimated = self.is_estimate[self.group_of]
-            shapes = np.pad(shapes, ((0, 0), (0, estimate_modes.shape[1] - MODES)))
-            shapes[estimated], owners[estimated] = estimate_modes[estimated], owners[estimated][0]
-            has_modes = is_measured | estimated
+        shapes, owners = self._modes(table, shared), self.group_of.copy()
+        shapes[of_constants, : effects.shape[1]] = effects[of_constants]
+        self.is_firm = flag(table, "is_firm")  # by row: at its word, it keeps its whole weight
+        self.is_estimate = flag(table, "estimated")[first] & (prior_modes is not None)
+        of_prior = np.zeros(len(table), bool)
+        if prior_modes is not None and (of_prior := ~is_measured & prior_modes.any(axis=1)).any():
+            width = max(prior_modes.shape[1], MODES)
+            shapes = np.pad(shapes, ((0, 0), (0, width - MODES)))
+            shapes[of_prior, : prior_modes.shape[1]] = prior_modes[of_prior]
+            owners[of_prior] = owners[of_prior][0]
+        self._has_prior_modes, has_modes = self.count(of_prior) > 0, is_measured | of_prior
         self._rows = np.flatnonzero(has_modes)
         self._shapes, width = shapes[self._rows], shapes.shape[1]
         row, mode = np.nonzero(self._shapes)
@@ -84,6 +99,13 @@ class Voters:
         )
         self.levelling = self._levelling(table)
         self._neighbours = self._find_neighbours(np.nan_to_num(places) / REACH)
+
+    def _runs(self, table: pd.DataFrame) -> Array:
+        """By group: if its isochores cross the dome, their number in each phase; else 1."""
+        known = table.reindex(columns=["isochore", "phase"]).assign(group=self.group_of)
+        runs = known.dropna(subset="isochore").drop_duplicates()
+        counts = np.bincount(runs.group, minlength=len(self.groups))
+        return np.where(self.count(known.phase.eq("two_phase").to_numpy()) > 0, counts, 1).clip(1)
 
     def _modes(self, table: pd.DataFrame, shared: Array) -> Array:
         shapes, states = np.ones((len(table), MODES)), table[["T_K", "p_Pa"]].to_numpy(float)
@@ -101,8 +123,9 @@ class Voters:
     def _find_neighbours(self, places: Array) -> sparse.csr_array:
         """By row and group: whether that other group has a value of the row's quantity nearby."""
         pairs = [np.empty((2, 0), np.intp)]
-        # A saturated liquid is measured as any other is.
+        # A saturated liquid is measured as any other is. Two cells never hold the same meniscus.
         kinds = self.labels.quantity[self.is_measured].str.removeprefix("liquid_")
+        kinds = kinds[kinds != "meniscus_height"]
         for numbers in kinds.groupby(kinds).groups.values():
             rows = np.concatenate([self.groups[number] for number in numbers])
             for number in numbers if len(numbers) > 1 else ():
@@ -128,7 +151,7 @@ class Voters:
 
     def random_effects(self, weights: Array, variances: Array) -> "RandomEffects":
         """For these weights of the rows, and variances of theta; 0 leaves a group no modes."""
-        variances, width = np.where(self.is_estimate, 1.0, variances), self._shapes.shape[1]
+        variances, width = np.where(self._has_prior_modes, 1.0, variances), self._shapes.shape[1]
         projection = self._by_mode.copy()
         projection.data *= weights[self._rows][projection.indices]
         gram = np.reshape(projection @ self._shapes, (len(self.groups), width, width))

@@ -10,8 +10,8 @@ e its residuals less those modes, and c the independent part of sigma, each pass
     s = max(1, upper quartile of |e| / (1.15 c))
     W = 1 / ((c s)^2 (1 + (e / (3 c s))^2))
 
-In s and W, e is taken less its mean. A group that is *taken at its word* has no modes, and the
-weight 1 / (1 + (e / (3 s))^2).
+In s and W, e is taken less its mean. A group that is *taken at its word* has no modes but
+the constants of its apparatus, and the weight 1 / (1 + (e / (3 s))^2).
 """
 
 from dataclasses import dataclass, field, replace
@@ -48,7 +48,8 @@ class Trust:
 
     `prior_variance` multiplies the variance of the calculated values; if it stays None, that
     grows where measurements contradict them. `lone_at_word` takes lone groups at their word.
-    If that is False, every group has modes, and counts as `MOST_VALUES` values at most.
+    If that is False, every group has modes, and counts as `MOST_VALUES` values at most; an
+    isochore counts so in each of its phases.
     """
 
     prior_variance: float | None = None
@@ -158,7 +159,9 @@ class Ballot:
         voters, base, robust = self.voters, self.weighting.base, self.weighting.robust
         yields = ~voters.is_trusted & self.has_prior
         yielding = np.where(yields, np.minimum(prior_variance, 1.0), 1.0)
-        crowding = np.maximum(voters.count(base > 0) / MOST_VALUES * (is_voted & is_tempered), 1.0)
+        crowding = np.maximum(
+            voters.count(base > 0) / (MOST_VALUES * voters.runs) * (is_voted & is_tempered), 1.0
+        )
         doubt = np.where(robust, 1.0, np.maximum(prior_variance, 1.0)[voters.group_of])
         return (
             base * np.where(robust, (yielding / crowding)[voters.group_of], 1 / doubt),
@@ -197,9 +200,13 @@ class Ballot:
         for _ in range(_MOST_PASSES):
             base, doubt, yielding = self._base_weights(is_voted, factors, is_tempered)
             scales = independent * self.weighting.scales(scatter / independent)
-            weights = replace(self.weighting, base=base).weights(scatter, scales)
+            weights = replace(self.weighting, base=base).weights(
+                scatter * (voted | ~voters.is_firm), scales
+            )
             weights /= np.where(voted, scales**2, 1.0)
-            errors = voters.random_effects(weights, variances / yielding)
+            errors = voters.random_effects(
+                weights, np.maximum(variances, voters.has_constants) / yielding
+            )
             previous, (move, curvature, theta) = move, self._solve(weights, errors)
             left = errors.taken_off(self.residuals - self.design @ move, theta)
             # An offset that passed for scatter would lose its weight, and never be taken up.
@@ -263,6 +270,13 @@ class Outcome:
     @cached_property
     def _recount(self) -> Tally:
         return replace(self.ballot, earlier=self.tally).tally(self.trust)
+
+    def shifts_of_constants(self) -> Array:
+        """By row, how far the fit moves the first two constants of its cell, in their sigmas."""
+        ballot, errors = self.ballot, self.tally.errors
+        offsets = errors.projected(ballot.residuals - ballot.design @ self.tally.move)
+        theta = (errors.covariances() @ offsets)[:, :2, 0]
+        return np.asarray(theta * ballot.voters.has_constants[:, None])[ballot.voters.group_of]
 
     def change_without(self, dataset: str) -> Array:
         """Of the fit's unknowns, to first order, if the other sets voted again without this one."""

@@ -7,10 +7,10 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES, Place
+from sf6eos.fitting.equation.kinds import is_mixed
 from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.sets.statistics import relative
 from sf6eos.properties.equation import Equation
-from sf6eos.report.chapters.gravity import predicted_heights
 from sf6eos.report.deviations import CRITICAL_REGION, deviation, region
 from sf6eos.report.run import Run
 
@@ -41,6 +41,8 @@ def against_data(run: Run) -> pd.DataFrame:
     rho = np.where(np.isnan(rho), eos.state(T=T, p=p).rho_kg_m3, rho)
     fixed = table.quantity.map({name: _REGIONS.get(own.place) for name, own in QUANTITIES.items()})
     where = np.where(fixed.isna(), region(eos.critical, T, p, rho), fixed)
+    where[table.quantity == "meniscus_height"] = "cell, with gravity"
+    where[is_mixed(table)] = "two phases"
     table = table.assign(
         region=where,
         deviation=deviation(table.observed, table.predicted),
@@ -48,6 +50,4 @@ def against_data(run: Run) -> pd.DataFrame:
         band=relative(table, equation_std(eos, table)),
     )
     near = table[(table.region == CRITICAL_REGION) & (table.quantity == "density")]
-    heights = predicted_heights(run).assign(quantity="meniscus_height", region="cell, with gravity")
-    heights = heights.assign(deviation=deviation(heights.y_observed, heights.y_with_gravity))
-    return pd.concat([table, _as_pressures(eos, near), heights], ignore_index=True)
+    return pd.concat([table, _as_pressures(eos, near)], ignore_index=True)

@@ -25,6 +25,7 @@ class Chapter(NamedTuple):
     more_modules: tuple[str, ...] = ()
     home: str = ""  # the module that builds its items, if that is not in report.chapters
     job: str = "fit"  # the rule compare_<job> makes it
+    is_optional: bool = False  # the page leaves it out if the data allow none of its items
 
     @property
     def figures(self) -> list[Item]:

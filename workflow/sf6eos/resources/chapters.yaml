@@ -49,7 +49,7 @@ SF6:
       One Helmholtz energy, with a scaling term after Rykov et al., gives every table. GW is the
       reference equation of Guder and Wagner: agreement with it is agreement with a calculation, not
       with experiment.
-    needs: [unified, ingest, reference]
+    needs: [unified, ingest, coexistence, reference]
     items:
       table agreement: Whether it meets the measurements
       table critical_point: The critical point
@@ -60,6 +60,15 @@ SF6:
       figure gw_deviation_plot: Deviations from GW, state by state
       figure gw_saturation_plot: Saturation and second virial coefficient against GW
       figure uncertainty_map: Standard uncertainty of the fit
+  isochores:
+    title: Heat capacities along isochores
+    introduction: >-
+      An isochore is a line of constant density. Below its step it lies inside the dome, in two
+      phases. Next to the critical point, its cv tests the equation's scaling term.
+    needs: [unified, ingest, at_measurements]
+    items:
+      figure isochores_by_temperature: Each isochore against T
+      figure isochores_by_distance: Each isochore against ln |τ|
   budget:
     title: The uncertainty budget
     introduction: >-
@@ -238,6 +247,11 @@ other fluids:
       figure reference_deviation_plot: Deviations from the reference, state by state
       figure reference_saturation_plot: Saturation and B against the reference
       figure uncertainty_map: Standard uncertainty of the fit
+  isochores: {}
+  gravity:
+    is_optional: true
+    introduction: >-
+      The height of the meniscus in a sealed cell. Close to Tc, gravity stratifies both phases.
   checks:
     introduction: >-
       Curves that no value was fitted to, beside those of the reference. A sound equation gives

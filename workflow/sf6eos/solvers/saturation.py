@@ -94,13 +94,13 @@ class SaturationCurve:
 
     def __init__(self, model: HelmholtzModel, lowest_T: float) -> None:
         self.model = model
-        self._reach = 1 - lowest_T / model.critical.T_K
-        self._table = DistanceTable(self._tabulate, self._reach)
+        self.reach = 1 - lowest_T / model.critical.T_K
+        self._table = DistanceTable(self._tabulate, self.reach)
 
     def _trace(self) -> tuple[Array, Array]:
         """Follow the curve outward from the critical point: ln w against the leading term."""
         distances = np.geomspace(1e-4, 0.02, 7)
-        distances = np.concatenate([distances, np.linspace(0.035, self._reach, 12)])
+        distances = np.concatenate([distances, np.linspace(0.035, self.reach, 12)])
         leading = np.concatenate([[0.0, 1e-9], self.model.order_parameter(-distances)])
         traced = [np.zeros(2), np.array([1e-9, -1e-9])]
         for i, distance in enumerate(distances, 2):
@@ -120,7 +120,7 @@ class SaturationCurve:
     @cached_property
     def _inverse(self) -> tuple[DistanceTable, float]:
         """-tau as a function of ln(p/pc)/scale, an argument that also runs up to the reach."""
-        scale = float(self.estimate_log_pressure(np.array([-self._reach]))[0]) / self._reach
+        scale = float(self.estimate_log_pressure(np.array([-self.reach]))[0]) / self.reach
 
         def invert(argument: Array) -> Array:
             distance = argument.copy()
@@ -128,10 +128,10 @@ class SaturationCurve:
             for _ in range(_INVERSION_STEPS):
                 cold = distance / (1 - distance)
                 cold *= scale * argument / self.estimate_log_pressure(-distance)
-                distance = np.minimum(cold / (1 + cold), self._reach)
+                distance = np.minimum(cold / (1 + cold), self.reach)
             return distance
 
-        return DistanceTable(invert, self._reach), scale
+        return DistanceTable(invert, self.reach), scale
 
     def estimate_densities(self, tau: Array) -> Array:
         return self._table(-tau, slice(0, 2))

@@ -15,11 +15,14 @@ from sf6eos.data.names.catalogues import entry_named
 from sf6eos.data.observations import checked_rows, read_dataset
 from sf6eos.data.readers.thermoml import document
 from sf6eos.data.readers.thermoml.reader import read_report
+from sf6eos.data.yaml_files import Settings
 from sf6eos.errors import InputError, RecordError
 
 ALREADY_THERE = "already in the ledger"
 NOT_THERMOML, NOT_ABOUT = "not ThermoML in XML", "not about"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods")
+# In which heights are read until the user has described the real cell.
+_ANY_CELL = {"diameter": "10 m", "dead_volume_fraction": 0, "density_offset": 0}
 
 
 @dataclass
@@ -30,7 +33,7 @@ class Find:
     content: bytes
     title: str
     values: int
-    entry: dict[str, str]
+    entry: Settings
     year: str = ""
 
 
@@ -109,11 +112,16 @@ class Collection:
             copy = Path(scratch, f"table{member.name.suffix}")
             copy.write_bytes(content)
             try:
-                values = read_dataset(Dataset(member.name.stem, copy, kind), self.fluid)[0]
+                cell = _ANY_CELL if kind == "meniscus" else {}
+                values = read_dataset(Dataset(member.name.stem, copy, kind, cell=cell), self.fluid)[
+                    0
+                ]
             except InputError as error:
                 raise InputError(str(error).replace(str(copy), str(member.name))) from None
         self._known[mark] = member.name.stem
-        entry = {"kind": kind, "origin": self.origin}
+        entry: Settings = {"kind": kind, "origin": self.origin}
+        if cell:  # for the user to fill in
+            entry["cell"] = dict.fromkeys(cell)
         if kind == "viscosity":  # no equation of ours is fitted to it
             entry["role"] = "compare"
         return Find(member, content, member.name.stem, len(values), entry)

@@ -12,7 +12,7 @@ import yaml
 
 from sf6eos.data.adding.collection import Find
 from sf6eos.data.files import decodings, read_bytes, replacing
-from sf6eos.data.yaml_files import read_yaml
+from sf6eos.data.yaml_files import Settings, read_yaml
 from sf6eos.errors import InputError
 
 _LONGEST_KEY = 40
@@ -30,7 +30,7 @@ def _endings() -> Iterator[str]:
     yield from (f"_{number}" for number in count(27))
 
 
-def _extended(ledger: Path, entries: dict[str, dict[str, str]]) -> bytes:
+def _extended(ledger: Path, entries: dict[str, Settings]) -> bytes:
     """The new text is plain ASCII, so that it fits a ledger in any one-byte code page."""
     old = read_bytes(ledger)
     if b"\0" in old:
@@ -48,7 +48,7 @@ def add_entries(ledger: Path, finds: list[Find]) -> dict[str, Find]:
     Older papers come first, because a value that papers repeat counts in the first of them.
     """
     before, folder = read_yaml(ledger) or {}, ledger.parent
-    entries: dict[str, dict[str, str]] = {}
+    entries: dict[str, Settings] = {}
     added: dict[str, Find] = {}
     copies: dict[Path, bytes] = {}
     for find in sorted(finds, key=lambda f: (f.year, f.title, f.entry.get("citation", ""))):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import SATURATED_DENSITIES
+from sf6eos.data.quantities import CRITICAL
 from sf6eos.fitting.least_squares import jacobian
 from sf6eos.fitting.results import parameters_of
 from sf6eos.models.coexistence_curve import CoexistenceCurve
@@ -17,6 +17,10 @@ from sf6eos.storage.artifacts import read_artifact
 
 # The curve's beta is an effective one, so its amplitude is converted at a typical distance.
 _MATCHING_TAU = 1e-4
+# What fluids have in common: B0 over the amplitude at this tau, where even a classical equation is
+# right, is the second number. benchmarks/near_critical.py finds it. The third is the uncertainty
+# of such a B0, which is the usual gap between its two readings.
+COMMON_TAU, COMMON_SHARE, COMMON_STD = 0.03, 0.94, 0.15
 # 1 + a D must stay well above zero. A larger a comes from a diameter that the data leave open.
 _LARGEST_DIAMETER_RATIO = 0.25
 # For derivatives by Tc (in K), rho_c (in kg/m3), B0 and the asymmetry: far below their errors.
@@ -34,14 +38,23 @@ def with_inputs(model: UnifiedModel, values: Array) -> UnifiedModel:
     return replace(model, Tc=Tc, rho_c=rho_c, diameter_ratio=diameter_ratio(asymmetry))
 
 
+def with_moved_inputs(model: UnifiedModel, values: Array, shift: Array) -> UnifiedModel:
+    """For `critical_values` that move by `shift`. The model's diameter ratio may be its own."""
+    own = (model.diameter_ratio or 0.0) - diameter_ratio(values[3])
+    moved = with_inputs(model, values + shift)
+    return replace(moved, diameter_ratio=(moved.diameter_ratio or 0.0) + own)
+
+
 def amplitude_at(curve: CoexistenceCurve, tau: float) -> float:
     """The B0 with which the Ising law meets the curve at this distance from Tc."""
     return float(curve.order_parameter(np.array(tau))) / tau**BETA
 
 
-def critical_values(curve: CoexistenceCurve) -> Array:
+def critical_values(curve: CoexistenceCurve, is_common: bool = False) -> Array:
     """Tc, rho_c, B0 and the asymmetry."""
     B0 = amplitude_at(curve, _MATCHING_TAU)
+    if is_common:
+        B0 = COMMON_SHARE * amplitude_at(curve, COMMON_TAU)
     asymmetry = 2 * curve["Bd0"] / curve["Bs0"] ** 2 - 2
     return np.array([curve["Tc"], curve["rho_c"], B0, asymmetry])
 
@@ -52,36 +65,44 @@ class CriticalInputs:
 
     `ising_B0` is the other reading of B0: the leading amplitude of a curve whose beta is held at
     the Ising value. No data tell the two apart, so their difference is part of the uncertainty.
+    If B0 `is_common`, it is what fluids have in common instead.
     """
 
     curve: CoexistenceCurve
     values: Array
     factor: Array
     ising_B0: float | None = None
+    is_common: bool = False
 
     @property
     def B0_std(self) -> float:
         gap = 0.0 if self.ising_B0 is None else self.ising_B0 - self.values[2]
-        return float(np.linalg.norm([*self.factor[2], gap]))
+        return float(np.linalg.norm([*self.factor[2], COMMON_STD if self.is_common else gap]))
 
     @classmethod
     def from_curve(
-        cls, curve: CoexistenceCurve, free: list[str], factor: Array, ising_B0: float | None = None
+        cls,
+        curve: CoexistenceCurve,
+        free: list[str],
+        factor: Array,
+        ising_B0: float | None = None,
+        is_common: bool = False,
     ) -> "CriticalInputs":
-        slopes = jacobian(
-            lambda x: critical_values(curve.with_values(**dict(zip(free, x, strict=True)))),
-            np.array([curve[name] for name in free]),
-            np.full(len(free), 1e-5),
-        )
-        return cls(curve, critical_values(curve), np.linalg.qr((slopes @ factor).T).R.T, ising_B0)
+        def values(x: Array) -> Array:
+            return critical_values(curve.with_values(**dict(zip(free, x, strict=True))), is_common)
+
+        here = np.array([curve[name] for name in free])
+        slopes = jacobian(values, here, np.full(len(free), 1e-5))
+        return cls(curve, values(here), np.linalg.qr((slopes @ factor).T).R.T, ising_B0, is_common)
 
 
 def read_coexistence_fit(folder: Path) -> tuple[CriticalInputs, pd.DataFrame]:
     """From the artifacts of the coexistence fit; also the observations that only it uses."""
     parameters = parameters_of(read_artifact(folder / "parameters.parquet"), "direct")
-    ising_B0, curve = parameters.pop("B0_ising", None), CoexistenceCurve(parameters)
+    readings = parameters.pop("B0_ising", None), bool(parameters.pop("B0_common", False))
+    curve = CoexistenceCurve(parameters)
     factor = read_artifact(folder / "covariance.parquet").set_index("name")
     residuals = read_artifact(folder / "residuals.parquet")
     used = residuals.query("used and variant == 'direct'")
-    own = used[~used.quantity.isin(SATURATED_DENSITIES)]
-    return CriticalInputs.from_curve(curve, list(factor.index), factor.to_numpy(), ising_B0), own
+    own = used[used.quantity.isin(CRITICAL)]
+    return CriticalInputs.from_curve(curve, list(factor.index), factor.to_numpy(), *readings), own

@@ -12,6 +12,7 @@ from scipy.optimize import lsq_linear
 
 from sf6eos.arrays import Array
 from sf6eos.errors import InsufficientDataError, NotConvergedError
+from sf6eos.fitting.cells import cell_of, constant_stds
 from sf6eos.fitting.least_squares import (
     Function,
     column_norms,
@@ -25,7 +26,6 @@ from sf6eos.fitting.outliers import is_gross, outlier_test, surprises
 from sf6eos.fitting.placing import Placing
 from sf6eos.fitting.weighting import groups_of
 from sf6eos.models.coexistence_curve import HEADLINE, CoexistenceCurve, exponents
-from sf6eos.models.meniscus import Cell
 
 BRANCHES = {"liquid_density": 1, "vapour_density": -1, "meniscus_height": 0}
 CRITICAL_CONSTANTS = {"critical_temperature": "Tc", "critical_density": "rho_c"}
@@ -69,8 +69,7 @@ class Points:
         self.is_height = (table.quantity == "meniscus_height").to_numpy()
         self.is_critical = table.quantity.isin(CRITICAL_CONSTANTS).to_numpy()
         self.is_Tc = (table.quantity == "critical_temperature").to_numpy()
-        heights = table[self.is_height]
-        self.cell = Cell(heights.dead_volume_fraction.to_numpy(), heights.density_offset.to_numpy())
+        self.cell = cell_of(table[self.is_height])
         # Heights are compared as fill ratios, which exist even where a trial curve has no meniscus.
         y = self.value[self.is_height]
         self.fill = self.cell.fill_ratio(y)
@@ -104,6 +103,13 @@ class Points:
         fill = (self.cell.density_offset - diameter) / order
         result[self.is_height] = (self.fill - fill) / self.fill_sigma
         return result
+
+    def constants(self, curve: CoexistenceCurve) -> Array:
+        """By row, how far one sigma of each of its cell's constants moves predicted/sigma."""
+        order, effects = self._shape(curve)[1], constant_stds(self.table)
+        by_both = np.array([1 / order, self.fill / (1 + self.cell.dead_volume_fraction)])
+        effects[self.is_height] *= (by_both / self.fill_sigma).T
+        return effects
 
 
 @dataclass

@@ -13,7 +13,8 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES, SATURATED_DENSITIES
 from sf6eos.errors import InsufficientDataError, NotConvergedError
-from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
+from sf6eos.fitting.cells import with_cells
+from sf6eos.fitting.coexistence.critical_inputs import COMMON_STD, CriticalInputs
 from sf6eos.fitting.coexistence.curve import (
     BRANCHES,
     CRITICAL_CONSTANTS,
@@ -32,7 +33,7 @@ from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.least_squares import solve_linear
 from sf6eos.fitting.outliers import can_be_misprinted, judged_rows, misprints, screen
 from sf6eos.fitting.placing import Placing
-from sf6eos.fitting.results import ABOVE_TC, OUTLIER, give_reason, ledger_reasons
+from sf6eos.fitting.results import ABOVE_TC, NOT_FOLLOWED, OUTLIER, give_reason, ledger_reasons
 from sf6eos.fitting.trust import chosen_trust, cross_validate, run_trust
 from sf6eos.fitting.voters import Voters
 from sf6eos.fitting.votes import Ballot, Outcome, Trust
@@ -45,10 +46,9 @@ from sf6eos.fitting.weighting import (
     shared_fractions,
 )
 from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
-from sf6eos.models.scaling import BETA
+from sf6eos.models.scaling import BETA, GAMMA
 from sf6eos.settings.records import CoexistenceSettings, Config, Given
 
-CELL_COLUMNS = ["dead_volume_fraction", "density_offset", "diameter_m"]
 GRAVITY_REASON = "too close to Tc: gravity stratifies the cell"
 MOVED_TC_REASON = "calculated, and too close to a Tc that the measurements have moved"
 FAR_REASON = "calculated, and beyond the reach of the coexistence curve"
@@ -57,6 +57,9 @@ FAR_MEASUREMENT = "beyond the reach of the coexistence curve"
 # share of the densest value.
 _LIGHT_VAPOUR_FLOOR = 4e-6
 _NEAREST_TAU = 1e-6
+# This fit leaves gravity out, so its effect is part of a height's sigma. At `nearest_height_K` it
+# is about this share of the height, and it falls as the compressibility over the dome's width.
+_GRAVITY_SHARE = 0.5
 # The first fit has no near-critical floor, so only gross misprints may leave it.
 _ROUGH_LIMITS = 5
 # Relative. The near-critical floor hardly changes when Tc moves by less.
@@ -65,6 +68,8 @@ _SAME_TC = 1e-4
 _SCREENED_FROM_TAU = 0.01
 # Relative. A linearised vote cannot be believed further than this.
 _LARGEST_TC_STEP = 2e-3
+# Relative. Calculated densities, which are classical, cannot tell a Tc this close to theirs wrong.
+_CLASSICAL_TC = 1e-3
 _ASSUMED = {name: QUANTITIES[name].assumed_uncertainty for name in CRITICAL_CONSTANTS}
 # The voting ends when the curve moves by less than this, in standard errors. Values next to Tc
 # can leave and enter for ever, so it also ends after this many rounds.
@@ -96,15 +101,21 @@ class CoexistenceFit:
 
     @property
     def critical_inputs(self) -> CriticalInputs:
-        fit, ising_B0 = self.fit, self.with_ising_beta.curve["Bs0"]
-        return CriticalInputs.from_curve(fit.curve, fit.free, fit.factor, ising_B0)
+        """With the B0 that fluids have in common, if the curve says less. That is only for a
+        reference or an estimate, whose terms are refined for it."""
+        fit = self.fit
+        given = fit.curve, fit.free, fit.factor, self.with_ising_beta.curve["Bs0"]
+        own = CriticalInputs.from_curve(*given)
+        if own.B0_std <= COMMON_STD or can_be_misprinted(self.table).all():
+            return own
+        return CriticalInputs.from_curve(*given, is_common=True)
 
 
 def coexistence_observations(observations: pd.DataFrame, datasets: pd.DataFrame) -> pd.DataFrame:
     """Saturated densities, critical constants and heights, the last with their cell."""
     table = with_steps(observations)
     rows = table[table.quantity.isin([*BRANCHES, *CRITICAL_CONSTANTS])]
-    return rows.merge(datasets[["dataset", *CELL_COLUMNS]], on="dataset", how="left")
+    return with_cells(rows, datasets).reset_index(drop=True)
 
 
 def _with_sigma(
@@ -127,7 +138,12 @@ def _with_sigma(
     assumed = (table.quantity.map(_ASSUMED).astype(float) * table.value).fillna(
         settings.assumed_height_uncertainty
     )
-    return table.assign(sigma=densities.where(is_density, stated.fillna(assumed)), by_T=by_T)
+    nearness = settings.nearest_height_K / (distance * (curve["Tc"] if curve else np.inf))
+    by_gravity = _GRAVITY_SHARE * table.value * nearness ** (GAMMA + BETA)
+    others = np.hypot(
+        stated.fillna(assumed), by_gravity.where(table.quantity == "meniscus_height", 0)
+    )
+    return table.assign(sigma=densities.where(is_density, others), by_T=by_T)
 
 
 def _stated_share(table: pd.DataFrame) -> Array:
@@ -206,17 +222,38 @@ class _Coexistence:
             give_reason(reasons, near & self.is_prior & self.is_density, MOVED_TC_REASON)
         return reasons
 
+    def set_aside_a_constant(self, result: CoexistenceFit, outcome: Outcome) -> bool:
+        """Of the measured Tc and rho_c that count at their word, the one that the curve misses
+        most, if that is beyond the limit."""
+        rows, voters = np.flatnonzero(result.reasons == ""), outcome.ballot.voters
+        points = Points(result.table.iloc[rows])
+        at_word = (voters.is_measured & (outcome.tally.variances == 0))[voters.group_of]
+        misses = np.where(
+            points.is_critical & at_word, np.abs(points.residuals(result.fit.curve)), 0.0
+        )
+        if is_beyond := bool(misses.max() > self.limit):
+            self.reasons[rows[misses.argmax()]] = NOT_FOLLOWED
+        return is_beyond
+
     def ballot(
         self, fit: CurveFit, rows: Array, prior: CoexistenceCurve | None
     ) -> tuple[Ballot, Array]:
         """These rows linearised about the fit; also the basis of the ballot's unknowns."""
         table = _with_sigma(self.table, self.settings, fit.curve)[rows]
         points, base = Points(table), self.base_weights(table)
+        gap = np.abs(table.value / (prior or fit.curve)["Tc"] - 1)
+        table = table.assign(is_firm=points.is_Tc & (gap < _CLASSICAL_TC))
         design, residuals = curve_design(points, fit.curve, fit.free), points.residuals(fit.curve)
         basis = solve_linear(design * np.sqrt(base)[:, None], residuals).factor
         is_estimate = prior is not None and flag(table, "estimated").any()
         modes = saturation_modes(table, fit.curve, design, fit.free) if is_estimate else None
-        voters = Voters(table, _places(table, fit.curve), _stated_share(table), modes)
+        voters = Voters(
+            table,
+            _places(table, fit.curve),
+            _stated_share(table),
+            modes,
+            points.constants(fit.curve),
+        )
         weighting = Weighting(base, ~self.is_prior[rows], voters.groups)
         on_prior = points.residuals(prior or fit.curve)
         return Ballot(design @ basis, residuals, weighting, voters, on_prior), basis
@@ -291,7 +328,8 @@ def _voted(
         result, outcome = _round(data, fit, prior, trust)
         fit, used, tally = result.fit, result.reasons == "", outcome.tally
         is_same = np.array_equal(data.usable(fit.curve["Tc"], prior) == "", used)
-        if is_same and tally.move @ tally.curvature @ tally.move < _SETTLED**2:
+        is_settled = is_same and tally.move @ tally.curvature @ tally.move < _SETTLED**2
+        if is_settled and not data.set_aside_a_constant(result, outcome):
             break
     else:
         value = f"after {_MOST_ROUNDS} rounds"

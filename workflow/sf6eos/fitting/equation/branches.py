@@ -6,6 +6,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES
 from sf6eos.fitting.equation.sources import Source
+from sf6eos.fitting.isochores import ONE_PHASE
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.solvers.equilibrium import quality_of
 
@@ -22,8 +23,8 @@ class Branches:
     def __init__(self, observations: pd.DataFrame) -> None:
         table = observations.reindex(columns=["p_Pa", "rho_kg_m3", "value", "phase"])
         self._p, self._rho, self._value = table.iloc[:, :3].to_numpy(float).T
-        self._is_liquid, self._is_gas = (
-            table.phase.eq(x).to_numpy(bool) for x in ("liquid", "gas")
+        self._is_liquid, self._is_gas, self._is_one = (
+            table.phase.eq(x).to_numpy(bool) for x in ("liquid", "gas", ONE_PHASE)
         )
         self._column = np.array([QUANTITIES[name].column for name in observations.quantity], str)
         self._is_given = np.isfinite(self._rho) & (self._column != "rho_kg_m3")
@@ -64,5 +65,6 @@ class Branches:
                 quality = quality_of(rho[given], source.dome(T[given]))
                 is_stiff = source.derivatives(T[given], rho[given])[STIFFNESS] > 0
             is_deep = np.abs(quality - 0.5) < 0.5 - METASTABLE_QUALITY
+            is_deep &= ~self._is_one[given]  # next to Tc, the least error of T is a large quality
             rho[given] = np.where(is_stiff & ~is_deep, rho[given], np.nan)
         return rho

@@ -1,7 +1,7 @@
 """Fit the coefficients of the unified equation, under the critical constraints.
 
-Tc, rho_c and the diameter ratio are held at the coexistence fit's values. B0 has that fit's value
-and standard error as a prior, since the single-phase data pin it down more tightly.
+Tc and rho_c are held at the coexistence fit's values, and so is the diameter ratio, unless
+meniscus heights contradict it. B0 has that fit's value and uncertainty as a prior.
 """
 
 from dataclasses import dataclass, field
@@ -11,10 +11,12 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.errors import NotConvergedError, Sf6eosError
+from sf6eos.fitting.cells import cell_decisions
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.covariance import Information
 from sf6eos.fitting.decisions import PRIOR_VARIANCE, Decision, of_the_vote
 from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.equation.diameter import DiameterPrior
 from sf6eos.fitting.equation.knowledge import PhysicalKnowledge
 from sf6eos.fitting.equation.preparation import prepare
 from sf6eos.fitting.equation.problem import Linearisation
@@ -82,6 +84,8 @@ def fit_unified(
         prepared = prepare(observations, inputs, form, settings, fluid)
         # 2. Fit the prior alone.
         start = first_fit(prepared, outlier_limit, decisions)
+        if prepared.problem.rows["meniscus_height"].size:
+            start = start._replace(diameter=DiameterPrior.of(inputs))
         # 3. Screen the measurements for gross errors.
         start = screened(start)
         # 4. Decide how far to trust the prior.
@@ -92,6 +96,9 @@ def fit_unified(
         # 6. Find the covariance.
         factor, information, following = covariance(fit, inputs, prepared.base, start.form_error)
     prepared.reasons[prepared.rows] = reasons
+    if start.diameter:
+        decisions += start.diameter.decisions(fit.descent.here.model)
+    decisions += cell_decisions(prepared.problem.observations, fit.outcome.shifts_of_constants())
     return UnifiedFit(
         fit.descent.here.model,
         factor,

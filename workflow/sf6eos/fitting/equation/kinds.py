@@ -15,8 +15,9 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES, named
+from sf6eos.fitting.cells import CELL_COLUMNS, cell_of, constant_stds
 from sf6eos.fitting.equation.branches import METASTABLE_QUALITY
-from sf6eos.fitting.equation.sources import Source
+from sf6eos.fitting.equation.sources import Fitted, Source
 from sf6eos.fitting.equation.states import Evaluated, Slope, scaled
 from sf6eos.fitting.isochores import ONE_PHASE, TWO_PHASES
 from sf6eos.fluid import Fluid
@@ -26,13 +27,17 @@ from sf6eos.models.helmholtz import (
     A_W,
     A_WT,
     STIFFNESS,
+    A,
     mixture_heat_capacity,
     response_functions,
     saturation_heat_capacity,
 )
 from sf6eos.settings.records import EquationSettings
 from sf6eos.solvers.equilibrium import quality_of
+from sf6eos.solvers.gravity import meniscus_heights
 
+# The error of the diameter ratio, and the tau beyond which the regular terms can make up for it.
+_DIAMETER_RATIO_STD, _RIGID_TAU = 0.01, 2e-3
 Columns = dict[str, Array]
 
 
@@ -41,6 +46,7 @@ class Residuals(NamedTuple):
 
     `stated` is the source's uncertainty, `sigma` that with the fit's floors, `slopes` those of
     the prediction, and `per_unit` how much of the measure one unit of the observed value makes.
+    `constants` has how far one sigma of each of its apparatus's constants moves the prediction.
     """
 
     deviation: Array
@@ -48,6 +54,7 @@ class Residuals(NamedTuple):
     sigma: Array
     slopes: list[Slope]
     per_unit: Array | float = 1.0
+    constants: Array | float = 0.0
 
 
 @dataclass
@@ -317,6 +324,44 @@ class CriticalPressure(Kind):
         return Residuals(deviation, self.std, sigma, equation.pressure_slopes(self.at))
 
 
+class MeniscusHeight(Kind):
+    """Compared as the mass that the cell would hold with its meniscus where it was seen.
+
+    Each node's mu keeps its distance from mu_sat, which follows the equation by Maxwell's rule.
+    The fit must not bend the equation to make up for a small error of the diameter ratio a, which
+    it holds. So that error counts as a third constant of the cell.
+    """
+
+    @staticmethod
+    def predict(source: Source, quantity: str, state: Columns, rows: pd.DataFrame) -> Array:
+        """Only for our equations: next to Tc a classical dome has the wrong shape."""
+        y, tau = np.full(len(rows), np.nan), source.reduce(state["T_K"])
+        table = rows.reindex(columns=CELL_COLUMNS)
+        has_one = (tau < 0) & table.density_offset.notna().to_numpy()
+        if isinstance(source, Fitted) and has_one.any():
+            own = table[has_one]
+            cells = cell_of(own), own.diameter_m.to_numpy(float)
+            y[has_one] = meniscus_heights(source.solver.curve, *cells, tau[has_one])
+        return y
+
+    @property
+    def is_linear(self) -> bool:
+        return False
+
+    def residuals(self, equation: Evaluated) -> Residuals:
+        nodes, sides = equation.states.nodes, np.array([self.at, equation.vapour_of(self.at)])
+        w, stiffness = equation.rho[nodes] / equation.rho_c, equation.stiffness[nodes]
+        found = equation.states.profiles.balance(w, stiffness, equation.R * equation.T[self.at])
+        by_mu, rho = found.by_log_w / stiffness, equation.rho[sides]
+        by_mu_sat = by_mu.sum(axis=0) / (rho[0] - rho[1]) * rho * [[-1], [1]]
+        slopes = [Slope(nodes, A, by_mu), Slope(nodes, A_W, by_mu), Slope(sides, A, by_mu_sat)]
+        rigid = np.exp(-self.curve.tau(equation.T[self.at]) / _RIGID_TAU)
+        by_a = found.by_constants[0] * ((w[-2] - w[-1]) / 2) ** 2 * rigid * _DIAMETER_RATIO_STD
+        constants = np.column_stack([-found.by_constants.T * constant_stds(self.rows), by_a])
+        sigma = self.std * found.by_y
+        return Residuals(found.excess, sigma, sigma, slopes, found.by_y, constants)
+
+
 _CALORIC = ("cv", "cp", "speed_of_sound")
 KINDS: dict[str, type[Kind]] = {
     "density": Density,
@@ -330,4 +375,5 @@ KINDS: dict[str, type[Kind]] = {
     "saturation_heat_capacity": SaturationHeatCapacity,
     "second_virial": SecondVirial,
     "critical_pressure": CriticalPressure,
+    "meniscus_height": MeniscusHeight,
 }

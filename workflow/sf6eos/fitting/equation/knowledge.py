@@ -1,6 +1,6 @@
 """What the unified fit knows without data: constraints, amplitudes, smoothness and the ridge."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +8,7 @@ from scipy.linalg import block_diag
 
 from sf6eos.arrays import Array
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
+from sf6eos.fitting.equation.dome import SmoothDome
 from sf6eos.fitting.equation.problem import Linearisation
 from sf6eos.models.critical_series import CONSTRAINTS, constraint_rows, series_coefficients
 from sf6eos.models.helmholtz import A_TT, STIFFNESS
@@ -17,7 +18,8 @@ from sf6eos.settings.records import EquationSettings, Given
 
 # u1/u0: with this, the factor w^2 (1 + u1/u0 D) of the singular free energy is even in D.
 SYMMETRIC_RATIO = -2.0
-_LEAST_B0_STD = 1e-6
+# The least and the largest sigma of B0 while classical values are fitted, which would drag it.
+_B0_HELD = (1e-6, 0.02)
 # The crossover must be smooth in ln tau over this span, on these isochores.
 _SMOOTH_TAU = np.geomspace(1e-3, 0.3, 36)
 _SMOOTH_ISOCHORES = (0.7, 0.85, 1.0, 1.15, 1.3)
@@ -28,6 +30,11 @@ _TYPICAL_CV, _TYPICAL_STIFFNESS = 17.0, 5.2 * _SMOOTH_TAU**1.2
 # that each coefficient is expected to stay within.
 _CORRECTIONS = np.array([(8, 0), (9, 0), (4, 1), (5, 1), (2, 2), (3, 2)])
 _CORRECTION_SIZES = np.array([10.0, 10.0, 20.0, 3.0, 500.0, 100.0])
+# For smooth terms. With a larger (5, 1), a few heights bend the diameter out to tau = 0.03.
+_SIZES_WITH_SMOOTH_TERMS = np.array([10.0, 10.0, 20.0, 0.27, 500.0, 100.0])
+# The B0 that fluids have in common lies close to the dome's amplitude further out, and leaves them
+# less to do. Larger ones would only follow a classical prior, and mask the power laws.
+_SIZES_WITH_COMMON_B0 = np.array([2.0, 0.6, 4.0, 0.17, 100.0, 6.0])
 # Where an equation went unstable, it is held within this share of a sound one. (dp/drho)/(R T)
 # vanishes at the critical point, so the share is of no less than the second number.
 _HELD_WITHIN, _LEAST_STIFFNESS = 0.1, 1e-3
@@ -58,10 +65,16 @@ def smoothness_rows(model: UnifiedModel, weight: float) -> Linearisation:
     return Linearisation(T, model.rho_c * np.repeat(w, count), weights, blank, blank)
 
 
-def correction_rows(terms: RegularTerms) -> tuple[Array, Array]:
+def correction_sizes(inputs: CriticalInputs, is_smooth: bool) -> Array:
+    if inputs.is_common:
+        return _SIZES_WITH_COMMON_B0
+    return _SIZES_WITH_SMOOTH_TERMS if is_smooth else _CORRECTION_SIZES
+
+
+def correction_rows(terms: RegularTerms, sizes: Array = _CORRECTION_SIZES) -> tuple[Array, Array]:
     """`matrix @ n == target`, within 1, keeps the power laws visible at tau = 1e-6."""
     matrix, ideal = series_coefficients(terms, _CORRECTIONS)
-    return matrix / _CORRECTION_SIZES[:, None], -ideal / _CORRECTION_SIZES
+    return matrix / sizes[:, None], -ideal / sizes
 
 
 def _misses(rows: Linearisation, model: UnifiedModel) -> Array:
@@ -72,7 +85,10 @@ def _misses(rows: Linearisation, model: UnifiedModel) -> Array:
 
 @dataclass(frozen=True)
 class PhysicalKnowledge:
-    """Rows that stand beside the observations. `ridge` keeps the n from growing and cancelling."""
+    """Rows that stand beside the observations. `ridge` keeps the n from growing and cancelling.
+
+    `B0_width` is the whole uncertainty of B0, and `B0_std` the sigma of its row.
+    """
 
     B0: float
     B0_std: float
@@ -82,6 +98,9 @@ class PhysicalKnowledge:
     smoothness: Linearisation
     correction_weight: float = 1.0
     holds: tuple[Linearisation, ...] = ()
+    correction_sizes: Array = field(default_factory=lambda: _CORRECTION_SIZES)
+    B0_width: float = 0.0
+    dome: SmoothDome | None = None
 
     @classmethod
     def of(
@@ -95,16 +114,20 @@ class PhysicalKnowledge:
         settings = EquationSettings.of(settings)
         return cls(
             float(inputs.values[2]),
-            max(float(np.linalg.norm(inputs.factor[2])), _LEAST_B0_STD),
+            float(np.clip(inputs.B0_std, *_B0_HELD)),
             settings.gamma_plus or model.fluid.gamma_plus,
             settings.gamma_plus_uncertainty,
             settings.ridge / widening,
             smoothness_rows(model, settings.smoothness * model.form.smooth),
+            correction_sizes=correction_sizes(inputs, model.form.smooth),
+            B0_width=inputs.B0_std,
+            dome=SmoothDome.of(model, inputs.curve, settings) if model.form.smooth else None,
         )
 
     def smoother(self, factor: float) -> "PhysicalKnowledge":
         weights = factor * self.smoothness.weights
-        return replace(self, smoothness=replace(self.smoothness, weights=weights))
+        dome = self.dome and self.dome.times(factor)
+        return replace(self, smoothness=replace(self.smoothness, weights=weights), dome=dome)
 
     def held_at(self, T: Array, rho: Array, sound: UnifiedModel) -> "PhysicalKnowledge":
         """With rows that keep dp/drho and cv at these states near those of a `sound` equation."""
@@ -116,12 +139,16 @@ class PhysicalKnowledge:
         target = np.array([stiffness, own[A_TT]]).T.ravel() / sigma
         return replace(self, holds=(*self.holds, Linearisation(T, rho, held, target, np.empty(0))))
 
+    def corrections(self, terms: RegularTerms) -> tuple[Array, Array]:
+        matrix, target = correction_rows(terms, self.correction_sizes)
+        return self.correction_weight * matrix, self.correction_weight * target
+
     def _linear_rows(self, terms: RegularTerms) -> tuple[Array, Array]:
         u0, count = 1 / self.gamma_plus, len(terms) + 3
         weights, means = np.full(count, self.ridge), np.zeros(count)
         weights[:3] = 1 / self.B0_std, 1 / (u0 * self.gamma_plus_uncertainty), 0
         means[:2] = self.B0, u0
-        corrections, target = (self.correction_weight * x for x in correction_rows(terms))
+        corrections, target = self.corrections(terms)
         matrix = np.vstack([np.diag(weights), np.pad(corrections, ((0, 0), (3, 0)))])
         return matrix, np.concatenate([weights * means, target])
 
@@ -132,10 +159,12 @@ class PhysicalKnowledge:
     def residuals(self, model: UnifiedModel) -> Array:
         matrix, target = self._linear_rows(model.form.terms)
         misses = (_misses(rows, model) for rows in (self.smoothness, *self.holds))
-        return np.concatenate([target - matrix @ model.unknowns, *misses])
+        of_dome = self.dome.on(model).residuals if self.dome else np.empty(0)
+        return np.concatenate([target - matrix @ model.unknowns, *misses, of_dome])
 
     def design(self, model: UnifiedModel) -> Array:
-        designs = (rows.design(model) for rows in (self.smoothness, *self.holds))
+        of_dome = [self.dome.on(model)] if self.dome else []
+        designs = (rows.design(model) for rows in (self.smoothness, *self.holds, *of_dome))
         return np.vstack([self._linear_rows(model.form.terms)[0], *designs])
 
     def system(self, model: UnifiedModel) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ from sf6eos.data.quantities import QUANTITIES, Place
 from sf6eos.fitting.equation.kinds import KINDS, is_mixed
 from sf6eos.fitting.equation.states import Evaluated, FitStates
 from sf6eos.fitting.estimate_modes import energy_modes
+from sf6eos.fitting.voters import MODES
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.helmholtz import STIFFNESS
@@ -45,7 +46,8 @@ class Linearisation:
 
     `weights` maps the derivatives at the states (T, rho), state by state, to predicted/sigma.
     `sigma` is in each kind's own measure, `uncertainty` is the same in the unit of the observed
-    value, and `stated_share` is the part of it that the source states.
+    value, and `stated_share` is the part of it that the source states. `constants` has, by row,
+    how far one sigma of each of its cell's constants moves predicted/sigma.
     """
 
     T: Array
@@ -56,6 +58,7 @@ class Linearisation:
     sigma: Array = field(default_factory=lambda: np.empty(0))
     uncertainty: Array = field(default_factory=lambda: np.empty(0))
     stated_share: Array = field(default_factory=lambda: np.empty(0))
+    constants: Array | None = None
 
     def estimate_modes(self, model: UnifiedModel) -> Array:
         """By row, how far each mode of an estimate's error moves predicted/sigma."""
@@ -126,11 +129,12 @@ class Problem:
     def _linearise(self, equation: Evaluated) -> Linearisation:
         count = len(self.value)
         deviation, stated, sigma, per_unit = np.empty((4, count))
-        entries = []
+        entries, constants = [], np.zeros((count, MODES))
         for rows, kind in self._kinds:
             found = kind.residuals(equation)
             deviation[rows], stated[rows] = found.deviation, found.stated
             sigma[rows], per_unit[rows] = found.sigma, found.per_unit
+            constants[rows] = found.constants
             slopes = [slope for slope in found.slopes if slope.value.any()]
             entries += [
                 map(np.ravel, np.broadcast_arrays(rows, 6 * s.state + s.derivative, s.value))
@@ -155,14 +159,14 @@ class Problem:
             sigma,
             uncertainty,
             stated / sigma,
+            constants / sigma[:, None],
         )
 
     def linearise(self, rho: Array, derivatives: Array, stiffness: Array) -> Linearisation:
         """At densities that are held where they are."""
         R, still = self.fluid.gas_constant, np.zeros_like(derivatives)
-        return self._linearise(
-            Evaluated(self.states, R, self.T, rho, derivatives, stiffness, still, self._ideal_cv)
-        )
+        at = self.T, rho, derivatives, stiffness, still, self._ideal_cv
+        return self._linearise(Evaluated(self.states, R, *at, self.curve["rho_c"]))
 
     def linearise_on(self, model: UnifiedModel, rho: Array) -> Linearisation:
         """At densities that `states` has placed on the model, and that follow it."""
@@ -174,9 +178,8 @@ class Problem:
         by_log_rho = np.zeros_like(derivatives)
         by_log_rho[:, moving] = (denser - derivatives[:, moving]) / _LOG_DENSITY_STEP
         stiffness, R = np.abs(derivatives[STIFFNESS]), model.gas_constant
-        return self._linearise(
-            Evaluated(self.states, R, T, rho, derivatives, stiffness, by_log_rho, self._ideal_cv)
-        )
+        at = T, rho, derivatives, stiffness, by_log_rho, self._ideal_cv
+        return self._linearise(Evaluated(self.states, R, *at, model.rho_c))
 
     def linearise_ideal_gas(self) -> Linearisation:
         """The starting point, with no coefficients at all. Only the linear rows mean anything."""

@@ -10,9 +10,18 @@ from sf6eos.models.helmholtz import A_TT, A_W, STIFFNESS
 from sf6eos.models.scaling import BETA
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.solvers.density import DensitySolver
+from sf6eos.solvers.equilibrium import stable_state
 from sf6eos.solvers.power_laws import asymptotic_exponents
+from sf6eos.solvers.saturation import SaturationCurve
 
 _BETA_TOLERANCE = 0.0045
+# A dip is sought at these distances below Tc, and a larger one than this is a false peak.
+_DIP_TAU, LARGEST_DIP = np.geomspace(0.25, 1e-6, 120), 0.01
+
+
+@lru_cache(maxsize=1)
+def solver_of(model: UnifiedModel) -> DensitySolver:
+    return DensitySolver(model, model.fluid.range)
 
 
 @lru_cache(maxsize=1)  # a fit asks, and then whoever saves it
@@ -21,8 +30,7 @@ def unstable_states(model: UnifiedModel) -> dict[str, Array]:
 
     The grid has 200 even isotherms, and crowds toward Tc, rho_c and the saturation line.
     """
-    limits = model.fluid.range
-    solver = DensitySolver(model, limits)
+    limits, solver = model.fluid.range, solver_of(model)
     near = np.geomspace(1e-10, 0.05, 50)
     tau = np.concatenate(
         [solver.reduce(np.linspace(limits.T_min_K, limits.T_max_K, 202)), near, -near, [0]]
@@ -55,3 +63,23 @@ def check_power_laws(model: UnifiedModel, tolerance: float = _BETA_TOLERANCE) ->
         raise UnstableEquationError(
             f"the terms mask the power laws: beta is {beta:.4f}, not {BETA}"
         )
+
+
+def dip(curve: SaturationCurve) -> float:
+    """The largest share by which cv on the critical isochore falls as Tc is approached from below.
+
+    In a real fluid it only rises.
+    """
+    tau = -_DIP_TAU[curve.reach >= _DIP_TAU]
+    cv = stable_state(curve, tau, np.ones(len(tau))).cv
+    return float(np.max(1 - cv / np.maximum.accumulate(cv), initial=0.0))
+
+
+def dip_sentence(curve: SaturationCurve) -> str:
+    """Empty if there is no false peak."""
+    return (
+        f"In two phases, cv has a false peak: on the critical isochore it falls by "
+        f"{100 * size:.1f} % on the way up to Tc. Do not rely on it there."
+        if (size := dip(curve)) > LARGEST_DIP
+        else ""
+    )

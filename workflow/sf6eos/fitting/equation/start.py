@@ -10,6 +10,8 @@ from sf6eos.arrays import Array
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.decisions import NO_PRIOR, Decision
 from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.equation.amplitudes import Amplitudes
+from sf6eos.fitting.equation.diameter import DiameterPrior
 from sf6eos.fitting.equation.preparation import PreparedFit, has_enough_densities
 from sf6eos.fitting.equation.problem import Linearisation, Problem
 from sf6eos.fitting.equation.robust_fit import RobustFit, fit_robustly, smoother
@@ -58,6 +60,7 @@ class Start(NamedTuple):
     form_error: Array
     prior: PriorView | None = None
     off_the_prior: Array | None = None  # by row, in sigma
+    diameter: DiameterPrior | None = None  # if heights are to refine the diameter ratio
 
     def scores(self, wanted: Trust) -> pd.DataFrame:
         """Of the ways to trust the prior, from linear solves about its fit."""
@@ -76,7 +79,7 @@ class Start(NamedTuple):
         contradicts the prior, and not those that it drags along."""
         descent = copy(self.descent)
         try:
-            return fit_robustly(descent, self.weighting, trust, decisions)
+            return fit_robustly(descent, self.weighting, trust, decisions, self.diameter)
         except Sf6eosError as error:
             raise _blamed(error, descent, descent.first if self.prior else descent.here) from None
 
@@ -117,7 +120,14 @@ def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
     linear, base = descent.first.linear, base.copy()
     # What the form cannot represent of the prior keeps its low weight, and its misprints none.
     base[~measured] = weights / doubt
-    spread = np.sqrt(prediction_variances(linear.design(model), factor))
+    design, amplitudes = linear.design(model), Amplitudes(descent.knowledge, model, factor)
+    constants, is_finite = np.asarray(linear.constants), np.isfinite(linear.residuals)
+    unknown = np.column_stack([design @ amplitudes.directions, constants]) * measured[:, None]
+    spread = np.sqrt(prediction_variances(design, factor) + np.square(unknown).sum(axis=1))
+    # Terms that were found without the smoothness rows would go astray.
+    if model.form.smooth and amplitudes.are_told(design, constants, base * measured * is_finite):
+        freed = amplitudes.freed(design, linear.residuals, base * ~measured)
+        descent.knowledge, descent.amplitude_modes = freed
     if (modes := descent.estimate_modes) is not None:
         spread = np.hypot(spread, np.linalg.norm(modes, axis=1))
     view = PriorView(linear.residuals * linear.uncertainty, spread * linear.uncertainty)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import SATURATED_DENSITIES, Place
+from sf6eos.fitting.cells import cell_of
 from sf6eos.fitting.equation.branches import Branches
 from sf6eos.fitting.equation.sources import Fitted
 from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
@@ -16,6 +17,7 @@ from sf6eos.models.helmholtz import A_T, A_W, A, mixture_heat_capacity
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.solvers.density import DensitySolver
 from sf6eos.solvers.equilibrium import quality_of
+from sf6eos.solvers.gravity import IS_LIQUID, Profiles
 from sf6eos.solvers.metastable import follow_branch
 from sf6eos.solvers.saturation import equilibrate
 
@@ -63,9 +65,10 @@ def _saturated_start(observations: pd.DataFrame, curve: CoexistenceCurve, T: Arr
 
 
 class FitStates:
-    """The single phases, then the saturated liquids, then the vapours.
+    """The single phases, the nodes of the cells' profiles, the saturated liquids, the vapours.
 
-    `of` numbers each observation's state; on the saturation line, that of its liquid.
+    `of` numbers each observation's state; on the saturation line, that of its liquid. `nodes`
+    numbers those of the meniscus heights, by node and by height.
     """
 
     def __init__(self, observations: pd.DataFrame, places: Array, curve: CoexistenceCurve) -> None:
@@ -81,14 +84,21 @@ class FitStates:
         singles, self.of[~saturated] = np.unique(keys[~saturated], axis=0, return_inverse=True)
         boiling, index = np.unique(keys[saturated][:, [0, 3]], axis=0, return_inverse=True)
         self.boiling_T = boiling[:, 0]
-        self._following = np.concatenate([singles[:, 3], boiling[:, 1], boiling[:, 1]])
-        self.first_saturated, self.p = len(singles), singles[:, 1]
-        self.of[saturated] = index + len(singles)
-        self.T = np.concatenate([singles[:, 0], self.boiling_T, self.boiling_T])
+        is_height = (observations.quantity == "meniscus_height").to_numpy()
+        heights, self._of_heights = observations[is_height], index[is_height[saturated]]
+        diameter = heights.reindex(columns=["diameter_m"]).diameter_m.to_numpy(float)
+        self.profiles = Profiles(cell_of(heights), diameter, heights.value.to_numpy())
+        of_nodes = np.tile(self._of_heights, (len(IS_LIQUID), 1))
+        self.nodes = len(singles) + np.arange(of_nodes.size).reshape(of_nodes.shape)
+        self.first_saturated, self.p = len(singles) + of_nodes.size, singles[:, 1]
+        self.of[saturated] = index + self.first_saturated
+        parts = singles[:, [0, 3]], boiling[of_nodes.ravel()], boiling, boiling
+        self.T, self._following = np.vstack(parts).T
         self.unplaced, self._floating = self.of[floating], observations[floating]
         self._critical = self.of[places == Place.CRITICAL]
         start = _saturated_start(observations, curve, self.boiling_T)
-        self.start_rho = np.concatenate([singles[:, 2], start.ravel()])
+        uniform = start[(~IS_LIQUID).astype(int)[:, None], of_nodes]
+        self.start_rho = np.concatenate([singles[:, 2], uniform.ravel(), start.ravel()])
         self.start_rho[self.unplaced] = _DILUTE * curve["rho_c"]
 
     def temperatures(self, model: UnifiedModel) -> Array:
@@ -115,6 +125,11 @@ class FitStates:
         rho[self._critical] = model.rho_c
         phases = equilibrate(model, tau[first:].reshape(2, -1)[0], w[first:].reshape(2, -1), 1)
         rho[first:] = model.rho_c * phases.w.ravel()
+        if self.nodes.size:
+            own = phases[self._of_heights]
+            rho[self.nodes] = model.rho_c * self.profiles.densities(
+                model, own.tau, own.w, w[self.nodes]
+            )
         at = self.unplaced
         found = follow_branch(model, tau[at], self.p[at], w[at])
         if (lost := np.isnan(found)).any():
@@ -137,6 +152,7 @@ class Evaluated:
     stiffness: Array
     by_log_rho: Array
     ideal_cv: Array
+    rho_c: float = np.nan
 
     @cached_property
     def is_placed(self) -> bool:

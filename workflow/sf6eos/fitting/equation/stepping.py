@@ -55,12 +55,14 @@ class Descent:
     """Moves `position` downhill. It stays at the last sound one if a step fails.
 
     `first` is the position at which it started: over a prior, that is the prior's own fit.
+    `amplitude_modes` are those of `Amplitudes.freed`.
     """
 
     def __init__(self, problem: Problem, knowledge: PhysicalKnowledge, limit: float) -> None:
         self.problem, self.knowledge, self.limit = problem, knowledge, limit
         self.position: LinearisedModel | None = None
         self.first: LinearisedModel
+        self.amplitude_modes = np.empty((len(problem.value), 0))
 
     @property
     def here(self) -> LinearisedModel:
@@ -90,8 +92,11 @@ class Descent:
 
     @cached_property
     def voters(self) -> Voters:
-        table, stated_share = self.problem.observations, self.first.linear.stated_share
-        return Voters(table, self.places(self.first), stated_share, self.estimate_modes)
+        table, linear = self.problem.observations, self.first.linear
+        modes = self.amplitude_modes
+        if self.estimate_modes is not None:
+            modes = np.hstack([self.estimate_modes * flag(table, "estimated")[:, None], modes])
+        return Voters(table, self.places(self.first), linear.stated_share, modes, linear.constants)
 
     def start_from(self, model: UnifiedModel, is_fitted: bool = False) -> None:
         """If the model `is_fitted` to the saturated densities already, they serve as a start."""
@@ -99,6 +104,11 @@ class Descent:
         is_known = is_fitted and not states.unplaced.size
         rho = states.place(model, states.start_rho) if is_known else states.place_anew(model)
         self.position = self.first = LinearisedModel(model, self.problem.linearise_on(model, rho))
+
+    def moved(self, model: UnifiedModel) -> LinearisedModel:
+        """The position at a model that is close to the present one."""
+        rho = self.problem.states.place(model, self.here.linear.rho)
+        return LinearisedModel(model, self.problem.linearise_on(model, rho))
 
     def _without_gross(
         self, model: UnifiedModel, linear: Linearisation, base: Array
@@ -120,8 +130,9 @@ class Descent:
     def warm_up(self, model: UnifiedModel, base: Array) -> tuple[LinearisedModel, Array]:
         """From no coefficients, by the kinds that are linear; also the last solve's weights."""
         problem, linear = self.problem, self.problem.linearise_ideal_gas()
+        domeless = Descent(problem, replace(self.knowledge, dome=None), self.limit)  # none yet
         for _ in range(_WARM_UP_SOLVES):
-            solution, weights = self._without_gross(model, linear, base)
+            solution, weights = domeless._without_gross(model, linear, base)
             model, rho = model.with_unknowns(solution.values), problem.start_rho
             derivatives = model.residual(problem.T / model.Tc - 1, rho / model.rho_c)
             least = _LEAST_ROUGH_STIFFNESS * problem.rough_stiffness(rho)
@@ -170,8 +181,7 @@ class Descent:
         for halvings in range(_MOST_HALVINGS):
             model = here.model.with_unknowns(here.model.unknowns + step / 2**halvings)
             try:
-                rho = self.problem.states.place(model, here.linear.rho)
-                trial = LinearisedModel(model, self.problem.linearise_on(model, rho))
+                trial = self.moved(model)
                 if self._cost(trial, here.linear.sigma, tally) <= ceiling:
                     return trial
             except Sf6eosError:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from sf6eos.fitting.cells import ADJUSTED, CELL_COLUMNS, adjusted
 from sf6eos.fitting.decisions import decision_table
 from sf6eos.fitting.equation.fit import UnifiedFit
 from sf6eos.fitting.equation.predictions import predict
@@ -33,29 +34,39 @@ def _parameters(fit: UnifiedFit, eos: Equation, names: list[str]) -> pd.DataFram
 def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd.DataFrame:
     if fit.sides is not None:
         observations = observations.assign(phase=fit.sides)
+    linear, shifts = fit.linearisation, np.zeros((len(observations), len(ADJUSTED)))
+    if fit.outcome:
+        shifts[fit.rows] = fit.outcome.shifts_of_constants()
+    observations = adjusted(observations, shifts)
     predicted, observed = predict(eos, observations), observations.value.to_numpy()
-    linear, sigma = fit.linearisation, observations.uncertainty.to_numpy(copy=True)
+    sigma = observations.uncertainty.to_numpy(copy=True)
     sigma[fit.rows] = linear.uncertainty
     with np.errstate(divide="ignore", invalid="ignore"):
         normalised = (observed - predicted) / sigma
     normalised[fit.rows] = linear.residuals
+    if linear.constants is not None:
+        normalised[fit.rows] -= (linear.constants[:, : len(ADJUSTED)] * shifts[fit.rows]).sum(
+            axis=1
+        )
     weight, stated, prior_deviation, prior_std = np.full((4, len(observed)), np.nan)
     weight[:], stated[:] = 0.0, sigma
     weight[fit.rows], stated[fit.rows] = fit.weights, linear.stated_share * linear.uncertainty
     if fit.prior:
         prior_deviation[fit.rows], prior_std[fit.rows] = fit.prior
-    table = residual_table(
-        VARIANT, observations.assign(weight=weight), predicted, sigma, fit.reasons, normalised
+    T = Placing(observations).temperatures(eos.critical.T_K)
+    observations = observations.assign(
+        weight=weight, T_K=np.where(observations.T_K.isna(), T, observations.T_K)
     )
-    known = observations.reindex(columns=["phase", "isochore"])
+    table = residual_table(VARIANT, observations, predicted, sigma, fit.reasons, normalised)
+    known = observations.reindex(columns=["phase", "isochore", *CELL_COLUMNS])
     return table.assign(
         stated_uncertainty=stated,
         shared_fraction=shared_fractions(observations),
         prior_deviation=prior_deviation,
         prior_uncertainty=prior_std,
         phase=pd.array(known.phase, "str"),
-        T_shift_K=Placing(observations).temperatures(eos.critical.T_K) - table.T_K,
-        isochore=known.isochore.to_numpy(float),
+        T_shift_K=T - table.T_K,
+        **{name: known[name].to_numpy(float) for name in ("isochore", *CELL_COLUMNS)},
         is_step=flag(observations, "is_step"),
     )
 

@@ -6,7 +6,11 @@ import numpy as np
 
 from sf6eos.arrays import Array
 from sf6eos.errors import NotConvergedError
-from sf6eos.fitting.coexistence.critical_inputs import INPUT_STEPS, CriticalInputs, with_inputs
+from sf6eos.fitting.coexistence.critical_inputs import (
+    INPUT_STEPS,
+    CriticalInputs,
+    with_moved_inputs,
+)
 from sf6eos.fitting.covariance import Information, WeightedFit, information, tallied_covariance
 from sf6eos.fitting.equation.robust_fit import RobustFit
 from sf6eos.fitting.equation.stepping import Descent
@@ -45,12 +49,13 @@ def _own_covariance(
     return np.linalg.qr(np.column_stack([columns, lost, form_error]).T).R.T, known
 
 
-def _refitted(fit: RobustFit, inputs: Array) -> Array:
-    """The unknowns after one linear solve with these critical inputs, and the weights held."""
+def _refitted(fit: RobustFit, inputs: Array, shift: Array) -> Array:
+    """The unknowns after one linear solve with the critical inputs moved, and the weights held."""
     problem, here, tally = fit.descent.problem, fit.descent.here, fit.outcome.tally
-    model = with_inputs(here.model, inputs)
+    model = with_moved_inputs(here.model, inputs, shift)
     linear = problem.linearise_on(model, problem.states.place(model, here.linear.rho))
-    descent = Descent(problem, replace(fit.descent.knowledge, B0=inputs[2]), fit.descent.limit)
+    known = fit.descent.knowledge
+    descent = Descent(problem, replace(known, B0=known.B0 + shift[2]), fit.descent.limit)
     design, residuals = map(tally.decorrelated, (linear.design(model), linear.residuals))
     return descent.solve(model, design, residuals, tally.weights).values
 
@@ -61,8 +66,8 @@ def covariance(
     """The factor of (Tc, rho_c, unknowns), the source of their information, and the derivatives
     of the unknowns by the critical inputs."""
     own, known = _own_covariance(fit, base, form_error, inputs.B0_std)
-    moved = [_refitted(fit, inputs.values + shift) for shift in np.diag(INPUT_STEPS)]
-    following = (np.array(moved) - _refitted(fit, inputs.values)).T / INPUT_STEPS
+    moved = [_refitted(fit, inputs.values, shift) for shift in np.diag(INPUT_STEPS)]
+    following = (np.array(moved) - _refitted(fit, inputs.values, np.zeros(4))).T / INPUT_STEPS
     held = np.hstack([inputs.factor[:2], np.zeros((2, own.shape[1]))])
     factor = np.vstack([held, np.hstack([following @ inputs.factor, own])])
     if not (np.isfinite(factor).all() and np.isfinite(fit.descent.here.model.unknowns).all()):

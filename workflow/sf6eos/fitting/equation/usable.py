@@ -5,28 +5,46 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import ON_THE_LINE, SINGLE_PHASE
+from sf6eos.fitting.cells import CELL_COLUMNS, with_cells
 from sf6eos.fitting.equation.kinds import KINDS, is_mixed
 from sf6eos.fitting.isochores import ONE_PHASE, TWO_PHASES, with_steps
 from sf6eos.fitting.placing import placed
 from sf6eos.fitting.results import ABOVE_TC, OUT_OF_RANGE, give_reason, ledger_reasons
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
+from sf6eos.settings.records import CoexistenceSettings
 
 WRONG_SIDE = "the equation has it on the other side of the dome's edge than its step or its label"
 # A triple point that was measured may lie this far, in K, below the tabulated one.
 _TRIPLE_POINT_SLACK = 0.01
 # Closer below Tc, the slightest change of Tc loses the two phases.
 _NEAREST_TAU = 1e-6
+# Closer below Tc, gravity moves a meniscus by more than it can be read to.
+_STRATIFIED_TAU = 3e-5
+_NO_DIAMETER = "gravity stratifies its cell, whose diameter is not known"
 # How deep in the dome a state may lie and still count as metastable: a share of the dome's width,
 # but no more than these shares of the vapour's and the liquid's density. Two phases may lie as far
 # outside it.
 _METASTABLE, _METASTABLE_VAPOUR, _METASTABLE_LIQUID = 0.075, 0.1, 0.04
 
 
-def unified_observations(observations: pd.DataFrame) -> pd.DataFrame:
-    """All but those that only the coexistence fit takes, and with the steps of isochores."""
+def unified_observations(
+    observations: pd.DataFrame,
+    datasets: pd.DataFrame | None = None,
+    settings: CoexistenceSettings | None = None,
+) -> pd.DataFrame:
+    """All but those that only the coexistence fit takes, and with the steps of isochores.
+
+    Meniscus heights can only be fitted with their cells, which `datasets` has. `settings` has the
+    uncertainty of a height that states none.
+    """
     table = with_steps(observations)
-    return table[table.quantity.isin(KINDS)]
+    table = table[table.quantity.isin(KINDS)]
+    if datasets is None or not (is_height := table.quantity == "meniscus_height").any():
+        return table
+    assumed = (settings or CoexistenceSettings.of({})).assumed_height_uncertainty
+    uncertainty = table.uncertainty.mask(is_height & ~(table.uncertainty > 0), assumed)
+    return with_cells(table, datasets).assign(uncertainty=uncertainty)
 
 
 def _is_inside(table: pd.DataFrame, curve: CoexistenceCurve, margins: int) -> Array:
@@ -65,7 +83,7 @@ def unusable_reasons(
     """Why each observation cannot enter the fit; "" if it can."""
     T, p, rho = (observations[name].to_numpy() for name in ("T_K", "p_Pa", "rho_kg_m3"))
     quantity, limits, mixed = observations.quantity, fluid.range, is_mixed(observations)
-    saturated = quantity.isin(ON_THE_LINE).to_numpy() | mixed
+    saturated = quantity.isin([*ON_THE_LINE, "meniscus_height"]).to_numpy() | mixed
     single = quantity.isin(SINGLE_PHASE).to_numpy() & ~mixed
     reasons = ledger_reasons(observations)
     give_reason(reasons, ~quantity.isin(KINDS), "it enters the coexistence fit only")
@@ -78,6 +96,10 @@ def unusable_reasons(
     give_reason(reasons, saturated & (curve["Tc"] <= T), ABOVE_TC)
     is_unresolved = (1 - _NEAREST_TAU) * curve["Tc"] <= T
     give_reason(reasons, saturated & is_unresolved, "too close to the fitted Tc")
+    cells, is_height = observations.reindex(columns=CELL_COLUMNS), quantity == "meniscus_height"
+    give_reason(reasons, is_height & cells.density_offset.isna(), "its cell is not known")
+    is_stratified = (1 - _STRATIFIED_TAU) * curve["Tc"] < T
+    give_reason(reasons, is_height & is_stratified & cells.diameter_m.isna(), _NO_DIAMETER)
     frozen = limits.triple_T_K - _TRIPLE_POINT_SLACK > T
     give_reason(reasons, saturated & frozen, "solid: below the triple point")
     beyond = (limits.T_min_K > T) | (limits.T_max_K < T) | (p > limits.p_max_Pa * (1 + 1e-9))

@@ -1,15 +1,55 @@
 """Whether a fit worked: how far all measured values lie from it, those set aside included."""
 
+from collections.abc import Mapping
+
+import numpy as np
 import pandas as pd
 
-from sf6eos.data.quantities import QUANTITIES, in_words
-from sf6eos.fitting.results import ONLY_COMPARED, is_set_aside
-from sf6eos.words import counted, listed
+from sf6eos.data.quantities import CRITICAL, QUANTITIES, in_words, named
+from sf6eos.fitting.results import ONLY_COMPARED, OUTLIER, is_set_aside
+from sf6eos.fitting.sets.statistics import relative, unit_of
+from sf6eos.words import counted, listed, some
 
 # To be missed, any other quantity must make up this share of the values. A few, often taken next
 # to Tc, say more of themselves than of the equation.
 _MAIN, _TELLING_SHARE = ("density", "speed_of_sound", "vapour_pressure", "cp"), 0.1
 LIMITS = {name: own.agreement_limit for name, own in QUANTITIES.items()}
+# A value that is judged singly is missed beyond this many sigma; among more than so many of its
+# set, which may get that far by chance, beyond the last number.
+_MISSED_SIGMAS, _FEW, _MISSED_AMONG_MANY = 3.0, 20, 4.0
+_JUDGED_SINGLY = named(lambda q: q.is_judged_singly)
+
+
+def with_critical_point(unified: pd.DataFrame, coexistence: pd.DataFrame) -> pd.DataFrame:
+    """The unified fit's residuals, and those of Tc and rho_c, which it takes from the other fit."""
+    own = coexistence[coexistence.quantity.isin(CRITICAL)]
+    return pd.concat([unified, own], ignore_index=True)
+
+
+def _single_misses(residuals: pd.DataFrame) -> pd.DataFrame:
+    """Of the values that are judged singly and were offered to the fit, the worst first."""
+    rows = residuals[(residuals.origin == "measured") & residuals.quantity.isin(_JUDGED_SINGLY)]
+    if rows.empty:
+        return rows
+    rows = rows[rows.used | rows.reason.fillna("").str.startswith(OUTLIER)]
+    count = rows.groupby(["dataset", "quantity"]).used.transform("size")
+    is_missed = rows.normalised_residual.abs() > np.where(
+        count > _FEW, _MISSED_AMONG_MANY, _MISSED_SIGMAS
+    )
+    return rows[is_missed].sort_values("normalised_residual", key=abs, ascending=False)
+
+
+def miss_sentence(residuals: pd.DataFrame, titles: Mapping[str, str]) -> str:
+    """Empty if the equation meets every height, Tc and rho_c. Else each set's worst."""
+    rows = _single_misses(residuals).drop_duplicates(["dataset", "quantity"])
+    gaps = relative(rows, rows.observed - rows.predicted)
+    parts = [
+        f"the {in_words(row.quantity)} of “{titles.get(row.dataset, row.dataset)}” by "
+        + f"{gap:+.4g} {unit_of(row.quantity)}, or " * bool(np.isfinite(gap))
+        + f"{abs(row.normalised_residual):.1f} σ (row {row.row}{', set aside' * (not row.used)})"
+        for row, gap in zip(rows.itertuples(), gaps, strict=True)
+    ]
+    return f"The equation misses {some(parts)}." if parts else ""
 
 
 def agreement_table(residuals: pd.DataFrame) -> pd.DataFrame:
@@ -20,26 +60,30 @@ def agreement_table(residuals: pd.DataFrame) -> pd.DataFrame:
     rows = residuals[(residuals.origin == "measured") & residuals.predicted.notna()]
     size = 100 * (1 - rows.predicted / rows.observed).abs()
     rows = rows.assign(size=size, own=size[rows.reason != ONLY_COMPARED], out=is_set_aside(rows))
+    rows = rows.assign(gap=abs(relative(rows, rows.observed - rows.predicted)))
     table = rows.groupby("quantity").agg(
         values=("size", "size"),
         papers=("dataset", "nunique"),
         set_aside=("out", "sum"),
         median_deviation_percent=("size", "median"),
         own=("own", "median"),
+        median_deviation=("gap", "median"),
     )
     table["limit_percent"] = table.index.map(LIMITS).astype(float)
+    table.insert(5, "unit", table.index.map(unit_of))
     is_telling = table.index.isin(_MAIN) | (table["values"] >= _TELLING_SHARE * len(rows))
     is_telling |= (table.index == "liquid_density") & (
         table["values"] >= table["values"].get("density", 0)
     )
     table["is_missed"] = (table.pop("own") > table.limit_percent) & is_telling
+    table["is_missed"] |= table.index.isin(_single_misses(residuals).quantity)
     return table.sort_values("values", ascending=False, kind="stable").reset_index()
 
 
 def agreement_sentence(table: pd.DataFrame) -> str:
     """Empty if nothing was measured."""
     parts = [
-        f"{in_words(row.quantity)} {row.median_deviation_percent:.2g} % ({row.values:,})"
+        f"{in_words(row.quantity)} {row.median_deviation:.2g} {row.unit} ({row.values:,})"
         for row in table.itertuples()
     ]
     said = "Median deviation of all measured values, with their number"
@@ -52,6 +96,6 @@ def misfit_sentence(table: pd.DataFrame) -> str:
         f"{in_words(row.quantity)} by {row.median_deviation_percent:.2g} % (the median of "
         f"{counted(row.values, 'value')} in {counted(row.papers, 'paper')}; "
         f"{row.limit_percent:g} % is expected at most)"
-        for row in table[table.is_missed].itertuples()
+        for row in table[table.is_missed & table.limit_percent.notna()].itertuples()
     ]
     return f"The equation misses its own papers: {listed(parts)}." if parts else ""

@@ -13,6 +13,7 @@ from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
 from sf6eos.fitting.equation.preparation import prepare
 from sf6eos.fitting.equation.start import first_fit, screened
 from sf6eos.fitting.equation.usable import unified_observations
+from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.trust import (
     configured_trust,
     has_enough_sets,
@@ -48,7 +49,8 @@ def score_trust(
         return no_scores()
     if fluid.estimate and config.prior_variance == "auto":
         return scores_of_an_estimate()
-    prior, rows = observations[is_calculated(observations)], unified_observations(observations)
+    prior = observations[is_calculated(observations)]
+    rows = unified_observations(observations, datasets, config.binodal)
     try:
         curve = fit_as_configured(prior, datasets, replace(config, prior_variance="auto"))
         prepared = prepare(rows, curve.critical_inputs, form, config.unified, fluid)
@@ -68,10 +70,12 @@ def fit_both(
     scores: pd.DataFrame | None = None,
 ) -> BothFits:
     """As a run fits them. `scores` are those of `score_trust`, if they are known already."""
+    observations = with_steps(observations)
     if scores is None:
         scores = score_trust(observations, datasets, form, config, fluid)
     coexistence = fit_as_configured(observations, datasets, config, scores)
-    inputs, rows = coexistence.critical_inputs, unified_observations(observations)
+    inputs = coexistence.critical_inputs
+    rows = unified_observations(observations, datasets, config.binodal)
     limit, trust = config.outlier_limit, run_trust(config, scores)
     unified = fit_unified(rows, inputs, form, config.unified, limit, fluid, trust)
     return BothFits(coexistence, inputs, unified)

@@ -10,16 +10,22 @@ from sf6eos.arrays import Array
 from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import COLUMN_OF_PROPERTY
 from sf6eos.errors import Sf6eosError
-from sf6eos.fitting.coexistence.critical_inputs import INPUT_STEPS, critical_values, with_inputs
+from sf6eos.fitting.cells import with_cells
+from sf6eos.fitting.coexistence.critical_inputs import (
+    INPUT_STEPS,
+    critical_values,
+    with_moved_inputs,
+)
 from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.equation.problem import Problem
-from sf6eos.fitting.equation.usable import unusable_reasons
+from sf6eos.fitting.equation.usable import sides_of, unusable_reasons
+from sf6eos.fitting.isochores import with_steps
+from sf6eos.fitting.placing import placed
 from sf6eos.fitting.sets.both_fits import BothFits, fit_both
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.uncertainty import Propagation
 from sf6eos.settings.records import Config, Given
-from sf6eos.solvers.gravity import predicted_height
 
 # Without one set: its predicted values; and the shift of Tc in K, with the largest in percent of
 # each of COLUMN_OF_PROPERTY.
@@ -48,15 +54,18 @@ def _linearly_without(fits: BothFits, name: str) -> UnifiedModel | None:
     if not (of_curve.any() or of_unknowns.any()):
         return None
     moved = {key: inputs.curve[key] + x for key, x in zip(direct.fit.free, of_curve, strict=True)}
-    values = critical_values(inputs.curve.with_values(**moved))
+    values = critical_values(inputs.curve.with_values(**moved), inputs.is_common)
     unknowns = unified.model.unknowns + of_unknowns + unified.following @ (values - inputs.values)
-    return with_inputs(unified.model, values).with_unknowns(unknowns)
+    return with_moved_inputs(unified.model, inputs.values, values - inputs.values).with_unknowns(
+        unknowns
+    )
 
 
 def _slopes(fits: BothFits, measured: pd.DataFrame, config: Config) -> pd.DataFrame:
     """Of the equation's value by the parameters, for each measured value that a fit could take."""
     model, curve = fits.unified.model, fits.inputs.curve
-    rows = measured.assign(role="fit", repeat_of=None, excluded=None)
+    rows = placed(measured, model.Tc).assign(role="fit", repeat_of=None, excluded=None)
+    rows = rows.assign(phase=sides_of(measured, curve))
     rows = rows[(unusable_reasons(rows, curve, model.fluid) == "") & rows.predicted.notna()]
     if rows.empty:
         return pd.DataFrame(columns=range(len(model.parameters)), dtype=float)
@@ -69,17 +78,6 @@ def _slopes(fits: BothFits, measured: pd.DataFrame, config: Config) -> pd.DataFr
         columns.append((here.residuals - there.residuals * there.sigma / here.sigma) / step)
     slopes = np.column_stack([*columns, here.design(model)]) * here.uncertainty[:, None]
     return pd.DataFrame(slopes, rows.index).dropna()
-
-
-def _predict_all(eos: Equation, rows: pd.DataFrame, datasets: pd.DataFrame) -> Array:
-    """Meniscus heights too."""
-    predicted = predict(eos, rows)
-    cells = rows.merge(datasets.drop(columns=["file", "origin", "role"]), on="dataset", how="left")
-    for row in cells[cells.quantity == "meniscus_height"].itertuples():
-        below = eos.critical.T_K - row.T_K if np.isnan(row.below_Tc_K) else row.below_Tc_K
-        geometry = row.dead_volume_fraction, row.density_offset, row.diameter_m
-        predicted[row.Index] = predicted_height(eos.solver.curve, *geometry, below)
-    return predicted
 
 
 def _on_grid(eos: Equation, like: Equation) -> pd.DataFrame:
@@ -102,11 +100,11 @@ def _by_a_refit(
     other = refit(observations.drop(rows.index), datasets, eos.model, config)
     theirs, columns = _on_grid(other, eos).loc[grid.index], list(COLUMN_OF_PROPERTY.values())
     sizes = 100 * (grid[columns] / theirs[columns] - 1)[grid.phase == theirs.phase].abs().max()
-    return _predict_all(other, rows, datasets), [eos.critical.T_K - other.critical.T_K, *sizes]
+    return predict(other, rows), [eos.critical.T_K - other.critical.T_K, *sizes]
 
 
 def _to_first_order(
-    eos: Equation, grid: pd.DataFrame, datasets: pd.DataFrame, fits: BothFits, slopes: pd.DataFrame
+    eos: Equation, grid: pd.DataFrame, fits: BothFits, slopes: pd.DataFrame
 ) -> Callable[[pd.DataFrame], _Without]:
     """`slopes` are those of `_slopes`."""
     each = Propagation(eos.model, np.eye(len(eos.model.parameters)), eos.solver.curve)
@@ -121,8 +119,8 @@ def _to_first_order(
             return rows.predicted.to_numpy(), _NO_SHIFTS
         change = model.parameters - fits.unified.model.parameters
         predicted = rows.predicted + slopes.reindex(rows.index) @ change
-        if (rest := predicted.isna() & rows.predicted.notna()).any():  # such as meniscus heights
-            predicted[rest] = _predict_all(Equation(model), rows[rest], datasets)
+        if (rest := predicted.isna() & rows.predicted.notna()).any():  # no fit could take them
+            predicted[rest] = predict(Equation(model), rows[rest])
         return predicted.to_numpy(), [-change[0], *(abs(own @ change).max() for own in of_tables)]
 
     return without
@@ -141,17 +139,16 @@ def leave_one_out(
     `scores` are those of `score_trust`, if they are known already.
     """
     observations = observations.reset_index(drop=True)
-    measured = observations[observations.origin == "measured"]
-    measured = measured.assign(
-        predicted=_predict_all(eos, measured, datasets), predicted_without=np.nan
-    )
+    measured = with_steps(observations).loc[observations.index].query("origin == 'measured'")
+    measured = with_cells(measured, datasets)
+    measured = measured.assign(predicted=predict(eos, measured), predicted_without=np.nan)
     config, grid, shifts = Config.of(config), _on_grid(eos, eos).dropna(subset="cp_J_kgK"), []
     grid = grid[~eos.critical.is_near(grid.T_K, grid.rho_kg_m3)]
     are_few = measured.dataset[measured.role == "fit"].nunique() < FEWEST_SETS
     if len(measured):
         with np.errstate(all="ignore"):
             fits = fit_both(observations, datasets, eos.model.form, config, eos.fluid, scores)
-            linearly = _to_first_order(eos, grid, datasets, fits, _slopes(fits, measured, config))
+            linearly = _to_first_order(eos, grid, fits, _slopes(fits, measured, config))
     numbers = ["Tc_K", *(f"{name}_percent" for name in COLUMN_OF_PROPERTY)]
     for name, rows in measured.groupby("dataset", sort=False):
         try:

@@ -12,8 +12,9 @@ from scipy.linalg import qr, solve_triangular
 from sf6eos.arrays import Array
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
+from sf6eos.fitting.equation.dome import SmoothDome
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified, rough_fit
-from sf6eos.fitting.equation.knowledge import SYMMETRIC_RATIO, correction_rows, smoothness_rows
+from sf6eos.fitting.equation.knowledge import SYMMETRIC_RATIO, correction_sizes, smoothness_rows
 from sf6eos.fitting.equation.problem import Linearisation
 from sf6eos.fitting.weighting import is_calculated
 from sf6eos.fluid import Fluid
@@ -116,24 +117,36 @@ class LinearisedFit:
         assert fit.knowledge is not None
         self.is_rough, self.model, self.form = method is rough_fit, fit.model, fit.model.form
         known = replace(
-            fit.knowledge, smoothness=smoothness_rows(fit.model, self._settings.smoothness)
+            fit.knowledge,
+            smoothness=smoothness_rows(fit.model, self._settings.smoothness),
+            correction_sizes=correction_sizes(self._inputs, is_smooth=True),
         )
         self.B0, self._B0_weight = fit.model.B0, 1 / known.B0_std
+        self._corrections = known.corrections
         self.ridge, self.prior = known.ridge, known.gamma_plus / _GAMMA_PLUS_HELD
-        misses = [self._take_rows(fit, known.smoothness), known.roughness(fit.model)]
+        smooth, roughness = [known.smoothness], [known.roughness(fit.model)]
+        if not self.is_rough:  # a rough fit has no dome
+            smooth.append(
+                SmoothDome.of(fit.model, self._inputs.curve, self._settings).on(fit.model)
+            )
+            roughness.append(smooth[-1].residuals)
+        misses = [self._take_rows(fit, smooth), *roughness]
         priors = [(known.B0 - self.B0) * self._B0_weight, 1 / _GAMMA_PLUS_HELD]
         rows = np.concatenate(misses) + self._present_part()
         self.target = np.concatenate([rows, self._series_rows(form.terms)[1], priors])
 
-    def _take_rows(self, fit: UnifiedFit, smooth: Linearisation) -> Array:
+    def _take_rows(self, fit: UnifiedFit, smooth: list[Linearisation]) -> Array:
         """Keeps the states of the fit's rows and the smoothness rows, and the `weights` that turn
         derivatives there into predictions. Returns the weighted residuals of the fit's rows."""
         assert fit.weights is not None
         linear, used = fit.linearisation, np.flatnonzero(fit.weights)
         root = np.sqrt(fit.weights[used])
-        self.tau = np.concatenate([linear.T, smooth.T]) / fit.model.Tc - 1
-        self.w = np.concatenate([linear.rho, smooth.rho]) / fit.model.rho_c
-        parts = [sparse.diags_array(root) @ linear.weights.tocsr()[used], smooth.weights]
+        self.tau = np.concatenate([rows.T for rows in (linear, *smooth)]) / fit.model.Tc - 1
+        self.w = np.concatenate([rows.rho for rows in (linear, *smooth)]) / fit.model.rho_c
+        parts = [
+            sparse.diags_array(root) @ linear.weights.tocsr()[used],
+            *(x.weights for x in smooth),
+        ]
         by_derivative = np.arange(6 * len(self.w)).reshape(-1, 6).T.ravel()
         self.weights = sparse.block_diag(parts, format="csc")[:, by_derivative].tocsr()
         return root * linear.residuals[used]
@@ -144,9 +157,8 @@ class LinearisedFit:
         own[STIFFNESS] -= 1  # the one part of any derivative that no coefficient multiplies
         return np.asarray(self.weights @ np.nan_to_num(own).ravel())
 
-    @staticmethod
-    def _series_rows(terms: RegularTerms) -> tuple[Array, Array]:
-        exact, soft = constraint_rows(terms), correction_rows(terms)
+    def _series_rows(self, terms: RegularTerms) -> tuple[Array, Array]:
+        exact, soft = constraint_rows(terms), self._corrections(terms)
         matrix, target = (
             np.concatenate([_CONSTRAINT_WEIGHT * a, b]) for a, b in zip(exact, soft, strict=True)
         )

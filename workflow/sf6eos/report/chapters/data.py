@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from sf6eos.data.quantities import in_words
+from sf6eos.data.quantities import SINGLE_PHASE, in_words
 from sf6eos.data.readers.records import SET_ASIDE
-from sf6eos.fitting.results import OUTLIER, SET_FAR_OFF
+from sf6eos.fitting.results import NOT_FOLLOWED, OUTLIER, SET_FAR_OFF
+from sf6eos.fitting.sets.agreement import with_critical_point
+from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
 from sf6eos.words import counted
@@ -20,6 +22,11 @@ def fit_residuals(run: Run) -> pd.DataFrame:
     """Of the two fits behind the tables."""
     binodal = run["coexistence/residuals"].assign(fit="binodal")
     return pd.concat([binodal, run["unified/residuals"].assign(fit="unified")], ignore_index=True)
+
+
+def judged_residuals(run: Run) -> pd.DataFrame:
+    """Those of the line "Agreement"."""
+    return with_critical_point(run["unified/residuals"], run["coexistence/residuals"])
 
 
 def fit_votes(run: Run) -> pd.DataFrame:
@@ -56,7 +63,7 @@ def find_outliers(run: Run) -> pd.DataFrame:
     at_word = fit_votes(run).query("systematic_factor.isna()")[key]
     is_at_word = pd.MultiIndex.from_frame(table[key]).isin(pd.MultiIndex.from_frame(at_word))
     beyond = table.used & is_at_word & (table.normalised_residual.abs() > run.config.outlier_limit)
-    table = table[beyond | (table.reason == OUTLIER)]
+    table = table[beyond | table.reason.isin([OUTLIER, NOT_FOLLOWED])]
     table = table.sort_values("normalised_residual", key=abs, ascending=False, kind="stable")
     return table[[*_PLACE, "predicted", "normalised_residual", "used"]]
 
@@ -64,7 +71,9 @@ def find_outliers(run: Run) -> pd.DataFrame:
 def find_unused(run: Run) -> pd.DataFrame:
     table, fitted = fit_residuals(run), run["ingest/datasets"].query("role == 'fit'").dataset
     return table.loc[
-        ~table.used & ~table.reason.isin([OUTLIER, SET_FAR_OFF]) & table.dataset.isin(fitted),
+        ~table.used
+        & ~table.reason.isin([OUTLIER, NOT_FOLLOWED, SET_FAR_OFF])
+        & table.dataset.isin(fitted),
         [*_PLACE, "reason"],
     ]
 
@@ -77,28 +86,75 @@ def data_sets(run: Run) -> Table:
     return Table(caption, table[["title", *columns[:-1]]], hidden=unreplaced)
 
 
-def data_coverage(run: Run) -> Figure:
-    states = (
-        run["ingest/observations"].dropna(subset="p_Pa").drop_duplicates(["dataset", "T_K", "p_Pa"])
-    )
-    series = [
+def _marks(run: Run, states: pd.DataFrame, x: pd.Series, y: pd.Series) -> list[Series]:
+    return [
         Series(
             label,
-            rows.T_K,
-            rows.p_Pa / 1e6,
+            x[rows.index],
+            y[rows.index],
             "points" if origin == "measured" else "dots",
             "black" if label == OTHER_SETS else None,
         )
         for (origin, label), rows in states.groupby([states.origin, set_labels(run, states)])
     ]
+
+
+def _by_density(run: Run) -> list[Panel]:
+    """The fitted measurements, over the whole dome and next to its top."""
+    eos, rows = run.eos, fitted_observations(run).query("origin == 'measured'")
+    point, line = eos.critical, eos.saturation(T=rows.T_K)
+    is_given = rows.quantity.isin(SINGLE_PHASE).to_numpy()
+    rho = np.select(
+        [
+            rows.quantity.str.endswith("density"),
+            rows.quantity == "meniscus_height",
+            rows.quantity == "critical_temperature",
+            is_given & rows.rho_kg_m3.notna(),
+            is_given,
+            rows.quantity.str.startswith(("liquid", "saturation")),
+            rows.quantity.str.startswith("vapour") & (rows.quantity != "vapour_pressure"),
+        ],
+        [
+            *(rows.observed, point.rho_kg_m3 * (1 + rows.density_offset), point.rho_kg_m3),
+            *(rows.rho_kg_m3, eos.state(T=rows.T_K, p=rows.p_Pa).rho_kg_m3),
+            *(line.liquid_rho_kg_m3, line.vapour_rho_kg_m3),
+        ],
+        np.nan,
+    )
+    rows = rows.assign(rho=rho, T_K=rows.T_K.fillna(point.T_K)).dropna(subset="rho")
+    rows = rows.drop_duplicates(["dataset", "T_K", "rho"])
+    reach = 1 - eos.fluid.range.coldest_liquid_K / point.T_K
+    dome = eos.saturation(T=point.T_K * (1 - reach * np.linspace(1, 0, 100) ** 3))
+    edge = [*dome.vapour_rho_kg_m3, *dome.liquid_rho_kg_m3[::-1]], [*dome.T_K, *dome.T_K[::-1]]
+    series = [
+        Series("the dome, calculated", *edge, "thin", "grey"),
+        *_marks(run, rows, rows.rho, rows.T_K),
+    ]
+    near_rho = (1 - CRITICAL_D) * point.rho_kg_m3, (1 + CRITICAL_D) * point.rho_kg_m3
+    near_T = (1 - CRITICAL_TAU) * point.T_K, (1 + CRITICAL_TAU) * point.T_K
+    axes = "ρ / (kg/m³)", "T / K"
+    return [
+        Panel(*axes, series, title="fitted measurements"),
+        Panel(*axes, series, "", "the same in the critical region", near_rho, near_T),
+    ]
+
+
+def data_coverage(run: Run) -> Figure:
+    states = (
+        run["ingest/observations"].dropna(subset="p_Pa").drop_duplicates(["dataset", "T_K", "p_Pa"])
+    )
+    series = _marks(run, states, states.T_K, states.p_Pa / 1e6)
     limits = run.eos.fluid.range
     T = [limits.T_min_K] * 2 + [limits.T_max_K] * 2
     p = np.array([states.p_Pa.min(), limits.p_max_Pa, limits.p_max_Pa, states.p_Pa.min()]) / 1e6
     series.append(Series("edge of the range", T, p, "dashed", "grey"))
     return Figure(
-        "Each state that has a pressure. Away from these, the equation interpolates. Values "
-        "beyond the edge of the range are not fitted.",
-        [Panel("T / K", "p / MPa", series, log="y")],
+        "Away from these states, the equation interpolates. Values beyond the edge of the range "
+        "are not fitted. Where a density was not measured, it is the equation's.",
+        [
+            Panel("T / K", "p / MPa", series, "y", "each state that has a pressure"),
+            *_by_density(run),
+        ],
     )
 
 

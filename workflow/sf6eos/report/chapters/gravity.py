@@ -2,22 +2,24 @@
 
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sf6eos.arrays import Array
 from sf6eos.errors import DomainError
-from sf6eos.fitting.coexistence.fit import coexistence_observations
+from sf6eos.fitting.cells import cell_of
 from sf6eos.models.meniscus import Cell
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
-from sf6eos.solvers.gravity import StratifiedCell, predicted_height
+from sf6eos.solvers.gravity import GRAVITY, StratifiedCell
+from sf6eos.solvers.gravity import meniscus_heights as solve_heights
 from sf6eos.solvers.saturation import SaturationCurve
 from sf6eos.words import counted
 
-_MOST_PROFILES = 6
+_MOST_PROFILES, _CURVE_POINTS = 6, 30
+_KELVIN_DECIMALS = 10  # beyond these, Tc - T is rounding
 # Further below Tc, as a share of it, a stratified cell is not solved.
 _FURTHEST_TAU = 0.24
 # In K. A Tc that is lowered to the cell's temperature leaves no meniscus, so it stops just short.
@@ -25,30 +27,27 @@ _CLOSEST = 1e-6
 
 
 @cache
-def _cells(run: Run) -> list[tuple[Any, StratifiedCell]]:
-    """Each height that lies below Tc in a cell of known size."""
-    table = coexistence_observations(run["ingest/observations"], run["ingest/datasets"])
-    table = table.assign(below_Tc_K=table.below_Tc_K.fillna(run.eos.critical.T_K - table.T_K))
-    chosen = (table.quantity == "meniscus_height") & table.diameter_m.notna()
-    chosen &= table.below_Tc_K.between(0, _FURTHEST_TAU * run.eos.critical.T_K, "neither")
-    curve, cells = run.eos.solver.curve, []
-    for row in table[chosen].itertuples():
-        cell = Cell(row.dead_volume_fraction, row.density_offset)
-        cells.append((row, StratifiedCell(curve, cell, row.diameter_m, row.below_Tc_K)))
-    return cells
+def _heights(run: Run) -> pd.DataFrame:
+    """Each one that lies below Tc, with its cell's constants as the fit adjusted them."""
+    table, Tc = run["unified/residuals"].query("quantity == 'meniscus_height'"), run.eos.model.Tc
+    table = table.assign(below_Tc_K=(Tc - table.T_K - table.T_shift_K).round(_KELVIN_DECIMALS))
+    return table[table.below_Tc_K.between(0, _FURTHEST_TAU * Tc, "neither")].reset_index(drop=True)
+
+
+def _calculated(
+    curve: SaturationCurve, rows: pd.DataFrame, below_Tc: ArrayLike, gravity: float = GRAVITY
+) -> Array:
+    tau = -np.asarray(below_Tc) / curve.model.critical.T_K
+    return solve_heights(curve, cell_of(rows), rows.diameter_m.to_numpy(), tau, gravity)
 
 
 @cache
 def predicted_heights(run: Run) -> pd.DataFrame:
-    rows = []
-    for row, stratified in _cells(run):
-        liquid, vapour = stratified.saturated
-        uniform = stratified.cell.height((liquid - vapour) / 2, (liquid + vapour) / 2 - 1)
-        heights = row.value, float(uniform), stratified.meniscus()
-        rows.append((row.dataset, row.row, row.origin, row.below_Tc_K, *heights))
-    numbers = ["below_Tc_K", "y_observed", "y_without_gravity", "y_with_gravity"]
-    table = pd.DataFrame(rows, columns=["dataset", "row", "origin", *numbers])
-    return table.astype(dict.fromkeys(numbers, float))
+    rows, curve = _heights(run), run.eos.solver.curve
+    uniform = _calculated(curve, rows, rows.below_Tc_K, 0.0) if len(rows) else np.nan
+    return rows[["dataset", "row", "origin", "below_Tc_K"]].assign(
+        y_observed=rows.observed, y_without_gravity=uniform, y_with_gravity=rows.predicted
+    )
 
 
 def _moved_heights(run: Run, side: int) -> Array:
@@ -58,23 +57,16 @@ def _moved_heights(run: Run, side: int) -> Array:
     """
     errors = run["unified/parameters"].set_index("name").std_error
     by_Tc, by_rho_c, by_B0 = side * errors[["Tc", "rho_c", "B0"]].fillna(0)
-    model, curve = run.eos.model, run.eos.solver.curve
+    model, curve, rows = run.eos.model, run.eos.solver.curve, _heights(run)
     other_B0 = SaturationCurve(replace(model, B0=model.B0 + by_B0), model.Tc * (1 - _FURTHEST_TAU))
-    heights = []
-    for row, _ in _cells(run):
-        offset, below = row.density_offset, row.below_Tc_K
-        cases = (
-            (curve, offset, max(below + by_Tc, _CLOSEST)),
-            (curve, (1 + offset) / (1 + by_rho_c / model.rho_c) - 1, below),
-            (other_B0, offset, below),
-        )
-        heights.append(
-            [
-                predicted_height(own, row.dead_volume_fraction, filling, row.diameter_m, distance)
-                for own, filling, distance in cases
-            ]
-        )
-    return np.array(heights).T
+    filling = (1 + rows.density_offset) / (1 + by_rho_c / model.rho_c) - 1
+    return np.array(
+        [
+            _calculated(curve, rows, (rows.below_Tc_K + by_Tc).clip(lower=_CLOSEST)),
+            _calculated(curve, rows.assign(density_offset=filling), rows.below_Tc_K),
+            _calculated(other_B0, rows, rows.below_Tc_K),
+        ]
+    )
 
 
 @cache
@@ -82,14 +74,12 @@ def _heights_with_band(run: Run) -> pd.DataFrame:
     """The three effects add in quadrature, on each side of the calculated height."""
     table = predicted_heights(run).copy()
     if table.empty:
-        raise DomainError("the ledger has no meniscus heights in a cell of known diameter")
+        raise DomainError("the ledger has no meniscus heights")
     y = table.y_with_gravity.to_numpy()
     moves = np.array([_moved_heights(run, side) for side in (-1, 1)]) - y
     low = y - np.linalg.norm(moves.min(axis=0).clip(max=0), axis=0)
     high = y + np.linalg.norm(moves.max(axis=0).clip(min=0), axis=0)
-    stated = pd.Series([row.uncertainty for row, _ in _cells(run)])
-    assumed = run.config.binodal.assumed_height_uncertainty
-    table.insert(5, "y_uncertainty", stated.where(stated > 0, assumed))
+    table.insert(5, "y_uncertainty", _heights(run).uncertainty)
     return table.assign(y_low=low, y_high=high, in_band=table.y_observed.between(low, high))
 
 
@@ -103,42 +93,58 @@ def meniscus_heights(run: Run) -> Table:
         f"{within.max():.4f} with it, up to {(within / table.y_uncertainty).max():.1f} times the "
         "height's uncertainty in the ledger. The band from y low to y high is what one standard "
         f"uncertainty of Tc, ρc and B0 does to the calculated height; it holds "
-        f"{table.in_band.sum()} of {counted(len(table), 'observed height')}. Heights that the "
-        "coexistence fit leaves out are a test of the equation, as sharp as the band is narrow.",
+        f"{table.in_band.sum()} of {counted(len(table), 'observed height')}. The cell's constants "
+        "are those that the fit found, and a fitted height is no independent test of it.",
         table,
         digits=3,
     )
 
 
-def meniscus_band(run: Run) -> Figure:
-    table = _heights_with_band(run).sort_values("below_Tc_K")
+def _cell_panel(run: Run, name: str, table: pd.DataFrame) -> Panel:
+    cell, curve = _heights(run).loc[table.index[:1]], run.eos.solver.curve
+    below = np.geomspace(table.below_Tc_K.min(), table.below_Tc_K.max(), _CURVE_POINTS)
     x, low, high = 1000 * table.below_Tc_K, table.y_low, table.y_high
     series = [
         Series("band from Tc, ρc and B0", x, (high + low) / 2, "band", "grey", (high - low) / 2),
-        Series("calculated, with gravity", x, table.y_with_gravity),
-        Series("calculated, without gravity", x, table.y_without_gravity, "dashed"),
+        Series("calculated, with gravity", 1000 * below, _calculated(curve, cell, below)),
+        Series(
+            "calculated, without gravity",
+            1000 * below,
+            _calculated(curve, cell, below, 0),
+            "dashed",
+        ),
         Series("observed", x, table.y_observed, "points", "black", table.y_uncertainty),
     ]
+    return Panel("(Tc − T) / mK", "y = 2h/d", series, "x", run.titles[name])
+
+
+def meniscus_band(run: Run) -> Figure:
+    cells = _heights_with_band(run).sort_values("below_Tc_K").groupby("dataset")
     return Figure(
-        "The table above as a picture. Lines only join the calculated heights.",
-        [Panel("(Tc − T) / mK", "y = 2h/d", series, "x")],
+        "The table above as a picture, with a panel for each cell. In a cell whose diameter is not "
+        "known, both lines are without gravity.",
+        [_cell_panel(run, str(name), table) for name, table in cells],
     )
 
 
 def density_profiles(run: Run) -> Figure:
-    cells = sorted(_cells(run), key=lambda pair: -pair[0].below_Tc_K)[-_MOST_PROFILES:]
-    series = []
-    for row, cell in cells:
-        if np.isfinite(meniscus := cell.meniscus()):
-            y = np.sort([*np.linspace(-1, 1, 200), meniscus - 1e-9, meniscus + 1e-9])
-            density = run.eos.critical.rho_kg_m3 * cell.profile(y, meniscus)
-            series.append(
-                Series(
-                    f"Tc − T = {1000 * row.below_Tc_K:.4g} mK", density, 500 * row.diameter_m * y
-                )
-            )
+    rows = _heights(run).dropna(subset=["diameter_m", "predicted"])
+    nearest = rows.sort_values("below_Tc_K", ascending=False).tail(_MOST_PROFILES)
+    series, has_several = [], rows.dataset.nunique() > 1
+    for row in nearest.itertuples():
+        constants = Cell(row.dead_volume_fraction, row.density_offset)
+        cell = StratifiedCell(run.eos.solver.curve, constants, row.diameter_m, row.below_Tc_K)
+        y = np.sort([*np.linspace(-1, 1, 200), row.predicted - 1e-9, row.predicted + 1e-9])
+        density = run.eos.critical.rho_kg_m3 * cell.profile(y, row.predicted)
+        label = (
+            f"Tc − T = {1000 * row.below_Tc_K:.4g} mK"
+            + f", {run.titles[row.dataset]}" * has_several
+        )
+        series.append(Series(label, density, 500 * row.diameter_m * y))
     if not series:
-        raise DomainError("no observed cell has a meniscus according to the equation")
+        raise DomainError(
+            "no observed cell of known diameter has a meniscus according to the equation"
+        )
     return Figure(
         "Calculated. Without gravity each phase would be a vertical line; the closer to Tc, the "
         "more they lean.",

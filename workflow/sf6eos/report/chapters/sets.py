@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import ON_THE_LINE, SIDES, in_words
 from sf6eos.errors import DomainError
-from sf6eos.fitting.results import is_set_aside
+from sf6eos.fitting.results import ONLY_COMPARED, is_set_aside
 from sf6eos.fitting.sets.statistics import COVERAGE, against_prior, between_sets, relative, unit_of
 from sf6eos.fitting.voters import REACH
 from sf6eos.properties.equation import Equation
@@ -48,7 +48,10 @@ def _statistics(rows: pd.DataFrame) -> dict[str, float]:
 def set_statistics(run: Run) -> Table:
     _require_measurements(run)
     reasons = fit_residuals(run)
-    out = reasons.loc[is_set_aside(reasons), VALUE_KEY]
+    is_used = (reasons.used | (reasons.reason == ONLY_COMPARED)).groupby(
+        [reasons[key] for key in VALUE_KEY]
+    )
+    out = reasons.loc[is_set_aside(reasons) | ~is_used.transform("any"), VALUE_KEY]
     table = run["sets/residuals"].merge(out.drop_duplicates(), how="left", indicator="found")
     table = table[table.groupby(["dataset", "quantity"]).predicted.transform("count") > 0]
     groups = table.assign(set_aside=table.found == "both").groupby(
@@ -59,8 +62,9 @@ def set_statistics(run: Run) -> Table:
         for (name, q), own in groups
     ]
     return Table(
-        "Bias is the mean deviation and scatter its standard deviation, without the values set "
-        "aside. Stated is the median standard uncertainty that the file or the ledger gives. A fit "
+        "Bias is the mean deviation and scatter its standard deviation, without the values that "
+        "the fits set aside or could not use. Stated is the median standard uncertainty that the "
+        "file or the ledger gives. A fit "
         "bends toward its data, so the honest test is in the last two columns: the same against "
         "both fits repeated without the set. Sets that lie outside the range are not listed.",
         pd.DataFrame(rows),

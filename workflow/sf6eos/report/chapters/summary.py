@@ -14,8 +14,9 @@ from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import in_words
 from sf6eos.fitting.decisions import decisions_in
 from sf6eos.fitting.equation.predictions import predict
+from sf6eos.fitting.equation.stability import dip_sentence
 from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
-from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table
+from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table, miss_sentence
 from sf6eos.fitting.sets.held_out import mean_ratio
 from sf6eos.fitting.sets.statistics import (
     COVERAGE,
@@ -34,6 +35,7 @@ from sf6eos.report.chapters.data import (
     find_unused,
     fit_votes,
     fitted_observations,
+    judged_residuals,
 )
 from sf6eos.report.chapters.export import export_warning
 from sf6eos.report.chapters.laboratories import trust_sentence
@@ -81,8 +83,14 @@ class _Sentence(NamedTuple):
 
 
 def _agreement(run: Run) -> Iterator[_Sentence]:
-    if sentence := agreement_sentence(agreement_table(run["unified/residuals"])):
+    if sentence := agreement_sentence(agreement_table(judged_residuals(run))):
         yield _Sentence(sentence)
+
+
+def _about_the_critical_region(run: Run) -> Iterator[_Sentence]:
+    misses = miss_sentence(judged_residuals(run), run.titles)
+    for sentence in filter(None, (misses, dip_sentence(run.eos.solver.curve))):
+        yield _Sentence(sentence, _Weight.LIMIT, sentence)
 
 
 def _notice(run: Run) -> Iterator[_Sentence]:
@@ -265,7 +273,13 @@ def _about_the_export(run: Run) -> Iterator[_Sentence]:
 def summary(run: Run) -> Table:
     parts = [("notice", _notice), ("measured", _measured), ("data", _data)]
     parts += [("agreement", _agreement), ("quality", _quality)]
-    concerns = [_about_sets, _about_values, _about_compared, _about_fits]
+    concerns = [
+        _about_the_critical_region,
+        _about_sets,
+        _about_values,
+        _about_compared,
+        _about_fits,
+    ]
     parts += [("concerns", own) for own in (*concerns, _about_the_ideal_gas, _about_the_export)]
     said = [(topic, sentence) for topic, part in parts for sentence in part(run)]
     said.sort(key=lambda pair: -pair[1].weight)

@@ -21,7 +21,7 @@ from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
 from sf6eos.properties.rows import std_column
 from sf6eos.report import grids
 from sf6eos.report.against_data import against_data
-from sf6eos.report.chapters.data import OTHER_SETS, set_labels
+from sf6eos.report.chapters.data import OTHER_SETS, judged_residuals, set_labels
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE, deviation, region, statistics
 from sf6eos.report.run import Run
@@ -60,10 +60,12 @@ def critical_point(run: Run) -> Table:
 
 def agreement(run: Run) -> Table:
     return Table(
-        "The median of |measured − equation|/measured over all measured values in range, whether "
-        "the fit used them or set them aside. Beyond the limit, the run warns.",
-        agreement_table(run["unified/residuals"]),
+        "The median of |measured − equation| over all measured values in range, whether the fit "
+        "used them or set them aside. Beyond the limit, the run warns. A meniscus height, Tc or ρc "
+        "is missed if it lies more than 3 of its own standard uncertainties away.",
+        agreement_table(judged_residuals(run)),
         digits=2,
+        hidden=("median_deviation_percent",),
     )
 
 

@@ -65,10 +65,14 @@ def _table(frame: pd.DataFrame, digits: int) -> dict[str, Any]:
     }
 
 
+def _is_missing(shown: dict[str, Any]) -> bool:
+    return bool(shown["caption"].startswith("Not available"))
+
+
 def _item(results: Path, item: Item, titles: dict[str, str]) -> dict[str, Any]:
     source = results / "compare" / f"{item.name}.parquet"
     shown = item._asdict() | read_metadata(source)["presentation"]
-    if shown["caption"].startswith("Not available"):
+    if _is_missing(shown):
         return shown
     if item.is_figure:
         png = (results / "report" / "figures" / f"{item.name}.png").read_bytes()
@@ -128,6 +132,11 @@ def render_page(results: Path, artifacts: Iterable[str], fluid: str = "SF6") -> 
         | {"name": name, "entries": [_item(results, item, titles) for item in chapter.items]}
         for name, chapter in chapters_for(is_sf6(fluid), is_estimate).items()
         if name != "summary"
+    ]
+    chapters = [
+        own
+        for own in chapters
+        if not (own["is_optional"] and all(map(_is_missing, own["entries"])))
     ]
     notices = list(summary.sentence[summary.topic == "notice"])
     answers = {

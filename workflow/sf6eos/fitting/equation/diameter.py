@@ -1,0 +1,64 @@
+"""The diameter ratio a, where meniscus heights measure it.
+
+The coexistence curve's a is an effective one. If precise heights contradict it, a takes steps of
+its own, between the descents of the other unknowns.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs, diameter_ratio
+from sf6eos.fitting.decisions import Decision
+from sf6eos.fitting.equation.knowledge import exact_constraints
+from sf6eos.fitting.equation.stepping import Descent
+from sf6eos.fitting.least_squares import compressed, solve_linear
+from sf6eos.fitting.votes import Tally
+from sf6eos.models.unified import UnifiedModel
+
+# How far the curve's a may be from the equation's, besides its standard error. It is kept if the
+# heights would move it by less.
+_GAP = 0.02
+# Of a: the step of a finite difference, and one too small to be worth another descent.
+_STEP, _SETTLED = 1e-4, 1e-3
+
+
+class DiameterPrior(NamedTuple):
+    value: float
+    std: float
+
+    @classmethod
+    def of(cls, inputs: CriticalInputs) -> "DiameterPrior":
+        own_std = np.linalg.norm(inputs.factor[3]) / 2
+        return cls(diameter_ratio(inputs.values[3]), float(np.hypot(own_std, _GAP)))
+
+    def decisions(self, model: UnifiedModel) -> Iterator[Decision]:
+        if model.diameter_ratio != self.value:
+            reason = f"the heights moved it from {self.value:.4f}, that of the coexistence curve"
+            yield Decision("diameter ratio", f"{model.diameter_ratio:.4f}", reason)
+
+
+def step_the_diameter(descent: Descent, tally: Tally, prior: DiameterPrior) -> bool:
+    """Moves the descent by one linear solve for a and the unknowns, unless a has settled."""
+    (model, linear), known = vars(descent.here).values(), descent.knowledge
+    a, of_known = model.diameter_ratio, known.residuals(model)
+    rows = known.design(model)
+    other = descent.moved(replace(model, diameter_ratio=a + _STEP))
+    by_a = (linear.residuals - other.linear.residuals * other.linear.sigma / linear.sigma) / _STEP
+    design = tally.decorrelated(np.column_stack([linear.design(model), by_a]))
+    data = compressed(design, tally.decorrelated(linear.residuals.copy()), tally.weights)
+    rows = np.column_stack([rows, (of_known - known.residuals(other.model)) / _STEP])
+    constraints = np.pad(exact_constraints(model.form.terms)[0], ((0, 0), (0, 1)))
+    *step, change = solve_linear(
+        np.vstack([data[0], rows, np.eye(rows.shape[1])[-1] / prior.std]),
+        np.concatenate([data[1], of_known, [(prior.value - a) / prior.std]]),
+        (constraints, np.zeros(len(constraints))),
+    ).values
+    allowed = diameter_ratio(2 * (a + change) - 2)
+    if abs(allowed - a) < (_GAP if a == prior.value else _SETTLED):
+        return False
+    unknowns = model.unknowns + np.array(step) * (allowed - a) / change
+    descent.position = descent.moved(replace(model, diameter_ratio=allowed).with_unknowns(unknowns))
+    return True
