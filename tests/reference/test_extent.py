@@ -2,8 +2,10 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from sf6eos.reference.description import describe
+from sf6eos.reference.estimate import describe_estimate
 
 
 def densities(T, p):
@@ -25,3 +27,12 @@ def test_a_stated_bound_stays_as_it_is():
     wanted, data = {"T_min_K": 350, "p_max_MPa": None}, densities([250] * 9, 70e6)
     limits = describe("Toluene", wanted, data).range
     assert (limits.T_min_K, limits.p_max_Pa) == (350, 70e6)
+
+
+@pytest.mark.parametrize(("name", "boiling_T"), [("Nitrogen", 77.355), ("Methane", 111.67)])
+def test_a_liquefied_gas_has_its_normal_boiling_point(name, boiling_T):
+    assert 0.97 * boiling_T < describe(name).range.T_min_K < boiling_T
+
+
+def test_so_has_an_estimate():
+    assert 155 < describe_estimate("silane", "auto", {}, {}).range.T_min_K < 161.25

@@ -15,7 +15,7 @@ from sf6eos.data.observations import read_dataset
 from sf6eos.errors import InputError
 from sf6eos.reference.estimate import describe_estimate
 from sf6eos.reference.estimation.constants import looked_up
-from sf6eos.reference.estimation.ideal_cp import looked_up_cp
+from sf6eos.reference.estimation.ideal_cp import looked_up_cp, predicted_cp
 from sf6eos.reference.prior import prior_for
 from sf6eos.reference.values import prior_alone
 from support import close
@@ -80,7 +80,12 @@ def test_a_name_that_is_no_one_compound_is_refused(tmp_path, name, cause):
 
 
 @pytest.mark.parametrize(
-    ("method", "origin"), [("Calculation", "calculated"), ("Vibrating tube method", "measured")]
+    ("method", "origin"),
+    [
+        ("Calculation", "calculated"),
+        ("Derived by Second law", "calculated"),
+        ("Vibrating tube method", "measured"),
+    ],
 )
 def test_a_records_method_says_whether_it_was_calculated(tmp_path, method, origin):
     named = f"</ePropName><sMethodName>{method}</sMethodName>"
@@ -88,3 +93,28 @@ def test_a_records_method_says_whether_it_was_calculated(tmp_path, method, origi
     path.write_text(paper([(300, 100, 5.92)]).replace("</ePropName>", named))
     values = read_dataset(Dataset("a", path, "thermoml"), "SF6")[0]
     assert list(values.get("origin", ["measured"])) == [origin]
+
+
+def test_the_lower_limit_of_an_equation_is_no_triple_point():
+    assert looked_up("421-14-7")["triple_T_K"].value == close(124, 0.01)
+    assert looked_up("Benzene")["triple_T_K"].value == close(278.674, 1e-5)
+
+
+@pytest.mark.parametrize("name", ["cyclohexane", "cyclopentane", "cis-decalin", "1-heptene"])
+def test_a_predicted_cp_is_within_two_sigma_for_rings_and_no_wider_for_chains(name):
+    compound, T = identify(name), np.array([298.15, 400.0])
+    predicted, by_formula = predicted_cp(compound), predicted_cp(identify(compound.formula))
+    assert predicted.curve(T) == close(looked_up_cp(name).curve(T), 2 * predicted.uncertainty)
+    assert (predicted.uncertainty == 0.1) == (name == "1-heptene")
+    assert by_formula.uncertainty == 0.2  # it may be a ring
+
+
+def test_a_typed_constant_takes_its_uncertainty_from_the_config():
+    typed = {"Tc_K": 460.0, "Tc_std_K": 23.0, "pc_std_MPa": 0.5}
+    fluid = describe_estimate("WF6", "auto", {}, typed)
+    assert fluid.relative_std("Tc_K") == close(0.05, 1e-9)
+    assert fluid.estimate["std"]["pc_MPa"] == 0.5
+    assert (
+        prior_alone(fluid).observations.set_index("quantity").uncertainty["critical_temperature"]
+        >= 23
+    )

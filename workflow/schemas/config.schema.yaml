@@ -36,6 +36,11 @@ properties:
       triple_T_K: {$ref: "#/$defs/optional"}
       boiling_T_K: {$ref: "#/$defs/optional", description: At 101.325 kPa.}
       liquid_cp_J_molK: {$ref: "#/$defs/optional", description: At 298.15 K.}
+      Tc_std_K: {$ref: "#/$defs/optional"}
+      pc_std_MPa: {$ref: "#/$defs/optional"}
+      acentric_factor_std: {$ref: "#/$defs/optional"}
+      rho_c_std_kg_m3: {$ref: "#/$defs/optional"}
+      boiling_T_std_K: {$ref: "#/$defs/optional"}
   range:
     type: object
     description: Of the equation and the tables. null is the fluid's own.

@@ -16,7 +16,7 @@ from sf6eos.models.ideal_gas import ZERO_T
 from sf6eos.models.scaling import GAMMA
 from sf6eos.reference.extent import default_range
 from sf6eos.reference.ideal_gas import fit_ideal_gas
-from sf6eos.reference.vetting import cold_end, critical_gap, melting_line
+from sf6eos.reference.vetting import boiling_point, cold_end, critical_gap, melting_line
 
 # Gamma+ is extrapolated from where measurements back a reference. These spans of tau and counts
 # of terms are equally good, so the median over them is taken.
@@ -117,7 +117,7 @@ def describe(
     R = state.gas_constant() / state.molar_mass()
     source = f"the equation {CoolProp.get_BibTeXKey(compound.name, 'EOS')}"
     reference = Reference("reference", source, Tc, rho_c, pc, critical_gap(compound.name))
-    limits = default_range(Tc, pc, cold_end(state), observations)
+    limits = default_range(Tc, pc, cold_end(state), observations, boiling_point(state))
     limits = limits.within(wanted or {}, reference)
     limits = replace(limits, melting=melting_line(state, limits.p_max_Pa))
     T = ideal_gas_temperatures(limits)

@@ -70,6 +70,7 @@ def _refuse_missing(name: str, constants: Constants, observations: pd.DataFrame)
             f"{listed([f'{key} ({MEANINGS[key]})' for key in keys])}. If you have values, even "
             "predicted ones, write in the config:\n"
             f"  constants: {{{', '.join(f'{key}: ...' for key in keys)}}}\n"
+            "Give a predicted value its uncertainty there too, as Tc_std_K does for Tc_K.\n"
             "For the coexistence fit alone, delete the ledger's entry of the kind reference."
         )
 
@@ -81,7 +82,8 @@ def _range(constants: Constants, wanted: Wanted, observations: pd.DataFrame) -> 
     if triple > _HOTTEST_TRIPLE_POINT * Tc:
         raise InputError(f"config, constants: a triple point of {triple:g} K is too near Tc_K")
     cold = ColdEnd(triple, 0.0, float(f"{COLDEST * Tc:.3g}"))
-    limits = default_range(Tc, pc, cold, observations)
+    boiling_T = constants["boiling_T_K"].value if "boiling_T_K" in constants else np.inf
+    limits = default_range(Tc, pc, cold, observations, boiling_T)
     return limits.within(dict(wanted), Reference("", "", Tc, np.nan, pc))
 
 

@@ -12,6 +12,8 @@ from sf6eos.reference.vetting import ColdEnd
 _COLD, _HOT, _HIGH = 0.62, 1.5, 10.0
 # In K: a liquid that is kept in a laboratory has tables down to here.
 _ICE_POINT = 273.0
+# So has a liquefied gas, down to this share of its normal boiling point.
+_BELOW_BOILING = 0.98
 # The common terms serve from this T/Tc up to the next, and up to this pressure in Pa.
 COLDEST, _HOTTEST, _HIGHEST_PA = 0.3, 2.5, 200e6
 # The share of the measured values that may lie beyond each bound. One mistyped or extreme value
@@ -31,10 +33,16 @@ def measured_states(observations: pd.DataFrame | None) -> pd.DataFrame:
 
 
 def default_range(
-    Tc: float, pc: float, cold: ColdEnd, observations: pd.DataFrame | None = None
+    Tc: float,
+    pc: float,
+    cold: ColdEnd,
+    observations: pd.DataFrame | None = None,
+    boiling_T: float = math.inf,
 ) -> FluidRange:
     digits, states = 0 if Tc > 100 else 1, measured_states(observations)
     T_min, T_max = min(round(_COLD * Tc, digits), _ICE_POINT), round(_HOT * Tc, digits)
+    if T_min > (below_boiling := _BELOW_BOILING * boiling_T):
+        T_min = round(below_boiling, digits)
     p_max = float(f"{_HIGH * pc:.2g}")
     if len(states):
         step, p = _T_STEP_K if Tc > 100 else _T_STEP_K / 10, states.p_Pa.fillna(0)

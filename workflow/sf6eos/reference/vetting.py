@@ -6,6 +6,7 @@ import numpy as np
 from CoolProp import CoolProp
 
 from sf6eos.data.names.catalogues import tabulated_values
+from sf6eos.models.ideal_gas import ZERO_P
 from sf6eos.reference.records import coolprop_record
 
 # Relative. A smaller gap in Tc is within the uncertainty that is assumed anyway.
@@ -44,17 +45,37 @@ def _melts_from_its_lower_limit(state: Any) -> bool:
     return bool(is_near and lowest_p < _HIGHEST_START * state.p_critical())
 
 
+def freezing_points(cas: str) -> dict[str, float]:
+    """Triple and melting points in `chemicals`, by source. What it has from reference equations
+    (HEOS) is left out, since that may be only their lower limit."""
+    return {
+        f"{function} from {method}": T
+        for function in ("Tt", "Tm")
+        for method, T in tabulated_values(cas, function).items()
+        if method != "HEOS"
+    }
+
+
+def confirms(found: dict[str, float], limit: float) -> bool:
+    """Whether any of these freezing points shows an equation's lower limit to be one."""
+    return any(abs(T / limit - 1) < _SAME_FREEZING for T in found.values())
+
+
 def cold_end(state: Any) -> ColdEnd:
     """`Ttriple()` is the equation's lower limit, which need not be the triple point."""
     record, lowest = coolprop_record(state.name()), round(state.Ttriple(), 6)
     if (stated := record["EOS"][0]["Ttriple"]) < lowest - _SAME_LIMIT:
         return ColdEnd(float(stated), 0.0, lowest)
-    is_true = _melts_from_its_lower_limit(state)
-    for function in () if is_true else ("Tm", "Tt"):
-        found = tabulated_values(record["INFO"]["CAS"].rstrip("op"), function)  # ortho, para
-        found.pop("HEOS", None)  # the limit of the same equation
-        is_true = is_true or any(abs(T / lowest - 1) < _SAME_FREEZING for T in found.values())
+    cas = record["INFO"]["CAS"].rstrip("op")  # ortho, para
+    is_true = _melts_from_its_lower_limit(state) or confirms(freezing_points(cas), lowest)
     return ColdEnd(lowest, state.p_triple(), lowest) if is_true else ColdEnd(0.0, 0.0, lowest)
+
+
+def boiling_point(state: Any) -> float:
+    """In K, at one atmosphere; infinite for a fluid that does not boil there."""
+    if not state.p_triple() < ZERO_P < state.p_critical():
+        return np.inf
+    return float(CoolProp.PropsSI("T", "P", ZERO_P, "Q", 0, state.name()))
 
 
 def melting_line(state: Any, highest: float) -> dict[str, list[float]]:

@@ -5,7 +5,8 @@ range: {T_min_K: null, T_max_K: null, p_max_MPa: null}  # null is the fluid's ow
 constants:  # only for a fluid whose prior is an estimate; null is looked up
   {Tc_K: null, pc_MPa: null, acentric_factor: null, molar_mass_g_mol: null,
    rho_c_kg_m3: null, liquid_density_kg_m3: null, triple_T_K: null, boiling_T_K: null,
-   liquid_cp_J_molK: null}
+   liquid_cp_J_molK: null, Tc_std_K: null, pc_std_MPa: null, acentric_factor_std: null,
+   rho_c_std_kg_m3: null, boiling_T_std_K: null}
 ledger: raw_data/datasets.yaml
 results: results
 

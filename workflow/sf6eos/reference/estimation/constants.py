@@ -36,6 +36,14 @@ MEANINGS = {
     "boiling_T_K": "the boiling point at 101.325 kPa",
     "liquid_cp_J_molK": "the liquid's heat capacity at 298.15 K",
 }
+# The keys of the config that give a constant's standard uncertainty.
+_STD_KEYS = {
+    "Tc_K": "Tc_std_K",
+    "pc_MPa": "pc_std_MPa",
+    "acentric_factor": "acentric_factor_std",
+    "rho_c_kg_m3": "rho_c_std_kg_m3",
+    "boiling_T_K": "boiling_T_std_K",
+}
 _MEASURED = {
     "Tc_K": ("critical_temperature", 1.0),
     "pc_MPa": ("critical_pressure", 1e6),
@@ -103,6 +111,7 @@ def gather_constants(
     `melting_points` are those that the ledger's records give, by set.
     """
     given = {key: value for key, value in configured.items() if value is not None}
+    stds = {key: given.pop(own) for key, own in _STD_KEYS.items() if own in given}
     try:
         known = looked_up(name)
     except InputError:  # isomers, which do not matter if nothing has to be looked up
@@ -125,4 +134,5 @@ def gather_constants(
     found |= fixed
     if not {"Tc_K", "pc_MPa"} <= {key for key, own in found.items() if own is known.get(key)}:
         found |= _matching_acentric(name, found) if "acentric_factor" not in fixed else {}
+    found |= {key: found[key]._replace(std=std) for key, std in stds.items() if key in found}
     return {key: found[key] for key in MEANINGS if key in found}

@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 from sf6eos.data.names.catalogues import tabulated_values
 from sf6eos.models.ideal_gas import ZERO_P
 from sf6eos.reference.records import ACENTRIC_T
+from sf6eos.reference.vetting import confirms, freezing_points
 
 # Relative standard uncertainties of a temperature, and of pc or rho_c, by source. Reviews of
 # measurements come first. The others fill their gaps with predictions and do not say where, so
@@ -137,11 +138,10 @@ def _liquid_cp(cas: str) -> Constant | None:
 
 def _melting_point(cas: str, Tc: float) -> Constant | None:
     """The triple point, or the melting point that lies next to it."""
-    for function in ("Tt", "Tm"):
-        for method, value in tabulated_values(cas, function).items():
-            if 0 < value < Tc:
-                return constant(value, f"chemicals, {function} from {method}")
-    return None
+    limit, found = tabulated_values(cas, "Tt").get("HEOS", 0.0), freezing_points(cas)
+    if 0 < limit < Tc and confirms(found, limit):
+        return constant(limit, "chemicals, Tt from HEOS")
+    return next((constant(T, f"chemicals, {by}") for by, T in found.items() if 0 < T < Tc), None)
 
 
 def in_chemicals(entry: Any) -> Constants:

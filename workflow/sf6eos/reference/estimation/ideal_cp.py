@@ -1,5 +1,6 @@
 """The ideal gas's heat capacity of an estimated fluid: from the ledger, looked up, or predicted."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, cast
 
@@ -39,6 +40,9 @@ _LARGEST_MISS, _LARGEST_RELATIVE_MISS = 5.0, 0.02  # in sigma, and as a share; b
 # Relative: the rms error of Lastovka and Shaw's prediction against the TRC correlations, at these
 # moles of atoms per gram. It was made for hydrocarbons, and is poor for heavy atoms.
 _ATOMS_PER_GRAM, _PREDICTION_ERRORS = (0.04, 0.08, 0.12, 0.2), (0.45, 0.27, 0.16, 0.1)
+# It knows nothing of rings, which are stiffer than chains: it puts a small one up to 35 % too high.
+_ERROR_FOR_A_RING = 0.2
+_BONDS = {"C": 4, "Si": 4, "N": 3, "P": 3, "B": 3} | dict.fromkeys(("H", "F", "Cl", "Br", "I"), 1)
 
 
 class IdealCp(NamedTuple):
@@ -84,6 +88,13 @@ def looked_up_cp(name: str) -> IdealCp | None:
     return None
 
 
+def _may_have_a_ring(compound: Compound, atoms: dict[str, int]) -> bool:
+    """By its structure; or, if only the formula is known, by the bonds that a chain would lack."""
+    if not molar_mass(compound.name) and (entry := entry_of(compound.name)) and entry.smiles:
+        return bool(re.search(r"\d", re.sub(r"\[.*?]", "", entry.smiles)))  # digits close rings
+    return sum(count * (_BONDS.get(element, 2) - 2) for element, count in atoms.items()) >= 0
+
+
 def predicted_cp(compound: Compound) -> IdealCp | None:
     """From the formula alone, by Lastovka and Shaw, Fluid Phase Equilib. 356 (2013) 338.
 
@@ -97,6 +108,7 @@ def predicted_cp(compound: Compound) -> IdealCp | None:
     cp = np.array([heat_capacity.Lastovka_Shaw(x, per_gram, MW=grams) for x in T]) / GAS_CONSTANT
     cp = cp.clip(_LEAST_CP + (count > 1), max(3 * count - 1.5, _LEAST_CP))
     error = float(np.interp(per_gram, _ATOMS_PER_GRAM, _PREDICTION_ERRORS))
+    error = max(error, _ERROR_FOR_A_RING * _may_have_a_ring(compound, atoms))
     source = "a prediction from the formula, by Lastovka and Shaw's method"
     return IdealCp(_rising_curve(T, cp, ASSUMED_UNCERTAINTY * cp), (0, np.inf), error, source, True)
 

@@ -20,7 +20,10 @@ from sf6eos.data.units import conversion
 from sf6eos.errors import InputError
 
 _NORMAL_BOILING = "Normal boiling temperature"
-_CALCULATING = re.compile("calculat|estimat|predict|extrapolat|simulat", re.IGNORECASE)
+_CALCULATING = re.compile(
+    "calculat|estimat|predict|extrapolat|simulat|(second|third|2nd|3rd).law|clapeyron",
+    re.IGNORECASE,
+)
 # Methods so named only turn an instrument's readings into the quantity.
 _FROM_READINGS = re.compile("effusion|of this investigation", re.IGNORECASE)
 _MELTING = ("Normal melting temperature, K", "Triple point temperature, K")
