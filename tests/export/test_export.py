@@ -1,6 +1,7 @@
 """The fluid file, as CoolProp reads it."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,8 @@ import sf6eos
 from sf6eos.errors import NotConvergedError
 from sf6eos.export import outcome
 from sf6eos.export.comparison import failed_round_trips, random_states
-from sf6eos.export.fluid_file import exported_name, fluid_record
+from sf6eos.export.fluid_file import exported_name, fluid_record, portable_reference
+from sf6eos.reference.description import describe
 from sf6eos.reference.records import load_record
 from support import close, run_command
 
@@ -97,19 +99,27 @@ def test_a_transport_model_that_comes_out_wrong_is_left_out_and_named(eos, monke
     assert "conductivity" not in json.loads(result.text)[0]["TRANSPORT"]
 
 
+@pytest.mark.parametrize("name", ["Nitrogen", "Methane", "R32", "Ammonia"])
+def test_an_older_viscosity_stands_in_for_one_that_only_the_newest_coolprop_reads(name):
+    record = portable_reference(SimpleNamespace(fluid=describe(name)))
+    assert "expression" not in json.dumps(record["TRANSPORT"])
+    older, newest = (PropsSI("V", "T", 400, "P", 1e6, own) for own in (load_record(record), name))
+    assert older == close(newest, 0.05)  # two correlations of the same measurements
+
+
 def test_a_name_has_no_sign_that_coolprop_would_parse():
     assert exported_name("1,1-x [y]&z::R1233zd(E)") == "1_1_x_y_z_R1233zd(E)_sf6eos"
 
 
 def test_a_dome_that_breaks_is_held_more_tightly(eos, monkeypatch):
-    fit = outcome.fit_companion
+    fit = outcome.CompanionFit
 
-    def fail_if_loose(eos, curvature, coldest, in_the_dome):
+    def fail_if_loose(eos, coldest, in_the_dome):
         if in_the_dome == max(outcome.IN_THE_DOME):
             raise NotConvergedError("no two stable phases")
-        return fit(eos, curvature, coldest, in_the_dome)
+        return fit(eos, coldest, in_the_dome)
 
-    monkeypatch.setattr(outcome, "fit_companion", fail_if_loose)
+    monkeypatch.setattr(outcome, "CompanionFit", fail_if_loose)
     result = outcome.export(eos)
     assert result.status.exported[0] and result.status.states_failed[0] == 0
 
@@ -118,7 +128,7 @@ def test_a_failure_is_recorded_and_leaves_no_fluid(eos, monkeypatch):
     def fail(*_):
         raise NotConvergedError("no critical point")
 
-    monkeypatch.setattr(outcome, "fit_companion", fail)
+    monkeypatch.setattr(outcome, "CompanionFit", fail)
     result = outcome.export(eos)
     assert result.status[["exported", "problem"]].to_numpy().tolist() == [
         [False, "no critical point"]

@@ -168,41 +168,42 @@ def _check_critical_point(companion: ClassicalEquation) -> None:
         raise NotConvergedError("the classical equation has a critical point other than ours")
 
 
-def fit_companion(
-    eos: Equation,
-    curvature: float = CURVATURES[0],
-    coldest: float = np.inf,
-    in_the_dome: float = IN_THE_DOME[0],
-) -> ClassicalEquation:
-    """Down to `coldest`, in K, it stays sound even below the range."""
-    base, point = prior_equation(eos.fluid), eos.critical
-    # Those terms are singular at the prior's critical point, which is not ours.
-    analytic = [own for own in base.terms if own["type"] != "ResidualHelmholtzNonAnalytic"]
-    base = replace(
-        base,
-        terms=analytic,
-        gas_constant=eos.fluid.molar_gas_constant_J_molK,
-        near_critical=(point.T_K, point.rho_kg_m3 / eos.fluid.molar_mass_kg_mol),
-    )
-    correction, random = _Correction(eos, base, coldest, in_the_dome), np.random.default_rng(0)
-    bank = np.vstack(
-        [*(random_terms(random) for _ in range(_BANKS)), eos.model.form.terms.exponents]
-    )
-    # CoolProp's bells have no damping besides.
-    bank = bank[(bank[:, 2] == 0) | ~bank[:, [3, 5]].any(axis=1)].round(6)
-    design, target = correction.rows(RegularTerms(bank))
-    matrix, values = correction.critical_conditions(RegularTerms(bank), curvature)
-    chosen = _chosen_greedily(
-        np.vstack([design, _CONDITION_WEIGHT * matrix]),
-        np.append(target, _CONDITION_WEIGHT * values),
-        _TERMS,
-    )
-    chosen.sort(key=lambda term: bank[term, 2])  # teqp misreads undamped terms after damped ones
-    n = solve_linear(
-        np.vstack([design[:, chosen], _RIDGE * np.eye(_TERMS)]),
-        np.append(target, np.zeros(_TERMS)),
-        (matrix[:, chosen], values),
-    ).values
-    companion = replace(base, terms=[*analytic, *_in_coolprop_form(bank[chosen], n)])
-    _check_critical_point(companion)
-    return companion
+class CompanionFit:
+    """Down to `coldest`, in K, the companion stays sound even below the range."""
+
+    def __init__(self, eos: Equation, coldest: float, in_the_dome: float) -> None:
+        base, point = prior_equation(eos.fluid), eos.critical
+        self._base = replace(
+            base,
+            # Those terms are singular at the prior's critical point, which is not ours.
+            terms=[own for own in base.terms if own["type"] != "ResidualHelmholtzNonAnalytic"],
+            gas_constant=eos.fluid.molar_gas_constant_J_molK,
+            near_critical=(point.T_K, point.rho_kg_m3 / eos.fluid.molar_mass_kg_mol),
+        )
+        self._correction = _Correction(eos, self._base, coldest, in_the_dome)
+        random = np.random.default_rng(0)
+        bank = np.vstack(
+            [*(random_terms(random) for _ in range(_BANKS)), eos.model.form.terms.exponents]
+        )
+        # CoolProp's bells have no damping besides.
+        self._bank = bank[(bank[:, 2] == 0) | ~bank[:, [3, 5]].any(axis=1)].round(6)
+        self._rows = self._correction.rows(RegularTerms(self._bank))
+
+    def with_curvature(self, curvature: float) -> ClassicalEquation:
+        bank, (design, target) = self._bank, self._rows
+        matrix, values = self._correction.critical_conditions(RegularTerms(bank), curvature)
+        chosen = _chosen_greedily(
+            np.vstack([design, _CONDITION_WEIGHT * matrix]),
+            np.append(target, _CONDITION_WEIGHT * values),
+            _TERMS,
+        )
+        # teqp misreads undamped terms after damped ones.
+        chosen.sort(key=lambda term: bank[term, 2])
+        n = solve_linear(
+            np.vstack([design[:, chosen], _RIDGE * np.eye(_TERMS)]),
+            np.append(target, np.zeros(_TERMS)),
+            (matrix[:, chosen], values),
+        ).values
+        terms = [*self._base.terms, *_in_coolprop_form(bank[chosen], n)]
+        _check_critical_point(companion := replace(self._base, terms=terms))
+        return companion

@@ -2,6 +2,7 @@
 
 import json
 import re
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -33,6 +34,17 @@ def _is_portable(model: Any) -> bool:
     return not re.search('"type": "expression"|IAPWS-2020', json.dumps(model))
 
 
+def portable_reference(eos: Equation) -> Record:
+    """CoolProp's record of the fluid, with the first portable model of each transport property."""
+    record = deepcopy(coolprop_record(coolprop_state(eos.fluid.name).name()))
+    models = record.setdefault("TRANSPORT", {})
+    for name in (name for name in TRANSPORT if name in models):
+        listed = given if isinstance(given := models.pop(name), list) else [given]
+        if model := next(filter(_is_portable, listed), None):
+            models[name] = {"BibTeX": ""} | model
+    return record
+
+
 def _keep_from_reference(record: Record, eos: Equation) -> dict[str, str]:
     """Copies what is the fluid's own and no part of its equation. Returns the transport models
     that it left out, each with the reason."""
@@ -41,15 +53,9 @@ def _keep_from_reference(record: Record, eos: Equation) -> dict[str, str]:
     record["ANCILLARIES"] |= {k: v for k, v in own["ANCILLARIES"].items() if k in kept}
     record["INFO"] |= {k: v for k, v in own["INFO"].items() if k in ("ENVIRONMENTAL", "FORMULA")}
     record["EOS"][0]["BibTeX_EOS"] = own["EOS"][0]["BibTeX_EOS"]
-    record["TRANSPORT"], left_out = own.get("TRANSPORT", {}), {}
-    for name in (name for name in TRANSPORT if name in record["TRANSPORT"]):
-        # Of a list, CoolProp uses the first.
-        given = record["TRANSPORT"].pop(name)
-        if _is_portable(model := given[0] if isinstance(given, list) else given):
-            record["TRANSPORT"][name] = {"BibTeX": ""} | model
-        else:
-            left_out[name] = "CoolProp before 8.1 could not load the file with it"
-    return left_out
+    record["TRANSPORT"] = portable_reference(eos)["TRANSPORT"]
+    lost = (own.get("TRANSPORT", {}).keys() & TRANSPORT) - record["TRANSPORT"].keys()
+    return dict.fromkeys(sorted(lost), "CoolProp before 8.1 could not load the file with it")
 
 
 def leave_out(record: Record, reasons: dict[str, str]) -> None:

@@ -2,21 +2,21 @@
 
 import json
 import logging
-from itertools import product
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sf6eos.errors import NotConvergedError
-from sf6eos.export.companion import CURVATURES, IN_THE_DOME, fit_companion
+from sf6eos.export.companion import CURVATURES, IN_THE_DOME, CompanionFit
 from sf6eos.export.comparison import (
     deviations,
     failed_round_trips,
     random_states,
     transport_deviations,
 )
-from sf6eos.export.fluid_file import fluid_record, leave_out
+from sf6eos.export.fluid_file import fluid_record, leave_out, portable_reference
 from sf6eos.export.regions import TRANSPORT_LIMIT
 from sf6eos.properties.equation import Equation
 from sf6eos.reference.classical import ClassicalEquation
@@ -50,7 +50,7 @@ def _tried_transport(record: Record, eos: Equation, states: pd.DataFrame) -> pd.
     about = record["INFO"]["SF6EOS"]
     if not about["transport_models_kept"]:
         return pd.DataFrame()
-    own = coolprop_state(eos.fluid.name).name()
+    own = load_record(portable_reference(eos))
     table = transport_deviations(load_record(record), own, eos, states)
     by_model = table[table.quantity.isin(about["transport_models_kept"])].groupby("quantity")
     for name, rows in by_model:
@@ -101,21 +101,29 @@ def _failure(problem: str) -> Export:
     return Export(json.dumps({"export_failed": problem}), pd.DataFrame([status]), empty)
 
 
+def _attempts(eos: Equation, in_the_dome: float, problems: list[str]) -> Iterator[Export]:
+    """Those that give a file, the most faithful first. The others add to `problems`."""
+    states = random_states(eos, _STATES)
+    for coldest in _lower_ends(eos):
+        fit = None
+        for curvature in CURVATURES:
+            try:
+                fit = fit or CompanionFit(eos, coldest, in_the_dome)
+                yield _attempt(eos, fit.with_curvature(curvature), coldest, states)
+            except Exception as error:  # CoolProp and teqp raise many kinds
+                log.info("the export failed with a curvature of %g", curvature, exc_info=True)
+                problems.append(" ".join(str(error).split()) or type(error).__name__)
+
+
 def export(eos: Equation) -> Export:
     """The first attempt that CoolProp solves at every state tried, or else the best."""
-    found: list[Export] = []
-    states, problems = random_states(eos, _STATES), []
-    for in_the_dome, coldest, curvature in product(IN_THE_DOME, _lower_ends(eos), CURVATURES):
-        if found and in_the_dome != IN_THE_DOME[0]:
-            break
-        try:
-            companion = fit_companion(eos, curvature, coldest, in_the_dome)
-            found.append(_attempt(eos, companion, coldest, states))
-        except Exception as error:  # CoolProp and teqp raise many kinds
-            log.info("the export failed with a curvature of %g", curvature, exc_info=True)
-            problems.append(" ".join(str(error).split()) or type(error).__name__)
-        if found and not found[-1].status.states_failed[0]:
-            break
-    if not found:
-        return _failure(problems[0])
-    return min(found, key=lambda attempt: attempt.status.states_failed[0])
+    problems: list[str] = []
+    for in_the_dome in IN_THE_DOME:
+        found = []
+        for attempt in _attempts(eos, in_the_dome, problems):
+            if not attempt.status.states_failed[0]:
+                return attempt
+            found.append(attempt)
+        if found:
+            return min(found, key=lambda own: own.status.states_failed[0])
+    return _failure(problems[0])

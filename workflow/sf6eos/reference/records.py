@@ -110,7 +110,9 @@ def make_record(
 @cache
 def _load_text(text: str) -> str:
     name, record = f"sf6eos_{hashlib.sha256(text.encode()).hexdigest()[:16]}", json.loads(text)
-    record["INFO"] |= {"NAME": name, "CAS": name}
+    record["INFO"] |= {"NAME": name, "CAS": name, "REFPROP_NAME": "N/A", "ALIASES": []}
+    for key in ("INCHI_KEY", "INCHI_STRING", "SMILES"):  # CoolProp indexes a fluid by these too
+        record["INFO"].pop(key, None)
     CoolProp.add_fluids_as_JSON("HEOS", json.dumps([record]))
     return name
 
