@@ -15,6 +15,23 @@ rule evaluate_reference:
         "../workflow/scripts/evaluate_reference.py"
 
 
+rule predict_from_prior:
+    """Evaluate the prior at each measured value."""
+    input:
+        **checked([AT_MEASUREMENTS], observations=INGEST["observations"], reference=FITTED_FLUID),
+    output:
+        at_measurements=AT_MEASUREMENTS,
+    log:
+        log_file("predict_from_prior"),
+    priority: 1
+    conda:
+        "../envs/environment.yaml"
+    params:
+        settings=settings("predict_from_prior"),
+    script:
+        "../workflow/scripts/predict_from_prior.py"
+
+
 for job, chapters in CHAPTERS_BY_JOB.items():
     compared, drawn = chapter_files(chapters.values()), drawing_records(chapters)
 

@@ -1,15 +1,10 @@
 rule export_coolprop:
-    """Write the file for CoolProp; and while that is loaded, evaluate the prior at the data."""
+    """Write the file for CoolProp."""
     input:
-        **checked(
-            [*EXPORT.values(), AT_MEASUREMENTS],
-            equation=EQUATION,
-            observations=INGEST["observations"],
-        ),
+        **checked(EXPORT.values(), equation=EQUATION),
     output:
         **EXPORT,
         json=COOLPROP_FILE,
-        at_measurements=AT_MEASUREMENTS,
     log:
         log_file("export_coolprop"),
     priority: 1

@@ -132,7 +132,7 @@ PRIOR = artifacts("search", "observations", "datasets")
 SEARCH = artifacts("search", "ranking", "terms")
 FOUND_TERMS = f"{RESULTS}/search/terms.csv"
 REFINED, REFINED_TERMS = (f"{RESULTS}/search/refined_terms.{end}" for end in ("parquet", "csv"))
-# Refining may narrow the range, so the fits take the fluid's description from there.
+# The fits take the fluid's description from the terms that were refined for it.
 FITTED_FLUID = [REFINED] if REFINED in terms_files() else DESCRIPTION
 REFERENCE = {
     name: f"{RESULTS}/compare/reference_{name}.parquet"

@@ -31,6 +31,15 @@ def test_a_copy_with_new_dates_and_no_records_has_nothing_to_do(project):
     assert project.planned() == set()
 
 
+def test_one_axis_leaves_the_fit_and_the_other_tables_alone(project):
+    before = {name: project.table(f"tables/{name}") for name in ("saturation", "critical_region")}
+    options = "write_tables", "--config", "tables={single_phase: {T_K: [300, 400]}}"
+    assert project.planned(*options) == {"write_tables"}
+    project.snakemake(*options)
+    assert set(project.table("tables/single_phase").T_K) == {300, 400}
+    assert all(project.table(f"tables/{name}").equals(own) for name, own in before.items())
+
+
 def test_a_missing_file_does_not_hide_a_change_further_down(project):
     (project.results / "fits" / "binodal" / "status.parquet").unlink()
     planned = project.planned("--config", "tables={csv: true, zero: IIR}", "unified={ridge: 0.05}")

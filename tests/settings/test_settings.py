@@ -8,6 +8,7 @@ import yaml
 from sf6eos.data.ledger import read_ledger
 from sf6eos.errors import InputError
 from sf6eos.pipeline.lock import claim
+from sf6eos.pipeline.rule_settings import recorded_config, rule_settings
 from sf6eos.settings.axes import row_count
 from sf6eos.settings.config import complete_config
 from support import ROOT
@@ -115,3 +116,12 @@ def test_the_conda_file_holds_the_pins_itself():
     pins = [line for line in text.splitlines() if not line.startswith("#")]
     environment = yaml.safe_load((ROOT / "envs" / "environment.yaml").read_text())
     assert environment["dependencies"][-1] == {"pip": pins}
+
+
+def test_a_job_cannot_use_a_key_that_its_rule_does_not_record():
+    settings = rule_settings("fit_coexistence", complete_config({"outlier_limit": 4}))
+    config = recorded_config("fit_coexistence", settings)
+    assert config.outlier_limit == 4
+    for use in (lambda: config.unified.ridge, lambda: bool(config.range)):
+        with pytest.raises(LookupError, match="fit_coexistence uses the setting"):
+            use()

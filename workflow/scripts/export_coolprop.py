@@ -1,7 +1,4 @@
-"""Write the equation as a fluid file for CoolProp, and evaluate the prior at the measurements.
-
-They share a job because CoolProp takes longer to load than either does.
-"""
+"""Write the equation as a fluid file for CoolProp."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,20 +7,13 @@ from sf6eos.pipeline.job import Job, log
 from sf6eos.data.files import replacing, sha256
 from sf6eos.export.outcome import export
 from sf6eos.export.regions import failure_sentence
-from sf6eos.fitting.isochores import with_steps
 from sf6eos.properties.storage import load_fit
-from sf6eos.reference.predictions import reference_predictions
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
     eos = load_fit(job.folder("equation"), job.settings["zero"])
-    observations = job.read("observations")
-    measured = with_steps(observations).loc[observations.index].query("origin == 'measured'")
-    values = measured[["dataset", "row", "quantity", "unit"]]
-    prior = values.assign(predicted=reference_predictions(eos.fluid, measured))
-    job.write("at_measurements", prior, origin="calculated")
     result = export(eos)
     with replacing(fluid_file := Path(job.output.json)) as scratch:
         scratch.write_text(result.text + "\n", encoding="utf-8")

@@ -21,7 +21,7 @@ from sf6eos.errors import InputError, Sf6eosError
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.pipeline.dependencies import code_files, code_name
 from sf6eos.pipeline.lock import join_run
-from sf6eos.settings.records import Config
+from sf6eos.pipeline.rule_settings import recorded_config
 from sf6eos.storage.artifacts import (
     Metadata,
     read_artifact,
@@ -84,7 +84,7 @@ class Job:
         self._context = context
         self.input, self.output, self.wildcards = context.input, context.output, context.wildcards
         self.settings: dict[str, Any] = context.params.get("settings", {})
-        self.config = Config.of(self.settings)  # what the rule does not record is at its default
+        self.config = recorded_config(context.rule, self.settings)
         self.observations: dict[str, int] | None = None
         self._provenance: Metadata = {}
 

@@ -1,13 +1,16 @@
 """The part of the config that each rule uses, and so records. A run and `audit` compare by it."""
 
 import os
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any, NoReturn
 
 from sf6eos.data.ledger import look_alike_of, prior_of, read_for_prior, read_ledger
 from sf6eos.data.yaml_files import Settings
 from sf6eos.settings.axes import GRID_TABLES, split_tables
+from sf6eos.settings.records import Config
 
 _COEXISTENCE = ("fluid", "binodal", "outlier_limit")
 _UNIFIED = ("fluid", "range", "unified", "outlier_limit")
@@ -18,7 +21,7 @@ _WORDS_ONLY = ("name", "title", "citation", "stands_in_for")
 # Keys of the config, or of its section `tables`.
 _KEYS = {
     "calculate_reference": ("fluid", "range", "ledger", "constants"),
-    "evaluate_reference": ("fluid", "range"),
+    **dict.fromkeys(("evaluate_reference", "predict_from_prior"), ("fluid", "range")),
     **dict.fromkeys(("ingest_observations", "ingest_prior"), ("fluid", "range", "ledger")),
     **dict.fromkeys(("choose_trust", "fit_unified", "fit_without_sets", "compare_sf6"), _BOTH_FITS),
     "fit_coexistence": (*_COEXISTENCE, "prior_variance"),
@@ -39,7 +42,9 @@ _KEYS = {
 # Those whose equations and constants reach a rule's results.
 _LIBRARIES = {
     "calculate_reference": ("CoolProp", "chemicals", "teqp"),
-    **dict.fromkeys(("evaluate_reference", "export_coolprop"), ("CoolProp", "teqp")),
+    **dict.fromkeys(
+        ("evaluate_reference", "predict_from_prior", "export_coolprop"), ("CoolProp", "teqp")
+    ),
 }
 
 
@@ -66,6 +71,28 @@ def _ledger_settings(rule: str, config: Settings, project: Path) -> Settings:
         for entry in entries
     }
     return {"entries": described} | more
+
+
+class _Unrecorded:
+    """Stands for a key that a rule does not record. Any use of it is a mistake in `_KEYS`."""
+
+    def __init__(self, rule: str, key: str) -> None:
+        self._message = (
+            f"{rule} uses the setting {key}, which {__name__}._KEYS does not list for it"
+        )
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise LookupError(self._message)
+
+    __getattr__ = __getitem__ = __eq__ = __bool__ = __float__ = __str__ = __fspath__ = _refuse
+    __hash__ = _refuse
+
+
+def recorded_config(rule: str, settings: Settings) -> Config:
+    """The config as a job sees it. A key that it does not record cannot steer it unnoticed."""
+    config = Config.of(settings)
+    others: dict[str, Any] = {key: _Unrecorded(rule, key) for key in vars(config) - settings.keys()}
+    return replace(config, **others)
 
 
 def rule_settings(rule: str, config: Settings, project: Path = Path()) -> Settings:

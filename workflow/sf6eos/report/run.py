@@ -24,10 +24,12 @@ from sf6eos.storage.artifacts import read_artifact
 class Run:
     """Only the files in `paths` can be read, so a chapter's recorded inputs are complete."""
 
-    def __init__(self, paths: Iterable[str], settings: dict[str, Any]) -> None:
+    def __init__(
+        self, paths: Iterable[str], settings: dict[str, Any], config: Config | None = None
+    ) -> None:
         self._paths = {f"{path.parent.name}/{path.stem}": path for path in map(Path, paths)}
         self._frames: dict[str, pd.DataFrame] = {}
-        self.settings, self.config = settings, Config.of(settings)
+        self.settings, self.config = settings, config or Config.of(settings)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         """By folder and name, as in "binodal/residuals"."""

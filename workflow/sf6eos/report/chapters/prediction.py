@@ -22,11 +22,12 @@ def _deviations(run: Run) -> pd.DataFrame:
     observations = run["ingest/observations"].query("origin == 'measured'")
     if observations.empty:
         raise DomainError("the ledger has no measured set")
-    observations = observations.assign(
-        observed=observations.value,
-        reference=run["compare/reference_at_measurements"].predicted.to_numpy(),
-    )
     key = ["dataset", "row", "quantity", "observed"]
+    prior = run["compare/reference_at_measurements"]
+    prior = prior.assign(observed=prior.value, reference=prior.predicted).drop_duplicates(key)
+    observations = observations.assign(observed=observations.value).merge(
+        prior[[*key, "reference"]]
+    )
     without = run["sets/residuals"].dropna(subset="predicted_without").drop_duplicates(key)
     rows = observations.merge(without[[*key, "predicted_without"]])
     # A repeated value stays in the fit through the other set. Viscosities have their own chapter.
