@@ -14,7 +14,8 @@ from sf6eos.errors import NotConvergedError
 from sf6eos.models.helmholtz import A_W, A_WT, STIFFNESS
 from sf6eos.solvers.bracketed import solve_rising
 from sf6eos.solvers.density import DensitySolver
-from sf6eos.solvers.newton import NewtonSolver
+from sf6eos.solvers.equilibrium import one_phase
+from sf6eos.solvers.newton import VALUES, NewtonSolver
 
 # Next to the critical point, Newton's method may need so many.
 _STEPS = 20
@@ -58,18 +59,15 @@ class FlashSolver:
         self._density, self._entropy = density, entropy
         self._newton, self._pair = newton or NewtonSolver(density), ("p", "s" if entropy else "h")
         self._model, self._critical = density.model, density.critical
+        self._shift = np.log(self._critical.rho_kg_m3) * entropy  # of `Thermal` from the target
         ends = density.reduce(np.array([density.limits.T_min_K, density.limits.T_max_K]))
         self._hottest, self._span = float(ends[1]), ends + _RANGE_SLACK * np.array([-1, 1])
 
     def target(self, tau: Array, w: Array, derivatives: Array) -> tuple[Array, Array, Array]:
         """The target, and its derivatives by tau and by ln w."""
-        a, a_w, stiffness, a_t, a_tt, a_wt = derivatives
-        t = 1 + tau
-        ideal = self._model.ideal(self._critical.T_K * t)
-        thermal, cv = 1 + a_w - a_wt, ideal.cv - a_tt
-        if self._entropy:
-            return ideal.entropy - np.log(w * self._critical.rho_kg_m3) + a_t - a, cv / t, -thermal
-        return t * (ideal.energy + a_t + 1 + a_w), cv + thermal, t * (stiffness - thermal)
+        ideal = self._model.ideal(self._critical.T_K * (1 + tau))
+        value, *slopes = VALUES[self._pair[1]](tau, w, one_phase(tau, w, derivatives, ideal))
+        return value - self._shift, slopes[0], slopes[1]
 
     def _along_isobar(self, tau: Array, p: Array, dense: Array) -> tuple[Array, Array, Array]:
         """w, the target, and its derivative by tau at constant pressure."""
@@ -83,8 +81,7 @@ class FlashSolver:
 
     def _targets(self, isobars: Isobars) -> tuple[Array, Array]:
         """In the units of `Thermal`."""
-        shift = np.log(self._critical.rho_kg_m3) * self._entropy
-        return isobars.p / self._density.pressure_unit, isobars.target + shift
+        return isobars.p / self._density.pressure_unit, isobars.target + self._shift
 
     def _start(self, isobars: Isobars) -> tuple[Array, Array]:
         tau, w = self._newton.starts(self._pair)(*self._targets(isobars))

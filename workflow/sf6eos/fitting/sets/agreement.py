@@ -13,6 +13,8 @@ from sf6eos.words import counted, listed, some
 # To be missed, any other quantity must make up this share of the values. A few, often taken next
 # to Tc, say more of themselves than of the equation.
 _MAIN, _TELLING_SHARE = ("density", "speed_of_sound", "vapour_pressure", "cp"), 0.1
+# A saturated liquid's density is judged together with the other densities.
+_POOLED = {"liquid_density": "density"}
 LIMITS = {name: own.agreement_limit for name, own in QUANTITIES.items()}
 # A value that is judged singly is missed beyond this many sigma; among more than so many of its
 # set, which may get that far by chance, beyond the last number.
@@ -71,11 +73,11 @@ def agreement_table(residuals: pd.DataFrame) -> pd.DataFrame:
     )
     table["limit_percent"] = table.index.map(LIMITS).astype(float)
     table.insert(5, "unit", table.index.map(unit_of))
-    is_telling = table.index.isin(_MAIN) | (table["values"] >= _TELLING_SHARE * len(rows))
-    is_telling |= (table.index == "liquid_density") & (
-        table["values"] >= table["values"].get("density", 0)
-    )
-    table["is_missed"] = (table.pop("own") > table.limit_percent) & is_telling
+    pools = table.index.to_series().replace(_POOLED)
+    pooled = rows.own.groupby(rows.quantity.astype(str).replace(_POOLED)).median()
+    is_telling = pools.isin(_MAIN) | (table["values"] >= _TELLING_SHARE * len(rows))
+    is_beyond = np.minimum(table.pop("own"), pools.map(pooled)) > table.limit_percent
+    table["is_missed"] = is_beyond & is_telling
     table["is_missed"] |= table.index.isin(_single_misses(residuals).quantity)
     return table.sort_values("values", ascending=False, kind="stable").reset_index()
 
