@@ -3,8 +3,9 @@
 python benchmarks/ordinary_fluids.py ARCHIVE [CAS ...] [--pcsaft JSON] [--keep DIR] [--only PART]
 
 ARCHIVE is NIST's ThermoML archive (doi:10.18434/mds2-2422), or a part of it. In the part `runs`,
-each fluid is run as a user would run it. In `held_out`, every third paper, in a seeded random
-order, is left out of all that sees a measurement: the range, the estimate, the terms and the fits.
+each fluid is run as a user would run it. `liquids` gives the largest uncertainties of the cold
+liquids. In `held_out`, every third paper, in a seeded random order, is left out of all that sees a
+measurement: the range, the estimate, the terms and the fits. The last two count the remedies.
 With --pcsaft, the parameters of Esper et al. as `feos` ships them, two peers are compared too.
 """
 
@@ -16,6 +17,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +28,8 @@ from sf6eos.data.observations import ingest
 from sf6eos.data.repeats import SAME_VALUE
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.equation.predictions import predict
+from sf6eos.fitting.equation.remedies import MENDINGS
+from sf6eos.fitting.equation.stability import softening
 from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.results import OUT_OF_RANGE
 from sf6eos.fitting.sets.both_fits import fit_both
@@ -33,6 +37,7 @@ from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
 from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.properties.equation import Equation
 from sf6eos.reference.estimate import describe_prior
+from sf6eos.reference.extent import measured_states
 from sf6eos.reference.predictions import reference_predictions
 from sf6eos.reference.values import prior_alone, reference_values
 from sf6eos.settings.config import read_configs
@@ -42,6 +47,7 @@ NAMES = pd.read_csv(Path(__file__).with_suffix(".csv")).set_index("cas").name
 # In percent, for the median deviation of all measured values. Saturated liquids count as densities.
 LIMITS = {"density": 0.15, "speed_of_sound": 1.0, "vapour_pressure": 3.0, "cp": 3.0}
 KINDS = {name: name for name in LIMITS} | {"liquid_density": "density"}
+PARTS = ["runs", "liquids", "held_out"]
 _T_STEP_K = 0.01
 
 
@@ -50,9 +56,9 @@ def _sf6eos(*arguments: object) -> subprocess.CompletedProcess[str]:
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
-def run(archive: Path, folder: Path, cas: str) -> dict[str, object]:
+def run(archives: list[Path], folder: Path, cas: str) -> dict[str, object]:
     start, results = time.perf_counter(), folder / cas / "results"
-    ended = _sf6eos("run", folder / cas, "--fluid", cas, "--data", archive, "--cores", 1)
+    ended = _sf6eos("run", folder / cas, "--fluid", cas, "--data", *archives, "--cores", 1)
     if ended.returncode:
         return {"problem": ended.stderr.splitlines()[-1]}
     rows = pd.read_parquet(results / "fits/unified/residuals.parquet").query("origin == 'measured'")
@@ -83,8 +89,16 @@ def _a_third(project: Path) -> set[str]:
     return set(np.random.default_rng(0).permutation(papers)[2::3])
 
 
-def fit_without(project: Path, left_out: set[str]) -> tuple[Equation, pd.DataFrame]:
-    """Also the measured values that only the papers left out have."""
+class Fitted(NamedTuple):
+    """`unseen` has the measured values that only the papers left out have."""
+
+    eos: Equation
+    unseen: pd.DataFrame
+    remedies: list[str]
+    coldest_measured_K: float
+
+
+def fit_without(project: Path, left_out: set[str]) -> Fitted:
     config = Config.of(read_configs([project / "config" / "config.yaml"], {}))
     ledger = read_ledger(project / config.ledger)
     kept = [entry for entry in ledger if entry.name not in left_out]
@@ -101,15 +115,51 @@ def fit_without(project: Path, left_out: set[str]) -> tuple[Equation, pd.DataFra
     others = with_steps(others).loc[others.index].query("dataset in @left_out")
     known = seen.observations[SAME_VALUE].drop_duplicates()
     unseen = others.merge(known, how="left", indicator=True).query("_merge == 'left_only'")
-    return Equation(fit.model, fit.factor), unseen.query("origin == 'measured'")
+    mendings = [own.decision for own in MENDINGS]
+    remedies = {
+        own.decision for own in fit.decisions if own.is_fallback or own.decision in mendings
+    }
+    return Fitted(
+        Equation(fit.model, fit.factor),
+        unseen.query("origin == 'measured'"),
+        sorted(remedies),
+        max(measured_states(seen.observations).T_K.min(), fitted.range.coldest_liquid_K),
+    )
 
 
-def held_out(archive: Path, folder: Path, pcsaft: Path | None, cas: str) -> pd.DataFrame:
+def in_the_liquid(archives: list[Path], folder: Path, cas: str) -> dict[str, object]:
+    """Of the fit to all papers. The uncertainties are at 10 MPa and the coldest measured T."""
+    eos, _, remedies, T = fit_without(started(archives, folder, cas), set())
+    state = eos.state(T=T, p=1e7, uncertainty=True).iloc[0]
+    return {
+        "is_estimate": bool(eos.fluid.estimate),
+        "speed of sound / %": 100 * state.w_std_m_s / state.w_m_s,
+        "cp / %": 100 * state.cp_std_J_kgK / state.cp_J_kgK,
+        "B0": np.linalg.norm(np.asarray(eos.covariance_factor)[2]),
+        "softens": bool(softening(eos.model)),
+        "remedies": remedies,
+    }
+
+
+def print_remedies(by_fit: pd.Series) -> None:
+    print(f"Remedies, in {len(by_fit)} fits: {by_fit.explode().value_counts().to_dict()}")
+
+
+def print_liquids(table: pd.DataFrame) -> None:
+    sizes = table.loc[table.is_estimate, ["speed of sound / %", "cp / %", "B0"]]
+    if len(sizes):
+        print("Standard uncertainties of the estimates:")
+        print(sizes.agg(["median", "max", "idxmax"]).to_string())
+    print(f"The speed of sound falls with pressure in {table.softens.sum()} liquids.")
+    print_remedies(table.remedies)
+
+
+def held_out(archives: list[Path], folder: Path, pcsaft: Path | None, cas: str) -> pd.DataFrame:
     """One row for each unseen value in range. `band` has our uncertainty and the paper's, which
     includes the effect of its stated uncertainty of T."""
-    project = started([archive], folder, cas)
+    project = started(archives, folder, cas)
     try:
-        eos, rows = fit_without(project, _a_third(project))
+        eos, rows, remedies, _ = fit_without(project, _a_third(project))
     except Sf6eosError as error:
         print(f"{NAMES.get(cas, cas)} cannot be fitted without a third of its papers: {error}")
         return pd.DataFrame()
@@ -125,6 +175,7 @@ def held_out(archive: Path, folder: Path, pcsaft: Path | None, cas: str) -> pd.D
         own = rows[rows.quantity.isin(KINDS)]
         rows.loc[own.index, "PC-SAFT"] = pcsaft_values(cas, own, pcsaft)
         rows.loc[own.index, "thermo"] = thermo_values(cas, own)
+    rows["remedies"] = [remedies] * len(rows)
     return rows.assign(cas=cas, is_estimate=bool(eos.fluid.estimate), kind=rows.quantity.map(KINDS))
 
 
@@ -135,7 +186,8 @@ def _over_fluids(rows: pd.DataFrame, column: str) -> pd.Series:
 
 
 def print_held_out(rows: pd.DataFrame) -> None:
-    is_held, estimated = (rows.ours - rows.observed).abs() <= 2 * rows.band, rows[rows.is_estimate]
+    sigmas, estimated = (rows.ours - rows.observed).abs() / rows.band, rows[rows.is_estimate]
+    is_held = sigmas <= 2
     table = {
         "fluids": estimated.groupby("kind").cas.nunique(),
         "ours": _over_fluids(estimated, "ours"),
@@ -144,9 +196,11 @@ def print_held_out(rows: pd.DataFrame) -> None:
         both = estimated.dropna(subset=peer)
         table |= {peer: _over_fluids(both, peer), f"ours on {peer}'s": _over_fluids(both, "ours")}
     table["% in 2 sigma"] = 100 * is_held[rows.is_estimate].groupby(estimated.kind).mean()
-    table["with references"] = 100 * is_held.groupby(rows.kind).mean()
+    table["median deviation / sigma"] = sigmas[rows.is_estimate].groupby(estimated.kind).median()
+    table["% with references"] = 100 * is_held.groupby(rows.kind).mean()
     print("Papers left out, of the estimated fluids: median deviations in percent.")
     print(pd.DataFrame(table).round(3).T.to_string())
+    print_remedies(rows.groupby("cas").remedies.first())
     if "reference" in rows:
         rows = rows.assign(dataset=rows.cas + rows.dataset, predicted_without=rows.ours)
         ratio, groups = mean_ratio(held_out_deviations(rows))
@@ -169,13 +223,15 @@ def main() -> None:
     parser.add_argument("fluids", nargs="*", default=list(NAMES.index))
     parser.add_argument("--pcsaft", type=Path)
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the projects")
-    parser.add_argument("--only", choices=["runs", "held_out"])
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(2) as pool:
-        places, fluids = (options.archive, options.keep or Path(scratch)), options.fluids
-        if options.only != "held_out":
+        places, fluids = ([options.archive], options.keep or Path(scratch)), options.fluids
+        if "runs" in options.only:
             print_runs(pd.DataFrame(pool.map(partial(run, *places), fluids), fluids))
-        if options.only != "runs":
+        if "liquids" in options.only:
+            print_liquids(pd.DataFrame(pool.map(partial(in_the_liquid, *places), fluids), fluids))
+        if "held_out" in options.only:
             found = pool.map(partial(held_out, *places, options.pcsaft), fluids)
             print_held_out(pd.concat(found, ignore_index=True).astype({"is_estimate": bool}))
 

@@ -25,7 +25,7 @@ FLUIDS = (
     "R134a",
     "R1234yf",
 )
-DENSITY_LIMIT_PERCENT, BETA_LIMIT = 0.02, 0.005
+DENSITY_LIMIT_PERCENT, BETA_LIMIT = 0.01, 0.005
 
 
 def local_beta(eos: Equation) -> float:

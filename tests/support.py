@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,12 @@ import pytest
 
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import read_dataset
+from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.properties.equation import Equation
+from sf6eos.reference.description import describe
+from sf6eos.reference.estimate import describe_estimate
+from sf6eos.reference.values import prior_alone
+from sf6eos.settings.records import Config
 
 ROOT = Path(__file__).resolve().parents[1]
 # Other people's files, which the project may not carry. Tests that need them skip without them.
@@ -110,3 +116,11 @@ class Checkout:
 
     def contents(self, pattern):
         return {p.relative_to(self.results): p.read_bytes() for p in self.results.glob(pattern)}
+
+
+@cache
+def refined(name, like=None):
+    """A fluid's prior, the terms that are refined on it, and the fluid."""
+    fluid = describe_estimate(name, like, {}, {}) if like else describe(name)
+    prior = prior_alone(fluid)
+    return prior, *own_terms(prior.observations, prior.datasets, Config.of({}), fluid)

@@ -64,6 +64,8 @@ def test_over_the_whole_table_the_density_is_about_as_uncertain_as_its_source_cl
     assert ratio.quantile(0.95) <= 4.5
     # A thin gas is nearly ideal, so there alone its density is far better known than GW claims.
     assert ratio[states.rho_kg_m3 > 200].quantile(0.05) >= 0.25
+    # There the claim can concern only what is not ideal, which grows as the density.
+    assert (ratio / np.minimum(states.rho_kg_m3 / 200, 1)).quantile(0.05) >= 0.25
 
 
 def test_what_no_measurement_fixes_stays_uncertain(eos):

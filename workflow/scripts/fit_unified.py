@@ -6,7 +6,7 @@ from sf6eos.pipeline.job import Job, count_origins, log
 from sf6eos.fitting.coexistence.critical_inputs import read_coexistence_fit
 from sf6eos.fitting.decisions import before_the_fits, decisions_in
 from sf6eos.fitting.equation.fit import check_fit, fit_unified
-from sf6eos.fitting.equation.stability import dip_sentence, solver_of
+from sf6eos.fitting.equation.stability import shape_sentences
 from sf6eos.fitting.equation.tables import unified_tables
 from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.sets.agreement import (
@@ -46,6 +46,6 @@ with Job(snakemake) as job:
     for decision in (own for own in fit.decisions if own.is_fallback):
         log.warning("%s", decision.sentence)
     titles = datasets.set_index("dataset").title.to_dict()
-    sentences = [miss_sentence(judged, titles), dip_sentence(solver_of(fit.model).curve)]
+    sentences = [miss_sentence(judged, titles), *shape_sentences(fit.model)]
     for sentence in filter(None, sentences + disagreement_sentences(tables["residuals"], titles)):
         log.warning("%s", sentence)

@@ -149,7 +149,7 @@ class Fluid:
     default prior of that amplitude. `remarks` say where the description is weak, and
     `correlations` holds the published ones for transport properties. If the prior is an estimate,
     `estimate` names the look-alike (`like`) and its `stretch`, and lists the `constants` with their
-    sources and `std`. `fallbacks` say what had to be done because the common terms did not serve.
+    sources and `std`. `fallbacks` is kept so that stored fits open; nothing adds to it.
     """
 
     name: str

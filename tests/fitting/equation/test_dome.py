@@ -7,22 +7,17 @@ import pytest
 from sf6eos.fitting.coexistence.critical_inputs import COMMON_STD
 from sf6eos.fitting.equation.stability import LARGEST_DIP, dip, dip_sentence
 from sf6eos.fitting.sets.both_fits import fit_both
-from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import load_fit
-from sf6eos.reference.description import describe
-from sf6eos.reference.values import prior_alone
 from sf6eos.settings.records import Config
+from support import refined
 from sweep import COLD_FITS
 
 
 @pytest.mark.parametrize("name", ["Benzene", "Ethanol"])
 def test_a_reference_with_a_poor_critical_region_gives_a_smooth_dome(name):
-    config = Config.of({})
-    prior = prior_alone(fluid := describe(name, config.range))
-    form, fluid = own_terms(prior.observations, prior.datasets, config, fluid)
+    (prior, form, fluid), config = refined(name), Config.of({})
     _, inputs, fit = fit_both(prior.observations, prior.datasets, form, config, fluid)
-    assert not fluid.fallbacks
     assert dip(Equation(fit.model).solver.curve) <= LARGEST_DIP
     assert inputs.is_common
     assert COMMON_STD <= inputs.B0_std < 0.25

@@ -41,8 +41,6 @@ def decisions_in(table: pd.DataFrame) -> list[Decision]:
 def before_the_fits(fluid: Fluid) -> Iterator[Decision]:
     if like := fluid.estimate.get("like"):
         yield Decision("look-alike", like, "it fitted best, of those that the ledger allows")
-    for remark in fluid.fallbacks:
-        yield Decision("terms", "not the common ones over the whole range", remark, True)
 
 
 def of_the_vote(votes: pd.DataFrame, factor: float | None) -> Iterator[Decision]:

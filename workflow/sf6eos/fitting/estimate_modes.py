@@ -13,6 +13,7 @@ from sf6eos.fitting.least_squares import solve_linear
 from sf6eos.fitting.weighting import flag
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
+from sf6eos.models.ideal_gas import IdealGas
 from sf6eos.models.unified import UnifiedModel
 
 # Relative: of a critical temperature from a handbook, and of the look-alike's critical density.
@@ -38,16 +39,30 @@ def temperature_scale(Tc: float, estimated_Tc: float) -> float:
     return 1 + shift - float(np.clip(shift, -_CLASSICAL_GAP, _CLASSICAL_GAP))
 
 
-def rescaled(table: pd.DataFrame, scale: float) -> pd.DataFrame:
+def rescaled(table: pd.DataFrame, scale: float, fluid: Fluid) -> pd.DataFrame:
     """With the estimate's values at `scale` times their T. So near the critical point, where a
-    mode is far from linear, they still describe a fluid with the equation's Tc."""
+    mode is far from linear, they still describe a fluid with the equation's Tc. Its ideal gas
+    owes nothing to Tc, and stays."""
     if not (estimated := flag(table, "estimated")).any():
         return table
     factor = np.where(estimated, scale, 1.0)
     powers = table.quantity.map(_POWERS_OF_T).astype(float).fillna(0.0)
-    return table.assign(
-        T_K=table.T_K * factor, p_Pa=table.p_Pa * factor, value=table.value * factor**powers
+    value, gas = (table.value * factor**powers).to_numpy(copy=True), IdealGas(**fluid.ideal_gas)
+    T = table.T_K.to_numpy()[caloric := estimated & table.quantity.isin(["cp", "cv"]).to_numpy()]
+    value[caloric] += fluid.gas_constant * (gas(scale * T).cv - gas(T).cv)
+    return table.assign(T_K=table.T_K * factor, p_Pa=table.p_Pa * factor, value=value)
+
+
+def rescaling_slopes(table: pd.DataFrame, sigma: Array, uncertainty: Array) -> Array:
+    """How `rescaled` moves each residual by its value and its pressure, per unit of ln Tc.
+
+    `sigma` is that of a density as a pressure, and `uncertainty` is in the unit of each value.
+    """
+    powers = table.quantity.map(_POWERS_OF_T).astype(float).fillna(0.0)
+    slopes = np.where(
+        table.quantity == "density", -table.p_Pa / sigma, powers * table.value / uncertainty
     )
+    return np.where(flag(table, "estimated"), slopes, 0.0)
 
 
 def saturation_modes(

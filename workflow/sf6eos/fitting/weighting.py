@@ -23,9 +23,9 @@ LEAST_INDEPENDENT = 0.01
 # An estimate's values have this many times a reference's variance, besides their shared modes.
 # With much more, the equation wiggles between measurements.
 _ESTIMATE_VARIANCE = 10.0
-# Its heat capacities have this many, or they give way to the curvature of any precise vapour
-# pressures. They are assumed twenty times less certain than densities to begin with.
-_ESTIMATE_CALORIC_VARIANCE = 0.3
+# These have so many, or they give way to the curvature of any precise vapour pressures or
+# densities. They are assumed ten or twenty times less certain than densities to begin with.
+_ESTIMATE_VARIANCES = {"cp": 0.3, "cv": 0.3, "speed_of_sound": 0.15}
 
 
 def flag(observations: pd.DataFrame, column: str) -> Array:
@@ -44,8 +44,7 @@ def prior_widening(calculated: int, parameters: int) -> float:
 
 def estimate_doubt(observations: pd.DataFrame) -> Array:
     """The factor on each value's variance for being an estimate."""
-    is_caloric = observations.quantity.isin(["cp", "cv"])
-    factors = np.where(is_caloric, _ESTIMATE_CALORIC_VARIANCE, _ESTIMATE_VARIANCE)
+    factors = observations.quantity.astype(str).map(_ESTIMATE_VARIANCES).fillna(_ESTIMATE_VARIANCE)
     return np.where(flag(observations, "estimated"), factors, 1.0)
 
 

@@ -93,7 +93,12 @@ class CriticalInputs:
 
         here = np.array([curve[name] for name in free])
         slopes = jacobian(values, here, np.full(len(free), 1e-5))
-        return cls(curve, values(here), np.linalg.qr((slopes @ factor).T).R.T, ising_B0, is_common)
+        if is_common:  # however uncertain the curve's width, real fluids differ by no more
+            slopes[2] = 0.0
+        moves = slopes @ factor
+        # The asymmetry is 2 a - 2, and a lies between 0 and its limit whatever the curve says.
+        moves[3] /= max(np.linalg.norm(moves[3]) / _LARGEST_DIAMETER_RATIO, 1.0)
+        return cls(curve, values(here), np.linalg.qr(moves.T).R.T, ising_B0, is_common)
 
 
 def read_coexistence_fit(folder: Path) -> tuple[CriticalInputs, pd.DataFrame]:

@@ -20,15 +20,16 @@ from sf6eos.fitting.equation.diameter import DiameterPrior
 from sf6eos.fitting.equation.knowledge import PhysicalKnowledge
 from sf6eos.fitting.equation.preparation import prepare
 from sf6eos.fitting.equation.problem import Linearisation
+from sf6eos.fitting.equation.remedies import MENDINGS, fallbacks
 from sf6eos.fitting.equation.robust_fit import RobustFit
 from sf6eos.fitting.equation.stability import check_stability
-from sf6eos.fitting.equation.start import PriorView, Start, first_fit, screened
+from sf6eos.fitting.equation.start import PriorView, Start, first_fit
 from sf6eos.fitting.equation.stepping import Descent
 from sf6eos.fitting.equation.uncertainty import covariance
 from sf6eos.fitting.equation.usable import sides_of
 from sf6eos.fitting.placing import placing_decisions
 from sf6eos.fitting.results import OUTLIER, give_reason
-from sf6eos.fitting.trust import chosen_trust, has_enough_sets, retreats_from
+from sf6eos.fitting.trust import chosen_trust, has_enough_sets
 from sf6eos.fitting.votes import Outcome, Trust
 from sf6eos.fitting.weighting import flag, is_calculated
 from sf6eos.fluid import SF6, Fluid
@@ -76,24 +77,23 @@ def fit_unified(
 ) -> UnifiedFit:
     """The method of docs/models/unified.md, with its steps numbered alike.
 
-    `observations` are those of `unified_observations`. What `trust` leaves open, the data decide.
+    `observations` are those of `unified_observations`. A run chooses `trust` beforehand, for both
+    fits; what it leaves open, the data decide here.
     """
     decisions = list(placing_decisions(observations, inputs.curve["Tc"]))
     with np.errstate(all="ignore"):
         # 1. Choose the values, and weigh the calculated ones as a prior.
         prepared = prepare(observations, inputs, form, settings, fluid)
-        # 2. Fit the prior alone.
+        # 2. Fit the prior alone, and screen the measurements against it for gross errors.
         start = first_fit(prepared, outlier_limit, decisions)
         if prepared.problem.rows["meniscus_height"].size:
             start = start._replace(diameter=DiameterPrior.of(inputs))
-        # 3. Screen the measurements for gross errors.
-        start = screened(start)
-        # 4. Decide how far to trust the prior.
+        # 3. Find the minimum, without misprints, and mend the equation where it is unsound.
         trust = _trust_in_the_prior(start, trust or Trust(), decisions)
-        # 5. Find the minimum, without misprints, and mend the equation where it is unsound.
         fit = _sound_minimum(start, trust, decisions)
+        decisions += fit.mended
         reasons = _with_outliers(start, fit, decisions)
-        # 6. Find the covariance.
+        # 4. Find the covariance.
         factor, information, following = covariance(fit, inputs, prepared.base, start.form_error)
     prepared.reasons[prepared.rows] = reasons
     if start.diameter:
@@ -130,30 +130,26 @@ def _trust_in_the_prior(start: Start, wanted: Trust, decisions: list[Decision]) 
 
 
 def _sound_minimum(start: Start, trust: Trust, decisions: list[Decision]) -> RobustFit:
-    """If the first attempt fails, the top of the dome is held. If archived records still leave no
-    stable equation, the prior is trusted more. A user's own sets get the failure, with their name.
-    """
+    """By the remedies of `remedies.py`. They need a prior, whose shape they keep."""
     table, form = start.descent.problem.observations, start.descent.first.model.form
     if not start.prior:
         return start.fit(trust)
     if is_calculated(table).all():  # other terms were found without the rows that could mend it
-        return start.fit(trust, decisions if form.smooth else None)
-    retreats = retreats_from(trust) if flag(table, "archived").any() else []
-    for retreat in [None, *retreats]:
-        remedies: list[Decision] = []
+        return start.fit(trust, MENDINGS if form.smooth else ())
+    remaining = fallbacks(start.descent, trust)
+    while True:
+        fit = None
         try:
-            check_stability((fit := start.fit(trust, remedies)).descent.here.model)
-        except Sf6eosError as error:
-            if retreat is None:
-                start, change = start.with_dome_held(), ("held near the prior", "the dome's top")
-            else:
-                trust, change = retreat, (PRIOR_VARIANCE, f"{retreat.prior_variance:g}")
-            cause = str(error).partition(". ")[0]  # what follows is advice for a run that stops
-            decisions.append(Decision(*change, cause, is_fallback=True))
-        else:
-            decisions += remedies
+            check_stability((fit := start.fit(trust, MENDINGS)).descent.here.model)
             return fit
-    return start.fit(trust, decisions)
+        except Sf6eosError as error:
+            if not (fallback := next(remaining, None)):
+                if fit:  # unstable, which `check_fit` reports with the set that is to blame
+                    return fit
+                raise
+            start, trust = start.knowing(fallback.knowledge), fallback.trust
+            cause = str(error).partition(". ")[0]  # what follows is advice for a run that stops
+            decisions.append(Decision(fallback.decision, fallback.value, cause, is_fallback=True))
 
 
 def _with_outliers(start: Start, fit: RobustFit, decisions: list[Decision]) -> Array:

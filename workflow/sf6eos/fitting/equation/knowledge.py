@@ -10,6 +10,7 @@ from sf6eos.arrays import Array
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.equation.dome import SmoothDome
 from sf6eos.fitting.equation.problem import Linearisation
+from sf6eos.fitting.equation.stability import squared_speeds
 from sf6eos.models.critical_series import CONSTRAINTS, constraint_rows, series_coefficients
 from sf6eos.models.helmholtz import A_TT, STIFFNESS
 from sf6eos.models.regular_terms import RegularTerms
@@ -35,9 +36,11 @@ _SIZES_WITH_SMOOTH_TERMS = np.array([10.0, 10.0, 20.0, 0.27, 500.0, 100.0])
 # The B0 that fluids have in common lies close to the dome's amplitude further out, and leaves them
 # less to do. Larger ones would only follow a classical prior, and mask the power laws.
 _SIZES_WITH_COMMON_B0 = np.array([2.0, 0.6, 4.0, 0.17, 100.0, 6.0])
-# Where an equation went unstable, it is held within this share of a sound one. (dp/drho)/(R T)
+# An equation is held within this share of a sound one. (dp/drho)/(R T)
 # vanishes at the critical point, so the share is of no less than the second number.
 _HELD_WITHIN, _LEAST_STIFFNESS = 0.1, 1e-3
+# A liquid that stiffens less than this share of the prior's is held within the next of the prior.
+_LEAST_RISE, _RISE_WITHIN = 0.5, 0.5
 
 
 def free_parameters(term_count: int) -> int:
@@ -124,11 +127,6 @@ class PhysicalKnowledge:
             dome=SmoothDome.of(model, inputs.curve, settings) if model.form.smooth else None,
         )
 
-    def smoother(self, factor: float) -> "PhysicalKnowledge":
-        weights = factor * self.smoothness.weights
-        dome = self.dome and self.dome.times(factor)
-        return replace(self, smoothness=replace(self.smoothness, weights=weights), dome=dome)
-
     def held_at(self, T: Array, rho: Array, sound: UnifiedModel) -> "PhysicalKnowledge":
         """With rows that keep dp/drho and cv at these states near those of a `sound` equation."""
         own = sound.residual(T / sound.Tc - 1, rho / sound.rho_c)
@@ -138,6 +136,27 @@ class PhysicalKnowledge:
         held = sparse.csc_array((1 / sigma, (range(len(sigma)), columns)), (len(sigma), 6 * len(T)))
         target = np.array([stiffness, own[A_TT]]).T.ravel() / sigma
         return replace(self, holds=(*self.holds, Linearisation(T, rho, held, target, np.empty(0))))
+
+    def stiffening_at(
+        self, T: Array, rho: Array, model: UnifiedModel, sound: UnifiedModel
+    ) -> "PhysicalKnowledge":
+        """With rows that make the squared speed of sound rise along each row of states as that of
+        a `sound` equation does, where the model's rises far less. They are linearised about it."""
+        (squares, gradient), wanted = (
+            squared_speeds(model, T, rho),
+            squared_speeds(sound, T, rho)[0],
+        )
+        rise, steps = np.diff(squares), np.diff(rho)
+        mean = (wanted[:, -1] - wanted[:, 0]) / (rho[:, -1] - rho[:, 0])
+        wanted = np.maximum(np.diff(wanted), _LEAST_RISE * np.abs(mean)[:, None] * steps)
+        is_soft = rise < _LEAST_RISE * wanted
+        lighter = np.arange(T.size).reshape(T.shape)[:, :-1][is_soft]
+        by_state = sparse.csr_array(sparse.block_diag(gradient.T[:, None, :]))
+        sigma = _RISE_WITHIN * wanted[is_soft]
+        held = sparse.diags_array(1 / sigma) @ (by_state[lighter + 1] - by_state[lighter])
+        rows = Linearisation(T.ravel(), rho.ravel(), held.tocsc(), 0 * sigma, np.empty(0))
+        rows.residuals = (wanted - rise)[is_soft] / sigma - _misses(rows, model)
+        return replace(self, holds=(*self.holds, rows))
 
     def corrections(self, terms: RegularTerms) -> tuple[Array, Array]:
         matrix, target = correction_rows(terms, self.correction_sizes)

@@ -34,9 +34,15 @@ class PreparedFit(NamedTuple):
     knowledge: PhysicalKnowledge
 
 
-def has_enough_densities(observations: pd.DataFrame, form: FunctionalForm) -> bool:
-    needed = _DENSITIES_A_COEFFICIENT * (len(form.terms) + 2)
-    return bool((observations.quantity == "density").sum() >= needed)
+def lack_of_densities(observations: pd.DataFrame, form: FunctionalForm) -> str:
+    """Empty if they are enough to fit these terms."""
+    count, found = len(form.terms) + 2, (observations.quantity == "density").sum()
+    return (
+        f"the unified fit has {count} coefficients and needs at least {needed} single-phase "
+        f"densities; {found} can be used"
+        if found < (needed := _DENSITIES_A_COEFFICIENT * count)
+        else ""
+    )
 
 
 def prepare(
@@ -55,13 +61,12 @@ def prepare(
         own_curve = inputs.curve.with_values(Tc=inputs.curve["Tc"] / scale)
         reasons[estimated] = unusable_reasons(observations[estimated], own_curve, fluid)
     rows, count = np.flatnonzero(reasons == ""), len(form.terms) + 2
-    table = rescaled(observations.iloc[rows], scale)
-    if not has_enough_densities(table, form):
-        raise InsufficientDataError(
-            f"the unified fit has {count} coefficients and needs at least "
-            f"{_DENSITIES_A_COEFFICIENT * count} single-phase densities; "
-            f"{(table.quantity == 'density').sum()} can be used"
-        )
+    table = rescaled(observations.iloc[rows], scale, fluid)
+    if estimated.any():
+        follows = table.T_K / inputs.curve["Tc"]
+        table = table.assign(follows_Tc=follows.where(estimated[rows], table.follows_Tc))
+    if lack := lack_of_densities(table, form):
+        raise InsufficientDataError(lack)
     Tc, rho_c, B0, asymmetry = inputs.values.tolist()
     own = fluid.ideal_cp_uncertainty if fluid.estimate else 0.0
     fluid = replace(fluid, ideal_cp_uncertainty=max(own, settings.ideal_cp_uncertainty))

@@ -12,9 +12,11 @@ from sf6eos.fitting.decisions import NO_PRIOR, Decision
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.equation.amplitudes import Amplitudes
 from sf6eos.fitting.equation.diameter import DiameterPrior
-from sf6eos.fitting.equation.preparation import PreparedFit, has_enough_densities
+from sf6eos.fitting.equation.knowledge import PhysicalKnowledge
+from sf6eos.fitting.equation.preparation import PreparedFit, lack_of_densities
 from sf6eos.fitting.equation.problem import Linearisation, Problem
-from sf6eos.fitting.equation.robust_fit import RobustFit, fit_robustly, smoother
+from sf6eos.fitting.equation.remedies import Mending
+from sf6eos.fitting.equation.robust_fit import RobustFit, fit_robustly
 from sf6eos.fitting.equation.stepping import Descent, LinearisedModel
 from sf6eos.fitting.least_squares import prediction_variances, rms
 from sf6eos.fitting.outliers import screen
@@ -22,11 +24,7 @@ from sf6eos.fitting.trust import cross_validate
 from sf6eos.fitting.votes import Trust
 from sf6eos.fitting.weighting import Weighting, estimate_doubt, groups_of, is_calculated
 from sf6eos.models.unified import UnifiedModel
-from sf6eos.solvers.density import DensitySolver
 from sf6eos.solvers.metastable import follow_branch
-
-# The distances below Tc at which the dome can be held.
-_HELD_TAU = np.geomspace(1e-3, 0.1, 12)
 
 
 class PriorView(NamedTuple):
@@ -47,6 +45,14 @@ def _relative_deviations(table: pd.DataFrame, model: UnifiedModel, linear: Linea
     return shares
 
 
+def _screened(table: pd.DataFrame, prior: LinearisedModel, sigmas: Array) -> Array:
+    """The reasons for the measurements that are too far from the prior's fit to be right."""
+    measured, reasons = ~is_calculated(table), np.full(len(table), "", object)
+    shares = _relative_deviations(table, prior.model, prior.linear)
+    reasons[measured] = screen(table[measured], sigmas[measured], shares[measured])
+    return reasons
+
+
 class Start(NamedTuple):
     """A descent at its first position. `reasons` says what was screened out before any step.
 
@@ -59,27 +65,23 @@ class Start(NamedTuple):
     reasons: Array
     form_error: Array
     prior: PriorView | None = None
-    off_the_prior: Array | None = None  # by row, in sigma
     diameter: DiameterPrior | None = None  # if heights are to refine the diameter ratio
 
     def scores(self, wanted: Trust) -> pd.DataFrame:
         """Of the ways to trust the prior, from linear solves about its fit."""
         return cross_validate(self.descent.ballot(self.descent.tamed(self.weighting))[0], wanted)
 
-    def with_dome_held(self) -> "Start":
-        """Data far from Tc can bend the equation until its dome breaks next to Tc."""
-        descent, model = copy(self.descent), self.descent.first.model
-        w = DensitySolver(model, model.fluid.range).dome(-_HELD_TAU).ravel()
-        T = model.Tc * (1 - np.tile(_HELD_TAU, 2))
-        descent.knowledge = descent.knowledge.held_at(T, model.rho_c * w, model)
+    def knowing(self, knowledge: PhysicalKnowledge) -> "Start":
+        descent = copy(self.descent)
+        descent.knowledge = knowledge
         return self._replace(descent=descent)
 
-    def fit(self, trust: Trust, decisions: list[Decision] | None = None) -> RobustFit:
+    def fit(self, trust: Trust, mendings: tuple[Mending, ...] = ()) -> RobustFit:
         """A failure names the set that is missed most. Over a prior that is the set which
         contradicts the prior, and not those that it drags along."""
         descent = copy(self.descent)
         try:
-            return fit_robustly(descent, self.weighting, trust, decisions, self.diameter)
+            return fit_robustly(descent, self.weighting, trust, mendings, self.diameter)
         except Sf6eosError as error:
             raise _blamed(error, descent, descent.first if self.prior else descent.here) from None
 
@@ -102,7 +104,7 @@ def from_nothing(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
 
 
 def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
-    """At the fit of the calculated values alone."""
+    """At the fit of the calculated values alone, without the measurements that it shows wrong."""
     problem, table = descent.problem, descent.problem.observations
     measured = ~is_calculated(table)
     # Alone, an estimate is fitted as it stands: nothing could tell the size of its errors.
@@ -124,51 +126,35 @@ def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
     constants, is_finite = np.asarray(linear.constants), np.isfinite(linear.residuals)
     unknown = np.column_stack([design @ amplitudes.directions, constants]) * measured[:, None]
     spread = np.sqrt(prediction_variances(design, factor) + np.square(unknown).sum(axis=1))
-    # Terms that were found without the smoothness rows would go astray.
-    if model.form.smooth and amplitudes.are_told(design, constants, base * measured * is_finite):
-        freed = amplitudes.freed(design, linear.residuals, base * ~measured)
-        descent.knowledge, descent.amplitude_modes = freed
     if (modes := descent.estimate_modes) is not None:
         spread = np.hypot(spread, np.linalg.norm(modes, axis=1))
     view = PriorView(linear.residuals * linear.uncertainty, spread * linear.uncertainty)
     # A value is far from the prior only if it is so in the sigmas of both.
     sigmas = linear.residuals / np.hypot(1, spread)
     weighting = Weighting(base, measured, groups_of(table))
-    return Start(descent, weighting, np.full(len(table), "", object), form_error, view, sigmas)
+    reasons = _screened(table, descent.first, sigmas)
+    weighting, is_told = weighting.without(reasons != ""), measured & is_finite & (reasons == "")
+    # Terms that were found without the smoothness rows would go astray.
+    if model.form.smooth and amplitudes.are_told(design, constants, base * is_told):
+        freed = amplitudes.freed(design, linear.residuals, base * ~measured)
+        descent.knowledge, descent.amplitude_modes = freed
+    return Start(descent, weighting, reasons, form_error, view)
 
 
 def first_fit(prepared: PreparedFit, limit: float, decisions: list[Decision]) -> Start:
-    """Of the prior alone; failing that, of the same with stronger smoothness; else of all values.
-
-    The last loses the choice of trust, and the covariance's allowance for the form.
-    """
+    """Of the prior alone; else of all values, which loses the choice of trust, the remedies, and
+    the covariance's allowance for the form."""
     _, _, problem, blank, base, knowledge = prepared
     is_prior = is_calculated(problem.observations)
-    if has_enough_densities(problem.observations[is_prior], blank.form):
+    if lack_of_densities(problem.observations[is_prior], blank.form):
+        decisions.append(Decision("start", NO_PRIOR, "there are too few calculated densities"))
+    else:
         try:
             return from_prior(Descent(problem, knowledge, limit), blank, base)
-        except Sf6eosError as error:
-            stronger, remedy = smoother(knowledge, f"the prior alone gave no equation: {error}")
-            decisions.append(remedy)
-        try:
-            return from_prior(Descent(problem, stronger, limit), blank, base)
         except Sf6eosError as error:
             if is_prior.all():
                 raise
             lost = "Its trust is not chosen, and the covariance has no allowance for the form"
             reason = f"the prior alone gave no equation: {str(error).rstrip('.')}. {lost}"
-            decisions[-1] = Decision("start", NO_PRIOR, reason, True)
-    else:
-        decisions.append(Decision("start", NO_PRIOR, "there are too few calculated densities"))
+            decisions.append(Decision("start", NO_PRIOR, reason, True))
     return from_nothing(Descent(problem, knowledge, limit), blank, base)
-
-
-def screened(start: Start) -> Start:
-    """Without the measurements that are too far from the prior's fit to be right."""
-    if start.off_the_prior is None:
-        return start
-    table, first = start.descent.problem.observations, start.descent.first
-    measured, reasons = ~is_calculated(table), start.reasons.copy()
-    shares = _relative_deviations(table, first.model, first.linear)
-    reasons[measured] = screen(table[measured], start.off_the_prior[measured], shares[measured])
-    return start._replace(weighting=start.weighting.without(reasons != ""), reasons=reasons)

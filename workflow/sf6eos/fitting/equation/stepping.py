@@ -34,7 +34,8 @@ _SCREENED_TOGETHER = 0.6
 # The fit has converged when no weighted residual would change by more than this, in sigma.
 _CONVERGED = 2e-6
 # If no shorter step lowers the cost, rounding or the moving sigmas stopped it. That is accepted
-# while the step it refuses is this small.
+# while the step it refuses is this small. So is the last step allowed, where large residuals make
+# the fit creep.
 _SETTLED = 0.02
 _MOST_HALVINGS = 10
 # The weights follow the residuals until a step is this small, or for this many steps. Then they
@@ -215,7 +216,8 @@ class Descent:
             here, (outcome, step) = self.here, self.step(tame, trust, tally, held is not None)
             ballot, tally = outcome.ballot, outcome.tally
             moves = here.linear.residuals - ballot.residuals + ballot.design @ tally.move
-            if (change := np.abs(tally.whitened(moves)).max()) < _CONVERGED:
+            change = np.abs(tally.whitened(moves)).max()
+            if change < (_CONVERGED if count < max_iterations else _SETTLED):
                 return outcome
             if (following := self._shortened(here, step, tally)) is None:
                 if change < _SETTLED:

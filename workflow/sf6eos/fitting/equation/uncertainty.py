@@ -12,8 +12,9 @@ from sf6eos.fitting.coexistence.critical_inputs import (
     with_moved_inputs,
 )
 from sf6eos.fitting.covariance import Information, WeightedFit, information, tallied_covariance
+from sf6eos.fitting.equation.boiling_offsets import boiling_offsets
 from sf6eos.fitting.equation.robust_fit import RobustFit
-from sf6eos.fitting.equation.stepping import Descent
+from sf6eos.fitting.estimate_modes import rescaling_slopes
 from sf6eos.fitting.weighting import is_calculated, shared_fractions
 
 
@@ -41,6 +42,11 @@ def _own_covariance(
     weighted = WeightedFit(design, linear.residuals, tally.weights, tally.factor)
     shared = shared_fractions(table) * linear.stated_share
     columns = basis @ tallied_covariance(weighted, tally, fit.descent.voters, base, shared)
+    for rows, offset in boiling_offsets(fit):
+        shift = np.zeros(len(table))
+        shift[rows] = offset
+        response = weighted.response(rows, tally.decorrelated(shift)[rows])
+        columns = np.column_stack([columns, basis @ response])
     modes, shares = information(weighted, ~is_calculated(table))
     known = Information(basis @ modes, shares)
     knowledge = fit.descent.knowledge
@@ -49,15 +55,29 @@ def _own_covariance(
     return np.linalg.qr(np.column_stack([columns, lost, form_error]).T).R.T, known
 
 
-def _refitted(fit: RobustFit, inputs: Array, shift: Array) -> Array:
-    """The unknowns after one linear solve with the critical inputs moved, and the weights held."""
-    problem, here, tally = fit.descent.problem, fit.descent.here, fit.outcome.tally
-    model = with_moved_inputs(here.model, inputs, shift)
-    linear = problem.linearise_on(model, problem.states.place(model, here.linear.rho))
-    known = fit.descent.knowledge
-    descent = Descent(problem, replace(known, B0=known.B0 + shift[2]), fit.descent.limit)
-    design, residuals = map(tally.decorrelated, (linear.design(model), linear.residuals))
-    return descent.solve(model, design, residuals, tally.weights).values
+def _following(fit: RobustFit, inputs: CriticalInputs) -> Array:
+    """The derivatives of the unknowns by the critical inputs.
+
+    Only the residuals move. The design, the sigmas and the weights stay as at the minimum: where
+    a prior has large residuals, their change would give slopes that no refit shows.
+    """
+    descent, (ballot, tally, _, basis) = fit.descent, vars(fit.outcome).values()
+    here, known, changes = descent.here, descent.knowledge, []
+    rows, of_known = known.design(here.model) @ basis, known.residuals(here.model)
+    for shift in np.diag(INPUT_STEPS):
+        there = descent.moved(with_moved_inputs(here.model, inputs.values, shift))
+        of_data = there.linear.residuals * there.linear.sigma / here.linear.sigma
+        # These rows stand at reduced states, so they move with the critical point.
+        alike = replace(there.model, Tc=here.model.Tc, rho_c=here.model.rho_c)
+        moved = (
+            replace(known, B0=known.B0 + shift[2]).residuals(alike) if shift[2:].any() else of_known
+        )
+        changes.append((of_data - here.linear.residuals, moved - of_known))
+    of_data, of_rows = (np.array(part).T / INPUT_STEPS for part in zip(*changes, strict=True))
+    table, linear = descent.problem.observations, here.linear
+    of_data[:, 0] += rescaling_slopes(table, linear.sigma, linear.uncertainty) / here.model.Tc
+    gradient = tally.whitened(ballot.design).T @ tally.whitened(of_data) + rows.T @ of_rows
+    return np.asarray(basis @ np.linalg.solve(tally.curvature, gradient))
 
 
 def covariance(
@@ -66,8 +86,7 @@ def covariance(
     """The factor of (Tc, rho_c, unknowns), the source of their information, and the derivatives
     of the unknowns by the critical inputs."""
     own, known = _own_covariance(fit, base, form_error, inputs.B0_std)
-    moved = [_refitted(fit, inputs.values, shift) for shift in np.diag(INPUT_STEPS)]
-    following = (np.array(moved) - _refitted(fit, inputs.values, np.zeros(4))).T / INPUT_STEPS
+    following = _following(fit, inputs)
     held = np.hstack([inputs.factor[:2], np.zeros((2, own.shape[1]))])
     factor = np.vstack([held, np.hstack([following @ inputs.factor, own])])
     if not (np.isfinite(factor).all() and np.isfinite(fit.descent.here.model.unknowns).all()):

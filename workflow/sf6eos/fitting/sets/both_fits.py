@@ -11,7 +11,7 @@ from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.coexistence.fit import CoexistenceFit, fit_as_configured
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
 from sf6eos.fitting.equation.preparation import prepare
-from sf6eos.fitting.equation.start import first_fit, screened
+from sf6eos.fitting.equation.start import first_fit
 from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.trust import (
@@ -55,7 +55,7 @@ def score_trust(
         curve = fit_as_configured(prior, datasets, replace(config, prior_variance="auto"))
         prepared = prepare(rows, curve.critical_inputs, form, config.unified, fluid)
         with np.errstate(all="ignore"):
-            start = screened(first_fit(prepared, config.outlier_limit, []))
+            start = first_fit(prepared, config.outlier_limit, [])
             return start.scores(configured_trust(config))
     except Sf6eosError:  # the unified fit records that it had no scores
         return no_scores()

@@ -63,6 +63,10 @@ def _as_form(exponents: Array, fades: Array) -> FunctionalForm:
     return FunctionalForm(RegularTerms(exponents[order]), mu, lam, smooth=True)
 
 
+def _shapes(form: FunctionalForm) -> tuple[Array, Array]:
+    return form.terms.exponents, np.array([form.density_fade, form.temperature_fade])
+
+
 @dataclass
 class _Candidate:
     exponents: Array
@@ -84,7 +88,7 @@ class JointSearch:
 
     def __init__(self, fits: list[LinearisedFit], start: FunctionalForm) -> None:
         self._fits = fits
-        self._start = start.terms.exponents, np.array([start.density_fade, start.temperature_fade])
+        self._start = _shapes(start)
 
     def solve(self, exponents: Array, fades: Array) -> _Candidate:
         return _Candidate(exponents, fades, [fit.solve(exponents, fades) for fit in self._fits])
@@ -140,6 +144,9 @@ class JointSearch:
 
     def refined_start(self, steps: int) -> FunctionalForm:
         return self.refine(self.solve(*self._start), steps).form
+
+    def refined_further(self, form: FunctionalForm, steps: int) -> FunctionalForm:
+        return self.refine(self._relinearised(self.solve(*_shapes(form))), steps).form
 
     def _relinearised(self, current: _Candidate) -> _Candidate:
         for fit in self._fits:

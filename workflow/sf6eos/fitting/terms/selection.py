@@ -2,6 +2,8 @@
 
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from sf6eos.data.quantities import ON_THE_LINE
 from sf6eos.errors import NotConvergedError, Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.coexistence.fit import fit_as_configured
-from sf6eos.fitting.equation.fit import fit_unified
+from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
 from sf6eos.fitting.equation.stability import check_power_laws, check_stability
 from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.terms.checks import check_terms, critical_checks
@@ -27,8 +29,9 @@ _VERDICT = ["candidate", "terms", "held_out_rms", "problem", "checks_failed", "f
 # If the best terms of a start fail, this many of its runners-up are tried. Those differ little,
 # so only a few stable ones are tried for failing a check.
 _RUNNERS_UP, _MOST_STABLE_TRIED = 6, 3
-# More steps gain little: the terms then follow the prior far closer than it follows the fluid.
-_REFINING_STEPS = 15
+# More steps mostly gain little: the terms then follow the prior far closer than it follows the
+# fluid. They are taken if a reference's median density is missed by more than this share.
+_REFINING_STEPS, _FURTHER_STEPS, _CLOSE_ENOUGH = 15, 40, 8e-5
 
 
 def _rank(verdict: Mapping[str, Any]) -> tuple[bool, int, float]:
@@ -67,6 +70,7 @@ class TermSearch:
     ) -> "TermSearch":
         """With the critical point that these same observations give."""
         observations = observations.assign(estimated=False)  # terms must follow it as it stands
+        config = replace(config, prior_variance="auto")  # no measurement is weighed against it
         inputs = fit_as_configured(observations, datasets, config).critical_inputs
         return cls(unified_observations(observations), inputs, config, fluid)
 
@@ -105,15 +109,33 @@ class TermSearch:
         verdict = name, len(form.terms), score, problem, len(failed), ", ".join(failed)
         return dict(zip(_VERDICT, verdict, strict=True))
 
+    def _sound_fit(self, form: FunctionalForm) -> UnifiedFit:
+        fit = fit_unified(
+            self.observations, self.inputs, form, self.settings, self.limit, self.fluid
+        )
+        check_stability(fit.model)
+        check_power_laws(fit.model)
+        return fit
+
+    def _density_miss(self, fit: UnifiedFit) -> float:
+        linear, rows = fit.linearisation, self.observations.quantity.iloc[fit.rows] == "density"
+        return float(np.median(np.abs(linear.residuals * linear.relative_sigma)[rows]))
+
     def refined(self) -> FunctionalForm:
-        """The packaged terms, with their shapes refined. Raises if that gives no sound equation."""
-        rows, inputs, fluid = self.observations, self.inputs, self.fluid
-        search = LinearisedSearch(rows, inputs, self.settings, self.limit, fluid)
-        form = search.refined_start(_REFINING_STEPS)
-        model = fit_unified(rows, inputs, form, self.settings, self.limit, fluid).model
-        check_stability(model)
-        check_power_laws(model)
-        return form
+        """The packaged terms, with their shapes refined. Raises if that gives no sound equation.
+
+        A reference equation that they still miss gets a second, longer pass.
+        """
+        search = LinearisedSearch(
+            self.observations, self.inputs, self.settings, self.limit, self.fluid
+        )
+        fits = [self._sound_fit(search.refined_start(_REFINING_STEPS))]
+        if not self.fluid.estimate and self._density_miss(fits[0]) > _CLOSE_ENOUGH:
+            with suppress(Sf6eosError):  # the first pass then stands
+                fits.append(
+                    self._sound_fit(search.refined_further(fits[0].model.form, _FURTHER_STEPS))
+                )
+        return min(fits, key=self._density_miss).model.form
 
     def start(self, seed: int) -> pd.DataFrame:
         """The terms of one seeded start, with its verdict in every row."""

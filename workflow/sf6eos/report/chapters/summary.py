@@ -14,7 +14,7 @@ from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import in_words
 from sf6eos.fitting.decisions import decisions_in
 from sf6eos.fitting.equation.predictions import predict
-from sf6eos.fitting.equation.stability import dip_sentence
+from sf6eos.fitting.equation.stability import shape_sentences
 from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
 from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table, miss_sentence
 from sf6eos.fitting.sets.held_out import mean_ratio
@@ -89,7 +89,7 @@ def _agreement(run: Run) -> Iterator[_Sentence]:
 
 def _about_the_critical_region(run: Run) -> Iterator[_Sentence]:
     misses = miss_sentence(judged_residuals(run), run.titles)
-    for sentence in filter(None, (misses, dip_sentence(run.eos.solver.curve))):
+    for sentence in filter(None, (misses, *shape_sentences(run.eos.model))):
         yield _Sentence(sentence, _Weight.LIMIT, sentence)
 
 
