@@ -6,6 +6,7 @@ from pathlib import Path
 
 from measure import pipeline_cost, python_cost
 from sf6eos.cli.run import lay_out
+from tracing import time_ratio
 
 READ = ["-m", "sf6eos", "read", "raw_data/standin_wide_range.csv"]
 PANDAS = "import pandas, sys; pandas.read_csv('raw_data/standin_wide_range.csv').to_csv(sys.stdout)"
@@ -18,10 +19,12 @@ def more_data(folder: Path, factor: int) -> None:
         path.write_text(header + "".join(rows) * factor)
     ours, peer = python_cost(READ, folder), python_cost(["-c", PANDAS], folder)
     fits = pipeline_cost(folder, "results/fits/unified/parameters.parquet")
+    size = (folder / "results/fits/unified/influence.parquet").stat().st_size
     print(
         f"{factor:4} x data: read {ours.seconds:5.1f} s, {ours.megabytes:4.0f} MB "
         f"({ours.seconds / peer.seconds:.1f} x a pandas CSV copy); "
-        f"ingest and fits {fits.seconds:5.1f} s, {fits.megabytes:4.0f} MB"
+        f"ingest and fits {fits.seconds:5.1f} s, {fits.megabytes:4.0f} MB; "
+        f"why {time_ratio(folder / 'results'):.1f} x state, from {size / 1e6:.1f} MB"
     )
 
 

@@ -97,7 +97,7 @@ def final_files():
     tables = map(str, table_outputs(*TABLES).values())
     pdfs = figure_files(CHAPTERS.values(), "pdf")
     records = [*DRAWINGS, record_of("write_report"), record_of("write_tables_page")]
-    products = [PAGE, TABLES_PAGE, COOLPROP_FILE]
+    products = [PAGE, TABLES_PAGE, COOLPROP_FILE, *PUBLISHED.values()]
     return [*stages, *tables, *COMPARISONS, *PICTURES, *pdfs, *products, *records]
 
 
@@ -110,13 +110,9 @@ DESCRIPTION = [CALCULATED] * HAS_REFERENCE
 INGEST = artifacts("ingest", "observations", "datasets", "notes")
 CONVERTED = artifacts("ingest", "meniscus_densities")
 BINODAL = artifacts("fits/binodal", "parameters", "residuals", "status", "covariance")
-COEXISTENCE = artifacts(
-    "fits/coexistence", "parameters", "residuals", "covariance", "votes", "decisions"
-)
-UNIFIED = artifacts(
-    "fits/unified",
-    *("parameters", "residuals", "terms", "covariance", "information", "votes", "decisions"),
-)
+OF_A_FIT = "parameters", "residuals", "covariance", "votes", "decisions", "influence", "sensitivity"
+COEXISTENCE = artifacts("fits/coexistence", *OF_A_FIT)
+UNIFIED = artifacts("fits/unified", *OF_A_FIT, "terms", "information")
 TRUST = artifacts("fits/sets", "trust")
 # With few sets there is nothing to choose, and the fits do not wait for the empty table.
 CHOSEN_TRUST = [*TRUST.values()] * (HAS_EQUATION and can_cross_validate(LEDGER))
@@ -127,6 +123,8 @@ VARIANTS = CONVERTED | with_prefix("binodal", BINODAL)
 PAPERS = with_prefix("combined", COMBINED) | with_prefix("zeno", ZENO)
 EXPORT = artifacts("export", "status", "deviations")
 COOLPROP_FILE = f"{RESULTS}/export/coolprop.json"
+PUBLISHED = {end: f"{RESULTS}/export/equation.{end}" for end in ("json", "tex")}
+PUBLISHED["record"] = f"{RESULTS}/export/equation.parquet"
 AT_MEASUREMENTS = f"{RESULTS}/compare/reference_at_measurements.parquet"
 PRIOR = artifacts("search", "observations", "datasets")
 SEARCH = artifacts("search", "ranking", "terms")

@@ -41,6 +41,11 @@ def only_touches():
     return workflow.touch
 
 
+def has_really_run():
+    """Asked at exit. Snakemake calls no hook of a run that has nothing to do."""
+    return is_planning() and workflow.execution_settings is not None and not workflow.dryrun
+
+
 def is_silent():
     return "all" in map(str, workflow.output_settings.quiet or ())
 

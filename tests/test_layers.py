@@ -26,7 +26,7 @@ MAY_IMPORT = {
     "export": {*CORE, "fitting", "reference"},
     "report": {*CORE, "fitting", "reference", "export"},
     "papers": {*CORE, "fitting", "reference", "report"},
-    "cli": {*DATA, "properties", "reference", "pipeline"},
+    "cli": {*DATA, "properties", "fitting", "reference", "pipeline"},
     "_released": {*CORE, "fitting", "reference"},
 }
 

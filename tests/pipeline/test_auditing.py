@@ -1,13 +1,21 @@
 import json
 import shutil
+import struct
+from types import SimpleNamespace
 
 import pyarrow.parquet as pq
 import pytest
 
 import sf6eos
+from sf6eos.cli.main import main
+from sf6eos.cli.run import lay_out
 from sf6eos.errors import ArtifactError
 from sf6eos.pipeline import rule_settings
+from sf6eos.pipeline.failures import causes_since
+from sf6eos.storage.artifacts import read_metadata
 from support import close
+
+STATE = "--T", "300K", "--p", "4MPa"
 
 
 def rewrite(path, change=lambda table: table, **metadata):
@@ -119,3 +127,109 @@ def test_the_audit_and_the_report_show_what_the_fit_chose(finished, cli):
     for row in table.itertuples():
         assert f"{row.decision}: {row.value} ({row.reason})" in printed
         assert row.reason in page
+
+
+def test_a_fit_with_one_bit_flipped_is_refused(project, cli):
+    path = project.results / "fits" / "unified" / "parameters.parquet"
+    content = bytearray(path.read_bytes())
+    rho_c = project.table("fits/unified/parameters").set_index("name").value["rho_c"]
+    content[content.index(struct.pack("<d", rho_c)) + 4] ^= 1
+    path.write_bytes(content)
+    assert "run the pipeline again" in cli("state", *STATE, "--results", project.results, status=2)
+
+
+def test_a_stale_fit_answers_with_a_note(project, capsys):
+    for has_changed in (False, True):
+        assert main(["state", *STATE, "--results", str(project.results)]) == 0
+        assert ("this fit is stale" in capsys.readouterr().err) == has_changed
+        project.append("raw_data/standin_pvt.csv", "300,1,65\n")
+
+
+def test_an_artifact_knows_its_own_name(project, cli):
+    tables = project.results / "tables"
+    shutil.copy(tables / "critical_region.parquet", tables / "single_phase.parquet")
+    assert "it was written as tables/critical_region" in cli("audit", project.results, status=1)
+    assert "write_tables" in project.planned()
+
+
+def test_after_a_run_for_the_tables_alone_a_lost_table_and_its_copy_are_named(project, cli):
+    for name in ("report", "compare", "export"):
+        shutil.rmtree(project.results / name)
+    for name in ("manifest.parquet", "tables/saturation.parquet"):
+        (project.results / name).unlink()
+    project.append("results/tables/saturation.csv", "1")
+    printed = cli("audit", project.results, status=1)
+    assert "saturation.parquet: a recorded file does not exist" in printed
+    assert "saturation.csv: it cannot be checked" in printed
+
+
+def test_the_audit_and_a_run_agree_as_settings_move_between_flags_and_the_config(project, cli):
+    target, config = "results/tables/saturation.parquet", project.path / "config" / "config.yaml"
+    plain, line = config.read_text(encoding="utf-8"), "tables: {{zero: {}}}\n".format
+
+    def agree(is_stale, *flags):
+        assert ("write_tables" in project.planned(target, *flags)) == is_stale
+        return cli("audit", project.path / target, status=int(is_stale))
+
+    project.append("extra.yaml", line("IIR"))
+    project.snakemake(target, "--configfile", "extra.yaml")
+    assert "The last run set tables by a flag" in agree(False, "--configfile", "extra.yaml")
+    (project.path / "extra.yaml").unlink()
+    config.write_text(plain + line("IIR"), encoding="utf-8")
+    agree(False)
+    flags = "--config", "tables={zero: IIR}"
+    project.snakemake(target, *flags)
+    config.write_text(plain + line("ASHRAE"), encoding="utf-8")
+    agree(True)
+    assert "up to date" in project.snakemake(target, *flags)
+    agree(False, *flags)
+
+
+def test_what_no_result_rests_on_is_no_problem(project, cli):
+    project.snakemake("results/search/observations.parquet")
+    rewrite(project.results / "search" / "datasets.parquet", settings={})
+    assert "unused: " in cli("audit", project.results)
+    assert project.planned() == set()
+
+
+def test_a_project_a_subfolder_and_a_link_are_audited_as_the_results_folder(project, cli, tmp_path):
+    project.results.symlink_to(project.results.rename(tmp_path / "elsewhere"))
+    for path in ("", "results", "results/tables", "results/fits", "results/tables/saturation.csv"):
+        assert "Problems: none" in cli("audit", project.path / path)
+
+
+def test_a_set_that_is_added_after_the_run_was_planned_is_tracked(project):
+    (project.path / "raw_data/late.csv").write_text("T_K,p_MPa,rho_kg_m3\n293.15,0.6,38.86\n")
+    entry = "\nlate: {file: late.csv, kind: single_phase, origin: calculated}\n"
+    hook = f"onstart:\n    open('raw_data/datasets.yaml', 'a').write({entry!r})\n"
+    project.append("late.smk", f'include: "Snakefile"\n{hook}')
+    target = "results/ingest/observations.parquet"
+    project.snakemake(target, "--force", "--snakefile", "late.smk")
+    assert "late" in set(project.table("ingest/datasets").dataset)
+    assert "raw_data/late.csv" in read_metadata(project.path / target)["inputs"]
+    project.append("raw_data/late.csv", "300,1,65\n")
+    assert project.planned(target) == {"ingest_observations"}
+
+
+def test_a_shipped_file_is_not_restored_in_silence(tmp_path, capsys):
+    lay_out(tmp_path)
+    assert not capsys.readouterr().err
+    (tmp_path / "raw_data" / "standin_pvt.csv").unlink()
+    lay_out(tmp_path)
+    assert "restored the shipped" in (said := capsys.readouterr().err) and "standin_pvt" in said
+
+
+@pytest.mark.parametrize(
+    ("name", "stand_in", "cause"),
+    [
+        ("shutil.disk_usage", lambda path: SimpleNamespace(free=4096), "is full"),
+        ("os.access", lambda *_: False, "cannot be written to"),
+    ],
+)
+def test_a_folder_that_takes_no_files_gives_one_message(
+    tmp_path, cli, monkeypatch, name, stand_in, cause
+):
+    monkeypatch.setattr(name, stand_in)
+    (line,) = cli("run", tmp_path, status=2).splitlines()
+    assert cause in line
+    assert causes_since(tmp_path, 0) == [line]  # so too if it happens during a run

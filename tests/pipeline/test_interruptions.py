@@ -1,5 +1,6 @@
 """A run that is killed, loses a job, or has its code saved under it."""
 
+import signal
 import subprocess
 import sys
 import time
@@ -59,10 +60,11 @@ def until_ended(*processes):
     pytest.fail("a process has outlived its run")
 
 
-def test_killing_the_command_ends_snakemake_and_its_jobs(project, started):
+@pytest.mark.parametrize("sent", [signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+def test_killing_the_command_ends_snakemake_and_its_jobs(project, started, sent):
     run, _ = started([sys.executable, "-m", "sf6eos", "run", ".", *SEARCH])
     family = run.children(recursive=True)
-    run.terminate()
+    run.send_signal(sent)
     until_ended(run, *family)
     claim(project.results)
 

@@ -1,11 +1,13 @@
 """Fit the unified equation."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sf6eos.pipeline.job import Job, count_origins, log
 from sf6eos.fitting.coexistence.critical_inputs import read_coexistence_fit
 from sf6eos.fitting.decisions import before_the_fits, decisions_in
 from sf6eos.fitting.equation.fit import check_fit, fit_unified
+from sf6eos.fitting.equation.influence import unified_influence
 from sf6eos.fitting.equation.stability import shape_sentences
 from sf6eos.fitting.equation.tables import unified_tables
 from sf6eos.fitting.equation.usable import unified_observations
@@ -34,12 +36,12 @@ with Job(snakemake) as job:
     settings, limit = job.config.unified, job.config.outlier_limit
     fit = fit_unified(observations, inputs, form, settings, limit, job.fluid, trust)
     check_fit(fit, observations)
-    earlier = read_artifact(job.folder("coexistence") / "decisions.parquet")
-    fit.decisions[:0] = *before_the_fits(job.fluid), *decisions_in(earlier)
+    of_curve = {Path(path).stem: read_artifact(path) for path in job.input.coexistence}
+    fit.decisions[:0] = *before_the_fits(job.fluid), *decisions_in(of_curve["decisions"])
     job.observations = count_origins(observations[fit.reasons == ""], only_in_coexistence)
     tables = unified_tables(fit, observations)
-    of_the_curve = read_artifact(job.folder("coexistence") / "residuals.parquet")
-    judged = with_critical_point(tables["residuals"], of_the_curve)
+    tables |= unified_influence(fit, observations, inputs, of_curve)
+    judged = with_critical_point(tables["residuals"], of_curve["residuals"])
     agreement = agreement_table(judged)
     said, misfit = agreement_sentence(agreement), misfit_sentence(agreement)
     job.write_fit(tables, fluid=fit.model.fluid.to_record(), agreement=said, misfit=misfit)

@@ -119,6 +119,7 @@ NAMES = {
     "fitting.unified_problem.unified_observations": "fitting.equation.usable.unified_observations",
     "fitting.unified_problem.unusable_reasons": "fitting.equation.usable.unusable_reasons",
     "solvers.gravity.predicted_height": "_released.kept.predicted_height",
+    "cli.results.diff": "cli.diff.diff",
     "fitting.direct.CELL_COLUMNS": "fitting.cells.CELL_COLUMNS",
     "fitting.unified_tables.state_densities": "_released.kept.state_densities",
     "models.binodal.Binodal": "models.coexistence_curve.CoexistenceCurve",

@@ -40,7 +40,11 @@ def print_results(frame: pd.DataFrame, notes: list[str], style: str, fit: str, z
         if notes[0]:
             print(notes[0])
         return
-    frame = frame.assign(note=notes, origin="calculated", fit=fit, zero=zero)
+    print_rows(frame.assign(note=notes, origin="calculated", fit=fit, zero=zero), style)
+
+
+def print_rows(frame: pd.DataFrame, style: str) -> None:
+    """As CSV or JSON."""
     if style == "csv":
         print_csv(frame)
     else:  # JSON has neither NaN nor infinity

@@ -115,6 +115,33 @@ def _add_property_commands(commands: Any) -> None:
         parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
 
 
+def _add_why(commands: Any) -> None:
+    why = _command(
+        commands,
+        "why",
+        "why",
+        "trace a number of the tables to the sets and rows that made it",
+        "rho_kg_m3 --T 300K --p 4MPa",
+        "liquid_rho_kg_m3 --T 318.6K --format csv",
+        "Tc",
+    )
+    why.add_argument("column", help="of the tables; with --T alone, of the saturation table")
+    why.add_argument("--T", help="temperature, such as 300K or 20degC")
+    second = why.add_mutually_exclusive_group()
+    second.add_argument("--p", help="pressure, such as 4MPa")
+    second.add_argument("--rho", help="density, such as 740kg/m3")
+    why.add_argument(
+        "--results", type=Path, default=Path("results"), metavar="DIR", help="default: results"
+    )
+    why.add_argument(
+        "--format",
+        choices=("table", "csv", "json"),
+        default="table",
+        help="csv and json give the effect of every fitted value",
+    )
+    why.set_defaults(ambient="101325Pa")
+
+
 def _add_pipeline_commands(commands: Any) -> None:
     read = _command(
         commands,
@@ -176,7 +203,7 @@ def _add_pipeline_commands(commands: Any) -> None:
     )
 
     diff = _command(
-        commands, "diff", "results", "compare two results folders", "results_before results"
+        commands, "diff", "diff", "compare two results folders", "results_before results"
     )
     diff.add_argument("old", type=Path)
     diff.add_argument("new", type=Path)
@@ -220,5 +247,6 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"sf6eos {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     _add_property_commands(commands)
+    _add_why(commands)
     _add_pipeline_commands(commands)
     return parser

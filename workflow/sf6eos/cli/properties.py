@@ -37,10 +37,15 @@ _FULL_OF_LIQUID = (
 )
 
 
-def _loaded(results: Path | None, zero: str | None) -> Equation:
+def loaded(results: Path | None, zero: str | None) -> Equation:
     eos = load_equation(results, zero)
     if eos.warning:
         print(f"sf6eos: warning: {eos.warning}", file=sys.stderr)
+    if results is not None:
+        from sf6eos.pipeline.audit import staleness_note  # the bundled fit does without
+
+        if note := staleness_note(results / "fits" / "unified" / "parameters.parquet"):
+            print(f"sf6eos: note: {note}", file=sys.stderr)
     return eos
 
 
@@ -65,7 +70,7 @@ def _values(options: Namespace, eos: Equation) -> dict[str, Any]:
     return values
 
 
-def _state_values(options: Namespace, eos: Equation) -> dict[str, Any]:
+def state_values(options: Namespace, eos: Equation) -> dict[str, Any]:
     values = _values(options, eos)
     ambient = values.pop("ambient")
     if options.p and GAUGE in split_gauge_marks(tidy(options.p))[1]:
@@ -141,8 +146,8 @@ def _states_of_file(
 
 
 def state(options: Namespace) -> int:
-    eos = _loaded(options.results, options.zero)
-    values = _state_values(options, eos)
+    eos = loaded(options.results, options.zero)
+    values = state_values(options, eos)
     gauges = {name: values.pop(name) for name in list(values) if name.endswith("_std")}
     if options.input and values:
         raise InputError("give either --input or the values of one state")
@@ -155,8 +160,8 @@ def state(options: Namespace) -> int:
 
 
 def saturation(options: Namespace) -> int:
-    eos = _loaded(options.results, options.zero)
-    values = _state_values(options, eos)
+    eos = loaded(options.results, options.zero)
+    values = state_values(options, eos)
     frame = eos.saturation(**values, **_asked(options))
     note = explain_saturation(
         eos, frame.iloc[0], frame.phase.iloc[0], INPUT_COLUMNS[next(iter(values))]
@@ -182,7 +187,7 @@ def _absolute_pressure(options: Namespace, values: dict[str, Any]) -> float:
 def fill(options: Namespace) -> int:
     from sf6eos.properties.fill import REFERENCE_T, Fill  # loads SciPy, which the others do without
 
-    eos = _loaded(options.results, None)
+    eos = loaded(options.results, None)
     values = _values(options, eos)
     T, ambient, p = values["T"], values["ambient"], _absolute_pressure(options, values)
     compartment = Fill.from_reading(eos, T, p, values["resolution"])

@@ -14,21 +14,25 @@ from subprocess import Popen, TimeoutExpired
 from sf6eos.data.compounds import is_sf6
 from sf6eos.errors import InputError
 from sf6eos.locations import project_root, resource
+from sf6eos.pipeline.failures import why_unwritable
+from sf6eos.pipeline.lock import COMMAND_VARIABLE, GRACE_SECONDS
 from sf6eos.settings.config import configured_fluid
+from sf6eos.words import some
 
 _CORES = re.compile(r"-[cj]|--(?:cores|jobs)(?:=|$)")
-# Snakemake has this long to cancel the jobs that it has sent to a cluster.
-_GRACE_SECONDS = 2
 
 
-def _copy(folder: Path, parts: tuple[str, ...]) -> None:
-    root = project_root()
+def _copy(folder: Path, parts: tuple[str, ...]) -> list[str]:
+    """Returns the files that were not there."""
+    root, copied = project_root(), []
     for part in parts:
         for source in sorted((root / part).glob("*.*")):
             target = folder / source.relative_to(root)
             if not os.path.lexists(target):
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, target)
+                copied.append(str(target))
+    return copied
 
 
 def lay_out(folder: Path, fluid: str | None = None) -> None:
@@ -41,7 +45,13 @@ def lay_out(folder: Path, fluid: str | None = None) -> None:
                 f"{config} is for {fluid}, not {wanted}; give {wanted} a folder of its own"
             )
     if fluid is None or is_sf6(fluid):
-        _copy(folder, ("config", "raw_data"))
+        is_old = config.exists() and (folder / "raw_data").exists()
+        if (copied := _copy(folder, ("config", "raw_data"))) and is_old:
+            print(
+                f"sf6eos: restored the shipped {some(copied)}. To do without a set, take it out "
+                "of the ledger.",
+                file=sys.stderr,
+            )
     elif not config.exists():
         from sf6eos.cli.new_fluid import write_starter_files
 
@@ -71,7 +81,12 @@ def _data_and_targets(given: list[Path]) -> tuple[list[Path], list[str]]:
 
 def _supervised(command: list[str]) -> int:
     """Its exit status. Whoever ends this process ends the command, and with it the jobs."""
-    with Popen(command) as process, ExitStack() as handlers:
+    with ExitStack() as handlers:
+        watched, held = os.pipe()
+        for descriptor in (watched, held):
+            handlers.callback(os.close, descriptor)
+        environment = os.environ | {COMMAND_VARIABLE: str(watched)}
+        process = handlers.enter_context(Popen(command, pass_fds=[watched], env=environment))
         with suppress(ValueError):  # only the main thread gets signals
             previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
             handlers.callback(signal.signal, signal.SIGTERM, previous)
@@ -80,7 +95,7 @@ def _supervised(command: list[str]) -> int:
         except KeyboardInterrupt:
             process.send_signal(signal.SIGINT)
             with suppress(TimeoutExpired):
-                process.wait(_GRACE_SECONDS)
+                process.wait(GRACE_SECONDS)
             process.kill()
             raise
 
@@ -94,6 +109,8 @@ def run(options: Namespace) -> int:
     )
     rest = options.snakemake[1:] if options.snakemake[:1] == ["--"] else options.snakemake
     known, extra = own.parse_known_args(rest)
+    if cause := why_unwritable(options.folder):
+        raise InputError(cause)
     data, targets = _data_and_targets(known.data)
     if data:
         from sf6eos.cli.add import add_data, known_name

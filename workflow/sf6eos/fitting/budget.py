@@ -4,6 +4,7 @@ Each alternative is fitted by a linear step from the run's own equation.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +13,7 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import ON_THE_LINE, SATURATED_DENSITIES
-from sf6eos.errors import Sf6eosError
+from sf6eos.errors import InputError, Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs, amplitude_at
 from sf6eos.fitting.coexistence.fit import (
     coexistence_observations,
@@ -26,14 +27,12 @@ from sf6eos.fitting.terms.file import read_form
 from sf6eos.fitting.votes import Trust
 from sf6eos.fitting.weighting import Weighting, groups_of, is_calculated
 from sf6eos.locations import resource
-from sf6eos.models.helmholtz import properties
 from sf6eos.models.scaling import ALPHA
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.properties.equation import Equation
+from sf6eos.properties.figures import PARAMETERS, Figure
 from sf6eos.properties.rows import std_column
 from sf6eos.settings.records import Config
-from sf6eos.solvers.metastable import follow_branch
-from sf6eos.solvers.saturation import equilibrate
 
 LEFT_OUT = "leaving out a measured set"
 # By name: the column, its unit, and the state. One without a second input is saturated.
@@ -46,7 +45,6 @@ _TABLE_VALUES: dict[str, tuple[str, str, dict[str, float]]] = {
     "density at 300 K, 0.1 MPa": ("rho_kg_m3", "kg/m3", {"T": 300, "p": 1e5}),
     "speed of sound at 500 K, 50 MPa": ("w_m_s", "m/s", {"T": 500, "p": 5e7}),
 }
-PARAMETERS = ("Tc", "rho_c", "p_c", "B0", "Gamma_plus")
 _COLUMNS = ["choice", "alternative", "quantity", "shift", "std_error", "value", "unit", "problem"]
 
 _OTHER_TAU, _OTHER_GRID_ENDS_K = 1e-3, (318.3, 317.5)
@@ -172,24 +170,13 @@ def _stated(eos: Equation, parameters: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([fitted, pd.DataFrame.from_dict(rows, "index")]).dropna()
 
 
-def _figure(name: str, model: UnifiedModel, near: Equation) -> float:
-    """Solved from the densities of an equation close by, which spares the solvers' tables."""
-    own = model.Tc, model.rho_c, model.critical.p_Pa, model.B0, 1 / model.coefficients[0]
-    if name in PARAMETERS:
-        return float(own[PARAMETERS.index(name)])
-    column, _, state = _TABLE_VALUES[name]
-    T = np.array([float(state["T"])])
-    tau = T / model.Tc - 1
-    if "rho" in state:
-        w = np.array([state["rho"] / model.rho_c])
-    elif "p" in state:
-        start = near.at(T=state["T"], p=state["p"]).rho_kg_m3 / model.rho_c
-        w = follow_branch(model, tau, np.array([state["p"]]), np.array([start]))
-    else:
-        w = equilibrate(model, tau, near.solver.curve.estimate_densities(tau)).w[0]
-    rho = model.rho_c * w
-    found = properties(model.gas_constant, T, rho, model.residual(tau, w), model.ideal(T))
-    return float((found | {"rho_kg_m3": rho})[column.removeprefix("liquid_")][0])
+def budget_figures(eos: Equation) -> dict[str, Figure]:
+    """By name; only those in range."""
+    figures = {name: Figure(eos, name) for name in PARAMETERS}
+    for name, (column, _, state) in _TABLE_VALUES.items():
+        with suppress(InputError):
+            figures[name] = Figure(eos, column, **state)
+    return figures
 
 
 def budget(
@@ -205,9 +192,10 @@ def budget(
     An alternative that cannot be fitted has no `shift`, and says why under `problem`.
     """
     stated = _stated(eos, parameters).rename_axis("quantity")
+    known = budget_figures(eos)
 
     def figures(model: UnifiedModel) -> Array:
-        return np.array([_figure(name, model, eos) for name in stated.index])
+        return np.array([known[name](model) for name in stated.index])
 
     ours, frames = _Choices(observations, config, eos.model.form), []
     with np.errstate(all="ignore"):

@@ -93,6 +93,14 @@ class Tally:
         """The same, for least squares with no weights at all."""
         return (np.sqrt(self.weights) * self.decorrelated(columns.copy()).T).T
 
+    def weighted(self, columns: Array) -> Array:
+        """The columns times the inverse covariance of the rows, with their shared errors."""
+        columns = np.where(self.weights[:, None] > 0, columns, 0.0)
+        amplitudes = self.errors.covariances() @ self.errors.projected(columns)
+        columns = self.errors.taken_off(columns, amplitudes)
+        columns *= self.weights[:, None]
+        return columns
+
 
 @dataclass(frozen=True)
 class Ballot:

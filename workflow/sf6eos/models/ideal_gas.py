@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from sf6eos.arrays import ARRAYS, Array, Maths
@@ -49,6 +49,17 @@ class IdealGas:
         zero = self.logarithmic + math.log(self.reducing_rho_kg_m3) - self.constant
         entropy = zero - self.logarithmic * log(y) + thermal - ground_states
         return self.logarithmic + self.linear * y + thermal, entropy, cv
+
+    def scaled(self, factor: float, R: float) -> "IdealGas":
+        """With cp, h and s at `ZERO_P` all this many times larger. R is the specific constant."""
+        fixed = math.log(self.reducing_rho_kg_m3 * R * self.reducing_T_K / ZERO_P) - 1
+        return replace(
+            self,
+            constant=factor * (self.constant - fixed) + fixed,
+            linear=factor * self.linear,
+            logarithmic=factor * (self.logarithmic + 1) - 1,
+            einstein_weights=[factor * weight for weight in self.einstein_weights],
+        )
 
     def __call__(self, T: Array) -> IdealPart:
         return IdealPart(*self.parts(T, ARRAYS))

@@ -3,28 +3,29 @@
 A run reruns whatever this finds fault with, so `audit` and the pipeline cannot disagree.
 """
 
-import json
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sf6eos.data.files import sha256
 from sf6eos.data.yaml_files import Settings
 from sf6eos.errors import ArtifactError, InputError
 from sf6eos.pipeline.dependencies import code_path
+from sf6eos.pipeline.last_run import run_config
 from sf6eos.pipeline.rule_settings import rule_settings
-from sf6eos.settings.config import read_configs
-from sf6eos.storage.artifacts import Metadata, is_intact, read_metadata
+from sf6eos.settings.config import CONFIG_FILE, changed_keys, read_configs
+from sf6eos.storage.artifacts import Metadata, artifact_name, is_intact, read_metadata
 
-MANIFEST = "manifest.parquet"
-_EDITED = "its content is not what the run wrote"
+MANIFEST, UNUSED = "manifest.parquet", "unused"
+_EDITED, _MISSING = "its content is not what the run wrote", "a recorded file does not exist"
 
 
 class Finding(NamedTuple):
     path: Path
-    state: str  # stale, edited, missing or unreadable
+    state: str  # stale, edited, missing or unreadable; or unused, which is no problem
     cause: str
 
 
@@ -39,33 +40,52 @@ def _tidy(path: Path) -> Path:
 
 def results_folder_of(artifact: Path) -> Path:
     """Artifacts lie at a known depth: the manifest at the top, fits two down, others one."""
-    artifact = artifact.resolve()
+    artifact = Path(os.path.abspath(artifact))  # a link to the folder is not followed
     depth = 0 if artifact.name == MANIFEST else 2 if artifact.parents[1].name == "fits" else 1
     return _tidy(artifact.parents[depth])
 
 
-def _changed_keys(recorded: Any, wanted: Any, place: str = "") -> Iterator[str]:
-    if isinstance(recorded, dict) and isinstance(wanted, dict):
-        for key in recorded | wanted:
-            yield from _changed_keys(
-                recorded.get(key), wanted.get(key), f"{place}.{key}".lstrip(".")
-            )
-    elif recorded != wanted:
-        yield place
+def results_folder_in(folder: Path) -> Path:
+    """For a project, a results folder, or a folder within that."""
+    if (folder / CONFIG_FILE).is_file():
+        folder /= read_configs([folder / CONFIG_FILE], {})["results"]
+    levels = ("*.parquet", "*/*.parquet", "fits/*/*.parquet")
+    found = (path for level in levels for path in sorted(folder.glob(level)) if _is_ours(path))
+    if (artifact := next(found, None)) is None:
+        raise ArtifactError(f"{folder}: holds no artifacts; run the pipeline first")
+    return results_folder_of(artifact)
+
+
+def _is_ours(path: Path) -> bool:
+    """Whether it is an artifact that lies where it was written."""
+    try:
+        return not _former_name(path, read_metadata(path))
+    except ArtifactError:
+        return False
+
+
+def _former_name(path: Path, metadata: Metadata) -> str:
+    """Empty if it has kept its own. The manifest's folder may have been renamed."""
+    name = str(metadata.get("name", ""))
+    is_same = (
+        path.name == MANIFEST == Path(name).name or artifact_name(os.path.abspath(path)) == name
+    )
+    return "" if is_same else name
 
 
 class Auditor:
     """The folder may have been renamed or copied since the run, as long as it stays in place.
 
-    Settings are compared with `config`; without one, with the config files that the run read, as
-    they are now.
+    Settings are compared with `config`, which a run gives; without one, with that of the last run.
     """
 
     def __init__(self, folder: Path, config: Settings | None = None) -> None:
         self.folder, self._config = _tidy(folder), config
         self._hash = cache(sha256)
         self._code_hash = cache(lambda name: code_path(name).is_file() and sha256(code_path(name)))
-        self._configs = cache(lambda files, given: read_configs(files, json.loads(given)))
+        self._last_run = cache(lambda project: run_config(self.folder, project))
+        self._is_file = cache(Path.is_file)
+        self.flags = ""  # the keys that the last run's flags set, once an artifact is checked
         self.check = cache(self._check)
 
     def _project(self, metadata: Metadata) -> Path:
@@ -73,7 +93,11 @@ class Auditor:
         written_to = Path(metadata["results_folder"])
         if self._config or ".." in written_to.parts:
             return Path()
-        return _tidy(self.folder.joinpath(*[".."] * len(written_to.parts)))
+        project = _tidy(self.folder.joinpath(*[".."] * len(written_to.parts)))
+        is_linked_here = (
+            not (project / CONFIG_FILE).exists() and written_to.resolve() == self.folder.resolve()
+        )
+        return Path() if is_linked_here else project
 
     def inputs(self, metadata: Metadata) -> dict[Path, str]:
         """Where each recorded input is now, with its recorded hash."""
@@ -88,17 +112,16 @@ class Auditor:
     def _settings_causes(self, metadata: Metadata) -> list[str]:
         if "config" not in metadata:
             return ["an earlier version of sf6eos wrote it"]
-        project, source = self._project(metadata), metadata["config"]
-        files = tuple(project / name for name in source["files"])
+        project = self._project(metadata)
         try:
-            config = self._config or self._configs(files, json.dumps(source["overrides"]))
+            config, self.flags = (self._config, "") if self._config else self._last_run(project)
             wanted = rule_settings(metadata["rule"], config, project)
         except InputError as error:
             return [f"its settings cannot be checked: {error}"]
         return [
             f"the {key.replace('.', ' of ') if key.startswith('version') else 'setting ' + key}"
             " has changed"
-            for key in _changed_keys(metadata["settings"], wanted)
+            for key, *_ in changed_keys(metadata["settings"], wanted)
         ]
 
     def _check(self, path: Path) -> list[Finding]:
@@ -112,13 +135,17 @@ class Auditor:
             ]
         if not is_intact(path):
             return [Finding(path, "edited", _EDITED)]
-        findings, causes = [], self._settings_causes(metadata)
+        if name := _former_name(path, metadata):
+            return [Finding(path, "edited", f"it was written as {name}")]
+        causes, written = self._settings_causes(metadata), metadata.get("outputs", [])
+        lost = (own for name in written if not self._is_file(own := self.folder / name))
+        findings = [Finding(own, "missing", _MISSING) for own in lost]
         twins = {path.parent / name: digest for name, digest in metadata.get("twin", {}).items()}
         for source, digest in (self.inputs(metadata) | twins).items():
             is_artifact = source.suffix == ".parquet"
             is_product = source in twins or (path.name == MANIFEST and not is_artifact)
             if not source.is_file():
-                findings.append(Finding(source, "missing", "a recorded file does not exist"))
+                findings.append(Finding(source, "missing", _MISSING))
             elif self._hash(source) != digest and is_product:
                 findings.append(Finding(source, "edited", _EDITED))
             elif self._hash(source) != digest:
@@ -149,16 +176,54 @@ class Auditor:
                 yield from self.lineage(source, seen, depth + 1)
 
 
-def audit_folder(folder: Path) -> tuple[int, list[Finding]]:
+def staleness_note(artifact: Path) -> str:
+    """Empty if it is up to date."""
+    findings = Auditor(results_folder_of(artifact)).check(_tidy(artifact))
+    causes = [
+        own.cause if own.state == "stale" else f"{own.path} is {own.state}" for own in findings
+    ]
+    return f"this fit is stale, since {causes[-1]}. A run would replace it." if causes else ""
+
+
+def _in_use(auditor: Auditor, paths: list[Path]) -> set[Path]:
+    """What a plain run keeps up to date: all that the manifest rests on. Without one, all but the
+    searches that nothing rests on."""
+    manifest, found = auditor.folder / MANIFEST, set[Path]()
+    pending = [manifest] if _is_ours(manifest) else [p for p in paths if p.parent.name != "search"]
+    while pending:
+        if (path := pending.pop()) not in found and path.suffix == ".parquet":
+            found.add(path)
+            with suppress(ArtifactError):  # then it is a finding
+                metadata = read_metadata(path)
+                pending += {
+                    *auditor.inputs(metadata),
+                    *(auditor.folder / own for own in metadata.get("outputs", [])),
+                } - found
+    return found
+
+
+def folder_findings(auditor: Auditor) -> tuple[int, list[Finding]]:
     """The number of artifacts, and each finding once, causes before their consequences."""
-    auditor = Auditor(folder)
-    paths = sorted(auditor.folder.rglob("*.parquet"))
-    if not paths:
+    folder = auditor.folder
+    if not (paths := sorted(folder.rglob("*.parquet"))):
         raise ArtifactError(f"{folder}: holds no artifacts; run the pipeline first")
-    findings = {finding for path in paths for finding in auditor.check(path)}
-    manifest = auditor.folder / MANIFEST
-    if (folder / "report" / "index.html").exists() and not manifest.exists():
-        findings.add(Finding(manifest, "missing", "the last run did not finish"))
+    in_use = _in_use(auditor, paths)
+    findings = {finding for path in paths if path in in_use for finding in auditor.check(path)}
+    for path in (path for path in paths if path not in in_use and auditor.check(path)):
+        findings.add(Finding(path, UNUSED, "it is out of date, but no result rests on it"))
+    for copy in folder.glob("tables/*.csv"):
+        if not (table := copy.with_suffix(".parquet")).exists():
+            findings.add(Finding(table, "missing", _MISSING))
+            findings.add(Finding(copy, "stale", f"it cannot be checked without {table.name}"))
+    if (folder / "report" / "index.html").exists() and not (folder / MANIFEST).exists():
+        findings.add(Finding(folder / MANIFEST, "missing", "the last run did not finish"))
     return len(paths), sorted(
-        findings, key=lambda f: (f.state == "stale", "is stale" in f.cause, f.path)
+        findings,
+        key=lambda f: (f.state == UNUSED, f.state == "stale", "is stale" in f.cause, f.path),
     )
+
+
+def audit_folder(folder: Path) -> tuple[int, list[Finding]]:
+    """As `folder_findings`, with the problems alone."""
+    count, findings = folder_findings(Auditor(folder))
+    return count, [own for own in findings if own.state != UNUSED]

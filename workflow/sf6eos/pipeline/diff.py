@@ -7,9 +7,12 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.storage.artifacts import open_artifact, read_artifact
+from sf6eos.words import some
 
 _NUMBERS = ["T_K", "p_Pa", "value", "uncertainty", "below_Tc_K", "T_std_K", "p_std_Pa"]
 _CONTENT = [*_NUMBERS, "origin", "role", "excluded"]
+# Older runs lack these.
+_LATER_CONTENT = ["rho_kg_m3", "phase", "trusted", "shared_fraction"]
 _TABLE_KEYS = {
     "single_phase": ["T_K", "p_Pa"],
     "critical_region": ["T_K", "rho_kg_m3"],
@@ -35,16 +38,16 @@ def observation_changes(old_folder: Path, new_folder: Path) -> pd.DataFrame:
     old, new = (
         read_artifact(f / "ingest" / "observations.parquet") for f in (old_folder, new_folder)
     )
-    changes = []
-    for keys in (_CONTENT, ["T_K", "p_Pa"], ["value"], ["row"]):
+    changes, content = [], _CONTENT + [key for key in _LATER_CONTENT if key in old and key in new]
+    for keys in (content, ["T_K", "p_Pa"], ["value"], ["row"]):
         was, now = _match(old, new, ["dataset", "quantity", *keys])
-        if keys is not _CONTENT:
+        if keys is not content:
             for before, after in zip(
                 old.loc[was].to_dict("records"), new.loc[now].to_dict("records"), strict=True
             ):
                 detail = "; ".join(
                     f"{key} {before[key]} -> {after[key]}"
-                    for key in _CONTENT
+                    for key in content
                     if str(before[key]) != str(after[key])
                 )
                 changes.append(
@@ -79,46 +82,68 @@ def parameter_changes(old_folder: Path, new_folder: Path) -> pd.DataFrame:
     return table.sort_values("shift_in_std_errors", key=abs, ascending=False, kind="stable")
 
 
+class TablePair:
+    """One table of two runs, with its rows matched. It reads a column at a time."""
+
+    def __init__(self, old_path: Path, new_path: Path) -> None:
+        self._files = [open_artifact(path)[0] for path in (old_path, new_path)]
+        self.name, keys = old_path.stem, _TABLE_KEYS[old_path.stem]
+        old, new = self._read(*keys)
+        was, now = _match(old, new, keys)
+        if self.name == "saturation":  # the rows near Tc move with it, at the same tau
+            near = (
+                frame.drop(rows).map("{:.4e}".format)
+                for frame, rows in zip(self._read("tau"), (was, now), strict=True)
+            )
+            more = _match(next(near), next(near), ["tau"])
+            was, now = np.concatenate([was, more[0]]), np.concatenate([now, more[1]])
+        self._rows, self.states = (was, now), new.iloc[now].reset_index(drop=True)
+        before, after = (file.schema_arrow.names for file in self._files)
+        self.columns = [name for name in before if name in after and name not in ("phase", "tau")]
+        counts = np.not_equal(*self.values("phase")).sum(), len(old) - len(was), len(new) - len(now)
+        self.sentence = "{} rows compared, {} changed phase, {} removed, {} added".format(
+            len(was), *counts
+        )
+        if others := sorted({*before} ^ {*after}):
+            self.sentence += f"; only one run has {some(others)}"
+        self.has_other_shape = bool(any(counts) or others)
+
+    def _read(self, *names: str) -> list[pd.DataFrame]:
+        return [file.read(list(names)).to_pandas() for file in self._files]
+
+    def values(self, name: str) -> list[Array]:
+        """Old and new, in the matched rows."""
+        pairs = zip(self._read(name), self._rows, strict=True)
+        return [frame[name].to_numpy()[rows] for frame, rows in pairs]
+
+    def place(self, row: int) -> str:
+        return ", ".join(f"{key} = {x:.10g}" for key, x in self.states.iloc[row].items())
+
+    def changes(self) -> pd.DataFrame:
+        """Each column's largest change. The correlations and the uncertainties come last."""
+        rows = []
+        for name in self.columns:
+            before, after = self.values(name)
+            differs = (before != after) & ~(np.isnan(before) & np.isnan(after))
+            if not (found := np.flatnonzero(differs)).size:
+                continue
+            size = np.abs(before[found])
+            with np.errstate(all="ignore"):
+                change = (after - before)[found] / (
+                    np.median(size) if name.endswith(_SIGNED) else size
+                )
+            largest = np.nan_to_num(np.abs(change), nan=-1, posinf=-1).argmax()
+            worst = found[largest]
+            rows.append(
+                (name, 100 * change[largest], before[worst], after[worst], self.place(worst))
+            )
+        table = pd.DataFrame(rows, columns=["column", "change_percent", "old", "new", "where"])
+        table = table.sort_values("change_percent", key=abs, ascending=False)
+        follows = [name.endswith(_CORRELATED) or "_std_" in name for name in table.column]
+        return table.iloc[np.argsort(follows, kind="stable")]
+
+
 def table_changes(old_path: Path, new_path: Path) -> tuple[str, pd.DataFrame]:
-    """A sentence on the rows, and each column's largest change, read a column at a time."""
-    files = [open_artifact(path)[0] for path in (old_path, new_path)]
-    keys = _TABLE_KEYS[old_path.stem]
-
-    def read(*names: str) -> list[pd.DataFrame]:
-        return [file.read(list(names)).to_pandas() for file in files]
-
-    old, new = read(*keys)
-    was, now = _match(old, new, keys)
-    if old_path.stem == "saturation":  # the rows near Tc move with it, at the same tau
-        near = (
-            frame.drop(rows).map("{:.4e}".format)
-            for frame, rows in zip(read("tau"), (was, now), strict=True)
-        )
-        more = _match(next(near), next(near), ["tau"])
-        was, now = np.concatenate([was, more[0]]), np.concatenate([now, more[1]])
-    before, after = (frame.phase for frame in read("phase"))
-    switched = int((before.array[was] != after.array[now]).sum())
-    sentence = (
-        f"{len(was)} rows compared, {switched} changed phase, {len(old) - len(was)} removed, "
-        f"{len(new) - len(now)} added"
-    )
-    rows, shared = [], set(files[1].schema_arrow.names) - {"phase", "tau", "quality"}
-    # The correlations only follow the state, and would crowd out the columns that they follow.
-    shared = {name for name in shared if not name.endswith(_CORRELATED)}
-    for name in (n for n in files[0].schema_arrow.names if n in shared and "_std_" not in n):
-        before, after = (
-            frame[name].to_numpy()[at] for frame, at in zip(read(name), (was, now), strict=True)
-        )
-        valid = np.flatnonzero(
-            np.isfinite(before) & np.isfinite(after) & (before != after) & (before != 0)
-        )
-        if valid.size:
-            size = np.abs(before[valid])
-            size = np.median(size) if name.endswith(_SIGNED) else size
-            change = (after[valid] - before[valid]) / size
-            largest = np.abs(change).argmax()
-            worst = valid[largest]
-            place = ", ".join(f"{key} = {new[key].iloc[now[worst]]:.10g}" for key in keys)
-            rows.append((name, 100 * change[largest], before[worst], after[worst], place))
-    table = pd.DataFrame(rows, columns=["column", "change_percent", "old", "new", "where"])
-    return sentence, table.sort_values("change_percent", key=abs, ascending=False)
+    """A sentence on the rows, and each column's largest change."""
+    pair = TablePair(old_path, new_path)
+    return pair.sentence, pair.changes()

@@ -1,6 +1,9 @@
 """What the jobs of a run logged as errors and warnings, for its last lines."""
 
+import errno
+import os
 import re
+import shutil
 import signal
 import time
 from pathlib import Path
@@ -10,6 +13,18 @@ _ENTRY = re.compile(r"^\d{4}-\d\d-\d\d \S+ (\w+) ", re.MULTILINE)
 _DATE_SLACK = 0.02
 # A shell gives this plus the number of a signal as its exit status.
 _SHELL_OFFSET = 128
+CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES)
+# With fewer free bytes a disk is full: a job that fails frees what it had half written.
+_LEAST_ROOM = 10e6
+
+
+def why_unwritable(folder: Path) -> str:
+    """Empty if a run can write in this folder, or can make it."""
+    there = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    if not os.access(there, os.W_OK):
+        return f"{there} cannot be written to; a run needs a folder that can"
+    free = shutil.disk_usage(there).free
+    return f"the disk of {there} is full: {free / 1e6:.1f} MB are free" * (free < _LEAST_ROOM)
 
 
 def _entries(logs: Path, start: float, level: str) -> list[tuple[str, str]]:
@@ -24,6 +39,8 @@ def _entries(logs: Path, start: float, level: str) -> list[tuple[str, str]]:
 
 def causes_since(logs: Path, start: float) -> list[str]:
     """What the jobs that wrote to their log after the time `start` gave as their error."""
+    if cause := why_unwritable(logs):  # then no job could log its own
+        return [f"sf6eos: {cause}"]
     return [f"sf6eos: {job} failed. {cause}" for job, cause in _entries(logs, start, "ERROR")]
 
 

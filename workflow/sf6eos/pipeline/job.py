@@ -20,6 +20,7 @@ from sf6eos.data.files import sha256
 from sf6eos.errors import InputError, Sf6eosError
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.pipeline.dependencies import code_files, code_name
+from sf6eos.pipeline.failures import CANNOT_WRITE
 from sf6eos.pipeline.lock import join_run
 from sf6eos.pipeline.rule_settings import recorded_config
 from sf6eos.storage.artifacts import (
@@ -34,6 +35,8 @@ from sf6eos.words import some
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from sf6eos.data.ledger import Dataset
 
 log = logging.getLogger("sf6eos")
 # Inputs that are not data: library code, temporary pieces of the output itself, and the marker
@@ -95,6 +98,7 @@ class Job:
         to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
         log.handlers, log.propagate = [to_file], False
         log.setLevel(logging.INFO)
+        logging.raiseExceptions = False  # on a full disk, the run names the cause
         join_run(Path(self._context.config["results"]))
         self._provenance = self._hashed_now()  # what is saved later did not make the results
         log.info("started")
@@ -104,12 +108,20 @@ class Job:
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
         if error is not None:
-            named = isinstance(error, Sf6eosError)
+            named = isinstance(error, Sf6eosError) or getattr(error, "errno", 0) in CANNOT_WRITE
             log.error("%s: %s", type(error).__name__, error, exc_info=None if named else error)
             sys.exit(1)
 
     def read(self, name: str, compact: bool = False) -> pd.DataFrame:
         return read_artifact(self.input[name], compact)
+
+    def reading(self, entries: list[Dataset]) -> list[Dataset]:
+        """Records the files of these ledger entries as inputs. The ledger may have changed since
+        the run was planned, so the rule's own list need not have them."""
+        inputs = self._provenance["inputs"]
+        for path in (relative(entry.path) for entry in entries if not entry.is_reference):
+            inputs[path] = inputs.get(path) or sha256(path)
+        return entries
 
     def read_if_any(self, name: str) -> pd.DataFrame | None:
         """An input that is a list of one artifact, or of none."""
@@ -148,6 +160,11 @@ class Job:
             "inputs": {relative(path): sha256(path) for path in self.sources},
             "code": dict(sorted((code_name(path), _code_hash(path)) for path in self._code())),
             "settings": self.settings,
+            "outputs": sorted(
+                os.path.relpath(path, config["results"])
+                for path in self.output
+                if path.endswith(".parquet")
+            ),
             "config": config.get(SOURCES_KEY, {"files": [], "overrides": {}}),
         }
 

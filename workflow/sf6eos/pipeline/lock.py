@@ -7,19 +7,26 @@ operating system, and end with their process. The run holds one, and its jobs sh
 import fcntl
 import logging
 import os
+import signal
 import socket
 import sys
 import threading
+import time
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
 from sf6eos.data.files import PARTIAL_SUFFIX
 from sf6eos.errors import InputError
+from sf6eos.pipeline.failures import why_unwritable
 
 _OF_THE_RUN, _OF_ITS_JOBS = ".lock", ".jobs.lock"
 # Tells the jobs the machine, the lock file and the time at which their run claimed it.
 _RUN_VARIABLE = "SF6EOS_RUN"
+# Tells Snakemake the pipe whose other end `sf6eos run` holds.
+COMMAND_VARIABLE = "SF6EOS_COMMAND"
+# Snakemake has this long to cancel the jobs that it has sent to a cluster.
+GRACE_SECONDS = 2
 
 
 def _locked(path: Path, how: int) -> int:
@@ -39,6 +46,8 @@ def _last_claim(results: Path) -> list[str]:
 
 def claim(results: Path) -> None:
     """Lock the folder until this process ends, and clear what a killed run left half written."""
+    if cause := why_unwritable(results):
+        raise InputError(cause)
     results.mkdir(parents=True, exist_ok=True)
     alone = fcntl.LOCK_EX | fcntl.LOCK_NB
     try:
@@ -63,6 +72,19 @@ def claim(results: Path) -> None:
 
 # A workflow that is used as a module is read several times.
 claim_once = cache(claim)
+
+
+def end_with_the_command() -> None:
+    """For Snakemake: stop when `sf6eos run` has ended, by whatever signal."""
+
+    def watch(descriptor: int) -> None:
+        os.read(descriptor, 1)  # nothing is ever written: it returns when the pipe closes
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(GRACE_SECONDS)
+        os._exit(1)
+
+    if descriptor := os.environ.pop(COMMAND_VARIABLE, ""):
+        threading.Thread(target=watch, args=[int(descriptor)], daemon=True).start()
 
 
 def _end_with_the_run(results: Path) -> None:

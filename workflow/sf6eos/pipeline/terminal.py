@@ -23,6 +23,7 @@ _PRODUCTS = {
     "Report": "report/index.html",
     "Tables to print": "report/tables.html",
     "For CoolProp": "export/coolprop.json",
+    "For a paper": "export/equation.tex",
     "Terms found": "search/terms.csv",
     "Common terms": "search/common_terms.csv",
 }

@@ -11,7 +11,7 @@ from sf6eos.locations import PACKAGE
 from sf6eos.models.regular_terms import EXPONENT_NAMES, RegularTerms
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.properties.equation import Equation
-from sf6eos.storage.artifacts import read_artifact, read_metadata
+from sf6eos.storage.artifacts import is_intact, read_artifact, read_metadata
 from sf6eos.version import __version__
 
 BUNDLED_FIT = PACKAGE / "resources" / "fit"
@@ -27,6 +27,9 @@ def load_fit(folder: Path, zero: str = "GW", label: str | None = None) -> Equati
     parameters, terms, covariance = (
         read_artifact(folder / f"{name}.parquet") for name in ("parameters", "terms", "covariance")
     )
+    for path in (folder / f"{name}.parquet" for name in ("parameters", "terms", "covariance")):
+        if not (is_intact(path) and read_metadata(path).get("name", path.name).endswith(path.name)):
+            raise ArtifactError(f"{path}: it is not what the run wrote; run the pipeline again")
     values = dict(zip(parameters.name, parameters.value.tolist(), strict=True))
     names = parameter_names(len(terms))
     if list(covariance.name) != names or not values.keys() >= {*names, "mu", "lambda"}:

@@ -9,12 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 Stored = tuple[pd.DataFrame, dict[str, Any]]
+EVERY_DIGIT = 17  # of a double; the page then leaves out those that are not needed
 
 
 @dataclass
 class Series:
-    """`style` is line, dashed, dotted, thin, points, dots, marks, joined, band, text, map or
-    outline.
+    """`style` is line, dashed, dotted, thin, points, dots, marks, tiles, joined, band, text, map
+    or outline.
 
     Series of one `group` share a colour. `value` colours a map, or bounds an outline. A band
     spans y ± `error`. A text stands at its point, in place of that label's entry in the legend.

@@ -24,7 +24,7 @@ SF6:
       How each measured set agrees with the equation and with the others, and what it does to the
       tables.
     needs: [unified, ingest, coexistence, sets, trust]
-    more_modules: [laboratories]
+    more_modules: [laboratories, tracing]
     items:
       figure laboratory_comparison: The laboratories compared
       table laboratory_offsets: Offsets, and who was outvoted
@@ -34,6 +34,7 @@ SF6:
       table sets_against_prior: Each set against the calculated prior
       table set_pairs: Pairs of sets that overlap
       figure measured_share_map: Where the tables rest on measurements
+      figure deciding_sets: Which set decides the density where
   prediction:
     title: Sets that the fit has not seen
     introduction: >-
@@ -77,9 +78,11 @@ SF6:
       the compressibility.
     needs: [unified, ingest, chosen_trust]
     job: sf6
+    more_modules: [tracing]
     items:
       figure budget_plot: What each choice does
       table budget: The budget in full
+      table budget_sources: Which data made each figure
   checks:
     title: Checks of the equation's behaviour
     introduction: >-
@@ -100,6 +103,20 @@ SF6:
       figure phase_diagram: "Phase diagram: T-ρ and p-T"
       figure pressure_enthalpy_diagram: Pressure-enthalpy diagram
       figure property_isobars: Properties along isobars
+  equation:
+    title: The equation, for a paper
+    introduction: >-
+      All that is needed to program the equation. export/equation.json holds the same for a
+      program, and export/equation.tex for a manuscript.
+    needs: [unified, ingest, coexistence]
+    items:
+      table equation_formulas: The formulas
+      table equation_constants: The constants
+      table equation_ideal_terms: The terms of the ideal gas
+      table equation_terms: The regular terms
+      table equation_check_values: Values to check a program against
+      table equation_sets: The data sets
+      figure deviations_by_state: Deviations against pressure and density
   export:
     title: The file for CoolProp
     introduction: >-
@@ -262,6 +279,7 @@ other fluids:
       figure phase_identification: The phase identification parameter
       figure critical_exponents: Local critical exponents
   diagrams: {}
+  equation: {}
   export: {}
 
 # For an estimate: the same, with "the estimate" for "the reference", and with these changes.

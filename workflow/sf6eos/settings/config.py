@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from sf6eos.fluid import SF6
 from sf6eos.settings.axes import AUTO, GRID_TABLES, row_count
 from sf6eos.settings.records import Config
 
+CONFIG_FILE = Path("config", "config.yaml")
 _TEXT_KEYS = ("fluid", "ledger", "results")
 _WORDS = {"true": True, "false": False, "null": None, "none": None}
 
@@ -92,14 +93,27 @@ def complete_config(given: Settings) -> Settings:
     return dict(config)
 
 
-def read_configs(files: Iterable[Path], overrides: Settings) -> Settings:
+def given_in(files: Iterable[Path], overrides: Settings) -> Settings:
     """Later files win, and `overrides` over them. Unlike Snakemake, this refuses a repeated key."""
     given: Settings = {}
     for path in files:
         if not isinstance(document := read_yaml(path) or {}, dict):
             raise InputError(f"{path}: a config holds keys with their values")
         given = _merged(given, document)
-    return complete_config(_merged(given, overrides))
+    return dict(_merged(given, overrides))
+
+
+def read_configs(files: Iterable[Path], overrides: Settings) -> Settings:
+    return complete_config(given_in(files, overrides))
+
+
+def changed_keys(old: Any, new: Any, place: str = "") -> Iterator[tuple[str, Any, Any]]:
+    """Each place at which two nested mappings differ, with both values."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from changed_keys(old.get(key), new.get(key), f"{place}.{key}".lstrip("."))
+    elif old != new:
+        yield place, old, new
 
 
 def config_sources(files: Iterable[Path], overrides: Settings) -> Settings:

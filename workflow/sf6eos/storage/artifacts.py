@@ -67,6 +67,11 @@ def to_arrow(frame: pd.DataFrame) -> pa.Table:
     return pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata(None)
 
 
+def artifact_name(path: str | Path) -> str:
+    """By which a file knows its place: its own name, and that of its folder."""
+    return "/".join(Path(path).parts[-2:])
+
+
 def _seal_position(path: Path) -> int:
     with path.open("rb") as stream:
         stream.seek(-8, 2)
@@ -107,7 +112,7 @@ def write_stream(
             for table in stream:
                 writer.write_table(table)
             record: Metadata = {"schema_version": SCHEMA_VERSION, "version": __version__}
-            record |= metadata()
+            record |= {"name": artifact_name(path)} | metadata()
             record["units"] = column_units(first.schema)
             record["self_sha256"] = _BLANK.decode()
             writer.add_key_value_metadata({_KEY: json.dumps(record)})

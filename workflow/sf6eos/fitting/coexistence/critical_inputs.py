@@ -59,6 +59,15 @@ def critical_values(curve: CoexistenceCurve, is_common: bool = False) -> Array:
     return np.array([curve["Tc"], curve["rho_c"], B0, asymmetry])
 
 
+def critical_slopes(curve: CoexistenceCurve, free: list[str], is_common: bool) -> Array:
+    """The derivatives of `critical_values` by these parameters of the curve."""
+
+    def values(x: Array) -> Array:
+        return critical_values(curve.with_values(**dict(zip(free, x, strict=True))), is_common)
+
+    return jacobian(values, np.array([curve[name] for name in free]), np.full(len(free), 1e-5))
+
+
 @dataclass(frozen=True)
 class CriticalInputs:
     """Tc, rho_c, B0 and the asymmetry, with their covariance factor and their curve.
@@ -88,17 +97,13 @@ class CriticalInputs:
         ising_B0: float | None = None,
         is_common: bool = False,
     ) -> "CriticalInputs":
-        def values(x: Array) -> Array:
-            return critical_values(curve.with_values(**dict(zip(free, x, strict=True))), is_common)
-
-        here = np.array([curve[name] for name in free])
-        slopes = jacobian(values, here, np.full(len(free), 1e-5))
+        values, slopes = critical_values(curve, is_common), critical_slopes(curve, free, is_common)
         if is_common:  # however uncertain the curve's width, real fluids differ by no more
             slopes[2] = 0.0
         moves = slopes @ factor
         # The asymmetry is 2 a - 2, and a lies between 0 and its limit whatever the curve says.
         moves[3] /= max(np.linalg.norm(moves[3]) / _LARGEST_DIAMETER_RATIO, 1.0)
-        return cls(curve, values(here), np.linalg.qr(moves.T).R.T, ising_B0, is_common)
+        return cls(curve, values, np.linalg.qr(moves.T).R.T, ising_B0, is_common)
 
 
 def read_coexistence_fit(folder: Path) -> tuple[CriticalInputs, pd.DataFrame]:

@@ -48,7 +48,7 @@ class UnifiedFit:
     `linearisation`, `weights` and `prior` cover the observations numbered in `rows`; `reasons`
     covers them all. A row's sigma is divided by the root of its weight. `following` has the
     derivatives of the unknowns by the critical inputs. `sides` says of each cv whether it was
-    taken as one phase or two.
+    taken as one phase or two. `parts` are those of the covariance.
     """
 
     model: UnifiedModel
@@ -64,6 +64,7 @@ class UnifiedFit:
     following: Array | None = None
     decisions: list[Decision] = field(default_factory=list)
     sides: Array | None = None
+    parts: dict[str, Array] = field(default_factory=dict)
 
 
 def fit_unified(
@@ -94,7 +95,9 @@ def fit_unified(
         decisions += fit.mended
         reasons = _with_outliers(start, fit, decisions)
         # 4. Find the covariance.
-        factor, information, following = covariance(fit, inputs, prepared.base, start.form_error)
+        factor, information, following, parts = covariance(
+            fit, inputs, prepared.base, start.form_error
+        )
     prepared.reasons[prepared.rows] = reasons
     if start.diameter:
         decisions += start.diameter.decisions(fit.descent.here.model)
@@ -113,6 +116,7 @@ def fit_unified(
         following,
         [*decisions, *of_the_vote(fit.outcome.table(), fit.outcome.trust.prior_variance)],
         sides_of(observations, inputs.curve),
+        parts,
     )
 
 

@@ -1,6 +1,7 @@
 """The covariance of the unified fit's parameters."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,10 +32,28 @@ def _lost_widths(known: Information, widths: Array) -> Array:
     return known.modes @ own.T @ np.linalg.inv(seeming) * lost
 
 
+_OWN_PARTS = (
+    "the scatter of the values, the prior's among them",
+    "errors that a set's values share",
+    "the amplitudes B0 and Gamma+, which no data fix",
+    "the form of the equation",
+)
+
+
+class Covariance(NamedTuple):
+    """`factor` is that of (Tc, rho_c, unknowns), and `following` has the derivatives of the
+    unknowns by the critical inputs. `parts` are factors of the unknowns, with those inputs held."""
+
+    factor: Array
+    information: Information
+    following: Array
+    parts: dict[str, Array]
+
+
 def _own_covariance(
     fit: RobustFit, base: Array, form_error: Array, B0_std: float
-) -> tuple[Array, Information]:
-    """The factor of the unknowns, for given critical inputs, and their information's source."""
+) -> tuple[dict[str, Array], Information]:
+    """The factors of the unknowns, for given critical inputs, and their information's source."""
     linear = fit.descent.here.linear
     tally = fit.outcome.tally
     table = fit.descent.problem.observations
@@ -52,7 +71,8 @@ def _own_covariance(
     knowledge = fit.descent.knowledge
     u0_std = knowledge.gamma_plus_uncertainty / knowledge.gamma_plus
     lost = _lost_widths(known, np.array([B0_std, u0_std]))
-    return np.linalg.qr(np.column_stack([columns, lost, form_error]).T).R.T, known
+    scatter, shared = np.hsplit(columns, [basis.shape[1]])
+    return dict(zip(_OWN_PARTS, (scatter, shared, lost, form_error), strict=True)), known
 
 
 def _following(fit: RobustFit, inputs: CriticalInputs) -> Array:
@@ -76,19 +96,18 @@ def _following(fit: RobustFit, inputs: CriticalInputs) -> Array:
     of_data, of_rows = (np.array(part).T / INPUT_STEPS for part in zip(*changes, strict=True))
     table, linear = descent.problem.observations, here.linear
     of_data[:, 0] += rescaling_slopes(table, linear.sigma, linear.uncertainty) / here.model.Tc
-    gradient = tally.whitened(ballot.design).T @ tally.whitened(of_data) + rows.T @ of_rows
+    gradient = ballot.design.T @ tally.weighted(of_data) + rows.T @ of_rows
     return np.asarray(basis @ np.linalg.solve(tally.curvature, gradient))
 
 
 def covariance(
     fit: RobustFit, inputs: CriticalInputs, base: Array, form_error: Array
-) -> tuple[Array, Information, Array]:
-    """The factor of (Tc, rho_c, unknowns), the source of their information, and the derivatives
-    of the unknowns by the critical inputs."""
-    own, known = _own_covariance(fit, base, form_error, inputs.B0_std)
+) -> Covariance:
+    parts, known = _own_covariance(fit, base, form_error, inputs.B0_std)
+    own = np.linalg.qr(np.hstack(list(parts.values())).T).R.T
     following = _following(fit, inputs)
     held = np.hstack([inputs.factor[:2], np.zeros((2, own.shape[1]))])
     factor = np.vstack([held, np.hstack([following @ inputs.factor, own])])
     if not (np.isfinite(factor).all() and np.isfinite(fit.descent.here.model.unknowns).all()):
         raise NotConvergedError("the unified fit ended with a covariance that is not finite")
-    return factor, known, following
+    return Covariance(factor, known, following, parts)

@@ -8,6 +8,7 @@ import pandas as pd
 from sf6eos.fitting import budget as alternatives
 from sf6eos.fitting.sets.statistics import COVERAGE
 from sf6eos.fitting.trust import run_trust
+from sf6eos.properties.figures import PARAMETERS
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
 from sf6eos.words import some
@@ -46,7 +47,7 @@ def budget_plot(run: Run) -> Figure:
     table, panels = _shifts(run), []
     place, choices = pd.factorize(table.choice)
     table, ends = table.assign(place=place), [-0.5, len(choices) - 0.5]
-    is_parameter = table.quantity.isin(alternatives.PARAMETERS)
+    is_parameter = table.quantity.isin(PARAMETERS)
     for title, part in (("critical point", table[is_parameter]), ("tables", table[~is_parameter])):
         groups = part.groupby("quantity", sort=False)
         offsets = np.linspace(-0.3, 0.3, len(groups))

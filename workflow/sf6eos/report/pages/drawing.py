@@ -93,6 +93,8 @@ def _look(style: str, colour: str, marker: str) -> Look:
             "markerfacecolor": "white",
             "markeredgewidth": 0.5,
         }
+    if style == "tiles":  # large enough to close the gaps of a map's grid in a lone panel
+        return look | {"marker": "s", "markersize": 7.4, "markeredgewidth": 0, "rasterized": True}
     if style == "thin":
         return look | {"linewidth": 0.7}
     if style in ("points", "joined", "dots"):

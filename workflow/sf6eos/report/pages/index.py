@@ -11,6 +11,7 @@ import pandas as pd
 from sf6eos.data.compounds import is_sf6
 from sf6eos.locations import resource
 from sf6eos.report.catalogue import Item, chapters_for
+from sf6eos.report.content import EVERY_DIGIT
 from sf6eos.report.pages.templates import render
 from sf6eos.storage.artifacts import read_artifact, read_metadata
 from sf6eos.words import MOST_WARNINGS
@@ -24,7 +25,13 @@ _TOPICS = {
     "How good the fit is": ("agreement", "quality"),
     _CONCERNS: ("concerns",),
 }
-_UNIT_ENDINGS = {"_percent": "%", "_kg_m3": "kg/m³", "_J_kgK": "J/(kg K)", "_K": "K", "_MPa": "MPa"}
+_UNIT_ENDINGS = {"_J_kg": "J/kg", "_m_s": "m/s", "_Pa": "Pa"} | {
+    "_percent": "%",
+    "_kg_m3": "kg/m³",
+    "_J_kgK": "J/(kg K)",
+    "_K": "K",
+    "_MPa": "MPa",
+}
 _OF_A_SET = ("dataset", "first", "second")
 _WORDED = ("quantity", "verdict")
 
@@ -39,6 +46,8 @@ def _heading(column: str) -> str:
 def _cell(value: object, column: str, digits: int) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float) and digits == EVERY_DIGIT:
+        return repr(value).removesuffix(".0")
     if isinstance(value, float):
         is_error = column.endswith(("std_error", "_percent", "residual", "tolerance"))
         return "" if math.isnan(value) else f"{value:.{min(digits, 3) if is_error else digits}g}"

@@ -1,0 +1,130 @@
+"""`why` against reruns, and `diff`'s answer."""
+
+import io
+import json
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sf6eos
+from sf6eos.properties.figures import Figure
+from sf6eos.properties.rows import std_column
+from sf6eos.properties.tracing import Influence
+from support import close
+from tracing import LIMIT, against_reruns
+
+
+@pytest.mark.parametrize(
+    ("pair", "quantity"), [(0, "meniscus_height"), (2, "critical_temperature"), (5, "density")]
+)
+def test_an_effect_is_that_of_a_rerun(finished, pair, quantity):
+    (row,) = against_reruns(finished.results, slice(pair, pair + 1)).itertuples()
+    assert row.quantity == quantity
+    assert row.ratio == close(1, LIMIT)
+
+
+@pytest.mark.parametrize("zero", ["GW", "IIR"])
+@pytest.mark.parametrize(
+    ("column", "state"),
+    [
+        ("rho_kg_m3", {"T": 300, "p": 4e6}),
+        ("h_J_kg", {"T": 500, "p": 1e5}),
+        ("cv_J_kgK", {"T": 318.75, "rho": 740}),
+        ("cv_J_kgK", {"T": 300, "rho": 740}),
+        ("vapour_s_J_kgK", {"T": 250}),
+        ("liquid_rho_kg_m3", {"T": 318.72}),
+    ],
+)
+def test_the_parts_add_up_to_the_uncertainty_of_the_tables(finished, zero, column, state):
+    eos = sf6eos.load(finished.results, zero=zero)
+    figure = Figure(eos, column, **state)
+    trace = Influence(finished.results / "fits" / "unified").trace(figure)
+    row = (eos.state if len(state) > 1 else eos.saturation)(**state, uncertainty=True)
+    assert figure(eos.model) == close(row[column][0], 1e-7)
+    assert trace.uncertainty == close(row[std_column(column)][0], 0.01)
+    assert trace.shares.sum() == close(1)
+
+
+def test_why_answers_in_one_screen_and_lists_every_value_on_request(finished, cli):
+    asked = "why", "liquid_rho_kg_m3", "--T", "318.7K", "--results", finished.results
+    printed = cli(*asked)
+    assert len(printed.splitlines()) <= 30
+    for expected in (
+        "funke2002_critical_point.csv:2",
+        "% measured",
+        "holds the vote's weights fixed",
+    ):
+        assert expected in printed
+    rows = pd.read_csv(io.StringIO(cli(*asked, "--format", "csv")))
+    assert list(rows)[:7] == [
+        "dataset",
+        "file",
+        "row",
+        "origin",
+        "quantity",
+        "uncertainty",
+        "effect",
+    ]
+    used = pd.concat(finished.table(f"fits/{fit}/residuals") for fit in ("coexistence", "unified"))
+    key = ["dataset", "row", "quantity"]
+    assert sorted(map(tuple, rows[key].to_numpy())) == sorted(
+        set(map(tuple, used[used.used][key].to_numpy()))
+    )
+    assert np.array(
+        [own["effect"] for own in json.loads(cli(*asked, "--format", "json"))]
+    ) == close(rows.effect.to_numpy())
+
+
+@pytest.mark.parametrize(
+    ("asked", "cause"),
+    [
+        ("density --T 300K --p 1MPa", "Those are rho_kg_m3"),
+        ("p_Pa --T 300K --p 1MPa", "no result of the fit"),
+        ("rho_kg_m3 --T 300K", "liquid_rho_kg_m3"),
+        ("cp_J_kgK --T 300K --rho 700kg/m3", "no value to trace"),
+        ("rho_kg_m3 --T 900K --p 1MPa", "625"),
+        ("rho_kg_m3 --p 1MPa", "needs a temperature"),
+    ],
+)
+def test_why_refuses_what_has_no_answer(finished, cli, asked, cause):
+    assert cause in cli("why", *asked.split(), "--results", finished.results, status=2)
+
+
+def answer(cli, project, change):
+    before = shutil.copytree(project.results, project.path / "before")
+    change()
+    project.snakemake("write_tables")
+    printed = cli("diff", before, project.results)
+    assert "no change" not in printed
+    opening = printed[: printed.index("\nObservations")]
+    assert len(opening.splitlines()) <= 25
+    return opening.split("\n\n")
+
+
+def test_diff_names_a_setting_that_moves_only_uncertainties(project, cli):
+    line = "unified: {ideal_cp_uncertainty: 0.05}\n"
+    changed, _, shifts, stds = answer(
+        cli, project, lambda: project.append("config/config.yaml", line)
+    )
+    assert "unified.ideal_cp_uncertainty: 0.001 -> 0.05" in changed
+    assert "none" in shifts
+    assert "50 times as large" in stds
+
+
+def test_diff_names_the_set_behind_a_shift_and_what_the_fit_chose(project, cli, eos):
+    def add_two_sets():
+        for name, T, p, factor in (("high", (240, 300), 5e6, 1.002), ("true", (400, 500), 1e6, 1)):
+            rows = eos.state(T=np.linspace(*T, 12), p=p)[["T_K", "p_Pa", "rho_kg_m3"]]
+            rows["rho_kg_m3"] *= factor * np.where((rows.index == 5) & (factor == 1), 1.05, 1)
+            rows.to_csv(project.path / f"raw_data/{name}.csv", index=False)
+            entry = f"file: {name}.csv, kind: single_phase, origin: measured"
+            entry += ", uncertainty: {density: 0.01 %}"
+            project.append("raw_data/datasets.yaml", f"\n{name}_set: {{{entry}}}\n")
+
+    changed, chosen, shifts, _ = answer(cli, project, add_two_sets)
+    assert "high_set: 12 added" in changed
+    assert "1 outlier now set aside: true_set row 7" in chosen
+    assert "the prior was loosened" in chosen
+    assert shifts.splitlines()[1].endswith("from high_set")

@@ -1,0 +1,21 @@
+"""Write the equation whole, for programs and for papers."""
+
+from typing import TYPE_CHECKING
+
+from sf6eos.pipeline.job import Job
+from sf6eos.data.files import replacing
+from sf6eos.export.latex import equation_tex
+from sf6eos.export.publication import equation_json, set_table
+from sf6eos.fitting.sets.agreement import with_critical_point
+from sf6eos.properties.storage import load_fit
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    eos, datasets = load_fit(job.folder("equation")), job.read("datasets")
+    sets = set_table(with_critical_point(job.read("unified"), job.read("coexistence")), datasets)
+    for name, text in (("json", equation_json(eos)), ("tex", equation_tex(eos, sets, datasets))):
+        with replacing(job.output[name]) as scratch:
+            scratch.write_text(text, encoding="utf-8")
+    job.write_record()

@@ -1,0 +1,66 @@
+"""The command `why`."""
+
+from argparse import Namespace
+
+import pandas as pd
+
+from sf6eos.cli.output import as_text, print_rows
+from sf6eos.cli.properties import loaded, state_values
+from sf6eos.properties.figures import Figure
+from sf6eos.properties.tracing import Influence, Trace
+from sf6eos.words import counted
+
+# So many sets and values fit on one screen. A smaller share is not worth a line.
+_MOST_SETS, _MOST_VALUES, _LEAST_SHARE = 5, 5, 5e-4
+_UNITS = {"T": "K", "p": "Pa", "rho": "kg/m3"}
+_FIRST_COLUMNS = ["dataset", "file", "row", "origin", "quantity", "uncertainty", "effect"]
+
+
+def _print_shares(trace: Trace) -> None:
+    by_origin = 100 * trace.shares.groupby("origin").sum()
+    said = ", ".join(f"{by_origin.get(own, 0):.1f} % {own}" for own in ("measured", "calculated"))
+    print(f"\nWhich sets decide it, by their share of the information: {said}")
+    shown = trace.shares[trace.shares >= _LEAST_SHARE].head(_MOST_SETS)
+    for (name, origin), share in shown.items():
+        print(f"  {100 * share:5.1f} %  {name}{f' ({origin})' * bool(origin)}")
+    if (rest := trace.shares.iloc[len(shown) :]).sum() >= _LEAST_SHARE:
+        print(f"  {100 * rest.sum():5.1f} %  {counted(len(rest), 'other')}")
+
+
+def _print_values(rows: pd.DataFrame) -> None:
+    print("\nThe values that move it most, if each were higher by its uncertainty:")
+    source = rows.file.where(rows.file.fillna("") != "", rows.dataset)
+    table = {
+        "effect": rows.effect.map("{:+.2g}".format),
+        "file:line": source + ":" + rows.row.astype(str),
+        "origin": rows.origin,
+        "quantity": rows.quantity,
+        "T_K": rows.T_K,
+        "value": rows.value,
+        "uncertainty": rows.uncertainty.map("{:.2g}".format),
+    }
+    print(*(f"  {line}" for line in as_text(pd.DataFrame(table)).splitlines()), sep="\n")
+
+
+def why(options: Namespace) -> int:
+    eos = loaded(options.results, None)
+    influence = Influence(options.results / "fits" / "unified")
+    figure = Figure(eos, options.column, **state_values(options, eos))
+    trace = influence.trace(figure)
+    if options.format != "table":
+        rows = influence.values(trace.gradient)
+        print_rows(rows[list(dict.fromkeys([*_FIRST_COLUMNS, *rows]))], options.format)
+        return 0
+    state = " and ".join(f"{name} = {x:.10g} {_UNITS[name]}" for name, x in figure.state.items())
+    phase = "saturated" if len(figure.state) == 1 else figure.phase
+    where = f" at {state} ({phase})" * bool(state)
+    print(f"{figure.column}{where}: {figure.value:.7g} ± {trace.uncertainty:.2g}")
+    print(f"Calculated from {eos.source}.")
+    _print_shares(trace)
+    _print_values(influence.values(trace.gradient, _MOST_VALUES))
+    print("\nThe parts of its standard uncertainty, which add in squares:")
+    for name, size in trace.parts[trace.parts**2 >= _LEAST_SHARE * trace.uncertainty**2].items():
+        print(f"  {size:9.2g}  {name}")
+    held = "the terms and the estimate's stretch" if eos.fluid.estimate else "the terms"
+    print(f"\nThis is to first order. It holds the vote's weights fixed, and also {held}.")
+    return 0

@@ -1,0 +1,130 @@
+"""One number of an equation, and the same number of any equation close by.
+
+Each is solved from the densities of the first, which spares the solvers' tables.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from sf6eos.arrays import Array
+from sf6eos.data.quantities import SIDES
+from sf6eos.errors import InputError
+from sf6eos.models.unified import UnifiedModel
+from sf6eos.properties.equation import Equation
+from sf6eos.properties.explanations import explain_saturation, explain_state
+from sf6eos.properties.rows import (
+    INPUT_COLUMNS,
+    SATURATION_COLUMNS,
+    STATE_COLUMNS,
+    mixture_properties,
+    phase_properties,
+)
+from sf6eos.solvers.equilibrium import quality_of
+from sf6eos.solvers.metastable import follow_branch
+from sf6eos.solvers.saturation import equilibrate
+from sf6eos.zeros import CONVENTIONS
+
+PARAMETERS: dict[str, Callable[[UnifiedModel], float]] = {
+    "Tc": lambda model: model.Tc,
+    "rho_c": lambda model: model.rho_c,
+    "p_c": lambda model: model.critical.p_Pa,
+    "B0": lambda model: model.B0,
+    "Gamma_plus": lambda model: 1 / model.coefficients[0],
+}
+_NO_RESULTS = ("T_K", "phase")
+_ZERO_OF = {"u_J_kg": "h_J_kg", "h_J_kg": "h_J_kg", "s_J_kgK": "s_J_kgK"}
+_POLISHING_STEPS = 1  # differences of close equations need every digit
+
+
+def _saturated(model: UnifiedModel, T: float, near: Array) -> dict[str, Any]:
+    """`near` has the two densities, in kg/m3."""
+    tau = np.array([T / model.Tc - 1])
+    phases = equilibrate(model, tau, near / model.rho_c, _POLISHING_STEPS)
+    both = phase_properties(model, tau, phases.w, phases.derivatives)
+    found = {
+        f"{side}_{key}": x[i]
+        for key, x in both.items()
+        if x.ndim > 1
+        for i, side in enumerate(SIDES)
+    }
+    heat = found["vapour_h_J_kg"] - found["liquid_h_J_kg"]
+    return found | {"p_Pa": found["vapour_p_Pa"], "h_vaporisation_J_kg": heat, "phases": phases}
+
+
+class Figure:
+    """A column of the tables at T with p or rho; of the saturation table, at T alone; or, with no
+    state, one of `PARAMETERS`. Calling it gives its value for another model."""
+
+    def __init__(self, eos: Equation, column: str, **state: float) -> None:
+        self.eos, self.column, self.state, self.phase = eos, column, state, ""
+        if column in PARAMETERS:
+            if state:
+                raise InputError(f"{column} is a constant of the equation, and takes no state")
+            self.value = float(PARAMETERS[column](eos.model))
+            return
+        self._refuse_what_is_no_result()
+        given: dict[str, Any] = dict(state)
+        row = (eos.state if len(state) > 1 else eos.saturation)(**given).iloc[0]
+        self.value, self.phase, self._rho = float(row[column]), row.phase, row.get("rho_kg_m3")
+        if not np.isfinite(self.value) or (self.phase == "two_phase" and eos.model.Tc <= row.T_K):
+            inputs = [INPUT_COLUMNS[name] for name in state]
+            cause = (
+                explain_state(row, row.phase, inputs, eos.fluid)
+                if len(state) > 1
+                else explain_saturation(eos, row, row.phase, "T_K")
+            )
+            raise InputError(f"{column} has no value to trace at this state. {cause}".strip())
+        if self.phase == "two_phase":
+            self._dome = self._densities_at(row.T_K)
+        if (zero := CONVENTIONS[eos.zero]).given:
+            anchor: dict[str, Any] = {zero.given: zero.value}
+            self._zero_T = float(eos.saturation(**anchor).T_K[0])
+            self._zero_dome = self._densities_at(self._zero_T)
+
+    def _refuse_what_is_no_result(self) -> None:
+        if "T" not in self.state or len(self.state) > 2:
+            raise InputError(f"{self.column} needs a temperature, alone or with p or rho")
+        table = STATE_COLUMNS if len(self.state) > 1 else SATURATION_COLUMNS
+        given = [*_NO_RESULTS, *(INPUT_COLUMNS[name] for name in self.state)]
+        if self.column not in (known := [name for name in table if name not in given]):
+            where = "at such a state" if len(self.state) > 1 else "in the saturation table"
+            raise InputError(
+                f"{self.column} is no result of the fit {where}. Those are {', '.join(known)}. "
+                f"With no state, you can ask for {', '.join(PARAMETERS)}"
+            )
+
+    def _densities_at(self, T: float) -> Array:
+        phases = self.eos.solver.curve.at_temperature(np.array([T / self.eos.model.Tc - 1]))
+        return np.asarray(self.eos.model.rho_c * phases.w)
+
+    def _columns(self, model: UnifiedModel) -> dict[str, Any]:
+        tau = np.array([self.state["T"] / model.Tc - 1])
+        if len(self.state) == 1:
+            return _saturated(model, self.state["T"], self._dome)
+        w = np.array([self._rho / model.rho_c])
+        if self.phase == "two_phase":
+            phases = _saturated(model, self.state["T"], self._dome)["phases"]
+            return mixture_properties(model, phases, quality_of(w, phases.w))
+        if "p" in self.state:
+            w = follow_branch(model, tau, np.array([self.state["p"]]), w)
+        return phase_properties(model, tau, w, model.residual(tau, w))
+
+    def _offset(self, model: UnifiedModel) -> float:
+        """Of h and s, whose zero may lie on the model's own saturation line."""
+        zero = CONVENTIONS[self.eos.zero]
+        name = _ZERO_OF.get(self.column.removeprefix("liquid_").removeprefix("vapour_"))
+        if not (zero.given and name):
+            return 0.0
+        T, line = self._zero_T, _saturated(model, self._zero_T, self._zero_dome)
+        if zero.given == "p":  # one step by Clapeyron's slope, since the models are so close
+            volume = 1 / line["vapour_rho_kg_m3"] - 1 / line["liquid_rho_kg_m3"]
+            T *= 1 + ((zero.value - line["p_Pa"]) * volume / line["h_vaporisation_J_kg"]).item()
+            line = _saturated(model, T, self._zero_dome)
+        return float((zero.h if name == "h_J_kg" else zero.s) - line[f"liquid_{name}"].item())
+
+    def __call__(self, model: UnifiedModel) -> float:
+        if self.column in PARAMETERS:
+            return float(PARAMETERS[self.column](model))
+        return float(self._columns(model)[self.column].item()) + self._offset(model)

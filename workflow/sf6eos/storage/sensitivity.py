@@ -1,0 +1,10 @@
+"""The names in the artifacts `influence` and `sensitivity`, for their writers and readers."""
+
+# The kinds of row in `sensitivity`, and the name of the information that no set gives.
+DIRECTION, INFORMATION, UNCERTAINTY = "direction", "information", "uncertainty"
+UNTOLD = "the conditions on smoothness and the amplitudes"
+COORDINATE = "along_"
+
+
+def coordinate_names(count: int) -> list[str]:
+    return [f"{COORDINATE}{index}" for index in range(count)]
