@@ -11,6 +11,7 @@ from sf6eos.pipeline.lock import end_with_the_command
 from sf6eos.pipeline.terminal import NOTHING_RECOMPUTED
 from sf6eos.pipeline.terminal import Progress
 from sf6eos.pipeline.terminal import summary
+from sf6eos.words import print_any_text
 
 STARTED = time.time()
 LOGS = Path(RESULTS, "logs")
@@ -45,6 +46,7 @@ def end_with_causes():
     atexit.register(print, *causes_since(LOGS, STARTED), sep="\n", file=sys.stderr)
 
 
+print_any_text()
 end_with_the_command()
 atexit.register(note_an_idle_run, Path.cwd())
 on_the_start_of_an_outer_workflow(claim_the_results)

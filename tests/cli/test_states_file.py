@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import close
+from support import close, run_command
 
 GAS = 38.857  # kg/m3, at 293.15 K and 6 bar
 
@@ -84,3 +84,25 @@ def test_a_missing_viscosity_gets_its_reason(cli):
     assert "holds only up to 1000 K and 50 MPa" in cli(
         "state", "--T", "300K", "--p", "60MPa", "--transport"
     )
+
+
+def test_a_word_above_the_pressure_says_gauge(solved):
+    table = solved("Bay;Gas;Relative\n;Temperature;Pressure\n;°C;bar\nA;20,0;6,00\n")
+    assert table.p_Pa[0] == 701325
+
+
+def test_a_title_that_says_gauge_is_not_passed_over(solved):
+    with pytest.raises(AssertionError, match="gauge or absolute"):
+        solved("# all pressures in barg\nTemperature (°C),Pressure (bar)\n20.0,6.00\n")
+
+
+def test_a_log_of_one_row_is_split_at_its_commas(solved):
+    table = solved("Timestamp,Gas temperature (°C),Gas pressure (barg)\n2025-01-01 00:00,20,6\n")
+    assert (table.Timestamp[0], table.T_K[0], table.p_Pa[0]) == ("2025-01-01 00:00", 293.15, 701325)
+
+
+def test_accents_are_printed_under_an_ascii_locale(tmp_path, monkeypatch):
+    (tmp_path / "s.csv").write_text("Feld,T (K),p (bar)\nZürich 東,293,6\n", encoding="utf-8")
+    for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():
+        monkeypatch.setenv(name, value)
+    assert "Zürich 東" in run_command("state", "--input", tmp_path / "s.csv").stdout

@@ -1,5 +1,8 @@
-"""Numbers and lists as they stand in a sentence."""
+"""Numbers and lists as they stand in a sentence, and sentences on any terminal."""
 
+import codecs
+import io
+import sys
 from collections.abc import Sequence
 
 # More warnings than this on one screen are not read.
@@ -19,3 +22,11 @@ def some(parts: Sequence[str], most: int = 3) -> str:
     """As "a, b, c and 5 others"."""
     rest = len(parts) - most
     return listed([*parts[:most], counted(rest, "other")] if rest > 1 else parts)
+
+
+def print_any_text() -> None:
+    """An ASCII locale is one that nobody set, so it gets UTF-8. In any other, a sign that it lacks
+    is printed as its code."""
+    for stream in (own for own in (sys.stdout, sys.stderr) if isinstance(own, io.TextIOWrapper)):
+        is_ascii = codecs.lookup(stream.encoding).name == "ascii"
+        stream.reconfigure(encoding="utf-8" if is_ascii else None, errors="backslashreplace")

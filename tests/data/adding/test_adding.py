@@ -12,14 +12,18 @@ from sf6eos.cli.run import lay_out
 from sf6eos.data.adding.archives import members
 from sf6eos.data.adding.collection import Collection
 from sf6eos.data.adding.ledger_editing import add_entries
+from sf6eos.data.compounds import identify
 from sf6eos.data.ledger import Dataset, read_ledger
 from sf6eos.data.observations import ingest
 from sf6eos.errors import InputError
-from thermoml_text import paper
+from support import read
+from thermoml_text import paper, record
 
 GAS = [(300, 1000, 66.3), (310, 1000, 63.1)]
 R1234YF = ("2,3,3,3-tetrafluoro-1-propene", "C3H2F4", "FXRLMCRCYDHQFW-UHFFFAOYSA-N")
 R1234ZE = ("trans-1,3,3,3-tetrafluoropropene", "C3H2F4", "CDOOAUSHHFGWSA-OWOJBTEDSA-N")
+EXO = ("exo-tetrahydrodicyclopentadiene", "C10H16", "LPSXSORODABQKT-FIRGSJFUSA-N")
+TRANS_DECALIN = ("trans-decalin", "C10H18", "NNBZCPXTIHJBJL-MGCOHNPYSA-N")
 FILES = {
     "10.1/a.xml": paper(GAS, "Di Alpha, A.[Ann]", doi="10.1/a"),
     "10.1/a.json": "{}",
@@ -86,6 +90,35 @@ def test_an_isomer_is_another_fluid(tmp_path, cli):
     }
     cli("add", tmp_path / "yf", packed(tmp_path / "papers", files), "--fluid", "R1234yf")
     assert list(archived(tmp_path / "yf")) == ["Alpha 2010"]
+
+
+@pytest.mark.parametrize(
+    ("fluid", "compound", "is_taken"),
+    [
+        (EXO[0], EXO, True),
+        ("endo-tetrahydrodicyclopentadiene", EXO, False),
+        ("cis-decalin", TRANS_DECALIN, False),
+        ("trans-decalin", TRANS_DECALIN, True),
+    ],
+)
+def test_a_key_without_its_stereo_layer_leaves_it_to_the_name(tmp_path, fluid, compound, is_taken):
+    (tmp_path / "a.xml").write_text(paper([(300, 100, 930)], compound=compound))
+    collection = Collection(identify(fluid))
+    collection.consider(*members(tmp_path / "a.xml"))
+    assert len(collection.finds) == is_taken
+
+
+def test_a_liquid_that_is_open_to_the_air_is_at_one_atmosphere(tmp_path):
+    text = record("Mass density, kg/m3", [(230, 1815)], ("Liquid", "Air at 1 atmosphere"))
+    (row,) = read(tmp_path, text, "thermoml")[0].itertuples()
+    assert (row.quantity, row.p_Pa, row.value) == ("density", 101325, 1815)
+
+
+def test_what_was_left_out_is_counted_on_the_terminal(tmp_path, folder, cli):
+    text = "T/K,p/MPa,rho/(kg/m3),bottle\n300,1,66.3,A\n# 305,1,64.7,A\n310,1,63.1,B\n"
+    (tmp_path / "mine.csv").write_text(text)
+    printed = cli("add", folder, tmp_path / "mine.csv", "--kind", "single_phase")
+    assert "1 value was dropped (mine) and 1 column was not used (mine)" in printed
 
 
 @pytest.mark.parametrize(

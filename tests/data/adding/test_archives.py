@@ -113,3 +113,9 @@ def test_the_output_ends_with_what_was_taken_and_a_json_twin_is_no_news(tmp_path
     lines = cli("add", tmp_path / "project", tmp_path / "a.tgz", "--fluid", "SF6").splitlines()
     assert [line[:15] for line in lines[:2]] == ["Skipped 1 file:", "Took 3 files wi"]
     assert len(lines) == 5
+
+
+def test_a_first_name_may_begin_as_a_compressed_file_does(tmp_path):
+    files = {"BZ2009.xml": RECORDS["r0.xml"]}
+    (tmp_path / "papers.tar").write_bytes(tarred(files))
+    assert contents(tmp_path / "papers.tar") == files

@@ -296,7 +296,7 @@ SATURATED = "T_K,rho_liq_kg_m3,rho_vap_kg_m3\n"
         (
             "p_MPa rho_kg_m3\nT = 300 K\n1 65\nnow about 310 K\n1 62\n",
             "single_phase",
-            r"row 5, .*temperature is missing",
+            r"row 4: 'now about 310 K' may give the temperature of row 5",
         ),
         (
             "T_K,p,rho_kg_m3\n300,1,65\n",

@@ -1,5 +1,6 @@
 """What the library no longer uses, and keeps only because it was released."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,11 +12,13 @@ from sf6eos.arrays import Array
 from sf6eos.data.files import sha256
 from sf6eos.data.plausibility import Plausibility
 from sf6eos.data.quantities import COLUMN_OF_SATURATED, CRITICAL, ON_THE_LINE, QUANTITIES, named
-from sf6eos.data.readers.numbers import Cell
+from sf6eos.data.readers.numbers import Cell, NumberStyle
+from sf6eos.data.readers.table.blocks import statements
 from sf6eos.data.readers.table.column_checks import settle_columns
 from sf6eos.data.readers.table.header_search import HeaderFinder
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.workbook.sheets import load_sheets
+from sf6eos.data.units import Conversion, conversion
 from sf6eos.errors import DomainError
 from sf6eos.fitting.equation.branches import Branches
 from sf6eos.fitting.equation.kinds import KINDS
@@ -37,6 +40,7 @@ from sf6eos.solvers.density import DensitySolver
 from sf6eos.solvers.gravity import StratifiedCell
 from sf6eos.solvers.saturation import SaturationCurve
 
+MENTION = re.compile(r"\b[tт]\s*=|isotherm|изотерм|\d\s*°?[kcкс]\b", re.IGNORECASE)
 SATURATION = "saturation up to 315 K"
 CALORIC = ("cv", "cp", "speed_of_sound")
 SATURATED = tuple(COLUMN_OF_SATURATED)
@@ -161,3 +165,15 @@ for _owner, _name, _method in (
     (HeaderFinder, "settle", _settle),
 ):
     setattr(_owner, _name, _method)
+
+
+def isotherm_line(text: str) -> tuple[str, str] | None:
+    found, rest = statements(text.replace('"', ""))
+    is_one = [own.quantity for own in found] == ["temperature"] and not rest.strip(" :")
+    return (found[0].number, found[0].unit) if is_one else None
+
+
+def line_temperature(number: str, unit: str, of_column: Conversion | None) -> float:
+    if (convert := conversion(unit, "temperature") if unit else of_column) is None:
+        raise ValueError("the isotherm needs its unit, as in T = 300 K")
+    return convert(NumberStyle.of([]).parse(number, ".,"))

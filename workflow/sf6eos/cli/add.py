@@ -12,6 +12,7 @@ from sf6eos.data.adding.collection import ALREADY_THERE, NOT_ABOUT, Collection, 
 from sf6eos.data.adding.ledger_editing import add_entries
 from sf6eos.data.compounds import KnownFluid, identify, is_sf6, with_molar_mass
 from sf6eos.data.ledger import Dataset, look_alike_of, read_ledger
+from sf6eos.data.losses import loss_sentence
 from sf6eos.data.yaml_files import read_yaml
 from sf6eos.errors import InputError
 from sf6eos.settings.config import read_configs
@@ -74,6 +75,8 @@ def _print_outcome(
         [f"{f.title}: {counted(f.values, 'value')}, from {f.member.name}" for f in added.values()],
         None if show_all else _MOST_TAKEN_SHOWN,
     )
+    if said := loss_sentence({key: find.losses for key, find in added.items()}):
+        print(f"Of these files, {said}")
     for key in (key for key, find in added.items() if "cell" in find.entry):
         print(f"Before a run, fill in the cell of the entry {key}: its diameter with a unit, its")
         print("dead volume as a share of the cylinder's, and its mean density over rho_c, less 1.")

@@ -7,6 +7,7 @@ from importlib import import_module
 
 from sf6eos.cli.parser import build_parser
 from sf6eos.errors import Sf6eosError
+from sf6eos.words import print_any_text
 
 
 def _attach_negative_values(arguments: list[str]) -> list[str]:
@@ -21,6 +22,7 @@ def _attach_negative_values(arguments: list[str]) -> list[str]:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    print_any_text()
     options = build_parser().parse_args(
         _attach_negative_values(sys.argv[1:] if arguments is None else arguments)
     )

@@ -18,6 +18,8 @@ _MIXTURES = {"air", "r729", "lpg", "lng", "cng", "ngl", "natural gas", "gasoline
 _MIXTURES |= {"petrol", "diesel", "naphtha", "petroleum ether", "xylene", "xylenes", "hexanes"}
 # Identifiers that tell isomers apart: a CAS number without its hyphens, and an InChIKey.
 _DECISIVE = (re.compile(r"\d{5,10}"), re.compile(r"[a-z]{14}[a-z]{10}[a-z]"))
+_NO_STEREO = "uhfffaoysa"  # the second block of an InChIKey that has no stereo layer
+_STEREO_MARK = re.compile(r"\b(?:cis|trans|exo|endo|meso)|(?<=[(,\d])[ezrs+-](?=[,)])")
 
 
 def is_sf6(name: str | None) -> bool:
@@ -90,8 +92,18 @@ class Compound:
         for pattern in _DECISIVE:
             a, b = (set(filter(pattern.fullmatch, c.identifiers)) for c in (self, other))
             if a and b:
-                return not a & b
+                return not (a & b or self._differs_only_by_a_lack(other, a, b))
         return False
+
+    def _differs_only_by_a_lack(self, other: "Compound", mine: set[str], theirs: set[str]) -> bool:
+        """Whether one InChIKey is the other less its stereo layer, and the names show one isomer.
+
+        A shared name is not enough: the catalogue lists trans-decalin among those of cis-decalin.
+        """
+        flat = [{key[:14] + _NO_STEREO + key[24:] for key in keys} for keys in (mine, theirs)]
+        marks = [_STEREO_MARK.findall(own.name.lower()) for own in (self, other)]
+        is_named_alike = self.identifiers & other.identifiers and marks[0] == marks[1]
+        return bool((flat[0] & theirs or flat[1] & mine) and is_named_alike)
 
     def shares_a_name(self, other: "Compound") -> bool:
         return bool(self.identifiers & other.identifiers) and not self.contradicts(other)

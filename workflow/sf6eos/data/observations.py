@@ -12,6 +12,7 @@ import pandas as pd
 from sf6eos.data import compounds
 from sf6eos.data.compounds import KnownFluid
 from sf6eos.data.ledger import Dataset, ledger_value
+from sf6eos.data.losses import LOSSES, REPEATED
 from sf6eos.data.plausibility import Plausibility
 from sf6eos.data.quantities import CRITICAL, QUANTITIES, in_words
 from sf6eos.data.readers.records import Reading, Record
@@ -24,7 +25,7 @@ from sf6eos.data.temperature_scales import CURRENT, to_its90
 from sf6eos.data.units import parse_uncertainty
 from sf6eos.errors import InputError, RecordError
 from sf6eos.fluid import SF6, Fluid
-from sf6eos.words import listed
+from sf6eos.words import counted, listed
 
 # A ledger's uncertainty of the first quantity also serves the second, unless that has its own.
 _PARTICULAR_FORMS = (
@@ -234,6 +235,20 @@ def _sound_records(
             raise reading.refusal(record.row, *problem)
 
 
+def _note_repeats(reading: Reading, rows: list[tuple]) -> None:
+    """Each counts as one more measurement, which a row that was pasted twice is not."""
+    by_line: dict[int, list[tuple]] = {}
+    for line, *values in rows:
+        by_line.setdefault(line, []).append(tuple(values[:4]))
+    first: dict[tuple, int] = {}
+    if again := [
+        line for line, own in by_line.items() if first.setdefault(tuple(own), line) != line
+    ]:
+        reading.losses[REPEATED] = len(again)
+        said = f"{counted(len(again), 'row')} with the same values as an earlier one, from here on"
+        reading.notes.append((again[0], f"{said}; each counts as another measurement"))
+
+
 def checked_rows(
     dataset: Dataset, reading: Reading, fluid: KnownFluid | None, lenient: bool
 ) -> list[tuple]:
@@ -246,7 +261,8 @@ def checked_rows(
         if found := list(_rows(record, stated, excluded.get(record.row), original_T)):
             rows += found
         elif len(record.values) > 1 or dataset.kind != "single_phase":
-            reading.notes.append((record.row, "the row holds no measured value"))
+            reading.drop(record.row, "the row holds no measured value")
+    _note_repeats(reading, rows if dataset.kind not in ("thermoml", "reference") else [])
     numbered = {record.row for record in reading.records} | {row for row, _ in reading.notes}
     if strays := sorted(excluded.keys() - numbered):
         raise InputError(
@@ -329,6 +345,7 @@ def ingest(
         )
         more: dict[str, object] = {"temperature_scale": scale, "title": title, "like": like}
         more["melting_T_K"] = reading.melting_T
+        more |= {key: reading.losses[key] for key in LOSSES}
         summaries.append(described | _cell_geometry(dataset) | more)
     note_types = {"dataset": "str", "file": "str", "row": "int64", "note": "str"}
     observations = _frame(labelled, _TYPES | _OPTIONAL | _LABELS)

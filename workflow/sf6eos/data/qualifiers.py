@@ -7,10 +7,15 @@ from statistics import NormalDist
 GAUGE, ABSOLUTE = "gauge", "absolute"
 STANDARD_AMBIENT_PA = 101325.0
 
-_PRESSURE_UNIT = r"(?:bar|psi|pa|бар|па|cm\^?2|atm)"
+PRESSURE_UNIT = r"(?:bar|psi|pa|бар|па|cm\^?2|atm)"
 _WORD = r"(?<![^\W_])(?:{})(?![^\W_])\.?"
 _REFERENCES = {
-    GAUGE: (r"g|ü|и", r"gauge|gage|overpressure|изб\w*"),
+    GAUGE: (
+        r"g|ü|и|rel(?:ative)?\.?",
+        r"gauge|gage|overpressure|изб\w*"
+        r"|(?<![^\W_].)rel(?:ative)?(?=\.? press(?!.*(?:unc|err|dev)))"
+        r"|(?:(?<=^p[ _])|(?<=^pressure[ _]))rel(?:ative)?(?![ _.]*(?:unc|err|std|sd|dev|u\b))",
+    ),
     ABSOLUTE: (r"a", r"absolute|abs|абс\w*"),
 }
 _STATED_FACTOR = re.compile(
@@ -52,7 +57,7 @@ def split_gauge_marks(text: str) -> tuple[str, set[str]]:
     found = set()
     for reference, (letter, words) in _REFERENCES.items():
         pattern = (
-            rf"({_PRESSURE_UNIT})(?:[ _-]?(?:{letter})(?![^\W_]|/)| ?[(\[](?:{letter})[)\]])"
+            rf"({PRESSURE_UNIT})(?:[ _-]?(?:{letter})(?![^\W_]|/)| ?[(\[](?:{letter})[)\]])"
             f"|{_WORD.format(words)}"
         )
         text, count = re.subn(pattern, lambda m: m[1] or " ", text, flags=re.IGNORECASE)

@@ -1,5 +1,6 @@
 """Units as people write them, converted through pint."""
 
+import html
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -29,6 +30,7 @@ SI = {
     "volume": "m**3",
     "ratio": "dimensionless",
 }
+MOLAR_GAS_CONSTANT = 8.314462618  # J/(mol K), exact since 2019
 # A correct SI symbol means what it says: mPa is not MPa.
 _PREFIXES = {"n": "nano", "μ": "micro", "u": "micro", "m": "milli", "c": "centi", "d": "deci"}
 _PREFIXES |= {"": "", "h": "hecto", "k": "kilo", "M": "mega", "G": "giga"}
@@ -106,6 +108,9 @@ _POWER_OF_TEN = re.compile(r"[(\[ ]*(?:10(?:\^|\*\*)|1[eE])\+?(-?\d{1,2})[ ·*×
 
 def tidy(text: str) -> str:
     """With typographic signs, superscripts and odd spaces made plain."""
+    if "<" in text or "&" in text:  # as copied from a web page
+        text = re.sub("</su[bp]>|</?[ib]>|</?em>", "", html.unescape(text), flags=re.IGNORECASE)
+        text = re.sub("(?i)<sub>", "_", re.sub("(?i)<sup>", "^", text))
     text = re.sub("(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", text)
     text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).translate(_SIGNS)
     text = re.sub('["”“ʺ]', "''", re.sub("[\u200b-\u200f\u2060\ufeff\xad]", "", text))
@@ -148,6 +153,10 @@ def _pint_expression(text: str, dimension: str) -> str | None:
         (r"mm[\s_]hg|мм[\s.]*рт[\s.]*ст", "mmhg"),
         (r"lbm?[\s-]mole?", "lbmol"),
         (r"[{}]", ""),
+        (
+            r"(?<![^\W\d_])(kg|g|k?mol|k?J|m(?=s)|c?m\^?3)(?=(?:[cd]?m|kg|g|mol|L|s|K)\^?-\d)",
+            r"\1 ",
+        ),
     ):
         text = re.sub(pattern, plain, text, flags=re.IGNORECASE)
     if dimension == "temperature_per_pressure" and re.fullmatch(r"[^ /]+ [^ /\d]+", text):
@@ -168,6 +177,8 @@ def _pint_expression(text: str, dimension: str) -> str | None:
     if dimension == "temperature":
         return names[0] if powers == [1] else None
     meant: dict[str | None, str] = {"degC": "s"} if dimension == "speed" else {}  # "м/с"
+    if dimension == "viscosity":  # no fluid has megapascal seconds, so only the symbol means them
+        meant = {"MPa": "mPa"}
     if dimension.startswith("pressure") and len(names) == 2:  # "kg/cm2" is a weight on an area
         meant = {"kg": "kgf", "kilogram": "kgf", "lb": "lbf"}
     factors = (f"{meant.get(n, n)}**{power}" for n, power in zip(names, powers, strict=True))
@@ -192,6 +203,8 @@ def conversion(
     if dimension == "ratio" and plain.strip("()[] ") in ("", "1", "-"):
         return Conversion(Decimal(1))
     multiple = 1.0
+    if dimension == "heat_capacity" and plain.strip("()[] ") == "R":
+        plain, multiple = "J/(mol K)", MOLAR_GAS_CONSTANT
     if dimension != "temperature" and (power := _POWER_OF_TEN.match(plain)):
         plain, multiple = plain[power.end() :], 10.0 ** int(power[1])
     if (expression := _pint_expression(plain, dimension)) is None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from sf6eos.data.losses import LOSSES
 from sf6eos.errors import ArtifactError
 from sf6eos.settings.config import changed_keys
 from sf6eos.storage.artifacts import read_artifact, read_metadata
@@ -19,7 +20,7 @@ _RECORDS = (
     "tables/*.parquet",
 )
 # Of the table `datasets`: columns that the values show already.
-_FOLLOW_THE_VALUES = ["values", "replaced_by"]
+_FOLLOW_THE_VALUES = ["values", "replaced_by", *LOSSES]
 _FITS = ("coexistence", "unified")
 # A smaller change of the factor on a prior's variance is not worth a line.
 _TELLING_FACTOR = 1.1

@@ -8,6 +8,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
+from sf6eos.data.losses import loss_sentence
 from sf6eos.pipeline.failures import causes_since, killing_signal, note_the_kill, warnings_since
 from sf6eos.storage.artifacts import open_artifact
 from sf6eos.words import MOST_WARNINGS, counted
@@ -104,6 +105,9 @@ def summary(results: Path, start: float, shown_from: Path, early_end: str = "") 
             lines.append(
                 f"{label + ':':<17}{os.path.relpath((results / name).resolve(), shown_from)}"
             )
+    if is_current(datasets := results / "ingest" / "datasets.parquet"):
+        said = loss_sentence({row["dataset"]: row for row in _rows(datasets)})
+        lines += [_wrapped("Reading:         ", said)] * bool(said)
     fits = [
         results / "fits" / model / "parameters.parquet"
         for model in ("unified", "coexistence", "binodal")
@@ -116,9 +120,9 @@ def summary(results: Path, start: float, shown_from: Path, early_end: str = "") 
         for topic in ("measured", "agreement"):
             label = f"{topic.title() + ':':<17}"
             lines += [_wrapped(label, r["sentence"]) for r in rows if r["topic"] == topic]
-        said = {line for row in rows for line in row["logged"].splitlines()}
+        logged = {line for row in rows for line in row["logged"].splitlines()}
         warnings = [r["sentence"] for r in rows if r["is_warning"]] + [
-            w for w in warnings if w not in said
+            w for w in warnings if w not in logged
         ]
     elif is_current(information := results / "fits" / "unified" / "information.parquet"):
         shares = [row["measured_share"] for row in _rows(information)]

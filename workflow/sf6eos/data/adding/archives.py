@@ -9,6 +9,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import struct
 import tarfile
 import zipfile
@@ -25,7 +26,11 @@ from sf6eos.errors import InputError
 
 _TAR_ENDINGS = (".tar", ".tgz", ".tbz2", ".txz", ".tar.gz", ".tar.bz2", ".tar.xz")
 _COMPRESSED_ENDINGS = (".gz", ".bz2", ".xz")
-_BY_FIRST_BYTES: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZ": bz2, b"\xfd7": lzma}
+_BY_FIRST_BYTES: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip,
+    rb"BZh\d(?:1AY&SY|\x17)": bz2,
+    rb"\xfd7zXZ": lzma,
+}
 # zipfile raises RuntimeError for a password or an unknown compression, and ValueError for names.
 _DAMAGE = (
     *(tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error),
@@ -79,7 +84,8 @@ def _bounded(opener: Opener, name: Path) -> bytes:
 
 
 def _decompressed(stream: IO[bytes]) -> IO[bytes]:
-    module = _BY_FIRST_BYTES.get(stream.read(2))
+    start = stream.read(16)  # in a plain tar file, these begin the name of its first member
+    module = next((own for mark, own in _BY_FIRST_BYTES.items() if re.match(mark, start)), None)
     stream.seek(0)
     return module.open(stream) if module else stream
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -35,6 +35,7 @@ class Find:
     values: int
     entry: Settings
     year: str = ""
+    losses: Mapping[str, int] = field(default_factory=dict)
 
 
 class _Skipped(Exception):
@@ -102,7 +103,7 @@ class Collection:
         title = f"{author or member.name.stem} {year}".strip()
         self._known |= dict.fromkeys(marks, title)
         entry = {"kind": "thermoml", "origin": "measured", "citation": reading.citation}
-        return Find(member, content, title, len(values), entry, year)
+        return Find(member, content, title, len(values), entry, year, reading.losses)
 
     def _table(self, member: Member, kind: str) -> Find:
         """A user's own table: what is wrong with it is refused, not skipped."""
@@ -113,9 +114,8 @@ class Collection:
             copy.write_bytes(content)
             try:
                 cell = _ANY_CELL if kind == "meniscus" else {}
-                values = read_dataset(Dataset(member.name.stem, copy, kind, cell=cell), self.fluid)[
-                    0
-                ]
+                dataset = Dataset(member.name.stem, copy, kind, cell=cell)
+                values, reading = read_dataset(dataset, self.fluid)
             except InputError as error:
                 raise InputError(str(error).replace(str(copy), str(member.name))) from None
         self._known[mark] = member.name.stem
@@ -124,7 +124,7 @@ class Collection:
             entry["cell"] = dict.fromkeys(cell)
         if kind == "viscosity":  # no equation of ours is fitted to it
             entry["role"] = "compare"
-        return Find(member, content, member.name.stem, len(values), entry)
+        return Find(member, content, member.name.stem, len(values), entry, losses=reading.losses)
 
     def _find(self, member: Member, is_named: bool) -> Find:
         suffix = member.name.suffix.lower()

@@ -15,6 +15,10 @@ _CLEAN = str.maketrans(
     "------     '0123456789.",
     "\u200b\u200e\u200f\u2060\ufeff",
 )
+_WITH_UNCERTAINTY = re.compile(
+    r"(?P<value>[-+\d., ']+)"
+    r"(?:(?:±|\+/?-) ?(?P<size>[\d.,][-\d.,eE]*(?: ?%)?)|(?<! )\((?P<digits>[\d.,]+)\))"
+)
 _GROUP_MARK = {".": ",", ",": "."}
 _FORMATS = {
     mark: re.compile(
@@ -45,8 +49,23 @@ def possible_marks(text: str) -> str:
     return "".join(mark for mark, pattern in _FORMATS.items() if pattern.fullmatch(text))
 
 
+def split_uncertainty(cell: Cell) -> tuple[Cell, str]:
+    """Both numbers of 997.05 ± 0.03 or of 997.05(3); else the cell, and an empty text."""
+    if isinstance(cell, str) and (found := _WITH_UNCERTAINTY.fullmatch(clean(cell))):
+        value, digits = found["value"].strip(), found["digits"]
+        decimals = re.search(r"([.,])(\d+)$", value)
+        if digits and digits.isdigit() and decimals:  # they count in the value's last place
+            digits = digits.zfill(len(decimals[2]) + 1)
+            digits = decimals[1].join((digits[: -len(decimals[2])], digits[-len(decimals[2]) :]))
+        if possible_marks(value) and possible_marks((size := digits or found["size"]).rstrip(" %")):
+            return value, size
+    return cell, ""
+
+
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(_PLAIN.fullmatch(cell) or possible_marks(clean(cell)))
+    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
+        return True
+    return bool(possible_marks(clean(cell)) or split_uncertainty(cell)[1])
 
 
 @dataclass(frozen=True)
@@ -59,7 +78,7 @@ class NumberStyle:
     @classmethod
     def of(cls, cells: Iterable[Cell]) -> "NumberStyle":
         decimal, group = set(), set()
-        for cell in cells:
+        for cell, _ in map(split_uncertainty, cells):
             if isinstance(cell, str) and len(mark := possible_marks(text := clean(cell))) == 1:
                 decimal.add(mark)
                 if _GROUP_MARK[mark] in text:

@@ -1,13 +1,15 @@
 """One row of a source file, in SI units. Every reader yields these."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from sf6eos.data.losses import DROPPED
 from sf6eos.data.readers.table.headings import DENSITY_FORMS
+from sf6eos.data.units import MOLAR_GAS_CONSTANT
 from sf6eos.errors import InputError
 
-_MOLAR_GAS_CONSTANT = 8.314462618  # J/(mol K), exact since 2019
 # Begins the note on what could not be right in an archived record.
 SET_ASIDE = "set aside: "
 _PHASE_WORDS = {
@@ -55,7 +57,7 @@ class Record:
             return
         if molar_mass is None:
             raise InputError("Z needs the molar mass: name the fluid by its formula")
-        ratio = Z * _MOLAR_GAS_CONSTANT / molar_mass * values["temperature"]
+        ratio = Z * MOLAR_GAS_CONSTANT / molar_mass * values["temperature"]
         if "pressure" in values and "density" not in values:
             self._replace("compressibility_factor", "density", ratio and values["pressure"] / ratio)
         elif "density" in values and "pressure" not in values:
@@ -77,8 +79,15 @@ class Reading:
     headings: list[str] = field(default_factory=list)
     columns: Mapping[str, int] = field(default_factory=dict)
     melting_T: float = math.nan  # in K, if a record gives a melting point or a triple point
+    losses: Counter[str] = field(default_factory=Counter)  # by the keys of `LOSSES`
+
+    def drop(self, row: int, note: str, count: int = 1) -> None:
+        """Of values that the file holds of the fluid."""
+        self.notes.append((row, note))
+        self.losses[DROPPED] += count
 
     def set_aside(self, row: int, cause: str) -> None:
+        self.losses[DROPPED] += 1
         self.notes.append((row, SET_ASIDE + cause.removeprefix(f"{self.source}, ")))
 
     def refusal(self, row: int, quantity: str, cause: str) -> InputError:

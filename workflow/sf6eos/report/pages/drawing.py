@@ -6,6 +6,7 @@ The layout is fixed, in inches: measuring text to fit one would take most of a f
 import atexit
 import os
 import tempfile
+import warnings
 from functools import cache
 from pathlib import Path
 from typing import Any, cast
@@ -292,7 +293,12 @@ def _slim_font() -> str:
 
 
 def draw(source: str | Path, png: str | Path, pdf: str | Path) -> None:
-    with matplotlib.rc_context(_STYLE | {"font.family": [_slim_font(), "DejaVu Sans"]}):
+    with (
+        matplotlib.rc_context(_STYLE | {"font.family": [_slim_font(), "DejaVu Sans"]}),
+        warnings.catch_warnings(),
+    ):
+        # A sign of a set's title that the font lacks is drawn as a box; the page has it as text.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = _Canvas(read_artifact(source), read_metadata(source)["presentation"]).figure
         canvas = FigureCanvasAgg(figure)
         canvas.draw()

@@ -154,6 +154,13 @@ class _Settler:
     def settle(self) -> None:
         self._check_declared_columns()
         layout, headings = self.layout, self.layout.headings
+        firm = {
+            own.quantity for own in headings if own and not (own.is_loose or own.is_uncertainty)
+        }
+        firm |= {canonical(name, self.kind) for name in self.dataset.constants}
+        headings[:] = [
+            None if own and own.is_loose and own.quantity in firm else own for own in headings
+        ]
         for column, heading in enumerate(headings):
             if heading and heading.is_uncertainty:
                 headings[column] = self._with_owner(column, heading)

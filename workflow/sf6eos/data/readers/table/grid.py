@@ -12,6 +12,7 @@ from sf6eos.data.readers.numbers import Cell, is_missing, is_number
 from sf6eos.data.readers.workbook.sheets import is_workbook, load_sheets
 from sf6eos.errors import InputError
 
+Row = tuple[int, list[Cell]]
 WHITESPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _COMMENT = re.compile(r'\s*"?(?:#|//|%|!)')
@@ -30,6 +31,7 @@ class Grid:
     sheet: str | None = None
     sheet_rows: list[list[Cell]] | None = None
     notes: list[tuple[int, str]] = field(default_factory=list)
+    given_rows: list[Row] | None = None  # in place of those of the lines or the sheet
 
     @property
     def source(self) -> str:
@@ -40,6 +42,8 @@ class Grid:
 
     def rows(self) -> Iterator[tuple[int, list[Cell]]]:
         """Each row that is not blank, with its line. A whitespace row is one uncut cell."""
+        if self.given_rows is not None:
+            return iter(self.given_rows)
         if self.sheet_rows is not None:
             rows: Iterator[tuple[int, list[Cell]]] = enumerate(self.sheet_rows, 1)
         elif self.delimiter == WHITESPACE:

@@ -1,18 +1,18 @@
 """Find the header of a grid: the row of names, with any row above it and a row of units."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
 from sf6eos.data import limits
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.readers.numbers import Cell, is_missing, is_number
-from sf6eos.data.readers.table.grid import WHITESPACE, Grid, is_comment
+from sf6eos.data.readers.table.grid import WHITESPACE, Grid, Row, is_comment
 from sf6eos.data.readers.table.headings import Heading, declared_heading, is_any_unit, parse_heading
 from sf6eos.data.readers.table.layout import Layout
-from sf6eos.data.readers.table.whitespace import split_headings
+from sf6eos.data.readers.table.whitespace import split_headings, stacked
 from sf6eos.data.units import normalise
 
-Row = tuple[int, list[Cell]]
 _LONGEST_HEADER = 2000
 
 
@@ -51,7 +51,8 @@ class HeaderFinder:
             # "t, °C" loses its quotes in hand-made CSV.
             bare = grid.delimiter == "," and texts and self._heading(texts[-1])
             is_unit_of_it = bare and not bare.has_unit and not bare.unit and is_any_unit(text)
-            if is_unit_of_it and not self._heading(text):
+            whole = self._heading(f"{texts[-1]},{text}") if bare and not bare.unit else None
+            if (is_unit_of_it or (whole and whole.has_unit)) and not self._heading(text):
                 texts[-1] += f",{text}"
             else:
                 texts.append(text)
@@ -62,16 +63,32 @@ class HeaderFinder:
         texts = self.texts(grid, cells)
         return Layout(grid, [row], texts, [self._heading(text) for text in texts])
 
-    def _add_above(self, layout: Layout, row: int, cells: list[Cell]) -> None:
+    def _add_above(self, layout: Layout, row: int, words: list[str]) -> None:
         """Words such as Liquid or Gauge, on the line over the names."""
         joined = False
-        for column, (above, text) in enumerate(zip(map(str, cells), layout.texts, strict=False)):
+        for column, (above, text) in enumerate(zip(words, layout.texts, strict=False)):
             heading = self._heading(f"{above.strip()} {text}") if above.strip() else None
             is_name = heading and heading.quantity and (heading.has_unit or not heading.unit)
             if heading and is_name and text.strip() and normalise(text) not in self._declared:
                 layout.texts[column], layout.headings[column] = heading.text, heading
                 joined = True
+            elif above.strip():
+                layout.unread.append((row, column, above))
         layout.rows += [row] * joined
+
+    def _stacked(self, grid: Grid, rows: list[Row]) -> Layout | None:
+        """Names that stand on the lines over a row of units, with only spaces between them."""
+        *names, (last, units) = ((row, str(cells[0])) for row, cells in rows)
+        if last - names[0][0] != len(names) or not (
+            columns := stacked([line for _, line in names], units)
+        ):
+            return None
+        texts = [name for name, _ in columns]
+        layout = Layout(
+            grid, [last, *(row for row, _ in names)], texts, [*map(self._heading, texts)]
+        )
+        layout.line = units, [unit for _, unit in columns]
+        return layout if self._put_units(layout, last, layout.line[1], range(len(texts))) else None
 
     def _add_units(self, layout: Layout, row: int, cells: list[Cell]) -> None:
         units = list(map(str, cells))
@@ -88,21 +105,37 @@ class HeaderFinder:
                 return
         if any(map(is_number, units)) and holds_data(layout.grid, cells):
             return
+        self._put_units(layout, row, units, columns)
+
+    def _put_units(
+        self, layout: Layout, row: int, units: list[str], columns: Sequence[int]
+    ) -> bool:
+        """Whether they are a row of units."""
         named = [unit.lstrip("#") for unit in units if not (is_missing(unit) or is_number(unit))]
         if sum(map(is_number, units)) > 1 or not any(map(is_any_unit, named)):
-            return
+            return False
         layout.rows.append(row)
         for column, unit in zip(columns, units, strict=False):
             heading, text = layout.headings[column], layout.texts[column]
             if heading and not heading.unit:
                 layout.headings[column] = heading.with_unit(unit.strip(" #/"))
             elif heading and not is_missing(unit):  # a qualifier under a heading that has its unit
-                layout.headings[column] = replace(heading.with_unit(unit), unit=heading.unit)
+                layout.headings[column] = replace(
+                    qualified := heading.with_unit(unit), unit=heading.unit
+                )
+                layout.unread.append((row, column, qualified.unit.strip(" #/")))
             if self._entry(text, column) is None and not (heading and heading.quantity):
                 both = parse_heading(f"{text} / {unit}", self.dataset.kind)
                 layout.headings[column] = (
                     both if both and both.quantity else layout.headings[column]
                 )
+        return True
+
+    def declares(self, text: str, column: int) -> bool:
+        """Whether the ledger says that the column is to be ignored, or what its unit is."""
+        return (entry := self._entry(text, column)) is not None and (
+            "unit" in entry or entry == "ignore"
+        )
 
     def _add_numbered(self, layout: Layout) -> Layout:
         """The ledger's entries that name a column by its number."""
@@ -116,7 +149,7 @@ class HeaderFinder:
         return layout
 
     def is_units_row(self, layout: Layout, row: int, cells: list[Cell]) -> bool:
-        trial = replace(layout, rows=[], headings=list(layout.headings))
+        trial = replace(layout, rows=[], headings=list(layout.headings), unread=[])
         self._add_units(trial, row, cells)
         return bool(trial.rows) and max(layout.rows) > layout.rows[0]
 
@@ -142,9 +175,16 @@ class HeaderFinder:
             if layout.score and index and grid.delimiter != WHITESPACE:
                 above = start[index - 1]
                 if above[0] == row - 1 and len(above[1]) > 1:
-                    self._add_above(layout, *above)
+                    self._add_above(layout, above[0], list(map(str, above[1])))
             if layout.score and index + 1 < len(start):
                 self._add_units(layout, *start[index + 1])
+            if grid.delimiter == WHITESPACE and index > 1:
+                tall = self._stacked(grid, start[index - 2 : index + 1])
+                layout = (
+                    tall
+                    if tall and tall.score > max(layout.score, best.score if best else 0)
+                    else layout
+                )
             if layout.score > (best.score - (not is_comment(cells)) if best else 0):
                 best = layout
         best = best or self._without_header(grid, start)

@@ -57,7 +57,7 @@ DENSITY_FORMS = {
 
 # In these patterns a tilde stands for an optional separator.
 _MOLAR = "(?:(?:mass|molar|specific)~)?"
-_MOLAR_MARK = "(?:~[mn](?=[ ,/(\\[]))?"
+_MOLAR_MARK = "(?:~[mn](?=[ ,/(\\[]|$|_[jk]))?"
 _SYMBOLS = {name: QUANTITIES[name].heading for name in SIDED} | {"volume": "(?:volume|vol|v)"}
 _SIDE_WORDS = {
     "liquid": ("liquid|liq|l|f|жидкости|ж", "'(?!')"),
@@ -83,7 +83,7 @@ _NAMES = {
     "pressure": P_SYMBOL,
     **{name: quantity.heading for name, quantity in QUANTITIES.items()},
     **{name: _MOLAR + symbol for name, symbol in _SYMBOLS.items()},
-    **{name: _MOLAR + _SYMBOLS[name] + _MOLAR_MARK for name in ("density", "volume")},
+    **{name: _MOLAR + _SYMBOLS[name] + _MOLAR_MARK for name in ("density", "volume", "cp", "cv")},
     **{
         f"{side}_{name}": _of_side(name, *words)
         for name in _SYMBOLS
@@ -109,6 +109,9 @@ _WEAK_NAMES = {"density": "[pрrd?]", "speed_of_sound": "[cua]"}
 _WEAK_NAMES |= {
     f"{side}_speed_of_sound": f"[cua]~{words[1]}" for side, words in _SIDE_WORDS.items()
 }
+# Names that hold only if no other column has the quantity.
+_OF_THE_FLUID = "(?:gas|sf6|fluid|sample|cell|compartment|tank|vessel)~"
+_LOOSE_NAMES = {name: _OF_THE_FLUID + _NAMES[name] for name in _STATE} | {PHASE: "state$"}
 _SEPARATOR = r"[\s_.,-]?\s?"
 _UNCERTAIN = "(?:uncertainty|unc|sigma|σ|std|sd|error|err|ci|u)"
 _RELATIVE = "(?:_?(?:rel|r))"
@@ -150,6 +153,7 @@ class Heading:
     combined: bool = False
     references: frozenset[str] = frozenset()
     scale: str | None = None
+    is_loose: bool = False
 
     @property
     def is_relative(self) -> bool:
@@ -209,10 +213,12 @@ def _is_foreign(heading: Heading) -> bool:
 def _value_heading(text: str, plain: str, kind: str) -> Heading | None:
     found = []
     for quantity in COLUMNS_BY_KIND[kind]:
-        for weak, names in ((False, _NAMES), (True, _WEAK_NAMES)):
+        for weak, names in ((False, _NAMES), (True, _WEAK_NAMES), (False, _LOOSE_NAMES)):
             pattern = names.get(quantity, "(?!)").replace("~", _SEPARATOR)
             if match := re.match(rf"(?:{pattern})(?![^\W_]|')", plain, re.IGNORECASE):
-                heading = Heading(text, quantity, _unit_text(plain[match.end() :]))
+                heading = Heading(
+                    text, quantity, _unit_text(plain[match.end() :]), is_loose=names is _LOOSE_NAMES
+                )
                 is_other = is_optional(quantity, kind) or (
                     kind == "states" and _is_foreign(heading)
                 )

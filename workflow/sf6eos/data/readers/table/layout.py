@@ -8,13 +8,19 @@ from sf6eos.data.readers.table.headings import PHASE, Heading
 
 @dataclass
 class Layout:
-    """`rows` are the lines of the header, the names first; [0] where the ledger stands for it."""
+    """`rows` are the lines of the header, the names first; [0] where the ledger stands for it.
+
+    `unread` has the row, the column and the text of each cell above or below a name that is no part
+    of its heading.
+    """
 
     grid: Grid
     rows: list[int]
     texts: list[str]
     headings: list[Heading | None]
     notes: list[str] = field(default_factory=list)
+    unread: list[tuple[int, int, str]] = field(default_factory=list)
+    line: tuple[str, list[str]] | None = None  # that shows where the columns are, if not the names
 
     @property
     def score(self) -> int:

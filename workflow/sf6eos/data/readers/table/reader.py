@@ -2,19 +2,19 @@
 
 import json
 import math
-import re
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import islice
 
 from sf6eos.data import limits
 from sf6eos.data.ledger import Dataset, ledger_value
-from sf6eos.data.qualifiers import STANDARD_AMBIENT_PA
+from sf6eos.data.qualifiers import STANDARD_AMBIENT_PA, split_gauge_marks
 from sf6eos.data.quantities import SIDED
-from sf6eos.data.readers.numbers import Cell, NumberStyle, is_missing, is_number
+from sf6eos.data.readers.numbers import Cell, NumberStyle, is_missing, is_number, split_uncertainty
 from sf6eos.data.readers.records import PHASES, Reading, Record
-from sf6eos.data.readers.table import isotherms
+from sf6eos.data.readers.table.blocks import Block, Statement, is_by_blocks, lacks
 from sf6eos.data.readers.table.column_checks import check_declared_quantities, settle_columns
-from sf6eos.data.readers.table.grid import WHITESPACE, candidate_grids, is_comment
+from sf6eos.data.readers.table.grid import WHITESPACE, Row, candidate_grids, is_comment
 from sf6eos.data.readers.table.header_search import HeaderFinder, holds_data
 from sf6eos.data.readers.table.headings import (
     COLUMNS_BY_KIND,
@@ -25,14 +25,13 @@ from sf6eos.data.readers.table.headings import (
     canonical,
 )
 from sf6eos.data.readers.table.layout import Layout
+from sf6eos.data.readers.table.matrix import unfolded
+from sf6eos.data.readers.table.other_text import OtherText
 from sf6eos.data.readers.table.whitespace import RowCutter
 from sf6eos.data.readers.workbook.xml import UNSTORED
-from sf6eos.data.units import Conversion, conversion
+from sf6eos.data.units import SI, Conversion, conversion
 from sf6eos.errors import InputError
 
-Row = tuple[int, list[Cell]]
-# Words in a title or a comment that change what the numbers mean.
-_QUALIFYING = re.compile(r"gauge|expanded|\bk ?= ?\d|IPTS|confidence|избыточ", re.IGNORECASE)
 _QUOTED_SIGNS = 80
 _STATE = ("temperature", "pressure")
 
@@ -52,6 +51,8 @@ def _no_header(dataset: Dataset) -> InputError:
 def _choose_layout(finder: HeaderFinder) -> Layout:
     dataset = finder.dataset
     grids = candidate_grids(dataset.path, dataset.sheet)
+    if dataset.kind == "single_phase" and not dataset.columns:
+        grids = [own for grid in grids if (own := unfolded(grid))] or grids
     if not (layouts := [layout for grid in grids if (layout := finder.find(grid))]):
         raise _no_header(dataset)
     sheets = [layout.grid.sheet for layout in layouts if layout.grid.sheet and layout.score > 1]
@@ -78,11 +79,29 @@ def _choose_layout(finder: HeaderFinder) -> Layout:
     return max(rivals, key=lambda layout: layout.score)
 
 
+def _keep_a_state_only_if_it_is_a_phase(layout: Layout) -> None:
+    for column, heading in enumerate(layout.headings):
+        if heading and heading.is_loose and heading.quantity == PHASE:
+            rows = islice(layout.grid.rows(), limits.HEADER_WITHIN_ROWS)
+            words = {
+                word
+                for _, cells in rows
+                for cell in cells
+                for word in str(cell).lower().split()[-2:]
+            }
+            if not any(
+                len(word) > 2 and word in PHASES
+                for word in words - set(" ".join(layout.texts).lower().split())
+            ):
+                layout.headings[column] = None
+
+
 class _TableReader:
     def __init__(self, dataset: Dataset, molar_mass: float | None) -> None:
         check_declared_quantities(dataset)
         self.dataset, self.finder, self.molar_mass = dataset, HeaderFinder(dataset), molar_mass
         self.layout = layout = _choose_layout(self.finder)
+        _keep_a_state_only_if_it_is_a_phase(layout)
         settle_columns(layout, dataset)
         self.grid, self.width = layout.grid, len(layout.texts)
         columns = {i: heading for i, heading in enumerate(layout.headings) if heading}
@@ -102,8 +121,11 @@ class _TableReader:
         self.converters = {i: self._converter(i, heading) for i, heading in self.used.items()}
         self.constants = self._constants()
         self.excluded = dataset.excluded_rows
-        self.has_isotherms = dataset.kind in ("single_phase", "states")
-        self.isotherm_lines: dict[int, tuple[str, str]] = {}
+        declared = {i for i, text in enumerate(layout.texts) if self.finder.declares(text, i)}
+        self.text = OtherText(dataset, layout, declared, self.reading)
+        self.blocks: dict[str, Block] = {}
+        self.carried: set[str] = set()
+        self.carried_from: set[tuple[str, int]] = set()
         self.usual_marks = ".," if self.grid.delimiter == ";" else "."
 
     def _note(self, row: int, note: str) -> None:
@@ -142,13 +164,6 @@ class _TableReader:
                 )
         return values
 
-    def _is_isotherm_line(self, row: int, cells: list[Cell]) -> bool:
-        filled = [str(cell) for cell in cells if str(cell).strip()]
-        text = ("," if self.grid.delimiter == "," else " ").join(filled)
-        if found := self.has_isotherms and isotherms.isotherm_line(text):
-            self.isotherm_lines[row] = found
-        return bool(found)
-
     def _is_text(self, cells: list[Cell]) -> bool:
         if self.grid.delimiter == WHITESPACE:
             first = str(cells[0]).split()[0]
@@ -161,49 +176,38 @@ class _TableReader:
         return not (is_gap or any(is_number(cell) or UNSTORED in str(cell) for cell in own))
 
     def _data_rows(self) -> Iterator[Row]:
+        """All other rows are handed to `text`."""
         header: list[list[str]] = []
         for row, cells in self.grid.rows():
             if row in self.layout.rows:
                 header.append(" ".join(map(str, cells)).split())
-            elif self._is_isotherm_line(row, cells):
+            elif self.text.take_statements(row, cells):
                 continue
             elif row < self.layout.rows[0] or is_comment(cells):
-                self._look_at_remark(row, cells)
+                self.text.take_comment(row, cells)
             elif not self._is_text(cells):
                 yield row, cells
-            elif (words := " ".join(map(str, cells)).split()) not in header:
-                self._pass_over(row, cells, " ".join(words))
+            elif " ".join(map(str, cells)).split() not in header:
+                self._refuse_another_table(row, cells)
+                self.text.take_row(row, cells)
 
-    def _look_at_remark(self, row: int, cells: list[Cell]) -> None:
-        """Titles and comments pass in silence, unless they hold data or qualify them."""
-        text = " ".join(" ".join(map(str, cells)).split())
-        if holds_data(self.grid, [str(cells[0]).lstrip("#%!/ "), *cells[1:]]):
-            where = "in a comment" if is_comment(cells) else "above the header"
-            self._note(row, f"numbers {where} are not used")
-        elif _QUALIFYING.search(text):
-            self._note(
-                row, f"only headings and the ledger qualify values, not: {text[:_QUOTED_SIGNS]}"
-            )
-
-    def _pass_over(self, row: int, cells: list[Cell], text: str) -> None:
+    def _refuse_another_table(self, row: int, cells: list[Cell]) -> None:
         if row not in self.excluded:
             if self.finder.layout(self.grid, row, cells).score >= self.layout.score > 2:
                 raise self._refuse_row(row, "a second, different header; give each table a file")
             if self.finder.is_units_row(self.layout, row, cells):
                 raise self._refuse_row(row, "the units change here; give each table a file")
-            if self.has_isotherms and isotherms.MENTION.search(text):
-                self.isotherm_lines[row] = ("", "")  # whatever it says, the block above has ended
-        if not all(map(is_missing, cells)):
-            self._note(row, f"text row passed over: {text[:_QUOTED_SIGNS]}")
 
     def _cut_whitespace(self, rows: list[Row]) -> Iterator[Row]:
-        lines = {row: str(cells[0]).split(" #")[0] for row, cells in rows}
-        leads = self.has_isotherms and self.value_columns.get("temperature") == 0
-        header = (
-            self.grid.lines[self.layout.rows[0] - 1].expandtabs() if self.layout.rows[0] else ""
-        )
+        lines, first, layout = {}, self.used.get(0), self.layout
+        for row, cells in rows:
+            lines[row], _, comment = str(cells[0]).partition(" #")
+            self.text.take_ending(row, comment)
+        leads = first.quantity if first and first.quantity in self.text.of_a_block else ""
+        header = self.grid.lines[layout.rows[0] - 1].expandtabs() if layout.rows[0] else ""
+        to_kelvin = self.converters[0] if leads == "temperature" else None
         cutter = RowCutter(
-            header, self.layout.texts, lines.values(), self.converters[0] if leads else None
+            *(layout.line or (header, layout.texts)), lines.values(), to_kelvin, bool(leads)
         )
         for row, line in lines.items():
             try:
@@ -219,6 +223,7 @@ class _TableReader:
     def _check_width(self, row: int, cells: list[Cell], usual: int) -> None:
         shifted = self.grid.delimiter == "," and len(cells) > max(self.width, usual)
         extra = cells[self.width :]
+        self.text.take_ending(row, " ".join(map(str, extra)))
         if any(map(is_number, extra)) or (shifted and all(map(is_missing, extra))):
             raise self._refuse_row(
                 row,
@@ -240,6 +245,17 @@ class _TableReader:
             raise InputError(f"{self.layout.place(column, row)}: {error}") from None
         return value
 
+    def _std_in_cell(
+        self, row: int, column: int, size: str, style: NumberStyle, value: float
+    ) -> float:
+        self.text.remarks.has_uncertainties_in_cells = True
+        try:
+            number = style.parse(size.rstrip(" %"), ".,")
+        except ValueError as error:
+            raise InputError(f"{self.layout.place(column, row)}: {error}") from None
+        scale = abs(value) / 100 if size.endswith("%") else float(self.converters[column].scale)
+        return float(number) * scale / (self.dataset.coverage_factor or 1)
+
     def _phase(self, row: int, cells: list[Cell]) -> str | None:
         column = self.value_columns.get(PHASE, len(cells))
         cell = cells[column] if column < len(cells) else self.dataset.constants.get(PHASE, "")
@@ -248,22 +264,28 @@ class _TableReader:
             self._note(row, f"the phase {str(cell).strip()[:_QUOTED_SIGNS]!r} is not known")
         return (words and PHASES.get(words[0])) or None
 
-    def _record(self, row: int, cells: list[Cell], style: NumberStyle, T: float | None) -> Record:
-        """`T` is the temperature of the block, for a row that has none."""
+    def _record(self, row: int, cells: list[Cell], style: NumberStyle) -> Record:
         record = Record(row, dict(self.constants), phase=self._phase(row, cells))
-        if T is not None:
-            record.values["temperature"] = T
         if self.dataset.kind == "states":
             record.texts = [str(cell).strip() for cell in cells]
         filled = [i for i in self.used if i < len(cells) and not is_missing(cells[i])]
         for column in sorted(filled, key=lambda i: self.used[i].is_uncertainty):
-            heading, value = self.used[column], self._number(row, column, cells[column], style)
+            heading, (cell, size) = self.used[column], (cells[column], "")
+            if not heading.is_uncertainty:
+                cell, size = split_uncertainty(cell)
+            value = self._number(row, column, cell, style)
             if not heading.is_uncertainty:
                 record.values[heading.quantity] = value
+                if size:
+                    record.stds[heading.quantity] = self._std_in_cell(
+                        row, column, size, style, value
+                    )
+                if heading.quantity in self.carried:
+                    self.blocks[heading.quantity] = Block(row, value)
             elif value < 0:
                 place = self.layout.place(column, row)
                 raise InputError(f"{place}: an uncertainty cannot be negative")
-            elif heading.quantity in record.values:
+            elif heading.quantity in record.values or self._inherit(record, heading.quantity):
                 scale = abs(record.values[heading.quantity]) if heading.is_relative else 1
                 stated = heading.coverage_factor if heading.states_coverage else None
                 factor = stated or self.dataset.coverage_factor or 1
@@ -280,18 +302,84 @@ class _TableReader:
         side = "liquid" if record.phase == "liquid" else "vapour"
         record.rename({name: f"{side}_{name}" for name in sideless})
 
-    def _block_temperature(self, row: int) -> float | None:
-        number, unit = self.isotherm_lines[row]
-        if not number:
-            return None
-        of_column = self.converters.get(self.value_columns.get("temperature", -1))
-        try:
-            T = isotherms.line_temperature(number, unit, of_column)
-        except ValueError as error:
-            raise self._refuse_row(row, error) from None
-        if self.constants.get("temperature", T) != T:
-            raise self._refuse_row(row, "this isotherm is not the constant that the ledger gives")
-        return T
+    def _stated_value(self, row: int, statement: Statement) -> float:
+        quantity, number, unit = statement
+        heading = self.used.get(column := self.value_columns.get(quantity, -1))
+        unit += " gauge" * bool(
+            unit and heading and heading.is_gauge and not split_gauge_marks(unit)[1]
+        )
+        convert = (
+            conversion(unit, quantity, self.molar_mass, self.ambient)
+            if unit
+            else self.converters.get(column)
+        )
+        if convert is None:
+            raise self._refuse_row(row, f"the {quantity} needs its unit, as in T = 300 K")
+        # A block's value is never written with a thousands mark.
+        value = convert(NumberStyle.of([]).parse(number, ".,"))
+        if self.constants.get(quantity, value) != value:
+            raise self._refuse_row(
+                row, f"this {quantity} is not the constant that the ledger gives"
+            )
+        return value
+
+    def _begin_blocks(self, row: int) -> None:
+        stated, unclear = self.text.about_blocks[row]
+        for own in stated:
+            self.blocks[own.quantity] = Block(row, self._stated_value(row, own))
+        for quantity in unclear:
+            last = self.blocks.get(quantity)
+            self.blocks[quantity] = Block(
+                row, None, bool(last and (last.value is not None or last.ends_another))
+            )
+
+    def _inherit(self, record: Record, quantity: str) -> bool:
+        """Gives a row that has no such value that of its block, if there is one."""
+        if (block := self.blocks.get(quantity)) is None or block.value is None:
+            return False
+        record.values[quantity] = block.value
+        if (quantity, block.row) not in self.carried_from:
+            self.carried_from.add((quantity, block.row))
+            said = f"{block.value:g} {SI[quantity].replace('**', '')}"
+            self._note(block.row, f"its {quantity}, {said}, is carried down to the rows below")
+        return True
+
+    def _complete(self, record: Record, cells: list[Cell]) -> None:
+        for quantity in list(self.blocks):
+            if not self._written(cells, quantity):
+                if quantity not in record.values:
+                    self._inherit(record, quantity)
+            elif quantity not in self.carried or quantity not in record.values:
+                del self.blocks[quantity]  # a row with a value of its own ends the block
+        for quantity, block in self.blocks.items():
+            is_needed = self.text.is_needed(quantity, record.values)
+            if (
+                block.value is None
+                and quantity not in record.values
+                and (is_needed or block.ends_another)
+            ):
+                raise self.text.unclear_block(block.row, quantity, record.row)
+
+    def _written(self, cells: list[Cell], quantity: str) -> str:
+        column = self.value_columns.get(quantity, len(cells))
+        return str(cells[column]).strip() if column < len(cells) else ""
+
+    def _is_carried(self, rows: list[Row], quantity: str) -> bool:
+        """Whether a block's first row gives it. In a file of states an empty cell is a gap."""
+        if self.dataset.kind == "states" or quantity not in self.value_columns:
+            return False
+        written = [self._written(cells, quantity) for _, cells in rows]
+        if not is_by_blocks(written, self.value_columns[quantity] == 0):
+            return False
+        others = [name for name in self.value_columns if name not in (quantity, PHASE)]
+        blank = (cells for (_, cells), text in zip(rows, written, strict=True) if not text)
+        return all(
+            lacks(
+                quantity,
+                {*self.constants, *(name for name in others if self._written(cells, name))},
+            )
+            for cells in blank
+        )
 
     def read(self) -> Reading:
         rows = list(self._data_rows())
@@ -299,38 +387,28 @@ class _TableReader:
             rows = list(self._cut_whitespace(rows))
         style = NumberStyle.of(c[i] for _, c in rows for i in self.used if i < len(c))
         usual = min((len(cells) for _, cells in rows), default=0)
-        column = self.value_columns.get("temperature", self.width + limits.LINE_CHARACTERS)
-        written = {
-            row: str(cells[column]).strip() if column < len(cells) else "" for row, cells in rows
-        }
-        # In a file of states, an empty cell is a gap in the log.
-        carries = self.dataset.kind == "single_phase"
-        carries = carries and isotherms.is_by_isotherms(list(written.values()), column == 0)
-        isotherm, source = None, 0
-        for row, cells in sorted([*rows, *((row, []) for row in self.isotherm_lines)]):
+        self.carried = {name for name in self.text.of_a_block if self._is_carried(rows, name)}
+        lines: list[Row] = [(row, []) for row in self.text.about_blocks]
+        for row, cells in sorted(rows + lines, key=lambda own: own[0]):
             if not cells:
-                isotherm, source = self._block_temperature(row), row
+                self._begin_blocks(row)
                 continue
             try:
                 self._check_width(row, cells, usual)
-                record = self._record(row, cells, style, None if written[row] else isotherm)
+                self._complete(record := self._record(row, cells, style), cells)
                 if self.dataset.kind == "saturation":
                     self._name_sides(record)
             except InputError:
                 if row not in self.excluded:
                     raise
                 self._note_unreadable(row)
-                isotherm = None if written[row] else isotherm
+                self.blocks = {
+                    q: own for q, own in self.blocks.items() if not self._written(cells, q)
+                }
                 continue
-            if written[row]:
-                isotherm, source = record.values.get("temperature") if carries else None, row
-            elif isotherm is not None and source:
-                self._note(
-                    source, f"its temperature, {isotherm:g} K, is carried down to the rows below"
-                )
-                source = 0
             record.derive_densities(self.molar_mass)
             self.reading.records.append(record)
+        self.text.account_for_all([own for own in rows if own[0] not in self.excluded])
         return self.reading
 
 

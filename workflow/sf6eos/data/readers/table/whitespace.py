@@ -9,6 +9,7 @@ from sf6eos.data.units import Conversion
 
 Span = tuple[int, int]
 _LONGEST_HEADING = 8
+_NEAR = 6  # signs: a word of a heading lies no further from its unit
 
 
 def split_headings(line: str, is_whole: Callable[[str], bool]) -> list[str]:
@@ -24,6 +25,25 @@ def split_headings(line: str, is_whole: Callable[[str], bool]) -> list[str]:
             headings.append(" ".join(words[:size]))
             words = words[size:]
     return headings
+
+
+def stacked(lines: list[str], units: str) -> list[tuple[str, str]]:
+    """Each unit with the words above it: by their order if a line has one for each, or else by
+    their place. Empty if that is not clear."""
+    texts = split_headings(units, lambda _: False)
+    spans, names = _heading_spans(units, texts), [list[str]() for _ in texts]
+    for line in lines:
+        words = _word_spans(line)
+        for index, (start, end) in enumerate(words):
+            gaps = [max(left - end, start - right) for left, right in spans]
+            if len(words) != len(texts) and (
+                "  " not in units or min(gaps, default=_NEAR + 1) > _NEAR
+            ):
+                return []
+            names[index if len(words) == len(texts) else gaps.index(min(gaps))].append(
+                line[start:end]
+            )
+    return [(" ".join(words), unit) for words, unit in zip(names, texts, strict=True)]
 
 
 def _continues(heading: str, word: str) -> bool:
@@ -97,16 +117,21 @@ class RowCutter:
     """Cuts the rows of one table, in order.
 
     `to_kelvin` is given if the first column is the temperature of isotherms, which the rows
-    after an isotherm's first may leave out.
+    after an isotherm's first may leave out. It `leads` if it is any quantity of a block.
     """
 
     def __init__(
-        self, header: str, headings: list[str], lines: Collection[str], to_kelvin: Conversion | None
+        self,
+        header: str,
+        headings: list[str],
+        lines: Collection[str],
+        to_kelvin: Conversion | None,
+        leads: bool = False,
     ) -> None:
         self._columns, self._width = _heading_spans(header, headings), len(headings)
-        self._to_kelvin, self._isotherm = to_kelvin, ""
+        self._to_kelvin, self._isotherm, self._leads = to_kelvin, "", leads or bool(to_kelvin)
         short = sum(len(line.split()) == self._width - 1 for line in lines)
-        self._has_blocks = to_kelvin is not None and short > 1 and 4 * short >= len(lines)
+        self._has_blocks = self._leads and short > 1 and 4 * short >= len(lines)
 
     def _could_be_temperature(self, word: str) -> bool:
         """No fluid's table spans much more than a factor of three in kelvin."""
@@ -148,6 +173,6 @@ class RowCutter:
     def cut(self, line: str) -> list[str]:
         """Raises ValueError with the cause."""
         cells = self._cells(line)
-        if self._to_kelvin and cells[0]:
+        if self._leads and cells[0]:
             self._isotherm = cells[0]
         return cells

@@ -38,6 +38,7 @@ _QUANTITIES = {label: name for name, own in QUANTITIES.items() for label in own.
 _OF_A_PHASE = {*SINGLE_PHASE, "volume", "compressibility_factor"}
 _SIDES = {"Liquid": "liquid", "Gas": "vapour"}
 IDEAL_GAS, _BOTH_PHASES = "Ideal gas", "Liquid and gas"
+_OPEN_TO_AIR = "Air at 1 atmosphere"
 _FLUID_PHASES = {*_SIDES, "Fluid (supercritical or subcritical phases)", IDEAL_GAS}
 
 
@@ -214,6 +215,8 @@ class _BlockReader:
             record.stds = {own: record.stds[own]} if own in record.stds else record.stds
         if entry.label.startswith(_NORMAL_BOILING):
             record.values["pressure"] = STANDARD_AMBIENT_PA
+        if _OPEN_TO_AIR in self.phases:
+            record.values.setdefault("pressure", STANDARD_AMBIENT_PA)
         if own.startswith("critical"):
             record.values = {own: record.values[own]}
         elif "temperature" not in record.values:
@@ -253,7 +256,8 @@ class _BlockReader:
             if quantity != "cv":
                 raise _Skipped("it is a value of two phases together")
             phase = _BOTH_PHASES
-        if other := (self.phases | own_phases) - _FLUID_PHASES - {""}:
+        is_open = phase == "Liquid" and quantity in _OF_A_PHASE and "Gas" not in self.phases
+        if other := (self.phases | own_phases) - _FLUID_PHASES - {"", _OPEN_TO_AIR * is_open}:
             raise _Skipped(f"it involves the phase {', '.join(sorted(other))}")
         if text_of(definition, "ePresentation") not in ("", "Direct value, X"):
             raise _Skipped(f"it is given as {text_of(definition, 'ePresentation')!r}")
@@ -264,7 +268,7 @@ class _BlockReader:
                 if text_of(item, "nPropNumber") != text_of(definition, "nPropNumber"):
                     continue
                 if item.find("PropLimit") is not None:
-                    self._note(point, "skipped: a limit, not a value")
+                    self.reading.drop(line_of(point), "skipped: a limit, not a value")
                     continue
                 entry = _Entry(label, phase, item, "nPropValue", definition)
                 try:
@@ -296,7 +300,9 @@ class _BlockReader:
                 self.reading.records += list(self._records(definition, label))
             except _Skipped as reason:
                 count = len(self.block.findall("NumValues"))
-                self._note(definition, f"skipped {count} of {label!r}: {reason}")
+                is_ours = not reason_to_skip and (label.rpartition(", ")[0] or label) in _QUANTITIES
+                note = f"skipped {count} of {label!r}: {reason}"
+                self.reading.drop(line_of(definition), note, count * is_ours)
 
 
 def _drop_repeats(reading: Reading, conditions: list[tuple[Record, str]]) -> None:

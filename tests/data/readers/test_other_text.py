@@ -1,0 +1,246 @@
+"""Nothing that could change a number is passed over. The numbers here are made up."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sf6eos.errors import InputError
+from support import close, read
+
+HEADER = "T/K,p/MPa,rho/(kg/m3)\n"
+TRUE = [(300.0, 1e6, 65.25), (300.0, 2e6, 160.5), (310.0, 1e6, 62.25), (310.0, 2e6, 148.5)]
+
+
+def states(folder, text, *about, **entry):
+    rows = read(folder, text, *about, **entry)[0]
+    return sorted(map(tuple, rows[rows.excluded.isna()][["T_K", "p_Pa", "value"]].values.tolist()))
+
+
+LAYOUTS = {
+    "a remark after an isotherm's line": (
+        "p/MPa rho/(kg/m3)\n# T = 300 K\n1 65.25\n2 160.5\n# T = 310 K, second filling\n"
+        "1 62.25\n2 148.5\n"
+    ),
+    "isobars on lines": (
+        "T/K  rho/(kg/m3)\np = 1 MPa\n300  65.25\n310  62.25\np = 20 bar\n300  160.5\n310  148.5\n"
+    ),
+    "isobars in first rows": (
+        "p/MPa,T/K,rho/(kg/m3)\n1,300,65.25\n,310,62.25\n2,300,160.5\n,310,148.5\n"
+    ),
+    "a matrix": "rho / (kg/m3)\nT/K,1 MPa,2 MPa\n300,65.25,160.5\n310,62.25,148.5\n",
+    "a matrix of bare numbers": (
+        "Density in kg/m3\n,p/MPa\nT/K,1,2\n300,65.25,160.5\n310,62.25,148.5\n"
+    ),
+    "a matrix by spaces": (
+        "rho / (kg/m3)\np/MPa \\ T/K   300   310\n1   65.25   62.25\n2   160.5   148.5\n"
+    ),
+    "three rows of headings by spaces": (
+        "                         Mass\nTemperature   Pressure   Density\n"
+        "(K)           (MPa)      (kg/m3)\n"
+        + "".join(f"{T}         {p / 1e6}        {rho}\n" for T, p, rho in TRUE)
+    ),
+}
+
+
+@pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
+def test_each_layout_gives_the_same_states(tmp_path, text):
+    assert states(tmp_path, text) == TRUE
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "rho = 65 kg/m3\nT/K  p/MPa\n300  1\n310  1.05\n"
+        "rho = 160 kg/m3\nT/K  p/MPa\n300  2\n310  2.1\n",
+        "rho/(kg m-3)\tT90/K\tp/MPa\n65\t300\t1\n\t310\t1.05\n160\t300\t2\n\t310\t2.1\n",
+    ],
+)
+def test_an_isochore_s_density_is_given_once(tmp_path, text):
+    expected = [(300, 1e6, 65), (300, 2e6, 160), (310, 1.05e6, 65), (310, 2.1e6, 160)]
+    assert states(tmp_path, text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "value", "uncertainty"),
+    [
+        (HEADER + "300,1,65.05 ± 0.3\n", "single_phase", 65.05, 0.3),
+        (HEADER + "300,1,65.05(3)\n", "single_phase", 65.05, 0.03),
+        ("T/K;p/MPa;rho/(kg/m3)\n300;1;65,05(13)\n", "single_phase", 65.05, 0.13),
+        ("T/K  p/MPa  rho/(kg/m3)\n300  1  65.05 ± 0.3\n", "single_phase", 65.05, 0.3),
+        ("T/K,p/MPa,rho/kgm-3\n300,1,65\n", "single_phase", 65, None),
+        ("T/K,p/MPa,rho (kg/m<SUP>3</SUP>)\n300,1,65\n", "single_phase", 65, None),
+        ("T/K,p/MPa,Cp,m/(J/mol/K)\n300,1,100\n", "single_phase", 100 / 0.1460554, None),
+        ("T/K,cp0/R\n300,11.7\n", "ideal_gas", 11.7 * 8.314463 / 0.1460554, None),
+        ("T/K,p/MPa,viscosity (mpa.s)\n300,4,0.12\n", "viscosity", 0.00012, None),
+    ],
+)
+def test_cells_and_headings_as_papers_print_them(tmp_path, text, kind, value, uncertainty):
+    (row,) = read(tmp_path, text, kind)[0].itertuples()
+    assert row.value == close(value, 1e-6)  # the digits of R and M above
+    assert row.uncertainty == (
+        close(uncertainty) if uncertainty else pytest.approx(float("nan"), nan_ok=True)
+    )
+
+
+def test_a_relative_pressure_and_a_column_of_states(tmp_path):
+    text = "T/K,p (bar rel.),rho (kg/m3),State\n300,9,65,gas\n"
+    (row,) = read(tmp_path, text)[0].itertuples()
+    assert (row.p_Pa, row.phase) == (1001325, "gas")
+
+
+def test_a_word_above_a_heading_holds(tmp_path):
+    text = "Gas;Relative;\nTemperature;Pressure;Density\nK;bar;kg/m3\n300;9;65\n"
+    assert states(tmp_path, text) == [(300, 1001325, 65)]
+
+
+def test_a_factor_above_a_heading_is_not_passed_over(tmp_path):
+    text = "\t\t\t10^3\nT\tp\trho\tu(rho)\nK\tMPa\tg/cm3\tg/cm3\n300\t1\t0.065\t0.02\n"
+    with pytest.raises(InputError, match=r"(?s)factor.*columns: \{4: \{unit: 10\^-3"):
+        read(tmp_path, text)
+    rows, _ = read(tmp_path, text, columns={4: {"unit": "10^-3 g/cm3"}})
+    assert rows.uncertainty[0] == close(0.02)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "entry", "expected"),
+    [
+        (
+            "# all in barg\nT/K,p/bar,rho/(kg/m3)\n300,9,65\n",
+            r"(?s)row 1: .* gauge or absolute.*columns: \{2: \{unit",
+            {"columns": {2: {"unit": "barg"}}},
+            [(300, 1001325, 65)],
+        ),
+        (
+            "T_f,p,rho\n°C,MPa,kg/m3\n40.0,1,61\n",
+            r"(?s)row 2: '°C' does not go with .*columns: \{1: \{unit",
+            {"columns": {1: {"unit": "°C"}}},
+            [(313.15, 1e6, 61)],
+        ),
+        (
+            "# densities multiplied by 1000\n" + HEADER + "300,1,65000\n",
+            r"(?s)row 1: .* factor.*unit: 10\^-3",
+            {"columns": {3: {"unit": "10^-3 kg/m3"}}},
+            [(300, 1e6, 65)],
+        ),
+        (
+            "x_N2," + HEADER + "0,300,1,65\n0.1,300,1,60\n",
+            r"(?s)column 1 .* composition.*columns: \{1: ignore",
+            {"columns": {1: "ignore"}, "exclude": [{"rows": [3], "reason": "a mixture"}]},
+            [(300, 1e6, 65)],
+        ),
+        (
+            HEADER + "300,1,65\nc = 0.5 mol/l\n310,1,62\n",
+            r"(?s)row 3: .* between the rows.*exclude: \[\{rows: \[3\]",
+            {"exclude": [{"rows": [3], "reason": "only a remark"}]},
+            [(300, 1e6, 65), (310, 1e6, 62)],
+        ),
+        (
+            "Measured near 300 K\np/MPa,rho/(kg/m3)\n1,65\n",
+            r"(?s)row 1: .* may give the temperature.*constants: \{temperature",
+            {"constants": {"temperature": "300 K"}},
+            [(300, 1e6, 65)],
+        ),
+    ],
+)
+def test_a_refusal_names_the_key_that_settles_it(tmp_path, text, cause, entry, expected):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, text)
+    assert states(tmp_path, text, **entry) == expected
+
+
+def test_a_unit_in_the_ledger_for_another_reason_settles_no_factor(tmp_path):
+    text = "# densities x 1000\nT,p/MPa,rho/(kg/m3)\n300,1,65\n"
+    with pytest.raises(InputError, match="factor"):
+        read(tmp_path, text, columns={1: {"unit": "K"}})
+
+
+def test_a_second_temperature_is_not_passed_over(tmp_path):
+    text = "T (K),rho_liq (kg/m3),T (K).1,rho_vap (kg/m3)\n280,1507,278,121\n"
+    with pytest.raises(InputError, match=r"column 3 .*second temperature"):
+        read(tmp_path, text, "saturation")
+
+
+def test_a_row_that_was_pasted_again_is_noted(tmp_path):
+    rows, reading = read(tmp_path, HEADER + "300,1,65\n" * 10)
+    assert len(rows) == 10
+    assert reading.losses == {"rows_repeated": 9}
+    assert "9 rows with the same values" in reading.notes[0][1]
+
+
+PLAIN = [
+    "Table 3. Densities of SF6 (purity 99.99 %)",
+    "Sample B",
+    "second filling",
+    "Run 7",
+    "六氟化硫的密度",
+    "measured by Müller on 3 May 2019",
+    "read with a Bourdon gauge",
+    "u(T) = 0.01 K",
+]
+# Each with the states that the table then means; None if they are no states of the pure fluid.
+QUALIFIERS = {
+    "all pressures are gauge": [(T, p + 101325, rho) for T, p, rho in TRUE],
+    "pressures relative to the atmosphere": [(T, p + 101325, rho) for T, p, rho in TRUE],
+    "pressures in bar": [(T, p / 10, rho) for T, p, rho in TRUE],
+    "temperatures in °C": [(T + 273.15, p, rho) for T, p, rho in TRUE],
+    "densities in mol/m3": [(T, p, rho * 0.146) for T, p, rho in TRUE],
+    "rho x 10^-1": [(T, p, rho * 10) for T, p, rho in TRUE],
+    "x(N2) = 0.25": None,
+    "with 20 mol % nitrogen": None,
+}
+
+
+@st.composite
+def tables(draw):
+    """The lines of TRUE in some layout, and its delimiter."""
+    between = draw(st.sampled_from([",", ";", "\t", "   "]))
+    order = draw(st.permutations(range(3)))
+    once = draw(st.sampled_from([None, 0, 1]))
+    is_on_a_line = once is not None and draw(st.booleans())
+    names, units = ["T", "p", "rho"], ["K", "MPa", "kg/m3"]
+    if once is not None:
+        order = [once] * (not is_on_a_line) + [i for i in order if i != once]
+    if draw(st.booleans()):
+        lines = [between.join(own[i] for i in order) for own in (names, units)]
+    else:
+        lines = [between.join(f"{names[i]}/({units[i]})" for i in order)]
+    last = None
+    for T, p, rho in sorted(TRUE, key=lambda state: state[once or 0]):
+        cells = [f"{T:.2f}", f"{p / 1e6:.1f}", f"{rho}"]
+        if once is not None and cells[once] == last:
+            cells[once] = " " * len(last) * (between == "   ")
+        elif once is not None:
+            last = cells[once]
+            lines += [f"{names[once]} = {last} {units[once]}"] * is_on_a_line
+        lines.append(between.join(cells[i] for i in order))
+    return lines, between
+
+
+@st.composite
+def tables_with(draw, remarks):
+    """The remark has a line to itself, or ends a row or the line of a block."""
+    (lines, between), remark = draw(tables()), draw(st.sampled_from(remarks))
+    headings = 2 if "MPa" not in lines[0] and "K" not in lines[0] else 1
+    place = draw(st.sampled_from([0, *range(headings, len(lines) + 1)]))
+    if headings <= place < len(lines) and draw(st.booleans()):
+        sign = ", " if "=" in lines[place] else "  # " if between == "   " else between
+        lines[place] += sign + remark
+    else:
+        lines.insert(place, draw(st.sampled_from(["", "# "])) + remark)
+    return "\n".join(lines) + "\n", remark
+
+
+@given(tables_with(PLAIN))
+def test_a_plain_remark_in_any_place_changes_nothing(tmp_path_factory, table):
+    assert states(tmp_path_factory.mktemp("table"), table[0]) == TRUE
+
+
+@given(tables_with(list(QUALIFIERS)))
+def test_a_qualifier_in_any_place_is_followed_or_refused(tmp_path_factory, table):
+    text, remark = table
+    try:
+        found = states(tmp_path_factory.mktemp("table"), text)
+    except InputError as error:
+        found = str(error)
+    row = text[: text.index(remark)].count("\n") + 1
+    assert found == QUALIFIERS[remark] or f"row {row}:" in found

@@ -1,0 +1,25 @@
+"""What a reader left out of a file, in words. A run's summary reads this: keep it light."""
+
+from collections.abc import Mapping
+
+from sf6eos.words import counted, listed, some
+
+DROPPED, UNUSED, REPEATED = "values_dropped", "columns_unused", "rows_repeated"
+LOSSES = {
+    DROPPED: ("value", "dropped"),
+    UNUSED: ("column", "not used"),
+    REPEATED: ("row", "the same as an earlier one"),
+}
+
+
+def loss_sentence(by_file: Mapping[str, Mapping[str, int]]) -> str:
+    """Empty if nothing was left out."""
+    parts = []
+    for key, (noun, what) in LOSSES.items():
+        counts = {name: own[key] for name, own in by_file.items() if own.get(key)}
+        if total := sum(counts.values()):
+            names = some(sorted(counts, key=lambda name: -counts[name]), 2)
+            parts.append(
+                f"{counted(total, noun)} {'was' if total == 1 else 'were'} {what} ({names})"
+            )
+    return f"{listed(parts)}. `sf6eos read FILE` says which." if parts else ""
