@@ -22,11 +22,12 @@ MAY_IMPORT = {
     "solvers": {"models"},
     "reference": {"data", "models", "solvers", "fitting"},
     "properties": CORE,
+    "switchgear": CORE,
     "fitting": CORE,
     "export": {*CORE, "fitting", "reference"},
     "report": {*CORE, "fitting", "reference", "export"},
     "papers": {*CORE, "fitting", "reference", "report"},
-    "cli": {*DATA, "properties", "fitting", "reference", "pipeline"},
+    "cli": {*DATA, "properties", "fitting", "reference", "pipeline", "switchgear"},
     "_released": {*CORE, "fitting", "reference"},
 }
 

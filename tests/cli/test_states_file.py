@@ -106,3 +106,9 @@ def test_accents_are_printed_under_an_ascii_locale(tmp_path, monkeypatch):
     for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():
         monkeypatch.setenv(name, value)
     assert "Zürich 東" in run_command("state", "--input", tmp_path / "s.csv").stdout
+
+
+def test_a_reading_at_the_saturation_line_gets_a_note(solved, eos):
+    p = eos.saturation(T=245).p_Pa[0] * np.array([0.9, 0.99, 1.01, 1.5])
+    table = solved("T (K),p (Pa)\n" + "".join(f"245,{own}\n" for own in p))
+    assert table.note.str.contains("saturation line").tolist() == [False, True, True, False]

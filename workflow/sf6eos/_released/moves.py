@@ -2,6 +2,7 @@
 
 # A module's names are sought in the module that it became.
 MODULES = {
+    "properties.fill": "switchgear.fill",
     "data.artifacts": "storage.artifacts",
     "data.axes": "settings.axes",
     "data.column_checks": "data.readers.table.column_checks",
@@ -76,6 +77,7 @@ MODULES = {
 }
 # These went elsewhere, or were renamed.
 NAMES = {
+    "cli.properties.fill": "cli.fill.fill",
     "data.headers.QUANTITIES": "data.readers.table.headings.COLUMNS_BY_KIND",
     "data.layout.Layout": "data.readers.table.layout.Layout",
     "data.isotherms.MENTION": "_released.kept.MENTION",

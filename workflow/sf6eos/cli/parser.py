@@ -43,22 +43,9 @@ def _add_property_commands(commands: Any) -> None:
     saturation = _command(
         commands, "saturation", "properties", "print both saturated phases", "--T 300K", "--p 10bar"
     )
-    fill = _command(
-        commands,
-        "fill",
-        "properties",
-        "print what a pressure reading of a sealed compartment implies",
-        "--T 20degC --p 0.65MPa --gauge --volume 250L --at 5degC",
-    )
-    for parser in (state, saturation.add_mutually_exclusive_group(required=True), fill):
-        parser.add_argument(
-            "--T", required=parser is fill, help="temperature, such as 300K or 20degC"
-        )
-        parser.add_argument(
-            "--p",
-            required=parser is fill,
-            help="pressure, such as 6bar" + "; absolute, unless as in 5barg" * (parser is not fill),
-        )
+    for parser in (state, saturation.add_mutually_exclusive_group(required=True)):
+        parser.add_argument("--T", help="temperature, such as 300K or 20degC")
+        parser.add_argument("--p", help="pressure, such as 6bar; absolute, unless as in 5barg")
     state.add_argument("--rho", help="density, such as 740kg/m3 or 5mol/L")
     state.add_argument("--h", help="enthalpy, such as -50kJ/kg")
     state.add_argument("--s", help="entropy, such as '-0.3 kJ/(kg K)'")
@@ -73,20 +60,6 @@ def _add_property_commands(commands: Any) -> None:
         "--input", type=Path, metavar="FILE", help="a table of states, with units in its header"
     )
     state.add_argument("--sheet", help="the sheet of a workbook")
-    kind = fill.add_mutually_exclusive_group()
-    kind.add_argument("--gauge", action="store_true", help="the pressure is above ambient")
-    kind.add_argument(
-        "--absolute",
-        action="store_true",
-        help="the pressure is absolute; one of the two must be said, here or in the unit",
-    )
-    fill.add_argument("--volume", help="the compartment's volume, for the mass")
-    fill.add_argument("--at", metavar="T", help="another temperature at which to give the pressure")
-    fill.add_argument(
-        "--resolution",
-        default="0.5%",
-        help="how close to the vapour pressure counts as on it (default: %(default)s)",
-    )
     for parser in (state, saturation):
         parser.add_argument(
             "--uncertainty", action="store_true", help="add the fit's standard uncertainties"
@@ -103,16 +76,61 @@ def _add_property_commands(commands: Any) -> None:
         parser.add_argument(
             "--basis", choices=("mass", "molar"), default="mass", help="of the output"
         )
-    for parser in (state, saturation, fill):
-        parser.add_argument(
-            "--results", type=Path, metavar="DIR", help="use this run's fit, not the bundled one"
-        )
-        parser.add_argument(
-            "--ambient",
-            default="101325Pa",
-            help="what gauge pressures are relative to (default: %(default)s)",
-        )
-        parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
+        _add_common_options(parser)
+
+
+def _add_common_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--results", type=Path, metavar="DIR", help="use this run's fit, not the bundled one"
+    )
+    parser.add_argument(
+        "--ambient",
+        default="101325Pa",
+        help="what gauge pressures are relative to (default: %(default)s)",
+    )
+    parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
+
+
+def _add_compartment_options(parser: argparse.ArgumentParser) -> None:
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--gauge", action="store_true", help="the pressure is above ambient")
+    kind.add_argument(
+        "--absolute", action="store_true", help="the pressure is absolute; a unit may say either"
+    )
+    parser.add_argument("--volume", help="the compartment's volume, for the mass")
+    parser.add_argument("--sheet", help="the sheet of a workbook")
+    parser.add_argument("--fluid", help="check that the fit is of this gas; a blend is refused")
+    _add_common_options(parser)
+
+
+def _add_fill(commands: Any) -> None:
+    fill = _command(
+        commands,
+        "fill",
+        "fill",
+        "print what a pressure reading of a sealed compartment implies",
+        "--T 20degC --p 0.65MPa --gauge --volume 250L --at -30degC --at 5degC",
+        "--T 5degC --p 5.6barg --volume 250L --to 6.5barg",
+        "--input compartments.csv --format csv",
+    )
+    fill.add_argument("--T", help="temperature, such as 300K or 20degC")
+    fill.add_argument("--p", help="pressure, such as 6bar")
+    fill.add_argument(
+        "--input", type=Path, metavar="FILE", help="a table of T, p and volume, in place of those"
+    )
+    fill.add_argument(
+        "--at",
+        action="append",
+        metavar="T",
+        help="give the pressure at this T too; may be repeated",
+    )
+    fill.add_argument("--to", metavar="PRESSURE", help="the target of a top-up, at 20 °C")
+    fill.add_argument(
+        "--resolution",
+        default="0.5%",
+        help="how close to the vapour pressure counts as on it (default: %(default)s)",
+    )
+    _add_compartment_options(fill)
 
 
 def _add_why(commands: Any) -> None:
@@ -247,6 +265,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"sf6eos {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     _add_property_commands(commands)
+    _add_fill(commands)
     _add_why(commands)
     _add_pipeline_commands(commands)
     return parser

@@ -1,4 +1,4 @@
-"""The commands `state`, `saturation` and `fill`."""
+"""The commands `state` and `saturation`."""
 
 import sys
 from argparse import Namespace
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.cli.output import ADDED_COLUMNS, print_results
-from sf6eos.data.qualifiers import ABSOLUTE, GAUGE, split_gauge_marks
+from sf6eos.data.qualifiers import GAUGE, split_gauge_marks
 from sf6eos.data.units import parse_quantity, parse_uncertainty, tidy
 from sf6eos.errors import InputError
 from sf6eos.properties.equation import INPUT_COLUMNS, Equation
@@ -17,6 +17,7 @@ from sf6eos.properties.explanations import explain_saturation, explain_state
 from sf6eos.properties.molar import on_molar_basis
 from sf6eos.properties.storage import load_equation
 from sf6eos.properties.transport import NOTICE
+from sf6eos.words import counted
 
 _DIMENSIONS = {
     "ambient": "pressure",
@@ -28,13 +29,8 @@ _DIMENSIONS = {
     "u": "energy",
     "quality": "ratio",
     "volume": "volume",
-    "at": "temperature",
     "resolution": "ratio",
 }
-_FULL_OF_LIQUID = (
-    "Warning: this pressure is above the vapour pressure, so these figures assume a vessel that is "
-    "full of liquid."
-)
 
 
 def loaded(results: Path | None, zero: str | None) -> Equation:
@@ -49,7 +45,7 @@ def loaded(results: Path | None, zero: str | None) -> Equation:
     return eos
 
 
-def _values(options: Namespace, eos: Equation) -> dict[str, Any]:
+def option_values(options: Namespace, eos: Equation) -> dict[str, Any]:
     """The options that carry a unit, in SI and for a kilogram. A gauge unit adds the ambient."""
     values: dict[str, Any] = {}
     mass = eos.fluid.molar_mass_kg_mol
@@ -71,7 +67,7 @@ def _values(options: Namespace, eos: Equation) -> dict[str, Any]:
 
 
 def state_values(options: Namespace, eos: Equation) -> dict[str, Any]:
-    values = _values(options, eos)
+    values = option_values(options, eos)
     ambient = values.pop("ambient")
     if options.p and GAUGE in split_gauge_marks(tidy(options.p))[1]:
         print(
@@ -138,6 +134,12 @@ def _states_of_file(
         frames.append(frame.set_axis(rows))
     said = ((row, note.strip()) for row, note in zip(file.rows, notes, strict=True))
     file.remarks += [f"row {row}: {note}" for row, note in said if note]
+    if (doubtful := states_file.at_the_line(file, eos)).any():
+        explained[doubtful] += f" {states_file.AT_THE_LINE}"
+        file.remarks.append(
+            f"{counted(int(doubtful.sum()), 'reading')} at the saturation line, from row "
+            f"{file.rows[doubtful.argmax()]} on: see the notes, and `sf6eos leak` for a log"
+        )
     for remark in file.remarks:
         print(f"sf6eos: {options.input}, {remark}", file=sys.stderr)
     frame = _on_basis(pd.concat(frames).sort_index(), options, eos)
@@ -168,74 +170,3 @@ def saturation(options: Namespace) -> int:
     )
     _print(_on_basis(frame, options, eos), [note], options, eos)
     return 0
-
-
-def _absolute_pressure(options: Namespace, values: dict[str, Any]) -> float:
-    """The unit may say gauge or absolute, or a flag may; if both do, they must agree."""
-    in_unit = split_gauge_marks(tidy(options.p))[1]
-    said = in_unit | {name for name in (GAUGE, ABSOLUTE) if getattr(options, name)}
-    if not said:
-        raise InputError("say whether the pressure is --gauge or --absolute")
-    if len(said) > 1:
-        (own,), (flag,) = in_unit, said - in_unit
-        raise InputError(
-            f"the unit of --p {options.p} says {own}, but the flag says --{flag}; drop one"
-        )
-    return float(values["p"] + (values["ambient"] if options.gauge and not in_unit else 0))
-
-
-def fill(options: Namespace) -> int:
-    from sf6eos.properties.fill import REFERENCE_T, Fill  # loads SciPy, which the others do without
-
-    eos = loaded(options.results, None)
-    values = _values(options, eos)
-    T, ambient, p = values["T"], values["ambient"], _absolute_pressure(options, values)
-    compartment = Fill.from_reading(eos, T, p, values["resolution"])
-    row = {
-        "T_K": T,
-        "p_absolute_Pa": p,
-        "p_gauge_Pa": p - ambient,
-        "rho_kg_m3": compartment.rho_kg_m3,
-    }
-    notes = []
-    for label, other in (("20C", REFERENCE_T), ("at", values.get("at"))):
-        if other is not None:
-            pressure, note = compartment.pressure_at(other)
-            row |= {"at_T_K": other} if label == "at" else {}
-            row |= {f"p_{label}_absolute_Pa": pressure, f"p_{label}_gauge_Pa": pressure - ambient}
-            notes.append(note)
-    if "volume" in values:
-        row |= {"volume_m3": values["volume"], "mass_kg": values["volume"] * compartment.rho_kg_m3}
-    condensation, note = compartment.condensation()
-    row |= {"condensation_T_K": condensation, "condensation_t_degC": condensation - 273.15}
-    remark = " ".join(filter(None, [*notes, note]))
-    if compartment.is_liquid:
-        print(_FULL_OF_LIQUID, file=sys.stdout if options.format == "table" else sys.stderr)
-    if options.format == "table":
-        _print_fill(row, remark, f"{eos.fluid.name} from {eos.source}")
-    else:
-        remark = f"{_FULL_OF_LIQUID * compartment.is_liquid} {remark}".strip()
-        print_results(pd.DataFrame([row]), [remark], options.format, eos.source, eos.zero)
-    return 0
-
-
-def _print_fill(row: dict[str, float], remark: str, fit: str) -> None:
-    def pressure(prefix: str) -> str:
-        gauge, absolute = (row[f"{prefix}_{kind}_Pa"] / 1e6 for kind in ("gauge", "absolute"))
-        return f"{gauge:.4f} MPa gauge, {absolute:.4f} MPa absolute"
-
-    lines = {
-        f"reading at {row['T_K'] - 273.15:g} °C": pressure("p"),
-        "density": f"{row['rho_kg_m3']:.2f} kg/m3",
-        "pressure at 20 °C": pressure("p_20C"),
-        "condenses at": f"{row['condensation_T_K']:.1f} K ({row['condensation_t_degC']:.1f} °C)",
-    }
-    if "at_T_K" in row:
-        lines[f"pressure at {row['at_T_K'] - 273.15:g} °C"] = pressure("p_at")
-    if "mass_kg" in row:
-        lines[f"mass in {row['volume_m3']:g} m3"] = f"{row['mass_kg']:.5g} kg"
-    print(f"Calculated for pure {fit}.")
-    for label, text in lines.items():
-        print(f"{label:<24}{'-' if 'nan' in text else text}")
-    if remark:
-        print(remark)

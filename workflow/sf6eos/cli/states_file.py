@@ -1,5 +1,6 @@
 """`state --input`: a table of states, whose rows and other columns all reach the output."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,6 +19,12 @@ from sf6eos.words import counted, listed
 
 _QUANTITIES = {"T": "temperature", "p": "pressure", "rho": "density", "h": "enthalpy"}
 _QUANTITIES |= {"s": "entropy", "u": "energy", "quality": "quality"}
+# An error of 1 K in a compartment's temperature moves the vapour pressure by about this share.
+_AT_THE_LINE = 0.03
+AT_THE_LINE = (
+    "This reading lies at the saturation line: a sealed vessel may hold both phases, and T and p "
+    "then give no density."
+)
 
 
 @dataclass
@@ -40,8 +47,7 @@ def of_pair(values: dict[str, Array], pair: Pair) -> dict[str, Array]:
     return {name: own for name, own in values.items() if name.removesuffix("_std") in pair}
 
 
-def _texts(reading: Reading, used: set[str]) -> pd.DataFrame:
-    taken = {reading.columns.get(_QUANTITIES[name]) for name in used}
+def other_columns(reading: Reading, taken: Collection[int | None]) -> pd.DataFrame:
     columns = {
         i: ["".join(r.texts[i : i + 1]) for r in reading.records]
         for i in range(len(reading.headings))
@@ -85,10 +91,11 @@ def read_states(path: Path, sheet: str | None, ambient: str, eos: Equation) -> S
     phases = np.array([r.phase or side for r, side in zip(records, by_density, strict=True)])
     phases[np.setdiff1d(range(len(records)), pairs.get(T_AND_P, []))] = ""
     commonest = max(pairs, key=lambda pair: len(pairs[pair]))
+    used = set(commonest).intersection(*pairs)
     return StatesFile(
         of_pair(values, commonest),
         [record.row for record in records],
-        _texts(reading, set(commonest).intersection(*pairs)),
+        other_columns(reading, [reading.columns.get(_QUANTITIES[name]) for name in used]),
         phases,
         remarks,
         values,
@@ -119,14 +126,28 @@ def honour_phases(file: StatesFile, eos: Equation) -> list[str]:
     return notes
 
 
-def with_texts(frame: pd.DataFrame, file: StatesFile, reserved: set[str]) -> pd.DataFrame:
+def with_other_columns(
+    frame: pd.DataFrame, rows: list[int], texts: pd.DataFrame, reserved: set[str]
+) -> pd.DataFrame:
     """The file's line numbers and other columns first. A name that is taken gets _input added."""
     names, taken = [], {"row", *frame.columns, *reserved}
-    for name in file.texts.columns:
+    for name in texts.columns:
         while name in taken:
             name += "_input"
         names.append(name)
         taken.add(name)
-    return pd.concat(
-        [pd.DataFrame({"row": file.rows}), file.texts.set_axis(names, axis=1), frame], axis=1
-    )
+    return pd.concat([pd.DataFrame({"row": rows}), texts.set_axis(names, axis=1), frame], axis=1)
+
+
+def with_texts(frame: pd.DataFrame, file: StatesFile, reserved: set[str]) -> pd.DataFrame:
+    return with_other_columns(frame, file.rows, file.texts, reserved)
+
+
+def at_the_line(file: StatesFile, eos: Equation) -> Array:
+    """The rows whose T and p alone give the phase, although a gauge could not tell which it is."""
+    found = np.zeros(len(file.rows), bool)
+    if (rows := file.pairs.get(T_AND_P)) is not None:
+        T, p = file.given["T"][rows], file.given["p"][rows]
+        is_near = np.abs(p / eos.saturation(T=T).p_Pa.to_numpy() - 1) < _AT_THE_LINE
+        found[rows] = is_near & (file.phases[rows] == "")
+    return found

@@ -18,6 +18,7 @@ _MIXTURES = {"air", "r729", "lpg", "lng", "cng", "ngl", "natural gas", "gasoline
 _MIXTURES |= {"petrol", "diesel", "naphtha", "petroleum ether", "xylene", "xylenes", "hexanes"}
 # Identifiers that tell isomers apart: a CAS number without its hyphens, and an InChIKey.
 _DECISIVE = (re.compile(r"\d{5,10}"), re.compile(r"[a-z]{14}[a-z]{10}[a-z]"))
+_SHARE = r"[\d.]+ ?%|\(?\b[\d.]+ ?[/:] ?[\d.]+\b\)?|(?i:\b(?:mix(?:ture)?|blend)\b)"
 _NO_STEREO = "uhfffaoysa"  # the second block of an InChIKey that has no stereo layer
 _STEREO_MARK = re.compile(r"\b(?:cis|trans|exo|endo|meso)|(?<=[(,\d])[ezrs+-](?=[,)])")
 
@@ -171,10 +172,21 @@ def refuse_coolprop_isomers(name: str) -> None:
         raise _choose_an_isomer(name, (own.name for own in isomers))
 
 
+def refuse_a_mixture(name: str) -> None:
+    """By its trade name, or by its parts, as in SF6/N2 or "20 % SF6 + 80 % nitrogen"."""
+    parts = re.split(
+        r"[/+&:]| and |(?<=SF6)-|-(?=SF6)", re.sub(_SHARE, "", name), flags=re.IGNORECASE
+    )
+    parts = [part.strip() for part in parts]
+    known = (molar_mass(own) or _named_in_coolprop(own) for own in parts)
+    has_parts = len(parts) > 1 and (any(map(is_sf6, parts)) or sum(map(bool, known)) > 1)
+    if is_blend(name) or name.lower() in _MIXTURES or has_parts:
+        raise InputError(f"{name} is a mixture, and sf6eos describes pure fluids only")
+
+
 def refuse_ambiguous(name: str) -> None:
     """For a new project: a mixture, or a name or formula that several compounds answer to."""
-    if is_blend(name) or name.lower() in _MIXTURES:
-        raise InputError(f"{name} is a mixture, and sf6eos describes pure fluids only")
+    refuse_a_mixture(name)
     forms = [own.name for x in "EZ" if (own := _named_in_coolprop(f"{name}({x})"))]
     if len(forms := forms or [own.common_name for own in geometric_isomers(name)]) > 1:
         raise _choose_an_isomer(name, forms)

@@ -1,7 +1,7 @@
 """Sizes above which input is refused, set well above real use. docs/own-data.md lists them."""
 
 FILE_BYTES = 100_000_000
-FILE_ROWS = 1_000_000
+FILE_ROWS = 1_048_576  # as in a spreadsheet
 LINE_CHARACTERS = 100_000
 WORKBOOK_UNPACKED_BYTES = 500_000_000
 WORKBOOK_CELLS = 20_000_000

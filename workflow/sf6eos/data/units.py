@@ -88,6 +88,8 @@ _SPELLINGS = {
     "um": "μm um мкм",
     "ft": "ft",
     "L": "l л liter litre liters litres",
+    "gallon": "usgal",
+    "imperial_gallon": "ukgal impgal",
     "mL": "ml cc мл",
     "J": "j дж",
     "kJ": "kj кдж",
@@ -152,6 +154,7 @@ def _pint_expression(text: str, dimension: str) -> str | None:
         (r"(kg|mol|кг|моль|g)(k|к)\b", r"\1 \2"),
         (r"mm[\s_]hg|мм[\s.]*рт[\s.]*ст", "mmhg"),
         (r"lbm?[\s-]mole?", "lbmol"),
+        (r"\b(us|uk|imp)(?:erial)?[\s_.-]*gal(?:lons?)?\b", r"\1gal"),
         (r"[{}]", ""),
         (
             r"(?<![^\W\d_])(kg|g|k?mol|k?J|m(?=s)|c?m\^?3)(?=(?:[cd]?m|kg|g|mol|L|s|K)\^?-\d)",
@@ -230,6 +233,12 @@ def is_unit(text: str, dimension: str) -> bool:
     return conversion(text, dimension, 1.0, 0.0) is not None
 
 
+def why_unknown(unit: str, dimension: str) -> str:
+    if dimension == "volume" and re.fullmatch(r"(?i)\W*gal(?:lon)?s?\W*", unit):
+        return "which gallon is meant? Write USgal for 3.785 L, or UKgal for 4.546 L"
+    return f"{unit!r} is not a known unit of {dimension.replace('_', ' ')}"
+
+
 def difference_of(dimension: str) -> str:
     """The dimension of an uncertainty, in which a zero of °C or of a gauge does not count."""
     return f"{dimension}_difference" if dimension in ("temperature", "pressure") else dimension
@@ -241,7 +250,6 @@ def parse_quantity(
     """The SI value of a number with its unit, such as "20degC" or "0,65 MPa"."""
     pattern = r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)"
     found = re.fullmatch(pattern, tidy(text))
-    name = dimension.replace("_", " ")
     example = "%" if dimension == "ratio" else SI[dimension].replace("**", "")
     if not found:
         raise InputError(f"{text!r} is not a number with a unit, such as '1.5 {example}'")
@@ -251,8 +259,9 @@ def parse_quantity(
     if (convert := conversion(unit, dimension, molar_mass, ambient)) is None:
         if unit and is_unit(unit, dimension):
             raise InputError(f"{text!r}: this must be an absolute pressure, not a gauge pressure")
-        cause = f"{unit!r} is not a known unit of {name}" if unit else "the unit is missing"
-        raise InputError(f"{text!r}: {cause}; write the value in a unit such as {example}")
+        cause = why_unknown(unit, dimension) if unit else "the unit is missing"
+        advice = f"; write the value in a unit such as {example}" * ("?" not in cause)
+        raise InputError(f"{text!r}: {cause}{advice}")
     return convert(Decimal(number.replace(",", ".")))
 
 

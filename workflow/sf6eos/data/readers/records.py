@@ -78,6 +78,7 @@ class Reading:
     temperature_scale: str | None = None
     headings: list[str] = field(default_factory=list)
     columns: Mapping[str, int] = field(default_factory=dict)
+    references: frozenset[str] = frozenset()  # gauge or absolute, if the pressure's heading says
     melting_T: float = math.nan  # in K, if a record gives a melting point or a triple point
     losses: Counter[str] = field(default_factory=Counter)  # by the keys of `LOSSES`
 

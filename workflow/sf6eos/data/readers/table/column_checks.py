@@ -10,13 +10,14 @@ from sf6eos.data.readers.table.headings import (
     COLUMNS_BY_KIND,
     DENSITY_FORMS,
     DIMENSIONS,
+    OF_STATES,
     PHASE,
     Heading,
     canonical,
     is_optional,
 )
 from sf6eos.data.readers.table.layout import Layout
-from sf6eos.data.units import SI, normalise
+from sf6eos.data.units import SI, normalise, why_unknown
 from sf6eos.errors import InputError
 
 
@@ -35,7 +36,7 @@ class _Settler:
     def __init__(self, layout: Layout, dataset: Dataset) -> None:
         self.layout, self.dataset, self.kind = layout, dataset, dataset.kind
         # A file of states is read with no ledger, so only the file itself can be mended.
-        self.has_ledger = dataset.kind != "states"
+        self.has_ledger = dataset.kind not in OF_STATES
         has_phase = any(heading and heading.quantity == PHASE for heading in layout.headings)
         self.knows_side = has_phase or PHASE in dataset.constants
 
@@ -76,7 +77,7 @@ class _Settler:
             return None
         if not heading.unit.strip():
             return "the unit is missing, and is never guessed."
-        return f"{heading.unit!r} is not a known unit of {heading.dimension.replace('_', ' ')}."
+        return f"{why_unknown(heading.unit, heading.dimension)}."
 
     def _check_declared_columns(self) -> None:
         layout = self.layout
@@ -164,7 +165,7 @@ class _Settler:
         for column, heading in enumerate(headings):
             if heading and heading.is_uncertainty:
                 headings[column] = self._with_owner(column, heading)
-        if self.kind == "states":
+        if self.kind in OF_STATES:
             self._drop_what_fixes_no_state()
         usable = {(h.quantity, h.is_uncertainty) for h in headings if h and not self._problem(h)}
         taken: dict[tuple[str, bool], int] = {}

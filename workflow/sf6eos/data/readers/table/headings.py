@@ -29,6 +29,8 @@ DIMENSIONS |= {
     **{f"{of}volume": "specific_volume" for of in ("", "liquid_", "vapour_", "critical_")},
     "below_Tc": "temperature_difference",
     "height": "length",
+    "barometer": "pressure",
+    "capacity": "volume",
     "enthalpy": "energy",
     "energy": "energy",
     "entropy": "heat_capacity",
@@ -47,7 +49,11 @@ COLUMNS_BY_KIND = {
     "viscosity": (*_STATE, *named(lambda q: q.table == "viscosity")),
     "critical_point": (*CRITICAL, "critical_volume"),
     "states": (*_STATE, "density", "enthalpy", "entropy", "energy", "quality", "volume", PHASE),
+    "log": (*_STATE, "barometer"),
+    "compartments": (*_STATE, "barometer", "capacity"),
 }
+# The commands read these with no ledger, and keep every row.
+OF_STATES = ("states", "log", "compartments")
 _IN_A_KIND = {("saturation", "pressure"): "vapour_pressure", ("ideal_gas", "cp"): "ideal_cp"}
 # A density can also be given as one of these.
 DENSITY_FORMS = {
@@ -78,6 +84,7 @@ def _critical(symbol: str) -> str:
     return f"(?:crit(?:ical)?~)?{symbol}(?:~(?:crit|cr|c|кр))?"
 
 
+_OUTSIDE = r"baro(?:metric|meter)?|atmospheric|atmos|amb(?:ient)?\.?|air|outside|atm(?=~[(\[/]?~\w)"
 _NAMES = {
     "temperature": f"{T_SYMBOL}(?:~(?:90|68|48|sat|s))?",
     "pressure": P_SYMBOL,
@@ -98,6 +105,8 @@ _NAMES = {
     "below_Tc": r"\(?[tт]~[cс]~(?:-|minus)~[tт]\)?|(?:d|δ|∆|delta)~t|below~tc",
     "height": "(?:meniscus~)?height|h",
     "relative_height": "relative~height|2h/d|y",
+    "barometer": rf"(?:{_OUTSIDE})~{P_SYMBOL}|{P_SYMBOL}~(?:{_OUTSIDE})|baro(?:meter)?|luftdruck",
+    "capacity": "(?:(?:gas|compartment)~)?(?:volumen?|vol|v)",
     "enthalpy": "enthalpy|h",
     "energy": r"int(?:ernal|\.)?~energy|u",
     "entropy": "entropy|s",
@@ -220,7 +229,7 @@ def _value_heading(text: str, plain: str, kind: str) -> Heading | None:
                     text, quantity, _unit_text(plain[match.end() :]), is_loose=names is _LOOSE_NAMES
                 )
                 is_other = is_optional(quantity, kind) or (
-                    kind == "states" and _is_foreign(heading)
+                    kind in OF_STATES and _is_foreign(heading)
                 )
                 bare = not weak and not (heading.unit and is_other)
                 if heading.has_unit or bare:

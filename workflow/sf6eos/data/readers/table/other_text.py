@@ -17,7 +17,7 @@ from sf6eos.data.readers.table.blocks import (
 )
 from sf6eos.data.readers.table.grid import Row, is_comment
 from sf6eos.data.readers.table.header_search import holds_data
-from sf6eos.data.readers.table.headings import COLUMNS_BY_KIND, PHASE
+from sf6eos.data.readers.table.headings import COLUMNS_BY_KIND, OF_STATES, PHASE
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.table.remarks import Doubt, Remarks, is_same_unit
 from sf6eos.data.readers.table.spare_columns import causes
@@ -52,7 +52,7 @@ class OtherText:
             i: own for i, own in enumerate(layout.headings) if own and own.quantity != PHASE
         }
         self.remarks, self._excluded = Remarks(dataset, self._used, declared), dataset.excluded_rows
-        has_blocks = dataset.kind in ("single_phase", "states", "viscosity")
+        has_blocks = dataset.kind in ("single_phase", "viscosity", *OF_STATES)
         self.of_a_block = [
             name for name in OF_A_BLOCK if has_blocks and name in COLUMNS_BY_KIND[dataset.kind]
         ]
@@ -119,7 +119,7 @@ class OtherText:
         return max(sum(own.quantity not in ("temperature", "pressure") for own in values), 1)
 
     def is_needed(self, quantity: str, given: Collection[str]) -> bool:
-        if self._dataset.kind == "states":
+        if self._dataset.kind in OF_STATES:
             return len(given) < 2 and quantity not in (own.quantity for own in self._used.values())
         return lacks(quantity, set(given))
 
@@ -127,7 +127,7 @@ class OtherText:
         keys = "\nor:".join(f"\n  {key}" for key in in_ledger if key)
         advice = (
             "."
-            if self._dataset.kind == "states" or not keys
+            if self._dataset.kind in OF_STATES or not keys
             else f", or add to the ledger entry:{keys}"
         )
         return InputError(f"{place}: {cause}. {in_file[0].upper()}{in_file[1:]}{advice}")
@@ -175,7 +175,7 @@ class OtherText:
                 raise self._refuse_line(row, text, doubt, may_be_excluded=False)
 
     def _check_spare_columns(self, rows: list[Row]) -> None:
-        layout, is_of_states = self._layout, self._dataset.kind == "states"
+        layout, is_of_states = self._layout, self._dataset.kind in OF_STATES
         for column, text in enumerate(layout.texts):
             if layout.headings[column] or column in self._declared:
                 continue

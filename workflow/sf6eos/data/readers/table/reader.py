@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import islice
@@ -20,6 +21,7 @@ from sf6eos.data.readers.table.headings import (
     COLUMNS_BY_KIND,
     DENSITY_FORMS,
     DIMENSIONS,
+    OF_STATES,
     PHASE,
     Heading,
     canonical,
@@ -44,7 +46,7 @@ def _no_header(dataset: Dataset) -> InputError:
     return InputError(
         f"{dataset.path}: no header naming {', '.join(COLUMNS_BY_KIND[dataset.kind][:6])} was "
         f"found in the first {limits.HEADER_WITHIN_ROWS} rows. Write headings such as T_K and p_MPa"
-        + ("." if dataset.kind == "states" else advice)
+        + ("." if dataset.kind in OF_STATES else advice)
     )
 
 
@@ -58,7 +60,7 @@ def _choose_layout(finder: HeaderFinder) -> Layout:
     sheets = [layout.grid.sheet for layout in layouts if layout.grid.sheet and layout.score > 1]
     if len(sheets) > 1:
         name = sheets[0] if sheets[0].isalpha() else json.dumps(sheets[0], ensure_ascii=False)
-        advice = "." if dataset.kind == "states" else f", or in the ledger entry:\n  sheet: {name}"
+        advice = "." if dataset.kind in OF_STATES else f", or in the ledger entry:\n  sheet: {name}"
         raise InputError(
             f"{dataset.path}: the sheets {', '.join(sheets)} all hold tables. Choose one with "
             f"--sheet{advice}"
@@ -112,6 +114,8 @@ class _TableReader:
         self.reading = Reading(self.grid.source, names, molar_mass=molar_mass)
         self.reading.headings, self.reading.columns = layout.texts, self.value_columns
         self.reading.temperature_scale = next((h.scale for h in columns.values() if h.scale), None)
+        if pressure := columns.get(self.value_columns.get("pressure", -1)):
+            self.reading.references = pressure.references
         self.reading.notes += [(layout.rows[0], note) for note in layout.notes] + self.grid.notes
         self.ambient = STANDARD_AMBIENT_PA
         if dataset.ambient_pressure:
@@ -171,7 +175,9 @@ class _TableReader:
         own = [cells[i] for i in self.used if i < len(cells)]
         # In a file of states, a row with nothing logged is still a row.
         is_gap = (
-            self.dataset.kind == "states" and len(cells) == self.width and all(map(is_missing, own))
+            self.dataset.kind in OF_STATES
+            and len(cells) == self.width
+            and all(map(is_missing, own))
         )
         return not (is_gap or any(is_number(cell) or UNSTORED in str(cell) for cell in own))
 
@@ -266,9 +272,11 @@ class _TableReader:
 
     def _record(self, row: int, cells: list[Cell], style: NumberStyle) -> Record:
         record = Record(row, dict(self.constants), phase=self._phase(row, cells))
-        if self.dataset.kind == "states":
+        if self.dataset.kind in OF_STATES:
             record.texts = [str(cell).strip() for cell in cells]
         filled = [i for i in self.used if i < len(cells) and not is_missing(cells[i])]
+        if self.dataset.kind == "log":  # a logger writes a word, such as ERR, for a failed reading
+            filled = [i for i in filled if re.search(r"\d", str(cells[i]))]
         for column in sorted(filled, key=lambda i: self.used[i].is_uncertainty):
             heading, (cell, size) = self.used[column], (cells[column], "")
             if not heading.is_uncertainty:
@@ -366,7 +374,7 @@ class _TableReader:
 
     def _is_carried(self, rows: list[Row], quantity: str) -> bool:
         """Whether a block's first row gives it. In a file of states an empty cell is a gap."""
-        if self.dataset.kind == "states" or quantity not in self.value_columns:
+        if self.dataset.kind in OF_STATES or quantity not in self.value_columns:
             return False
         written = [self._written(cells, quantity) for _, cells in rows]
         if not is_by_blocks(written, self.value_columns[quantity] == 0):

@@ -63,6 +63,7 @@ _COMPOSITION = re.compile(
     r"(?:(?:mole?|mass|vol|wt)[ .-]?%|% (?:by )?(?:mole|mass|volume|weight)\b)",
     re.IGNORECASE,
 )
+_BLEND = re.compile(r"SF6 ?[/+-] ?(?:N2|CF4)\b|\b(?:N2|CF4) ?[/+-] ?SF6", re.IGNORECASE)
 _OTHER_VALUE = re.compile(rf"[^\W\d]\S{{0,15}} ?= ?(?:{NUMBER} ?(?:[^\W\d]|°)|[-+]?\d*[.,]\d)")
 # A sample with less than this share of anything else is as pure as samples are.
 IMPURITY = 0.01
@@ -215,7 +216,8 @@ class Remarks:
         ]
         least = 0.0 if is_between_rows else IMPURITY
         is_of_purity = re.search("pur|чистот", text, re.IGNORECASE) and not is_between_rows
-        if any(least < share < 1 - least for share in shares) and not is_of_purity:
+        is_mixed = any(least < share < 1 - least for share in shares) or _BLEND.search(text)
+        if is_mixed and not is_of_purity:
             yield _OF_A_MIXTURE
         elif (
             is_between_rows

@@ -18,7 +18,7 @@ _FACTOR = re.compile(r"factor|multiplier|scale(?: factor)?|exponent", re.IGNOREC
 _COVERAGE = re.compile(r"k|coverage(?:[ _]factor)?", re.IGNORECASE)
 _SUBSTANCE = re.compile(r"fluid|substance|compound|component|gas|вещество", re.IGNORECASE)
 _OF_A_SIDE = re.compile(r"(?<![^\W_])(?:liq|vap|gas)|'", re.IGNORECASE)
-_WORD = re.compile(r"[^\W\d]{3}|[°^×=]")
+_WORD = re.compile(r"[^\W\d]{3}|[°^×=]|SF[6₆]")
 # A compartment's gas may hold this much air and still go by the name of SF6.
 _IMPURITY_IN_SERVICE = 0.05
 

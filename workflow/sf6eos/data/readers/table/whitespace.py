@@ -10,6 +10,7 @@ from sf6eos.data.units import Conversion
 Span = tuple[int, int]
 _LONGEST_HEADING = 8
 _NEAR = 6  # signs: a word of a heading lies no further from its unit
+_TIME = re.compile(r"\d+[-./]\w+[-./]\d+ \d+:[\d:.]+(?: [AP]M)?")
 
 
 def split_headings(line: str, is_whole: Callable[[str], bool]) -> list[str]:
@@ -58,13 +59,13 @@ def _word_spans(line: str) -> list[Span]:
 
 
 def _groupings(line: str, words: list[Span], count: int) -> Iterator[list[Span]]:
-    """The ways to join words into `count` cells, each joined one a number with digit groups."""
+    """The ways to join words into `count` cells, each joined one a number or a time."""
     if len(words) == count:
         yield words
     elif len(words) > count > 0:
         for size in range(1, min(len(words) - count + 1, 5) + 1):
             cell = (words[0][0], words[size - 1][1])
-            if size == 1 or is_number(line[slice(*cell)]):
+            if size == 1 or is_number(text := line[slice(*cell)]) or _TIME.fullmatch(text):
                 for rest in _groupings(line, words[size:], count - 1):
                     yield [cell, *rest]
 
