@@ -40,7 +40,7 @@ format: dev
 
 bench: .venv/installed
 	$(BIN)/python -m compileall -q workflow/sf6eos
-	for name in speed sweep scaling pipeline band_coverage honest_coverage ten_fluids estimates; do \
+	for name in speed sweep scaling pipeline band_coverage honest_coverage ten_fluids estimates leak; do \
 		$(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

@@ -91,7 +91,9 @@ def test_a_mistake_gives_one_message_and_status_2(cli, command, cause):
     assert len(message.splitlines()) == 1
 
 
-@pytest.mark.parametrize("command", ["state", "saturation", "fill", "read", "audit", "diff", "run"])
+@pytest.mark.parametrize(
+    "command", ["state", "saturation", "fill", "leak", "read", "audit", "diff", "run"]
+)
 def test_help_has_examples(cli, command):
     assert f"examples:\n  sf6eos {command}" in cli(command, "--help")
 

@@ -133,6 +133,27 @@ def _add_fill(commands: Any) -> None:
     _add_compartment_options(fill)
 
 
+def _add_leak(commands: Any) -> None:
+    leak = _command(
+        commands,
+        "leak",
+        "leak",
+        "find a compartment's leak rate from its log of temperature and pressure",
+        "log.csv --volume 250L",
+        "log.xlsx --gauge --dates day-first --plot density.png",
+    )
+    leak.add_argument("log", type=Path, help="a table of times, T and p, and perhaps a barometer")
+    leak.add_argument(
+        "--dates",
+        choices=("day-first", "month-first", "year-first"),
+        help="how to read a date such as 01/02/2025",
+    )
+    leak.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the density against time: png, pdf or svg"
+    )
+    _add_compartment_options(leak)
+
+
 def _add_why(commands: Any) -> None:
     why = _command(
         commands,
@@ -266,6 +287,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     _add_property_commands(commands)
     _add_fill(commands)
+    _add_leak(commands)
     _add_why(commands)
     _add_pipeline_commands(commands)
     return parser

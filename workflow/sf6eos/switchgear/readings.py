@@ -38,6 +38,8 @@ class Readings:
     ) -> "Readings":
         dataset = Dataset(kind, path, kind, sheet=sheet, ambient_pressure=f"{ambient_Pa!r} Pa")
         table = read_table(dataset, None)
+        if not table.records:
+            raise InputError(f"{path}: there are no readings below the header")
         for quantity, example in (("temperature", "T (°C)"), ("pressure", "p (barg)")):
             if not any(quantity in record.values for record in table.records):
                 raise InputError(
@@ -67,8 +69,9 @@ class Readings:
 
     def absolute_pressures(self, ambient_Pa: Array) -> Array:
         """With each row's own ambient pressure in place of the one that the reader added."""
-        added = self.ambient_Pa * (GAUGE in self.table.references)
-        return self.of("pressure") + (ambient_Pa - added) * (self.reference == GAUGE)
+        if self.reference != GAUGE:
+            return self.of("pressure")
+        return self.of("pressure") + ambient_Pa - self.ambient_Pa * (GAUGE in self.table.references)
 
     def remarks(self) -> list[str]:
         """What the reader inferred or passed over, but for the ambient pressure."""

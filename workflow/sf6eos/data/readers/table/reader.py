@@ -29,7 +29,7 @@ from sf6eos.data.readers.table.headings import (
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.table.matrix import unfolded
 from sf6eos.data.readers.table.other_text import OtherText
-from sf6eos.data.readers.table.whitespace import RowCutter
+from sf6eos.data.readers.table.whitespace import DATE, RowCutter
 from sf6eos.data.readers.workbook.xml import UNSTORED
 from sf6eos.data.units import SI, Conversion, conversion
 from sf6eos.errors import InputError
@@ -171,7 +171,8 @@ class _TableReader:
     def _is_text(self, cells: list[Cell]) -> bool:
         if self.grid.delimiter == WHITESPACE:
             first = str(cells[0]).split()[0]
-            return not (holds_data(self.grid, cells) or is_number(first))
+            is_logged = self.dataset.kind in OF_STATES and re.fullmatch(rf"{DATE}(?:T.*)?", first)
+            return not (holds_data(self.grid, cells) or is_number(first) or is_logged)
         own = [cells[i] for i in self.used if i < len(cells)]
         # In a file of states, a row with nothing logged is still a row.
         is_gap = (
@@ -276,7 +277,7 @@ class _TableReader:
             record.texts = [str(cell).strip() for cell in cells]
         filled = [i for i in self.used if i < len(cells) and not is_missing(cells[i])]
         if self.dataset.kind == "log":  # a logger writes a word, such as ERR, for a failed reading
-            filled = [i for i in filled if re.search(r"\d", str(cells[i]))]
+            filled = [i for i in filled if re.match(r"[^#]*\d", str(cells[i]))]
         for column in sorted(filled, key=lambda i: self.used[i].is_uncertainty):
             heading, (cell, size) = self.used[column], (cells[column], "")
             if not heading.is_uncertainty:

@@ -10,7 +10,8 @@ from sf6eos.data.units import Conversion
 Span = tuple[int, int]
 _LONGEST_HEADING = 8
 _NEAR = 6  # signs: a word of a heading lies no further from its unit
-_TIME = re.compile(r"\d+[-./]\w+[-./]\d+ \d+:[\d:.]+(?: [AP]M)?")
+DATE = r"\d+[-./]\w+[-./]\d+"
+_TIME = re.compile(rf"{DATE} \d+:[\d:.]+(?: [AP]M)?")
 
 
 def split_headings(line: str, is_whole: Callable[[str], bool]) -> list[str]:
