@@ -46,6 +46,11 @@ def test_examples(page, cli, finished, monkeypatch, capsys):
         run_commands(cli, block)
 
 
+def test_the_example_of_switchgear(cli):
+    (block,) = blocks("docs/switchgear.md", "console")
+    run_commands(cli, block)
+
+
 @pytest.mark.slow
 def test_the_worked_example_of_own_data(project, cli, monkeypatch):
     monkeypatch.chdir(project.path)
