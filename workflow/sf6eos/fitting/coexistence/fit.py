@@ -376,6 +376,8 @@ def fit_coexistence(
 def refitted(near: CoexistenceFit, table: pd.DataFrame, config: Config) -> CurveFit:
     """For observations or settings that differ a little from those of `near`: by one round."""
     assert near.outcome is not None
+    if not table.quantity.isin(SATURATED_DENSITIES).any():
+        raise InsufficientDataError("the coexistence fit has no saturated densities")
     data = _Coexistence(table, config.binodal, config.outlier_limit)
     if near.prior:
         data.screen_against(near.prior)

@@ -146,10 +146,13 @@ def _quality(run: Run) -> Iterator[_Sentence]:
 
 
 def _about_sets(run: Run) -> Iterator[_Sentence]:
-    for sentence in disagreement_sentences(run["unified/residuals"], run.titles):
-        # An estimate is there to be corrected.
-        yield _Sentence(sentence, _Weight.NONE if run.is_estimate else _Weight.DOUBT, sentence)
     votes = fit_votes(run).sort_values("systematic_factor", ascending=False, kind="stable")
+    heard = set(votes.dataset[votes.verdict != OUTVOTED])
+    unheard = [f"“{run.titles[name]}”" for name in set(votes.dataset) - heard]
+    for sentence in disagreement_sentences(run["unified/residuals"], run.titles):
+        # An estimate is there to be corrected, and an outvoted set gets its warning below.
+        is_plain = run.is_estimate or any(title in sentence for title in unheard)
+        yield _Sentence(sentence, _Weight.NONE if is_plain else _Weight.DOUBT, sentence)
     outvoted = votes[votes.verdict == OUTVOTED].groupby("dataset", sort=False).quantity.first()
     if names := [f"{run.titles[str(name)]} ({in_words(q)})" for name, q in outvoted.items()]:
         yield _Sentence(f"Outvoted by the other sets: {some(names)}.", _Weight.DOUBT)
