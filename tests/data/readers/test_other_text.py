@@ -176,6 +176,7 @@ PLAIN = [
     "measured by Müller on 3 May 2019",
     "read with a Bourdon gauge",
     "u(T) = 0.01 K",
+    "some 5 % of the runs failed",
 ]
 # Each with the states that the table then means; None if they are no states of the pure fluid.
 QUALIFIERS = {
@@ -187,6 +188,11 @@ QUALIFIERS = {
     "rho x 10^-1": [(T, p, rho * 10) for T, p, rho in TRUE],
     "x(N2) = 0.25": None,
     "with 20 mol % nitrogen": None,
+    "with 5 % nitrogen": None,
+    "0.5 mol/kg NaCl": None,
+    "all with p [bar]": [(T, p / 10, rho) for T, p, rho in TRUE],
+    "listed is rho*1000": [(T, p, rho / 1000) for T, p, rho in TRUE],
+    "subtract 0.1 MPa from the pressures": [(T, p - 1e5, rho) for T, p, rho in TRUE],
 }
 
 
@@ -244,3 +250,84 @@ def test_a_qualifier_in_any_place_is_followed_or_refused(tmp_path_factory, table
         found = str(error)
     row = text[: text.index(remark)].count("\n") + 1
     assert found == QUALIFIERS[remark] or f"row {row}:" in found
+
+
+ISOTHERMS = "p/MPa rho/(kg/m3)\n# T = 300 K\n1 65.25\n2 160.5\n{}\n1 62.25\n2 148.5\n"
+
+
+@pytest.mark.parametrize("line", ["T = 310.00 ± 0.02 K", "T = (310 ± 0.02) K", "T = 310.00(2) K"])
+def test_a_block_s_value_may_carry_its_uncertainty(tmp_path, line):
+    rows = read(tmp_path, ISOTHERMS.format(line))[0]
+    assert rows.T_K.tolist() == [300, 300, 310, 310]
+    assert rows.T_std_K.fillna(0).tolist() == close([0, 0, 0.02, 0.02])
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "# second filling, 310 K ± 0.01 K",
+        "# at 310 K within 0.01 K",
+        "# Temp 310",
+        "# 310",
+        "# second filling: 310.15",
+        "# now 37 degrees",
+    ],
+)
+def test_a_number_that_is_not_understood_ends_a_block(tmp_path, line):
+    with pytest.raises(InputError, match=r"row 5: .* may give the temperature of row 6"):
+        read(tmp_path, ISOTHERMS.format(line))
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["# 1.5 108.0", "# Run 2 of 12.03.2024, 14:30", "# stable within 0.01 K", "# 12.5 g added"],
+)
+def test_labels_dates_and_rows_made_comments_end_no_block(tmp_path, line):
+    assert read(tmp_path, ISOTHERMS.format(line))[0].T_K.tolist() == [300] * 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p/MPa rho/(kg/m3)\nT = 300 K\n1 65.25\n1 62.25  # at 310 K\n",
+        "p/MPa,rho/(kg/m3),remark\nT = 300 K\n1,65.25,\n1,62.25,T = 310 K\n",
+    ],
+)
+def test_a_row_s_remark_may_not_contradict_its_block(tmp_path, text):
+    with pytest.raises(InputError, match=r"row 4: .* another temperature than its block"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("nitrogen %", (0, 10)),
+        ("N2", (0, 0.2)),
+        ("m/(mol/kg)", (0, 0.5)),
+        ("c (mol/L)", (0, 0.5)),
+        ("NaCl (g/kg)", (0, 35)),
+        ("w_ethanol", (0, 0.1)),
+        ("sample", ("pure", "10 % nitrogen")),
+    ],
+)
+def test_a_column_of_compositions_is_refused(tmp_path, heading, cells):
+    text = f"{heading},{HEADER}{cells[0]},300,1,65\n{cells[1]},300,1,60\n"
+    with pytest.raises(InputError, match=r"column 1 .*(composition|mixture)"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize("heading", ["dev/%", "RSD %", "humidity (%)", "rho_calc (mol/L)", "P2"])
+def test_other_shares_are_spare_columns(tmp_path, heading):
+    text = f"{HEADER.strip()},{heading}\n300,1,65,0.1\n310,1,62,0.4\n"
+    assert states(tmp_path, text) == [(300, 1e6, 65), (310, 1e6, 62)]
+
+
+@pytest.mark.parametrize("word", ["Partial", "10-3", "kilo", "Drop in"])
+def test_a_word_that_makes_another_quantity_of_a_heading_is_refused(tmp_path, word):
+    with pytest.raises(InputError, match=r"row 1: .* does not go with the heading"):
+        read(tmp_path, f",{word},\nT,p,rho\nK,MPa,kg/m3\n300,1,65\n")
+
+
+def test_any_other_word_over_a_heading_is_noted(tmp_path):
+    reading = read(tmp_path, ",,Sample B\nT,p,rho\nK,MPa,kg/m3\n300,1,65\n")[1]
+    assert reading.notes == [(1, "passed over at column 3's heading: Sample B")]

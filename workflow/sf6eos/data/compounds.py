@@ -7,7 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
-from sf6eos.data.names.catalogues import entries_with_formula, entry_named, geometric_isomers
+from sf6eos.data.names.catalogues import (
+    entries_with_formula,
+    entry_named,
+    geometric_isomers,
+    is_common_name,
+)
 from sf6eos.data.names.refrigerants import is_blend
 from sf6eos.errors import InputError
 from sf6eos.fluid import MOLAR_MASS, SF6, Fluid
@@ -51,6 +56,13 @@ def molar_mass(name: str | None) -> float | None:
         return float(periodictable.formula(name).mass) / 1000 or None
     except ValueError:
         return None
+
+
+@cache
+def is_a_substance(word: str) -> bool:
+    """Whether a word of a text is a formula or a common name. Labels such as SD or P2 are none."""
+    is_formula = re.search(r"(?<!^[BCKPSUVWY])[2-9]|[a-z][A-Z]", word) and molar_mass(word)
+    return bool(is_formula) or word.lower() in _MIXTURES or is_common_name(word.lower())
 
 
 def _plain(names: Iterable[str]) -> frozenset[str]:

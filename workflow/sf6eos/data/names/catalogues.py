@@ -51,6 +51,14 @@ def _refrigerant(name: str) -> Any:
     return found[0] if len(found) == 1 and "(" not in name else None
 
 
+def is_common_name(name: str) -> bool:
+    """Synonyms do not count: many are trade names, and so are ordinary words."""
+    from chemicals.identifiers import get_pubchem_db
+
+    entry = get_pubchem_db().search_name(name, autoload=False)
+    return bool(entry) and name in (entry.common_name, entry.iupac_name)
+
+
 def geometric_isomers(name: str) -> list[Any]:
     """Its cis and its trans form, if the name leaves that open."""
     from chemicals.identifiers import get_pubchem_db

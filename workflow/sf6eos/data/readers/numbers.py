@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 Cell = str | float
+# One that stands in a text.
+NUMBER = r"(?<![\w.^])[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 
 _MISSING = {"", "-", "--", "---", "nan", "na", "n/a", "#n/a", "null", "none", "...", "…"}
 _MISSING |= {"undefined", "infinite"}  # as the NIST WebBook and REFPROP write it

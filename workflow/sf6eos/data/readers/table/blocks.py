@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from sf6eos.data.quantities import P_SYMBOL, RHO_SYMBOL, T_SYMBOL
-from sf6eos.data.readers.table.remarks import NUMBER, is_about_uncertainty, unit_at_start
+from sf6eos.data.readers.numbers import NUMBER
+from sf6eos.data.readers.table.remarks import is_about_uncertainty, unit_at_start
 from sf6eos.data.units import is_unit, tidy
 
 OF_A_BLOCK = ("temperature", "pressure", "density")
@@ -14,11 +15,12 @@ _SYMBOLS = dict(zip(OF_A_BLOCK, (f"{T_SYMBOL}(?:_?90)?", P_SYMBOL, RHO_SYMBOL), 
 _WORDS = dict(zip(OF_A_BLOCK, ("isotherm|изотерм", "isobar|изобар", "isochor|изохор"), strict=True))
 # What may stand before a statement: a comment's sign, and a label such as "Run 3:".
 _LEAD = re.compile(r"[#%!/\s'(]*(?:[^\W\d]+ (?:\d+|[A-Z])[:.,;)] *)?")
+_PLUS_MINUS = r" ?(?:±|\+/-) ?[\d.,]*\d"
 _NAMED = {
     name: re.compile(
         rf"(?:(?:{_WORDS[name]})\w*(?: at)?[\s:,]*)?"
         rf"(?:{symbol}\s*(?:/\s*(?P<before>[^=:]+?)|[(\[](?P<inside>[^=:]+)[)\]])?\s*[=:][\s,]*)?"
-        rf"(?P<number>{NUMBER})[\s,]*",
+        rf"(?P<open>\()?(?P<number>{NUMBER}(?:{_PLUS_MINUS}|\(\d+\))?)(?(open)\))[\s,]*",
         re.IGNORECASE,
     )
     for name, symbol in _SYMBOLS.items()
@@ -27,13 +29,21 @@ _ASSIGNED = {
     name: re.compile(rf"(?<![\w(]){symbol}\s*(?:/[^=]+)?[=≈~]|{_WORDS[name]}", re.IGNORECASE)
     for name, symbol in _SYMBOLS.items()
 }
+# A number that has no unit, and is no label or date: it has decimals, follows a symbol, is in
+# degrees of no scale, or stands alone.
+_BARE_NUMBER = re.compile(
+    r"(?<![\w.,:/-])\d+[.,]\d+ ?(?:$|[;:)]|[.,](?!\d)|\()"
+    rf"|(?<![^\W_])(?:{'|'.join(_SYMBOLS.values())})(?: is| now)? {NUMBER}"
+    rf"|{NUMBER} ?(?:°|deg|grad|град)|^\W*{NUMBER}\W*$",
+    re.IGNORECASE,
+)
 _LONGEST_LINE = 400
 # The least share of rows without a value in a table of blocks: in its first column, and in another.
 _BLANK_IF_LEADING, _BLANK_OTHERWISE = 1 / 3, 1 / 2
 
 
 class Statement(NamedTuple):
-    """The unit is empty if the line has none."""
+    """The number may carry its uncertainty. The unit is empty if the line has none."""
 
     quantity: str
     number: str
@@ -74,11 +84,24 @@ def statements(text: str) -> tuple[list[Statement], str]:
     return found, rest
 
 
+def _clauses(text: str) -> Iterator[str]:
+    """Those that are about more than an uncertainty, and without the tolerances of their values."""
+    for clause in re.split(r"[;,.] |;", tidy(text[:_LONGEST_LINE])):
+        plain = re.sub(rf"(?<=\d){_PLUS_MINUS}\)?", "", clause)
+        if not is_about_uncertainty(plain := re.split(r"±|\+/-|\bwithin\b", plain)[0]):
+            yield plain
+
+
+def has_a_bare_number(text: str) -> bool:
+    """Whether a remark has a number that could be the value of any block."""
+    return any(_BARE_NUMBER.search(clause.strip()) for clause in _clauses(text))
+
+
 def mentions(text: str) -> Iterator[str]:
     """The quantities of which a remark gives some value, other than an uncertainty."""
-    for clause in re.split(r"[;,.] |;", tidy(text[:_LONGEST_LINE])):
+    for clause in _clauses(text):
         after_numbers = [clause[number.end() :].lstrip() for number in re.finditer(NUMBER, clause)]
-        for quantity in () if is_about_uncertainty(clause) or not after_numbers else OF_A_BLOCK:
+        for quantity in () if not after_numbers else OF_A_BLOCK:
             if _ASSIGNED[quantity].search(clause) or any(
                 unit_at_start(own, quantity) for own in after_numbers
             ):
@@ -115,3 +138,13 @@ class Block(NamedTuple):
     row: int
     value: float | None
     ends_another: bool = False
+    std: float | None = None
+
+
+class AboutBlocks(NamedTuple):
+    """What a line states, and the quantities of which it says something that is not understood.
+    If it `ends_all`, it may give any block another value."""
+
+    stated: list[Statement]
+    unclear: set[str]
+    ends_all: bool = False

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.quantities import SIDED, SIDES
+from sf6eos.data.readers.table.composition import is_about_composition
 from sf6eos.data.readers.table.headings import (
     COLUMNS_BY_KIND,
     DENSITY_FORMS,
@@ -75,6 +76,8 @@ class _Settler:
             return "it is called both a gauge and an absolute pressure."
         if heading.has_unit:
             return None
+        if heading.quantity == "speed_of_sound" and is_about_composition(heading.text, True):
+            return "it may be a mass fraction, which only a mixture has; a speed needs its unit."
         if not heading.unit.strip():
             return "the unit is missing, and is never guessed."
         return f"{why_unknown(heading.unit, heading.dimension)}."

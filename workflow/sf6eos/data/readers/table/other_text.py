@@ -9,7 +9,9 @@ from sf6eos.data.readers.numbers import Cell, is_missing, is_number
 from sf6eos.data.readers.records import Reading
 from sf6eos.data.readers.table.blocks import (
     OF_A_BLOCK,
+    AboutBlocks,
     Statement,
+    has_a_bare_number,
     lacks,
     mentions,
     statements,
@@ -27,8 +29,10 @@ from sf6eos.errors import InputError
 _QUOTED_SIGNS = 80
 # Over or under a name, these make it another quantity.
 _CHANGES_A_NAME = re.compile(
-    r"[x×*]? ?(?:10{2,}|1e[-+]?\d+|0[.,]0*1)|diff(?:erential|erence)?|excess|reduced|residual"
-    r"|log\w*|ln|inverse|delta|Δ|ambient|room|outside",
+    r"[x×*]? ?(?:10{2,}|10[-+]\d|1e[-+]?\d+|0[.,]0*1)|1 ?/|mega|kilo|milli|micro"
+    r"|(?:diff(?:erential|erence)?|deviation|drop|change|ratio)(?: of| in)?|delta|Δ"
+    r"|excess|reduced|residual|partial|apparent|over|log\w*|ln|inverse|reciprocal"
+    r"|ambient|room|outside|dew[ -]?point",
     re.IGNORECASE,
 )
 
@@ -36,7 +40,7 @@ _CHANGES_A_NAME = re.compile(
 class OtherText:
     """It takes the lines as they come, and judges them when the rows of numbers are known.
 
-    `about_blocks` has, by line, what it states of a block, and what it only mentions.
+    `about_blocks` has what each line says of the blocks.
     """
 
     def __init__(
@@ -56,7 +60,7 @@ class OtherText:
         self.of_a_block = [
             name for name in OF_A_BLOCK if has_blocks and name in COLUMNS_BY_KIND[dataset.kind]
         ]
-        self.about_blocks: dict[int, tuple[list[Statement], set[str]]] = {}
+        self.about_blocks: dict[int, AboutBlocks] = {}
         self._lines: list[tuple[int, str]] = []
         self._endings: dict[str, int] = {}
 
@@ -64,12 +68,14 @@ class OtherText:
         filled = [str(cell) for cell in cells if str(cell).strip()]
         return " ".join(("," if self._layout.grid.delimiter == "," else " ").join(filled).split())
 
-    def _keep(self, row: int, text: str, stated: list[Statement]) -> None:
-        """`text` is what remains of the line after its statements."""
+    def _keep(self, row: int, text: str, stated: list[Statement], is_data: bool = False) -> None:
+        """`text` is what remains of the line after its statements. `is_data` if it is a row of
+        numbers that was made a comment."""
         is_plain = row in self._excluded
         unclear = set() if is_plain else set(mentions(text)).intersection(self.of_a_block)
-        if stated or unclear:
-            self.about_blocks[row] = stated, unclear
+        ends_all = not (is_plain or stated or is_data) and has_a_bare_number(text)
+        if stated or unclear or ends_all:
+            self.about_blocks[row] = AboutBlocks(stated, unclear, ends_all)
         if is_plain:
             self._reading.notes.append((row, f"excluded: {self._excluded[row]}"))
         else:
@@ -96,11 +102,12 @@ class OtherText:
 
     def take_comment(self, row: int, cells: list[Cell]) -> None:
         """Or a title. It passes in silence, unless it holds data."""
-        numbers = [str(cells[0]).lstrip("#%!/ "), *cells[1:]]
-        if holds_data(self._layout.grid, numbers):
+        first = str(cells[0]).lstrip("#%!/ ")
+        if is_data := holds_data(self._layout.grid, [first, *cells[1:]]):
             where = "in a comment" if is_comment(cells) else "above the header"
             self._reading.drop(row, f"numbers {where} are not used", self._values_a_row())
-        self._keep(row, self._joined(cells), [])
+        words = " ".join([first, *map(str, cells[1:])]).split()
+        self._keep(row, self._joined(cells), [], is_data and len(words) > 1)
 
     def take_row(self, row: int, cells: list[Cell]) -> None:
         """A row of text below the header."""
@@ -173,6 +180,24 @@ class OtherText:
             if doubt:
                 doubt = doubt._replace(in_ledger=doubt.in_ledger.replace("NUMBER", str(column + 1)))
                 raise self._refuse_line(row, text, doubt, may_be_excluded=False)
+            if column and plain and not is_unit_of_it:  # in the first column it is a title
+                note = f"passed over at column {column + 1}'s heading: {plain[:_QUOTED_SIGNS]}"
+                self._reading.notes.append((row, note))
+
+    def _check_beside_rows(self, rows: list[Row], inherited: set[str]) -> None:
+        """A remark in a row must not give what the row takes from its block."""
+        spare = [
+            i for i, own in enumerate(self._layout.headings) if not own and i not in self._declared
+        ]
+        texts = {str(own[i]): row for row, own in rows[::-1] for i in spare if i < len(own)}
+        for text, row in (texts | self._endings).items():
+            for quantity in inherited.intersection(mentions(text)):
+                doubt = Doubt(
+                    f"may give this row another {quantity} than its block has",
+                    "",
+                    "begin each block with a line such as T = 300 K",
+                )
+                raise self._refuse_line(row, text, doubt, may_be_excluded=False)
 
     def _check_spare_columns(self, rows: list[Row]) -> None:
         layout, is_of_states = self._layout, self._dataset.kind in OF_STATES
@@ -187,8 +212,9 @@ class OtherText:
                     layout.place(column), cause, "split the table by it, and delete it", key
                 )
 
-    def account_for_all(self, rows: list[Row]) -> None:
-        """Raises at the first text that could change a number."""
+    def account_for_all(self, rows: list[Row], inherited: set[str]) -> None:
+        """Raises at the first text that could change a number. Some rows take the quantities
+        `inherited` from their blocks."""
         self._check_around_names()
         first, last = (rows[0][0], rows[-1][0]) if rows else (0, 0)
         for row, text in self._lines:
@@ -199,4 +225,6 @@ class OtherText:
         for text, row in self._endings.items():
             if doubt := self.remarks.doubt(text):
                 raise self._refuse_line(row, text, doubt, may_be_excluded=False)
+        if inherited:
+            self._check_beside_rows(rows, inherited)
         self._check_spare_columns(rows)

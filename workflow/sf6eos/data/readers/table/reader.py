@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import partial
 from itertools import islice
 
 from sf6eos.data import limits
@@ -290,7 +291,9 @@ class _TableReader:
                         row, column, size, style, value
                     )
                 if heading.quantity in self.carried:
-                    self.blocks[heading.quantity] = Block(row, value)
+                    self.blocks[heading.quantity] = Block(
+                        row, value, std=record.stds.get(heading.quantity)
+                    )
             elif value < 0:
                 place = self.layout.place(column, row)
                 raise InputError(f"{place}: an uncertainty cannot be negative")
@@ -311,8 +314,12 @@ class _TableReader:
         side = "liquid" if record.phase == "liquid" else "vapour"
         record.rename({name: f"{side}_{name}" for name in sideless})
 
-    def _stated_value(self, row: int, statement: Statement) -> float:
-        quantity, number, unit = statement
+    def _stated_block(self, row: int, statement: Statement) -> Block:
+        quantity, (number, size), unit = (
+            statement.quantity,
+            split_uncertainty(statement.number),
+            statement.unit,
+        )
         heading = self.used.get(column := self.value_columns.get(quantity, -1))
         unit += " gauge" * bool(
             unit and heading and heading.is_gauge and not split_gauge_marks(unit)[1]
@@ -325,18 +332,25 @@ class _TableReader:
         if convert is None:
             raise self._refuse_row(row, f"the {quantity} needs its unit, as in T = 300 K")
         # A block's value is never written with a thousands mark.
-        value = convert(NumberStyle.of([]).parse(number, ".,"))
+        parse = partial(NumberStyle.of([]).parse, usual_marks=".,")
+        value = convert(parse(number))
         if self.constants.get(quantity, value) != value:
             raise self._refuse_row(
                 row, f"this {quantity} is not the constant that the ledger gives"
             )
-        return value
+        self.text.remarks.has_uncertainties_in_cells |= bool(size)
+        std = (
+            float(convert.scale * parse(size)) / (self.dataset.coverage_factor or 1)
+            if size
+            else None
+        )
+        return Block(row, value, std=std)
 
     def _begin_blocks(self, row: int) -> None:
-        stated, unclear = self.text.about_blocks[row]
+        stated, unclear, ends_all = self.text.about_blocks[row]
         for own in stated:
-            self.blocks[own.quantity] = Block(row, self._stated_value(row, own))
-        for quantity in unclear:
+            self.blocks[own.quantity] = self._stated_block(row, own)
+        for quantity in unclear.union(self.blocks if ends_all else ()):
             last = self.blocks.get(quantity)
             self.blocks[quantity] = Block(
                 row, None, bool(last and (last.value is not None or last.ends_another))
@@ -347,6 +361,8 @@ class _TableReader:
         if (block := self.blocks.get(quantity)) is None or block.value is None:
             return False
         record.values[quantity] = block.value
+        if block.std is not None:
+            record.stds.setdefault(quantity, block.std)
         if (quantity, block.row) not in self.carried_from:
             self.carried_from.add((quantity, block.row))
             said = f"{block.value:g} {SI[quantity].replace('**', '')}"
@@ -417,7 +433,8 @@ class _TableReader:
                 continue
             record.derive_densities(self.molar_mass)
             self.reading.records.append(record)
-        self.text.account_for_all([own for own in rows if own[0] not in self.excluded])
+        kept = [own for own in rows if own[0] not in self.excluded]
+        self.text.account_for_all(kept, {quantity for quantity, _ in self.carried_from})
         return self.reading
 
 

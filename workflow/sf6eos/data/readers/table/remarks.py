@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.qualifiers import ABSOLUTE, GAUGE, PRESSURE_UNIT, split_coverage, split_gauge_marks
-from sf6eos.data.quantities import in_words
+from sf6eos.data.quantities import P_SYMBOL, RHO_SYMBOL, T_SYMBOL, in_words
+from sf6eos.data.readers.numbers import NUMBER
+from sf6eos.data.readers.table.composition import IMPURITY, names_a_blend_or_solution, shares_in
 from sf6eos.data.readers.table.headings import Heading
 from sf6eos.data.units import conversion, is_unit, tidy
 
-NUMBER = r"(?<![\w.^])[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _MOST_UNIT_WORDS = 4
 _ANY_MOLAR_MASS = 0.123  # no power of ten, so that a mole is never taken for a mass
 _UNCERTAINTY = re.compile(
@@ -42,45 +43,32 @@ _COVERAGE = re.compile(
     r"expanded|расширенн|confidence|\bk ?= ?[2-9]|\b[2-9] ?(?:σ|sigma)|\bk ?= ?1[.,][1-9]",
     re.IGNORECASE,
 )
-_OLD_SCALE = re.compile(r"(?:IPTS|ITS|МПТШ)[- ]?(?:19)?[46]8", re.IGNORECASE)
+_OLD_SCALE = re.compile(
+    r"(?:IPTS|ITS|МПТШ)[- ]?(?:19)?[46]8|19[46]8 (?:temperature )?scale|scale of 19[46]8",
+    re.IGNORECASE,
+)
 _CONVERTED = re.compile(r"\bto (?:the )?ITS[- ]?90", re.IGNORECASE)
+_SYMBOL = rf"(?<![^\W_])(?:{T_SYMBOL}|{P_SYMBOL}|{RHO_SYMBOL})s?(?![^\W_])"
+# What may lead up to a unit. After a symbol, it is that quantity's as in a heading.
+_BEFORE_A_UNIT = re.compile(
+    rf"(?:\bin|\bв|units?:?) (?=\S)|{_SYMBOL}(?: ?[:/] ?| ?(?=[(\[]))|^", re.IGNORECASE
+)
+_OFFSET = re.compile(
+    rf"\b(?:add|subtract) {NUMBER} (?:\S+ )?(?:to|from) (?:\w+ )?{_SYMBOL}", re.IGNORECASE
+)
 # A power of ten is a factor, unless it is part of a number or ends a span.
 _FACTOR = re.compile(
     r"(?P<number>(?:[\d=±<>]|\b(?:to|of|at|than|about|below|above)) ?[x×·*]? ?)?"
     r"(?:10 ?(?:\^|\*\*)[-+({]*\d|(?<![\w.])(?:[x×*] ?|1e[-+]?)\d\d?0*\b(?<!x\d)(?<!x \d))"
+    rf"|{_SYMBOL} ?[×·*] ?10+\b|(?:^|[:;,(] ?)10{{2,}} ?[×·*]? ?{_SYMBOL}(?<!s)(?! \w{{4}})"
     r"|(?:multiplied|divided|scaled) by|\btimes 10|in (?:thousand|hundred|million)|умнож",
     re.IGNORECASE,
 )
-_SHARE_WORDS = (
-    r"(?:mole?|molar|mass|weight|volume|vol|wt)[ _.-]?(?:fraction|frac|%|percent|pct)"
-    r"|molality|salinity|concentration|composition"
-)
-_SHARE_SYMBOL = r"[xyw](?:_?\d|_[^\W_]+| ?\([^()]+\))?"
-_COMPOSITION = re.compile(
-    rf"(?:(?<![^\W_]){_SHARE_SYMBOL} ?=|(?:{_SHARE_WORDS})[^\d.;]*?) ?"
-    rf"(?P<share>{NUMBER})(?P<percent> ?%)?"
-    rf"|(?P<in_percent>{NUMBER}) ?"
-    r"(?:(?:mole?|mass|vol|wt)[ .-]?%|% (?:by )?(?:mole|mass|volume|weight)\b)",
-    re.IGNORECASE,
-)
-_BLEND = re.compile(r"SF6 ?[/+-] ?(?:N2|CF4)\b|\b(?:N2|CF4) ?[/+-] ?SF6", re.IGNORECASE)
 _OTHER_VALUE = re.compile(rf"[^\W\d]\S{{0,15}} ?= ?(?:{NUMBER} ?(?:[^\W\d]|°)|[-+]?\d*[.,]\d)")
-# A sample with less than this share of anything else is as pure as samples are.
-IMPURITY = 0.01
 
 
 def is_about_uncertainty(text: str) -> bool:
     return bool(_UNCERTAINTY.search(text))
-
-
-def is_about_composition(heading: str, by_symbol_too: bool) -> bool:
-    plain = tidy(heading)
-    by_symbol = re.fullmatch(
-        rf"(?:100 ?)?{_SHARE_SYMBOL}(?:[ _,/(\[]+(?:%|1|-|mol/mol|kg/kg)[)\]]?)?",
-        plain,
-        re.IGNORECASE,
-    )
-    return bool(re.search(_SHARE_WORDS, plain, re.IGNORECASE) or (by_symbol_too and by_symbol))
 
 
 def is_same_unit(one: str, other: str, dimension: str) -> bool:
@@ -94,7 +82,7 @@ def unit_at_start(text: str, dimension: str) -> str:
     for unit in (text[:end].rstrip(".'") for end in reversed(ends)):
         unit = unit.removesuffix(")") if unit.count(")") > unit.count("(") else unit
         if (
-            re.match(r"[^\W\d]|[°(]", unit)
+            re.match(r"[^\W\d]|[°(\[]", unit)
             and "," not in unit
             and unit != "at"
             and is_unit(unit, dimension)
@@ -186,9 +174,11 @@ class Remarks:
                 "columns: {NUMBER: {unit: 10^-3 UNIT}}  # for the column that it is meant for",
                 "put it into the heading's unit",
             )
+        if _OFFSET.search(text):
+            yield Doubt("may be an offset of the values", "", "apply it to the numbers")
         if is_about_uncertainty(text):
             return
-        for found in re.finditer(r"(?:\bin|\bв|units?:?) (?=\S)|^", text, re.IGNORECASE):
+        for found in _BEFORE_A_UNIT.finditer(text):
             for index, own in self._open.items():
                 unit = (
                     ""
@@ -209,14 +199,11 @@ class Remarks:
         return any(is_same_unit(split_gauge_marks(unit)[0], other, dimension) for other in own)
 
     def _of_the_sample(self, text: str, is_between_rows: bool) -> Iterator[Doubt]:
-        shares = [
-            float((found["share"] or found["in_percent"]).replace(",", "."))
-            / (100 if found["percent"] or found["in_percent"] else 1)
-            for found in _COMPOSITION.finditer(text)
-        ]
-        least = 0.0 if is_between_rows else IMPURITY
+        shares, least = shares_in(text), 0.0 if is_between_rows else IMPURITY
         is_of_purity = re.search("pur|чистот", text, re.IGNORECASE) and not is_between_rows
-        is_mixed = any(least < share < 1 - least for share in shares) or _BLEND.search(text)
+        is_mixed = any(least < share < 1 - least for share in shares) or names_a_blend_or_solution(
+            text
+        )
         if is_mixed and not is_of_purity:
             yield _OF_A_MIXTURE
         elif (

@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 
 from sf6eos.data.readers.numbers import Cell, NumberStyle, is_missing, is_number
+from sf6eos.data.readers.table.composition import IMPURITY, is_about_composition
 from sf6eos.data.readers.table.headings import Heading
 from sf6eos.data.readers.table.remarks import (
-    IMPURITY,
     Remarks,
-    is_about_composition,
     is_about_uncertainty,
     unit_at_start,
 )
@@ -70,8 +69,9 @@ def causes(
 ) -> Iterator[str]:
     """Why a column cannot be passed over. `cells` are its distinct ones."""
     heading, cells = tidy(heading), [cell for cell in cells if not is_missing(cell)]
-    if is_about_composition(heading, not is_of_states) and _is_mixed(
-        heading, _numbers(cells), is_of_states
+    numbers = _numbers(cells)
+    if _is_mixed(heading, numbers, is_of_states) and is_about_composition(
+        heading, not is_of_states, all(0 <= own <= 1 for own in numbers)
     ):
         yield "it holds a composition, and only pure fluids are described"
     if _SUBSTANCE.fullmatch(heading) and len({str(cell).strip().lower() for cell in cells}) > 1:
@@ -79,7 +79,7 @@ def causes(
     has_uncertainties = any(own.is_uncertainty and not own.states_coverage for own in used.values())
     if (
         _FACTOR.fullmatch(heading) or (has_uncertainties and _COVERAGE.fullmatch(heading))
-    ) and _numbers(cells) - {1.0}:
+    ) and numbers - {1.0}:
         yield "it may be a factor on the values"
     if cells and not is_of_states and (quantity := _second_state(column, heading, used)):
         yield f"it is a second {quantity}, which some of the values may belong to"
