@@ -13,6 +13,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def roughly(number: float, sign: str = "") -> str:
+    """To two digits, as 290 and not as 2.9e+02. With the sign "+", that is shown too."""
+    return f"{float(f'{number:.2g}'):{sign}g}"
+
+
 def listed(parts: Sequence[str]) -> str:
     """As "a, b and c"."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

@@ -15,7 +15,7 @@ from sf6eos.fitting.sets.attribution import Attribution
 from sf6eos.pipeline.changes import of_the_choices, of_the_ledger, of_the_settings
 from sf6eos.pipeline.diff import TablePair, observation_changes, parameter_changes
 from sf6eos.properties.rows import INPUT_COLUMNS, std_column
-from sf6eos.words import counted, some
+from sf6eos.words import counted, roughly, some
 
 # The lines of each part of the answer. With the headings and the gaps they are 25.
 _OF_THE_USER, _OF_THE_FIT, _OF_SHIFTS, _OF_UNCERTAINTIES = 6, 5, 4, 3
@@ -70,7 +70,7 @@ def _shift_lines(
                 attribution = attribution or Attribution(folders, changed)
                 state = {_INPUT_OF[key]: x for key, x in own.table.states.iloc[own.row].items()}
                 sets = attribution.sets_behind(own.column, state, own.size) or changed
-        yield f"{own.size:+.2g} σ in {own.where}" + f", from {some(sets)}" * bool(sets)
+        yield f"{roughly(own.size, '+')} σ in {own.where}" + f", from {some(sets)}" * bool(sets)
 
 
 def _data_lines(observations: pd.DataFrame, ledger: dict[str, str]) -> dict[str, str]:
@@ -95,9 +95,12 @@ def _answer(
     lines = list(_shift_lines(shifts[: _OF_SHIFTS - len(moved)], folders, list(data)))
     for name, table in details.items() if not lines else ():  # there are no sigmas to go by
         for row in table[~table.column.astype(str).str.contains("_std_")].head(1).itertuples():
-            lines.append(f"{row.change_percent:+.2g} % in {name}, {row.column} at {row.where}")
+            lines.append(
+                f"{roughly(row.change_percent, '+')} % in {name}, {row.column} at {row.where}"
+            )
     widened = [
-        f"{own.new / own.old:.3g} times as large, {own.old:.2g} -> {own.new:.2g}, in {own.where}"
+        f"{own.new / own.old:.3g} times as large, {roughly(own.old)} -> {roughly(own.new)}, "
+        f"in {own.where}"
         for own in widenings[:_OF_UNCERTAINTIES]
     ]
     return {

@@ -20,7 +20,7 @@ from sf6eos.switchgear.log import Log, log_of
 from sf6eos.switchgear.readings import Readings
 from sf6eos.switchgear.screening import DEW_MARGIN_K, Use
 from sf6eos.switchgear.summary import ICE_POINT_K
-from sf6eos.words import counted
+from sf6eos.words import counted, roughly
 
 # In % a kelvin. At 6 bar, a gauge pressure that is taken as absolute gives three times this.
 _SUSPECT_SLOPE = 0.02
@@ -69,7 +69,7 @@ def _remarks(eos: Equation, log: Log, leak: Leak, row: dict[str, Any]) -> Iterat
     elif not leak.can_tell:
         yield (
             f"The log is too short to tell, or too noisy: its {row['days']:.3g} days leave the "
-            f"rate open by {2 * leak.std_percent_per_year:.2g} % a year either way."
+            f"rate open by {roughly(2 * leak.std_percent_per_year)} % a year either way."
         )
     yield from (_of_step(log, step, row.get("volume_m3")) for step in leak.steps)
     if leak.percent_per_year < -3 * leak.std_percent_per_year:

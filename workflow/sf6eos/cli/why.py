@@ -8,7 +8,7 @@ from sf6eos.cli.output import as_text, print_rows
 from sf6eos.cli.properties import loaded, state_values
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.tracing import Influence, Trace
-from sf6eos.words import counted
+from sf6eos.words import counted, roughly
 
 # So many sets and values fit on one screen. A smaller share is not worth a line.
 _MOST_SETS, _MOST_VALUES, _LEAST_SHARE = 5, 5, 5e-4
@@ -31,13 +31,13 @@ def _print_values(rows: pd.DataFrame) -> None:
     print("\nThe values that move it most, if each were higher by its uncertainty:")
     source = rows.file.where(rows.file.fillna("") != "", rows.dataset)
     table = {
-        "effect": rows.effect.map("{:+.2g}".format),
+        "effect": rows.effect.map(lambda own: roughly(own, "+")),
         "file:line": source + ":" + rows.row.astype(str),
         "origin": rows.origin,
         "quantity": rows.quantity,
         "T_K": rows.T_K,
         "value": rows.value,
-        "uncertainty": rows.uncertainty.map("{:.2g}".format),
+        "uncertainty": rows.uncertainty.map(roughly),
     }
     print(*(f"  {line}" for line in as_text(pd.DataFrame(table)).splitlines()), sep="\n")
 
@@ -54,13 +54,13 @@ def why(options: Namespace) -> int:
     state = " and ".join(f"{name} = {x:.10g} {_UNITS[name]}" for name, x in figure.state.items())
     phase = "saturated" if len(figure.state) == 1 else figure.phase
     where = f" at {state} ({phase})" * bool(state)
-    print(f"{figure.column}{where}: {figure.value:.7g} ± {trace.uncertainty:.2g}")
+    print(f"{figure.column}{where}: {figure.value:.7g} ± {roughly(trace.uncertainty)}")
     print(f"Calculated from {eos.source}.")
     _print_shares(trace)
     _print_values(influence.values(trace.gradient, _MOST_VALUES))
     print("\nThe parts of its standard uncertainty, which add in squares:")
     for name, size in trace.parts[trace.parts**2 >= _LEAST_SHARE * trace.uncertainty**2].items():
-        print(f"  {size:9.2g}  {name}")
+        print(f"  {roughly(size):>9}  {name}")
     held = "the terms and the estimate's stretch" if eos.fluid.estimate else "the terms"
     print(f"\nThis is to first order. It holds the vote's weights fixed, and also {held}.")
     return 0

@@ -42,7 +42,10 @@ def range_notice(beyond: pd.DataFrame, limits: FluidRange) -> str:
         beyond.p_Pa > limits.melting_pressure(beyond.T_K.to_numpy())
     )
     if (fluid := beyond[~is_solid]).empty:
-        return f"{said} They lie where the fluid may be solid, so no range holds them."
+        where = "where the fluid may be solid"
+        if limits.triple_T_K <= beyond.T_K.max() < coldest:
+            where = f"below {coldest:g} K, where the prior ends"
+        return f"{said} They lie {where}, so no range holds them."
     T_min = min(limits.T_min_K, max(math.floor(fluid.T_K.min()), math.ceil(coldest * 1e3) / 1e3))
     T_max = max(limits.T_max_K, math.ceil(fluid.T_K.max()))
     p_max = max(limits.p_max_Pa / 1e6, math.ceil(fluid.p_Pa.fillna(0).max() / 1e6))

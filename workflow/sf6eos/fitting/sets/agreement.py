@@ -8,7 +8,7 @@ import pandas as pd
 from sf6eos.data.quantities import CRITICAL, QUANTITIES, in_words, named
 from sf6eos.fitting.results import ONLY_COMPARED, OUTLIER, is_set_aside
 from sf6eos.fitting.sets.statistics import relative, unit_of
-from sf6eos.words import counted, listed, some
+from sf6eos.words import counted, listed, roughly, some
 
 # To be missed, any other quantity must make up this share of the values. A few, often taken next
 # to Tc, say more of themselves than of the equation.
@@ -85,7 +85,7 @@ def agreement_table(residuals: pd.DataFrame) -> pd.DataFrame:
 def agreement_sentence(table: pd.DataFrame) -> str:
     """Empty if nothing was measured."""
     parts = [
-        f"{in_words(row.quantity)} {row.median_deviation:.2g} {row.unit} ({row.values:,})"
+        f"{in_words(row.quantity)} {roughly(row.median_deviation)} {row.unit} ({row.values:,})"
         for row in table.itertuples()
     ]
     said = "Median deviation of all measured values, with their number"
@@ -95,7 +95,7 @@ def agreement_sentence(table: pd.DataFrame) -> str:
 def misfit_sentence(table: pd.DataFrame) -> str:
     """Empty if the equation meets its own measurements."""
     parts = [
-        f"{in_words(row.quantity)} by {row.median_deviation_percent:.2g} % (the median of "
+        f"{in_words(row.quantity)} by {roughly(row.median_deviation_percent)} % (the median of "
         f"{counted(row.values, 'value')} in {counted(row.papers, 'paper')}; "
         f"{row.limit_percent:g} % is expected at most)"
         for row in table[table.is_missed & table.limit_percent.notna()].itertuples()

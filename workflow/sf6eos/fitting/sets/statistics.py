@@ -12,7 +12,7 @@ from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES, in_words
 from sf6eos.fitting.outliers import NEIGHBOURHOOD
 from sf6eos.fitting.results import is_set_aside
-from sf6eos.words import some
+from sf6eos.words import roughly, some
 
 # Differences beyond this many standard uncertainties count as disagreement.
 COVERAGE = 2.0
@@ -97,7 +97,8 @@ def disagreement_sentences(
     if len(sets) > _MOST_SENTENCES:
         worst = (rows.iloc[0] for rows in sets.values())
         named = [
-            f"{titles.get(r.dataset, r.dataset)} ({in_words(r.quantity)}, {r.bias:+.2g} {r.unit})"
+            f"{titles.get(r.dataset, r.dataset)} ({in_words(r.quantity)}, "
+            f"{roughly(r.bias, '+')} {r.unit})"
             for r in worst
         ]
         count = f"{len(sets)} of {table.dataset.nunique()} sets"

@@ -18,7 +18,7 @@ from sf6eos.report import grids
 from sf6eos.report.chapters.data import VALUE_KEY, fit_residuals
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
-from sf6eos.words import counted, some
+from sf6eos.words import counted, roughly, some
 
 _MAPPED = {"density": "rho", "cv": "cv", "cp": "cp", "speed_of_sound": "w"}
 
@@ -113,7 +113,7 @@ def overlapping_pairs(run: Run) -> pd.DataFrame:
 def conflict_sentences(run: Run) -> list[str]:
     return [
         f"{run.titles[pair.first]} and {run.titles[pair.second]} differ by "
-        f"{abs(pair.difference):.2g} {pair.unit} in {in_words(pair.quantity)}"
+        f"{roughly(abs(pair.difference))} {pair.unit} in {in_words(pair.quantity)}"
         for pair in overlapping_pairs(run).query("disagree").itertuples()
     ]
 
@@ -188,7 +188,8 @@ def measured_share_map(run: Run) -> Figure:
         panels.append(Panel("T / K", "p / MPa", series, "y", in_words(quantity), y_range=span))
     return Figure(
         "The share of the information on each value that comes from measurements; the rest comes "
-        f"from the calculated prior. Over the whole fit it is {100 * measured_share(run):.2g} %. "
+        f"from the calculated prior. Over the whole fit it is "
+        f"{roughly(100 * measured_share(run))} %. "
         f"It is shown as 0 further than {REACH[0]:g} Tc or {REACH[1]:g} ρc from any fitted "
         "measurement, where only the form of the equation carries it.",
         panels,

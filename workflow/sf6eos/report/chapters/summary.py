@@ -44,7 +44,7 @@ from sf6eos.report.content import Table
 from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE, deviation
 from sf6eos.report.notices import range_notice, stand_in_notice
 from sf6eos.report.run import Run
-from sf6eos.words import counted, listed, some
+from sf6eos.words import counted, listed, roughly, some
 
 # With fewer groups, a mean over them says little.
 _FEWEST_PREDICTED = 5
@@ -135,9 +135,9 @@ def _quality(run: Run) -> Iterator[_Sentence]:
     name = "Guder and Wagner's equation" if run.is_sf6 else "the reference equation"
     name = "the estimate" if run.is_estimate else name
     yield _Sentence(
-        f"Mean deviation from {name} (a calculation): {mean[OUTSIDE, 'density']:.2g} % in density "
-        f"and {mean[OUTSIDE, 'cp']:.2g} % in heat capacity; "
-        f"{mean[CRITICAL_REGION, 'pressure']:.2g} % in pressure in the critical region."
+        f"Mean deviation from {name} (a calculation): {roughly(mean[OUTSIDE, 'density'])} % "
+        f"in density and {roughly(mean[OUTSIDE, 'cp'])} % in heat capacity; "
+        f"{roughly(mean[CRITICAL_REGION, 'pressure'])} % in pressure in the critical region."
     )
     if "ratio" in (predicted := run["compare/prediction"]):
         ratio, count = mean_ratio(predicted)
@@ -209,8 +209,8 @@ def _about_compared(run: Run) -> Iterator[_Sentence]:
         times = (rows.gap / rows.band).abs().median()
         if times > COVERAGE and abs(rows.gap.median()) > COVERAGE * uncertainty_of_mean(rows):
             found.append(
-                f"{run.titles[name]}, {in_words(quantity)}: {rows.gap.min():+.2g} to "
-                f"{rows.gap.max():+.2g} {unit_of(quantity)}, some {times:.0f} times our "
+                f"{run.titles[name]}, {in_words(quantity)}: {roughly(rows.gap.min(), '+')} to "
+                f"{roughly(rows.gap.max(), '+')} {unit_of(quantity)}, some {times:.0f} times our "
                 "uncertainty"
             )
     if found:
@@ -261,8 +261,8 @@ def _about_the_ideal_gas(run: Run) -> Iterator[_Sentence]:
     if len(rows) and not run.is_estimate:
         gaps = deviation(rows.value, predict(run.eos, rows))
         yield _Sentence(
-            f"{counted(len(rows), 'value')} of the ideal gas's cp, {gaps.min():+.2g} to "
-            f"{gaps.max():+.2g} % from ours, entered no fit: only an estimate takes them.",
+            f"{counted(len(rows), 'value')} of the ideal gas's cp, {roughly(gaps.min(), '+')} to "
+            f"{roughly(gaps.max(), '+')} % from ours, entered no fit: only an estimate takes them.",
             _Weight.DETAIL,
         )
 
