@@ -118,3 +118,12 @@ def test_a_typed_constant_takes_its_uncertainty_from_the_config():
         prior_alone(fluid).observations.set_index("quantity").uncertainty["critical_temperature"]
         >= 23
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [("1-iodohexane", "Zabransky"), ("carbon disulfide", "CRC"), ("methyl decanoate", None)],
+)
+def test_a_liquid_s_cp_is_the_review_s_unless_that_is_impossible(name, source):
+    cp = looked_up(name).get("liquid_cp_J_molK")
+    assert (cp and cp.source.removeprefix("chemicals, from ")) == source

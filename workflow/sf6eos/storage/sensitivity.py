@@ -2,7 +2,7 @@
 
 # The kinds of row in `sensitivity`, and the name of the information that no set gives.
 DIRECTION, INFORMATION, UNCERTAINTY = "direction", "information", "uncertainty"
-UNTOLD = "the conditions on smoothness and the amplitudes"
+UNTOLD = "the conditions on the equation's shape and amplitudes"
 COORDINATE = "along_"
 
 

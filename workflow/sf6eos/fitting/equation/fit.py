@@ -17,6 +17,7 @@ from sf6eos.fitting.covariance import Information
 from sf6eos.fitting.decisions import PRIOR_VARIANCE, Decision, of_the_vote
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.equation.diameter import DiameterPrior
+from sf6eos.fitting.equation.handbook_cp import keeping_the_liquid_cp
 from sf6eos.fitting.equation.knowledge import PhysicalKnowledge
 from sf6eos.fitting.equation.preparation import prepare
 from sf6eos.fitting.equation.problem import Linearisation
@@ -89,6 +90,7 @@ def fit_unified(
         start = first_fit(prepared, outlier_limit, decisions)
         if prepared.problem.rows["meniscus_height"].size:
             start = start._replace(diameter=DiameterPrior.of(inputs))
+        start = keeping_the_liquid_cp(start, decisions)
         # 3. Find the minimum, without misprints, and mend the equation where it is unsound.
         trust = _trust_in_the_prior(start, trust or Trust(), decisions)
         fit = _sound_minimum(start, trust, decisions)

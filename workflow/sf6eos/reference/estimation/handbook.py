@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import chemicals
 import numpy as np
@@ -12,7 +12,7 @@ from chemicals.vapor_pressure import Ambrose_Walton
 from scipy.optimize import brentq
 
 from sf6eos.data.names.catalogues import tabulated_values
-from sf6eos.models.ideal_gas import ZERO_P
+from sf6eos.models.ideal_gas import ZERO_P, ZERO_T
 from sf6eos.reference.records import ACENTRIC_T
 from sf6eos.reference.vetting import confirms, freezing_points
 
@@ -29,6 +29,8 @@ _SOURCES = {
 _MISPRINT = 1.3
 # No fluid lies outside these spans of Tb/Tc, of Zc and of the acentric factor.
 _BOILING_SPAN, _ZC_SPAN, _ACENTRIC_SPAN = (0.35, 0.95), (0.12, 0.45), (-0.5, 2.0)
+# Nor does a liquid's cp/R, for each atom: decalin has 1.0, and bromine 4.6.
+_CP_OF_AN_ATOM = (0.9, 6.0)
 # Absolute: of a tabulated acentric factor that is consistent with its Tc and pc.
 _OF_ACENTRIC = 0.02
 # Relative: a source that equals Joback's prediction this closely has passed it on.
@@ -128,12 +130,23 @@ def _liquid_density(cas: str, Tc: float, grams: float) -> Constant | None:
     return None
 
 
-def _liquid_cp(cas: str) -> Constant | None:
+def _liquid_cp(entry: Any) -> Constant | None:
+    """Zabransky's review of the measurements comes first. Each source has gross misprints."""
+    curves = (
+        own.get(entry.CASs) for own in cast(dict[str, Any], heat_capacity.zabransky_dicts).values()
+    )
+    found = [
+        ("Zabransky", own.calculate(ZERO_T))
+        for own in curves
+        if own and own.Tmin <= ZERO_T <= own.Tmax
+    ]
     tables = {"CRC": heat_capacity.CRC_standard_data, "Poling": heat_capacity.Cp_data_Poling}
-    for name, table in tables.items():
-        if (value := table.Cpl.get(cas, np.nan)) > 0:
-            return constant(value, f"chemicals, from {name}")
-    return None
+    found += [(name, table.Cpl.get(entry.CASs, np.nan)) for name, table in tables.items()]
+    atoms = sum(chemicals.simple_formula_parser(entry.formula).values())
+    low, high = chemicals.utils.R * atoms * np.array(_CP_OF_AN_ATOM)
+    return next(
+        (constant(cp, f"chemicals, from {by}") for by, cp in found if low < cp < high), None
+    )
 
 
 def _melting_point(cas: str, Tc: float) -> Constant | None:
@@ -155,7 +168,7 @@ def in_chemicals(entry: Any) -> Constants:
     found = {"Tc_K": Tc, "pc_MPa": (pc := _best(cas, "Pc", unit=1e6)), "boiling_T_K": Tb}
     found["molar_mass_g_mol"] = constant(grams, f"chemicals, from the formula {entry.formula}")
     found["triple_T_K"] = _melting_point(cas, Tc.value if Tc else math.inf)
-    found["liquid_cp_J_molK"] = _liquid_cp(cas)
+    found["liquid_cp_J_molK"] = _liquid_cp(entry)
     if Tc and pc:
         ideal = chemicals.utils.R * Tc.value / (1e6 * pc.value)
         if Vc := _best(cas, "Vc", lambda x: within(_ZC_SPAN, x / ideal)):

@@ -16,6 +16,7 @@ from scipy.optimize import OptimizeResult, least_squares
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import CRITICAL, QUANTITIES
 from sf6eos.errors import NotConvergedError
+from sf6eos.fitting.equation.handbook_cp import HOTTEST_CP
 from sf6eos.fitting.equation.predictions import Predictor
 from sf6eos.models.helmholtz import CriticalPoint
 from sf6eos.models.ideal_gas import ZERO_P, ZERO_T
@@ -34,8 +35,6 @@ _KIND_OF = {name: own.like or own.of or name for name, own in QUANTITIES.items()
 _OF_ACENTRIC_PRESSURE, _OF_LIQUID_DENSITY, _OF_RHO_C = 0.05, 0.01, 0.05
 _OF_BOILING_PRESSURE, _OF_LIQUID_CP = 0.003, 0.01
 _TROUTON = 11.0  # d(ln p)/d(ln T) at a normal boiling point
-# Above this share of Tc, a handbook's "liquid" cp may be of any state.
-_HOTTEST_CP = 0.8
 # A single phase's sigma has doubled at this distance from Tc, in units of Tc.
 _DOUBLING_TAU = 0.05
 # Of each kind, so many values are used, and together they count as the second number.
@@ -102,7 +101,7 @@ def _constants_as_values(constants: Constants) -> pd.DataFrame:
             ZERO_P,
             np.hypot(_OF_BOILING_PRESSURE, of_Tb),
         ),
-        ("liquid_cp", ZERO_T, cp if _HOTTEST_CP * x["Tc_K"] > ZERO_T else np.nan, _OF_LIQUID_CP),
+        ("liquid_cp", ZERO_T, cp if HOTTEST_CP * x["Tc_K"] > ZERO_T else np.nan, _OF_LIQUID_CP),
         (
             "critical_density",
             x["Tc_K"],
