@@ -9,9 +9,11 @@ import pandas as pd
 import pytest
 
 import sf6eos
+from sf6eos.pipeline.changes import of_the_settings
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.rows import std_column
 from sf6eos.properties.tracing import Influence
+from sf6eos.storage.artifacts import write_artifact
 from support import close
 from tracing import LIMIT, against_reruns
 
@@ -128,3 +130,16 @@ def test_diff_names_the_set_behind_a_shift_and_what_the_fit_chose(project, cli, 
     assert "1 outlier now set aside: true_set row 7" in chosen
     assert "the prior was loosened" in chosen
     assert shifts.splitlines()[1].endswith("from high_set")
+
+
+def test_a_section_that_an_older_version_did_not_record_is_no_change_of_the_user_s(tmp_path):
+    records = {
+        "old": {"version": "0.3.0", "settings": {"outlier_limit": 5}},
+        "new": {"settings": {"outlier_limit": 4, "binodal": {"alpha": 0.11}}},
+    }
+    for name, record in records.items():
+        path = tmp_path / name / "fits" / "unified" / "parameters.parquet"
+        path.parent.mkdir(parents=True)
+        write_artifact(pd.DataFrame({"value": [1.0]}), path, record | {"inputs": {}, "code": {}})
+    changes = of_the_settings((tmp_path / "old", tmp_path / "new"))
+    assert changes == ["setting outlier_limit: 5 -> 4"]

@@ -2,6 +2,6 @@
 
 import time
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 # This module is among the first that any use of the library imports.
 IMPORTED_AT = time.time()

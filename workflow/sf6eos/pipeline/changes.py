@@ -60,7 +60,12 @@ def of_the_settings(folders: tuple[Path, Path]) -> list[str]:
         with suppress(ArtifactError):  # only the new run has it
             old, new = (read_metadata(own / path.relative_to(folders[1])) for own in folders)
             for key, *values in changed_keys(old["settings"], new["settings"]):
-                if not key.startswith("entries"):  # those are the ledger's
+                is_newly_recorded = (
+                    old["version"] != new["version"]
+                    and key not in old["settings"]
+                    and key in new["settings"]
+                )
+                if not (key.startswith("entries") or is_newly_recorded):  # entries are the ledger's
                     lines[key] = f"setting {key}: {_arrow(*values)}"
             terms = (new["settings"].get("unified") or {}).get("terms") or ""
             if terms in old["inputs"] and old["inputs"][terms] != new["inputs"].get(terms):

@@ -92,6 +92,7 @@ class Figure:
             where = "at such a state" if len(self.state) > 1 else "in the saturation table"
             raise InputError(
                 f"{self.column} is no result of the fit {where}. Those are {', '.join(known)}. "
+                "Each comes with its uncertainty; transport properties rest on the density. "
                 f"With no state, you can ask for {', '.join(PARAMETERS)}"
             )
 

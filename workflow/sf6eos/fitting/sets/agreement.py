@@ -20,6 +20,7 @@ LIMITS = {name: own.agreement_limit for name, own in QUANTITIES.items()}
 # set, which may get that far by chance, beyond the last number.
 _MISSED_SIGMAS, _FEW, _MISSED_AMONG_MANY = 3.0, 20, 4.0
 _JUDGED_SINGLY = named(lambda q: q.is_judged_singly)
+_OF_A_CELL = " A cell's density offset counts as exact unless it has a density_offset_uncertainty."
 
 
 def with_critical_point(unified: pd.DataFrame, coexistence: pd.DataFrame) -> pd.DataFrame:
@@ -51,7 +52,8 @@ def miss_sentence(residuals: pd.DataFrame, titles: Mapping[str, str]) -> str:
         + f"{abs(row.normalised_residual):.1f} σ (row {row.row}{', set aside' * (not row.used)})"
         for row, gap in zip(rows.itertuples(), gaps, strict=True)
     ]
-    return f"The equation misses {some(parts)}." if parts else ""
+    advice = _OF_A_CELL * bool((rows.quantity == "meniscus_height").any())
+    return f"The equation misses {some(parts)}.{advice}" if parts else ""
 
 
 def agreement_table(residuals: pd.DataFrame) -> pd.DataFrame:
