@@ -16,6 +16,7 @@ from sf6eos.fitting.isochores import isochores_of, with_steps
 from sf6eos.fitting.placing import Placing
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
+from sf6eos.storage.artifacts import read_artifact, write_artifact
 from support import close, read
 from thermoml_text import record, tag
 
@@ -138,3 +139,20 @@ def test_a_thermoml_value_of_both_phases_is_read_with_its_density(tmp_path):
     rows = read(tmp_path, text, "thermoml", fluid=SF6)[0]
     found = rows[["quantity", "rho_kg_m3", "phase"]].to_numpy().tolist()
     assert found == [["cv", 740, "two_phase"]]
+
+
+@pytest.mark.parametrize("has_isochores", [False, True])
+def test_hundreds_of_sets_as_categories_are_placed_as_texts_are(
+    tmp_path, shipped, eos, has_isochores
+):
+    """A job reads its texts as categories. Here no set has measured a saturated density."""
+    table = shipped.observations
+    table = beside(shipped, tmp_path, isochores(eos)[0]) if has_isochores else table
+    table = table.query("origin == 'calculated' or quantity in ['cv', 'critical_temperature']")
+    many = table[table.quantity == "density"].head(200)
+    many = many.assign(dataset=[f"a{number}" for number in range(200)], origin="measured")
+    write_artifact(
+        pd.concat([many, table], ignore_index=True), path := tmp_path / "a" / "b.parquet", {}
+    )
+    compact, plain = (with_steps(read_artifact(path, own)) for own in (True, False))
+    np.testing.assert_array_equal(*(Placing(own).temperatures(319) for own in (compact, plain)))

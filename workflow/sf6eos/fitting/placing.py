@@ -27,7 +27,8 @@ _COLUMNS = ["T_K", "below_Tc_K", "own_Tc_K", "own_Tc_reach_K", "T_shift_K"]
 def _stated_Tcs(table: pd.DataFrame) -> Iterator[tuple[str, tuple[float, float]]]:
     measured = table[(table.origin == "measured") & table.excluded.isna()]
     saturated = measured[measured.quantity.isin(SATURATED_DENSITIES)]
-    hottest = saturated.groupby("dataset", observed=True).T_K.max()
+    # As a dict, since pandas overflows in an empty index of more than 127 categories.
+    hottest = saturated.groupby("dataset", observed=True).T_K.max().to_dict()
     stated = measured[measured.quantity == "critical_temperature"]
     for name, Tc in stated.groupby("dataset", observed=True).value.median().items():
         if abs(hottest.get(name, 0.0) / Tc - 1) < _MEASURED_NEAR:
