@@ -3,12 +3,35 @@
 import numpy as np
 import pandas as pd
 
+from sf6eos.arrays import Array
 from sf6eos.fitting.coexistence.critical_inputs import (
     critical_slopes,
 )
+from sf6eos.fitting.coexistence.curve import Points
 from sf6eos.fitting.coexistence.fit import CoexistenceFit
 from sf6eos.fitting.influence import ABOUT_A_VALUE, INPUTS, labelled, responses
+from sf6eos.fitting.weighting import flag
+from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.storage.sensitivity import INFORMATION
+
+_TC_STEP_K = 1e-6  # far less than any fitted value lies below Tc
+
+
+def _through_placing(rows: pd.DataFrame, curve: CoexistenceCurve, moves: Array) -> Array:
+    """`moves` has those of the inputs for each row's own sigma. A set that is placed by its stated
+    Tc also moves with that, which the result adds to that value's row."""
+    own_Tc, whole = rows.reindex(columns=["own_Tc_K"]).own_Tc_K, moves.copy()
+    is_stated = (rows.quantity == "critical_temperature") & ~flag(rows, "is_step")
+    for row in np.flatnonzero(is_stated & rows.value.isin(own_Tc)):
+        is_placed = (own_Tc == rows.value.iloc[row]).to_numpy()
+        placed = rows[is_placed]
+        higher, lower = (
+            Points(placed.assign(own_Tc_K=placed.own_Tc_K + step)).residuals(curve)
+            for step in (_TC_STEP_K, -_TC_STEP_K)
+        )
+        slopes = np.nan_to_num(higher - lower) / (2 * _TC_STEP_K)
+        whole[row] += rows.sigma.iloc[row] * slopes @ moves[is_placed]
+    return whole
 
 
 def coexistence_influence(result: CoexistenceFit) -> dict[str, pd.DataFrame]:
@@ -20,7 +43,7 @@ def coexistence_influence(result: CoexistenceFit) -> dict[str, pd.DataFrame]:
     slopes = critical_slopes(fit.curve, fit.free, result.critical_inputs.is_common)
     slopes, rows = slopes @ found.directions, result.table[result.reasons == ""]
     table = rows[ABOUT_A_VALUE].assign(uncertainty=rows.sigma)
-    table[INPUTS] = found.by_row @ slopes.T
+    table[INPUTS] = _through_placing(rows, fit.curve, found.by_row @ slopes.T)
     factors = [
         labelled(INFORMATION, *key, np.linalg.qr((slopes @ own).T).R, INPUTS)
         for key, own in found.information.items()
