@@ -1,11 +1,14 @@
 """Meniscus heights in the unified fit, and a measured Tc. The added heights are calculated."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from made_up import HEIGHT_NOISE, second_cell, truth_with
 from sf6eos.fitting.cells import with_cells
 from sf6eos.fitting.coexistence.fit import fit_as_configured
+from sf6eos.fitting.equation.fit import fit_unified
 from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.equation.problem import Problem
 from sf6eos.fitting.equation.tables import unified_tables
@@ -86,3 +89,14 @@ def test_a_measured_Tc_is_followed_or_set_aside(shipped, Tc, is_followed, truste
     (reason,) = found.reasons[found.table.quantity == "critical_temperature"]
     assert reason == ("" if is_followed else NOT_FOLLOWED)
     assert (abs(found.fit.curve["Tc"] - Tc) < 0.004) == is_followed
+
+
+def test_precise_heights_correct_the_diameter_ratio_of_the_curve(shipped, eos):
+    (table, datasets), config, error = second_cell(shipped, eos), Config.of({}), 0.08
+    inputs = fit_as_configured(table, datasets, config).critical_inputs
+    inputs = replace(inputs, values=inputs.values + np.array([0, 0, 0, 2 * error]))
+    rows = unified_observations(table, datasets)
+    fit = fit_unified(rows, inputs, eos.model.form, config.unified, config.outlier_limit)
+    assert "diameter ratio" in [own.decision for own in fit.decisions]
+    # The wrong value stays a prior, so the heights take back most of its error, and not all.
+    assert abs(fit.model.diameter_ratio - eos.model.diameter_ratio) < error / 3

@@ -12,10 +12,8 @@ import numpy as np
 
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs, diameter_ratio
 from sf6eos.fitting.decisions import Decision
-from sf6eos.fitting.equation.knowledge import exact_constraints
 from sf6eos.fitting.equation.stepping import Descent
-from sf6eos.fitting.least_squares import compressed, solve_linear
-from sf6eos.fitting.votes import Tally
+from sf6eos.fitting.votes import Outcome
 from sf6eos.models.unified import UnifiedModel
 
 # How far the curve's a may be from the equation's, besides its standard error. It is kept if the
@@ -40,25 +38,27 @@ class DiameterPrior(NamedTuple):
             yield Decision("diameter ratio", f"{model.diameter_ratio:.4f}", reason)
 
 
-def step_the_diameter(descent: Descent, tally: Tally, prior: DiameterPrior) -> bool:
-    """Moves the descent by one linear solve for a and the unknowns, unless a has settled."""
+def step_the_diameter(descent: Descent, outcome: Outcome, prior: DiameterPrior) -> bool:
+    """Moves the descent by one linear solve for a and the unknowns, unless a has settled.
+
+    The descent stands at the minimum of `outcome`, so its normal equations only gain a row for a.
+    """
     (model, linear), known = vars(descent.here).values(), descent.knowledge
-    a, of_known = model.diameter_ratio, known.residuals(model)
-    rows = known.design(model)
+    a, of_known, tally = model.diameter_ratio, known.residuals(model), outcome.tally
     other = descent.moved(replace(model, diameter_ratio=a + _STEP))
     by_a = (linear.residuals - other.linear.residuals * other.linear.sigma / linear.sigma) / _STEP
-    design = tally.decorrelated(np.column_stack([linear.design(model), by_a]))
-    data = compressed(design, tally.decorrelated(linear.residuals.copy()), tally.weights)
-    rows = np.column_stack([rows, (of_known - known.residuals(other.model)) / _STEP])
-    constraints = np.pad(exact_constraints(model.form.terms)[0], ((0, 0), (0, 1)))
-    *step, change = solve_linear(
-        np.vstack([data[0], rows, np.eye(rows.shape[1])[-1] / prior.std]),
-        np.concatenate([data[1], of_known, [(prior.value - a) / prior.std]]),
-        (constraints, np.zeros(len(constraints))),
-    ).values
+    known_by_a = (of_known - known.residuals(other.model)) / _STEP
+    of_data = tally.weighted(np.column_stack([by_a, linear.residuals]))
+    of_rows, by_a = np.column_stack([known_by_a, of_known]), np.where(tally.weights > 0, by_a, 0.0)
+    mixed = outcome.ballot.design.T @ of_data + (known.design(model) @ outcome.basis).T @ of_rows
+    own = by_a @ of_data + known_by_a @ of_rows + np.array([1, prior.value - a]) / prior.std**2
+    following = np.linalg.solve(tally.curvature, mixed)
+    curvature, gradient = own - mixed[:, 0] @ following
+    change = gradient / curvature
+    step = outcome.basis @ (following[:, 1] - following[:, 0] * change)
     allowed = diameter_ratio(2 * (a + change) - 2)
     if abs(allowed - a) < (_GAP if a == prior.value else _SETTLED):
         return False
-    unknowns = model.unknowns + np.array(step) * (allowed - a) / change
+    unknowns = model.unknowns + step * (allowed - a) / change
     descent.position = descent.moved(replace(model, diameter_ratio=allowed).with_unknowns(unknowns))
     return True

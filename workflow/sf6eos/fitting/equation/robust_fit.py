@@ -42,7 +42,7 @@ def fit_robustly(
         found = misprints(outcome, descent.places(descent.here), judged, limit)
         if outlier_rounds and found.any():
             weighting, held, outlier_rounds = weighting.without(found), None, outlier_rounds - 1
-        elif diameter and diameter_rounds and step_the_diameter(descent, outcome.tally, diameter):
+        elif diameter and diameter_rounds and step_the_diameter(descent, outcome, diameter):
             held, diameter_rounds = None, diameter_rounds - 1
         elif mending_rounds and (decisions := mend(descent, mendings)):
             held, mending_rounds, mended = outcome.tally, mending_rounds - 1, mended + decisions
