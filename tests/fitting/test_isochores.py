@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from made_up import CV_NOISE, edge, isochores
+from made_up import CV_NOISE, edge, isochores, with_isochores
 from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.equation.problem import Problem
 from sf6eos.fitting.equation.usable import WRONG_SIDE
@@ -156,3 +156,13 @@ def test_hundreds_of_sets_as_categories_are_placed_as_texts_are(
     )
     compact, plain = (with_steps(read_artifact(path, own)) for own in (True, False))
     np.testing.assert_array_equal(*(Placing(own).temperatures(319) for own in (compact, plain)))
+
+
+@pytest.mark.parametrize(
+    ("share", "gap_K", "has_step"), [(0.02, 2, True), (0.12, 2, False), (0.02, 60, False)]
+)
+def test_a_drop_within_the_scatter_or_over_a_wide_gap_is_no_step(shipped, share, gap_K, has_step):
+    T = [316, 317, 317 + gap_K, 319.0 + gap_K]
+    table = pd.DataFrame({"T_K": T, "rho_kg_m3": 510.0, "cv_J_kgK": [1e3, 1090, 830, 800]})
+    rows = with_isochores(shipped, table)
+    assert with_steps(rows.assign(uncertainty=share * rows.value)).is_step.any() == has_step

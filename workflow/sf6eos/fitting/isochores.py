@@ -24,6 +24,11 @@ _FEWEST_OF_A_RUN = 4
 # At a step, the median of so many values drops by this share, and by this many times as much as
 # it fell just before. Above Tc, cv also falls fast, but ever more slowly.
 _SIDE_VALUES, _LEAST_DROP, _SUDDEN = 3, 0.15, 4.0
+# It also drops by this many stated uncertainties, or scatter would give saturated densities.
+# Among thousands of values, chance reaches three. Measured steps have nine or more.
+_LEAST_SIGMAS = 5.0
+# Relative. Over a wider gap in T, the critical anomaly itself falls by as much as a step.
+_WIDEST_GAP = 0.03
 # Within this share of rho_c, a dome with the usual B0 lies less than 2e-4 Tc below its top.
 _NEAR_RHO_C, _ROUGH_B0 = 0.1, 1.7
 # Relative: the uncertainty of a calorimeter's filling, which tables of cv do not state.
@@ -52,13 +57,17 @@ def isochores_of(T: Array, rho: Array) -> Iterator[Array]:
         yield from runs if is_several else [near]
 
 
-def _values_before_the_step(cv: Array) -> int:
-    """`cv` is ordered by T. 0 if it has no step."""
+def _values_before_the_step(own: pd.DataFrame) -> int:
+    """For one isochore, ordered by T. 0 if it has no step."""
+    T, cv, std = own[["T_K", "value", "uncertainty"]].fillna(0).to_numpy(float).T
     for count in np.argsort(cv[1:] / cv[:-1], kind="stable")[:_SIDE_VALUES] + 1:
         before, after = cv[:count][-_SIDE_VALUES:], cv[count:][:_SIDE_VALUES]
         drop, fall = cv[count - 1] - cv[count], before[0] - before[-1]
         is_large = np.median(after) < (1 - _LEAST_DROP) * np.median(before)
-        if len(before) > 1 and is_large and drop > _SUDDEN * fall:
+        least = _LEAST_SIGMAS * np.hypot(std[count - 1], std[count])
+        is_clear = min(drop, np.median(before) - np.median(after)) > least
+        is_sudden = drop > _SUDDEN * fall and T[count] / T[count - 1] - 1 < _WIDEST_GAP
+        if len(before) > 1 and is_large and is_clear and is_sudden:
             return int(count)
     return 0
 
@@ -75,7 +84,7 @@ def _stated_sides(table: pd.DataFrame) -> Array:
 def _sides_and_step(own: pd.DataFrame) -> tuple[Array, _Step | None]:
     """For one isochore, ordered by T. A side that is not known is ""."""
     sides, T = _stated_sides(own), own.T_K.to_numpy()
-    if count := _values_before_the_step(own.value.to_numpy()):
+    if count := _values_before_the_step(own):
         by_step = np.where(np.arange(len(own)) < count, TWO_PHASES, ONE_PHASE)
         sides = np.where(sides == "", by_step, sides)
     last = int((sides == TWO_PHASES).sum()) - 1
