@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sf6eos.cli.compartment import equation_of, flag_of
+from sf6eos.cli.compartment import equation_of, flag_of, print_answer, temperature_lines
 from sf6eos.cli.output import ADDED_COLUMNS, as_text, print_results
 from sf6eos.cli.properties import option_values
 from sf6eos.cli.states_file import other_columns, with_other_columns
@@ -64,16 +64,12 @@ def _lines(rows: list[Row]) -> Iterator[tuple[str, str]]:
         gauge, absolute = (row[f"{prefix}_{kind}_Pa"] / 1e6 for kind in ("gauge", "absolute"))
         return f"{gauge:.4f} MPa gauge, {absolute:.4f} MPa absolute"
 
-    def temperature(T: float) -> str:
-        return f"{T:.1f} K ({T - ICE_POINT_K:.1f} °C)"
-
     first = rows[0]
     now = f"{first['T_K'] - ICE_POINT_K:g} °C"
     yield f"reading at {now}", pressure(first, "p")
     yield "density", f"{first['rho_kg_m3']:.2f} kg/m3"
     yield "pressure at 20 °C", pressure(first, "p_20C")
-    yield "condenses at", temperature(first["condensation_T_K"])
-    yield "turns solid at", temperature(first["solid_T_K"])
+    yield from temperature_lines(first["condensation_T_K"], first["solid_T_K"])
     for row in (row for row in rows if "at_T_K" in row):
         text = pressure(row, "p_at") + " (extrapolated)" * row["extrapolated"]
         yield f"pressure at {row['at_T_K'] - ICE_POINT_K:g} °C", text
@@ -103,9 +99,7 @@ def _one(options: Namespace, eos: Equation, values: dict[str, Any], others: list
         notes = _notes(rows)
         print_results(pd.DataFrame(rows), notes, options.format, eos.source, eos.zero)
         return
-    print(f"Calculated for pure {eos.fluid.name} from {eos.source}.")
-    for label, text in _lines(rows):
-        print(f"{label:<23} {'-' if 'nan' in text else text}")
+    print_answer(eos, _lines(rows))
     for remark in (remark for remark in remarks if remark != FULL_OF_LIQUID):
         print(remark)
 
@@ -167,7 +161,7 @@ def _many(options: Namespace, eos: Equation, values: dict[str, Any], others: lis
     for remark in file.remarks():
         print(f"sf6eos: {options.input}, {remark}", file=sys.stderr)
     if options.format == "table":
-        print(f"Calculated for pure {eos.fluid.name} from {eos.source}.")
+        print_answer(eos)
         print(
             as_text(
                 frame[[*frame.columns[: 1 + texts.shape[1]], *frame.columns.intersection(_SHOWN)]],

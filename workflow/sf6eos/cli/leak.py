@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sf6eos.cli.compartment import equation_of, flag_of
+from sf6eos.cli.compartment import equation_of, flag_of, print_answer, temperature_lines
 from sf6eos.cli.output import print_rows
 from sf6eos.cli.properties import option_values
 from sf6eos.properties.equation import Equation
@@ -19,7 +19,6 @@ from sf6eos.switchgear.leak import Leak, Step, find_leak
 from sf6eos.switchgear.log import Log, log_of
 from sf6eos.switchgear.readings import Readings
 from sf6eos.switchgear.screening import DEW_MARGIN_K, Use
-from sf6eos.switchgear.summary import ICE_POINT_K
 from sf6eos.words import counted, roughly
 
 # In % a kelvin. At 6 bar, a gauge pressure that is taken as absolute gives three times this.
@@ -104,11 +103,7 @@ def _lines(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if "mass_kg" in row:
         yield f"loss from {row['volume_m3']:g} m3", _rate(row, "kg", "kg")
     yield "mean density", f"{row['rho_kg_m3']:.2f} kg/m3"
-    for label, T in (
-        ("condenses at", row["condensation_T_K"]),
-        ("turns solid at", row["solid_T_K"]),
-    ):
-        yield label, f"{T:.1f} K ({T - ICE_POINT_K:.1f} °C)"
+    yield from temperature_lines(row["condensation_T_K"], row["solid_T_K"])
     yield (
         "readings used",
         f"{row['readings_used']} of {row['readings']}, over {row['days']:.1f} days",
@@ -134,12 +129,9 @@ def leak(options: Namespace) -> int:
         title = f"Loss: {_rate(row, '%', 'percent')}" + " (too short to tell)" * row["too_short"]
         draw(log, found, title, options.plot)
     if options.format == "table":
-        print(f"Calculated for pure {eos.fluid.name} from {eos.source}.")
-        print(
-            *(f"{label:<23} {'-' if 'nan' in text else text}" for label, text in _lines(row)),
-            *remarks,
-            sep="\n",
-        )
+        print_answer(eos, _lines(row))
+        for remark in remarks:
+            print(remark)
     else:
         row |= {"note": " ".join(remarks), "origin": "calculated", "fit": eos.source}
         print_rows(pd.DataFrame([row]), options.format)
