@@ -316,6 +316,41 @@ def test_a_column_of_compositions_is_refused(tmp_path, heading, cells):
         read(tmp_path, text)
 
 
+def by_a_number(numbers, step, is_last=False):
+    """Two states, at each of which the density rises by `step` from one number to the next."""
+    lines = [("S", HEADER.strip())] + [
+        (number, f"{T},1,{rho * (1 + step * i):.4f}")
+        for T, rho in ((300, 65), (310, 62))
+        for i, number in enumerate(numbers)
+    ]
+    return "".join("{1},{0}\n".format(*own) if is_last else "{},{}\n".format(*own) for own in lines)
+
+
+@pytest.mark.parametrize("is_last", [False, True])
+@pytest.mark.parametrize(("numbers", "step"), [((0, 35), 0.02), ((0, 0.1, 0.2), -0.001)])
+def test_a_column_of_any_name_is_refused_if_the_values_follow_it(tmp_path, numbers, step, is_last):
+    text = by_a_number(numbers, step, is_last)
+    with pytest.raises(InputError, match=r"(?s)\(S\): at one state the density follows.*ignore"):
+        read(tmp_path, text)
+    assert len(states(tmp_path, text, columns={"S": "ignore"})) == 2 * len(numbers)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        by_a_number((1, 2), 0.02),
+        by_a_number((2019, 2023), 0.0005),
+        "h," + HEADER + "0.5,300,1,65\n1.5,300,1,66\n0.5,310,1,63\n1.5,310,1,62\n",
+        HEADER.strip() + ",dev\n300,1,65,-0.7\n300,1,66,0.8\n310,1,62,-0.9\n310,1,63,0.7\n",
+        "m,T/K,rho/(kg/m3),cv/(J/kg/K)\n6.5,330,65,680\n16.5,330,165,720\n",
+        "id," + HEADER + "3,300,1,65\n8,300,1,66\n9,310,1,62\n14,320,1,60\n",
+    ],
+    ids=["runs", "within the scatter", "both ways", "worked out", "by density", "one repeat"],
+)
+def test_repeated_states_with_a_harmless_number_pass(tmp_path, text):
+    assert len(read(tmp_path, text)[1].records) == text.count("\n") - 1
+
+
 @pytest.mark.parametrize("heading", ["dev/%", "RSD %", "humidity (%)", "rho_calc (mol/L)", "P2"])
 def test_other_shares_are_spare_columns(tmp_path, heading):
     text = f"{HEADER.strip()},{heading}\n300,1,65,0.1\n310,1,62,0.4\n"

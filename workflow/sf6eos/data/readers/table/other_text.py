@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import chain
 
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.losses import UNUSED
@@ -22,7 +23,7 @@ from sf6eos.data.readers.table.header_search import holds_data
 from sf6eos.data.readers.table.headings import COLUMNS_BY_KIND, OF_STATES, PHASE
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.table.remarks import Doubt, Remarks, is_same_unit
-from sf6eos.data.readers.table.spare_columns import causes
+from sf6eos.data.readers.table.spare_columns import causes, dependence
 from sf6eos.data.units import is_unit, tidy
 from sf6eos.errors import InputError
 
@@ -206,7 +207,9 @@ class OtherText:
                 continue
             cells = list(dict.fromkeys(own[column] for _, own in rows if column < len(own)))
             self._reading.losses[UNUSED] += not all(map(is_missing, cells))
-            for cause in causes(column, text, cells, self._used, self.remarks, is_of_states):
+            said = causes(column, text, cells, self._used, self.remarks, is_of_states)
+            shown = () if is_of_states else dependence(column, rows, self._reading)
+            for cause in chain(said, shown):
                 key = f"columns: {{{column + 1}: ignore}}  # and exclude the rows that it marks"
                 raise self._refusal(
                     layout.place(column), cause, "split the table by it, and delete it", key

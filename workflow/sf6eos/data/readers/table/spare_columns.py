@@ -3,9 +3,13 @@
 import re
 from collections.abc import Iterator
 
+from sf6eos.data.quantities import in_words
 from sf6eos.data.readers.numbers import Cell, NumberStyle, is_missing, is_number
+from sf6eos.data.readers.records import Reading
 from sf6eos.data.readers.table.composition import IMPURITY, is_about_composition
+from sf6eos.data.readers.table.grid import Row
 from sf6eos.data.readers.table.headings import Heading
+from sf6eos.data.readers.table.hidden_variable import following
 from sf6eos.data.readers.table.remarks import (
     Remarks,
     is_about_uncertainty,
@@ -22,11 +26,11 @@ _WORD = re.compile(r"[^\W\d]{3}|[°^×=]|SF[6₆]")
 _IMPURITY_IN_SERVICE = 0.05
 
 
-def _numbers(cells: list[Cell]) -> set[float]:
-    style, found = NumberStyle.of(cells), set()
+def _numbers(cells: list[Cell]) -> dict[Cell, float]:
+    style, found = NumberStyle.of(cells), {}
     for cell in filter(is_number, cells):
         try:
-            found.add(float(style.parse(cell, ".,")))
+            found[cell] = float(style.parse(cell, ".,"))
         except ValueError:
             continue
     return found
@@ -59,6 +63,17 @@ def _second_state(column: int, heading: str, used: dict[int, Heading]) -> str:
     return ""
 
 
+def dependence(column: int, rows: list[Row], reading: Reading) -> Iterator[str]:
+    """What the values show of a column. After them, and with a number of its own in most rows, it
+    was worked out from them."""
+    cells = {row: own[column] for row, own in rows if column < len(own)}
+    numbers = _numbers(list(dict.fromkeys(cells.values())))
+    if column < max(reading.columns.values(), default=0) or 2 * len(numbers) <= len(cells):
+        by_row = {row: numbers[cell] for row, cell in cells.items() if cell in numbers}
+        for quantity in following(by_row, reading.records):
+            yield f"at one state the {in_words(quantity)} follows it, so it may be a composition"
+
+
 def causes(
     column: int,
     heading: str,
@@ -69,7 +84,7 @@ def causes(
 ) -> Iterator[str]:
     """Why a column cannot be passed over. `cells` are its distinct ones."""
     heading, cells = tidy(heading), [cell for cell in cells if not is_missing(cell)]
-    numbers = _numbers(cells)
+    numbers = set(_numbers(cells).values())
     if _is_mixed(heading, numbers, is_of_states) and is_about_composition(
         heading, not is_of_states, all(0 <= own <= 1 for own in numbers)
     ):
