@@ -177,6 +177,12 @@ PLAIN = [
     "read with a Bourdon gauge",
     "u(T) = 0.01 K",
     "some 5 % of the runs failed",
+    "the bath held water + ethanol",
+    "no two-phase mixture was seen",
+    "pressures in megapascals",
+    "filled in atmosphere of argon",
+    "samples S12 + S13",
+    "uncertainties in units of the last digit",
 ]
 # Each with the states that the table then means; None if they are no states of the pure fluid.
 QUALIFIERS = {
@@ -189,6 +195,12 @@ QUALIFIERS = {
     "x(N2) = 0.25": None,
     "with 20 mol % nitrogen": None,
     "with 5 % nitrogen": None,
+    "SF6 (1) + nitrogen (2)": None,
+    "a mixture with air": None,
+    "pressures in kilopascals": [(T, p / 1000, rho) for T, p, rho in TRUE],
+    "pressures in units of 100 kPa": [(T, p / 10, rho) for T, p, rho in TRUE],
+    "densities in grams per cubic centimetre": [(T, p, rho * 1000) for T, p, rho in TRUE],
+    "temperatures in degrees centigrade": [(T + 273.15, p, rho) for T, p, rho in TRUE],
     "0.5 mol/kg NaCl": None,
     "all with p [bar]": [(T, p / 10, rho) for T, p, rho in TRUE],
     "listed is rho*1000": [(T, p, rho / 1000) for T, p, rho in TRUE],
@@ -314,6 +326,39 @@ def test_a_column_of_compositions_is_refused(tmp_path, heading, cells):
     text = f"{heading},{HEADER}{cells[0]},300,1,65\n{cells[1]},300,1,60\n"
     with pytest.raises(InputError, match=r"column 1 .*(composition|mixture)"):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Densities of SF6 + nitrogen mixtures\n# J. Made-Up Data 5 (2005) 12\n"
+        + HEADER
+        + "300,1,65\n",
+        "Pure component, from a paper on mixtures\n" + HEADER + "300,1,65\n",
+        "# SF6 (1) + N2 (2)\nx1," + HEADER + "1,300,1,65\n",
+        "# SF6\n# nitrogen\n" + HEADER + "300,1,65\n",
+    ],
+)
+def test_a_pure_fluid_from_a_paper_on_mixtures_passes(tmp_path, text):
+    assert states(tmp_path, text) == [(300, 1e6, 65)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (HEADER + "SF6\n300,1,65\nnitrogen\n300,1,11\n", "row 4: 'nitrogen' .* another fluid"),
+        ("sample," + HEADER + "SF6,300,1,65\nnitrogen,300,1,11\n", "column 1 .* several fluids"),
+        ("# of 2005\n" + HEADER + "300,1,65\nmixture\n300,1,60\n", "row 4: .* a mixture"),
+    ],
+)
+def test_rows_of_another_sample_are_refused(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, text)
+
+
+def test_samples_may_be_named_like_formulas(tmp_path):
+    text = "sample," + HEADER + "S12,300,1,65\nH3,310,1,62\nCF17,320,1,60\n"
+    assert len(states(tmp_path, text)) == 3
 
 
 def by_a_number(numbers, step, is_last=False):

@@ -48,7 +48,7 @@ _SPELLINGS = {
     "K": "k к kelvin °k degk",
     "mK": "mk мк",
     "uK": "μk uk мкк",
-    "degC": "°c °с c с degc celsius oc oс ос",
+    "degC": "°c °с c с degc celsius centigrade oc oс ос",
     "degF": "°f f degf fahrenheit",
     "degR": "°r r degr rankine",
     "Pa": "pa па",
@@ -231,6 +231,20 @@ def conversion(
 
 def is_unit(text: str, dimension: str) -> bool:
     return conversion(text, dimension, 1.0, 0.0) is not None
+
+
+@cache
+def _symbol(word: str) -> str:
+    known = _registry().parse_unit_name(name := word.lower())
+    return _registry().get_symbol(name) if known and name not in _PINT_NAMES else word
+
+
+def in_symbols(prose: str) -> str:
+    """With the units that it spells out, as in "grams per cubic centimetre", made symbols."""
+    prose = re.sub(r"(?i)\bcubic (\w+)", r"\1^3", re.sub(r"(?i)\bsquare (\w+)", r"\1^2", prose))
+    prose = re.sub(r"(?i)\bdegrees? (?=\w{4})", "", prose)
+    # "In atmosphere of argon" has no unit.
+    return re.sub(r"[A-Za-z]{4,}\b(?! of)", lambda word: _symbol(word[0]), prose)
 
 
 def why_unknown(unit: str, dimension: str) -> str:

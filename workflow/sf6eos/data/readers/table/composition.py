@@ -1,6 +1,7 @@
 """What a remark or a heading says of the share of a substance in the sample."""
 
 import re
+from collections.abc import Iterable
 
 from sf6eos.data.compounds import is_a_substance
 from sf6eos.data.readers.numbers import NUMBER
@@ -27,6 +28,22 @@ _SOLUTION = re.compile(
     rf"|\bm ?= ?(?P<molality>{NUMBER}) ?{_OF_A_SOLUTE}"
 )
 _BLEND = re.compile(r"SF6 ?[/+-] ?(?:N2|CF4)\b|\b(?:N2|CF4) ?[/+-] ?SF6", re.IGNORECASE)
+# A mixture of phases is none of substances.
+_MIXTURE = re.compile(
+    r"(?<!phase )(?<!vapor )(?<!vapour )(?<!saturated )mixture|blend|aqueous|equimolar|sea ?water"
+    r"|(?:bi|ter)nary system|\bsolutions? (?:of|in)\b|gemisch|mischung|смес[ьие]|раствор",
+    re.IGNORECASE,
+)
+_NAME = r"\w+(?:[,-]\w+)*"
+_PAIRS = (
+    re.compile(rf"({_NAME})(?: ?\(1\))? ?\+ ?({_NAME})"),
+    re.compile("([a-z]{4,})/([a-z]{4,})"),
+)
+# Formulas to a chemist, but samples to everyone else.
+_LABEL = re.compile(r"[A-Z]{1,2}\d\d+|[A-Z][3-9]")
+_OF_THE_APPARATUS = re.compile("bath|thermostat|calibrat|clean|rins|wash|flush", re.IGNORECASE)
+# Pure fluids are often taken from papers on mixtures, whose titles then head the table.
+_PURE_OR_CITED = re.compile(r"\bpure|\b(?:19|20)\d\d\b|\bdoi\b|\bet al\b", re.IGNORECASE)
 _SHARE_UNIT = re.compile(r"%|percent|pct|mol/[lL]|mol/mol|kg/kg|g/[lL]")
 
 
@@ -50,6 +67,31 @@ def names_a_blend_or_solution(text: str) -> bool:
         and (not found["substance"] or is_a_substance(found["substance"]))
         for found in _SOLUTION.finditer(text)
     )
+
+
+def _is_a_fluid(name: str) -> bool:
+    return not _LABEL.fullmatch(name) and is_a_substance(name)
+
+
+def names_a_mixture(text: str, is_measured: bool) -> bool:
+    """With no share, as in "aqueous ethanol" or "water (1) + ethanol (2)". In a file of states the
+    word alone may be a phase."""
+    if _OF_THE_APPARATUS.search(text):
+        return False
+    if _MIXTURE.search(text):
+        return is_measured or any(map(_is_a_fluid, re.findall(r"\w+", text)))
+    return any(all(map(_is_a_fluid, pair)) for own in _PAIRS for pair in own.findall(text))
+
+
+def is_pure_or_cited(text: str) -> bool:
+    return bool(_PURE_OR_CITED.search(text))
+
+
+def second_fluid(labels: Iterable[str]) -> str:
+    """The second of these texts that is nothing but a substance's name; empty if there is none."""
+    names = {own.lower(): own for own in labels if re.fullmatch(_NAME, own)}
+    fluids = [own for own in names.values() if len(names) > 1 and _is_a_fluid(own)]
+    return "".join(fluids[1:2])
 
 
 def is_about_composition(heading: str, is_measured: bool, are_fractions: bool = False) -> bool:

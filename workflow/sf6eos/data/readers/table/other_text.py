@@ -18,6 +18,11 @@ from sf6eos.data.readers.table.blocks import (
     statements,
     without_symbols,
 )
+from sf6eos.data.readers.table.composition import (
+    is_about_composition,
+    is_pure_or_cited,
+    second_fluid,
+)
 from sf6eos.data.readers.table.grid import Row, is_comment
 from sf6eos.data.readers.table.header_search import holds_data
 from sf6eos.data.readers.table.headings import COLUMNS_BY_KIND, OF_STATES, PHASE
@@ -161,11 +166,12 @@ class OtherText:
         )
         return self._refuse_line(row, next(text for own, text in self._lines if own == row), doubt)
 
-    def _check_around_names(self) -> None:
+    def _check_around_names(self, is_explained: bool) -> None:
         for row, column, text in self._layout.unread:
             if (own := self._used.get(column)) is None or column in self._declared:
                 continue
-            plain, doubt = tidy(text).strip("()[] "), self.remarks.doubt(text)
+            plain = tidy(text).strip("()[] ")
+            doubt = self.remarks.doubt(text, is_explained=is_explained)
             is_unit_of_it = (
                 bool(plain) and own.dimension != "ratio" and is_unit(plain, own.dimension)
             )
@@ -184,6 +190,21 @@ class OtherText:
             if column and plain and not is_unit_of_it:  # in the first column it is a title
                 note = f"passed over at column {column + 1}'s heading: {plain[:_QUOTED_SIGNS]}"
                 self._reading.notes.append((row, note))
+
+    def _check_labels(self, first: int, last: int) -> None:
+        """Blocks between these rows must not be headed by the names of different fluids."""
+        labels = {text.strip("#%!/: "): row for row, text in self._lines if row < last}
+        if (label := second_fluid(labels)) and labels[label] > first:
+            doubt = Doubt("may begin the rows of another fluid", "", "give each fluid a file")
+            raise self._refuse_line(labels[label], label, doubt)
+
+    def _has_compositions(self) -> bool:
+        """Such a column says which rows are of a mixture, and is judged by itself."""
+        columns = zip(self._layout.texts, self._layout.headings, strict=True)
+        is_measured = self._dataset.kind not in OF_STATES
+        return any(
+            is_about_composition(tidy(text), is_measured) for text, own in columns if not own
+        )
 
     def _check_beside_rows(self, rows: list[Row], inherited: set[str]) -> None:
         """A remark in a row must not give what the row takes from its block."""
@@ -218,13 +239,21 @@ class OtherText:
     def account_for_all(self, rows: list[Row], inherited: set[str]) -> None:
         """Raises at the first text that could change a number. Some rows take the quantities
         `inherited` from their blocks."""
-        self._check_around_names()
         first, last = (rows[0][0], rows[-1][0]) if rows else (0, 0)
+        around = [text for row, text in self._lines if not first < row < last]
+        around += [text for *_, text in self._layout.unread]
+        has_compositions = self._has_compositions()
+        is_explained = has_compositions or any(map(is_pure_or_cited, around))
+        self._check_around_names(is_explained)
         for row, text in self._lines:
             # What it says of a block was refused already, if a row needed that.
             rest = without_symbols(text, self.of_a_block)
-            if doubt := self.remarks.doubt(rest, is_between_rows=first < row < last):
+            is_between = first < row < last
+            if doubt := self.remarks.doubt(
+                rest, is_between, has_compositions if is_between else is_explained
+            ):
                 raise self._refuse_line(row, text, doubt)
+        self._check_labels(first, last)
         for text, row in self._endings.items():
             if doubt := self.remarks.doubt(text):
                 raise self._refuse_line(row, text, doubt, may_be_excluded=False)

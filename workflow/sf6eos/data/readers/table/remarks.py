@@ -13,9 +13,14 @@ from sf6eos.data.ledger import Dataset
 from sf6eos.data.qualifiers import ABSOLUTE, GAUGE, PRESSURE_UNIT, split_coverage, split_gauge_marks
 from sf6eos.data.quantities import P_SYMBOL, RHO_SYMBOL, T_SYMBOL, in_words
 from sf6eos.data.readers.numbers import NUMBER
-from sf6eos.data.readers.table.composition import IMPURITY, names_a_blend_or_solution, shares_in
-from sf6eos.data.readers.table.headings import Heading
-from sf6eos.data.units import conversion, is_unit, tidy
+from sf6eos.data.readers.table.composition import (
+    IMPURITY,
+    names_a_blend_or_solution,
+    names_a_mixture,
+    shares_in,
+)
+from sf6eos.data.readers.table.headings import OF_STATES, Heading
+from sf6eos.data.units import conversion, in_symbols, is_unit, tidy
 
 _MOST_UNIT_WORDS = 4
 _ANY_MOLAR_MASS = 0.123  # no power of ten, so that a mole is never taken for a mass
@@ -32,7 +37,8 @@ _REFERENCES = {
         r"(?:ga[u]?ge|rel(?:ative)?\.?)\s*(?:$|[)\].,;])"
         r"|(?:ga[u]?ge|relative) (?:pressure|reading|value)"
         r"|pressures? (?:\w+ )?relative|overpressure|überdruck"
-        r"|above (?:the )?(?:ambient|atmosph)|избыточ",
+        r"|above (?:the )?(?:ambient|atmosph)|excess pressure|избыточ"
+        r"|(?:minus|less|exclud\w+|without) (?:the )?(?:ambient|atmospheric) pressure",
         re.IGNORECASE,
     ),
     ABSOLUTE: re.compile(
@@ -61,6 +67,7 @@ _FACTOR = re.compile(
     r"(?P<number>(?:[\d=±<>]|\b(?:to|of|at|than|about|below|above)) ?[x×·*]? ?)?"
     r"(?:10 ?(?:\^|\*\*)[-+({]*\d|(?<![\w.])(?:[x×*] ?|1e[-+]?)\d\d?0*\b(?<!x\d)(?<!x \d))"
     rf"|{_SYMBOL} ?[×·*] ?10+\b|(?:^|[:;,(] ?)10{{2,}} ?[×·*]? ?{_SYMBOL}(?<!s)(?! \w{{4}})"
+    r"|in (?:units|multiples) of \d|in \S+ of the critical (?:dens|press|temp)|reduced units"
     r"|(?:multiplied|divided|scaled) by|\btimes 10|in (?:thousand|hundred|million)|умнож",
     re.IGNORECASE,
 )
@@ -118,6 +125,7 @@ class Remarks:
         self._dataset, self._columns = dataset, dict(columns)
         self._open = {index: own for index, own in columns.items() if index not in declared}
         self.has_uncertainties_in_cells = False
+        self._is_measured = dataset.kind not in OF_STATES
 
     def note_stated(self, quantity: str, unit: str) -> None:
         """A quantity that only the lines of blocks give is held to the rule as a column is."""
@@ -179,12 +187,11 @@ class Remarks:
         if is_about_uncertainty(text):
             return
         for found in _BEFORE_A_UNIT.finditer(text):
+            rest = in_symbols(text[found.end() :])
             for index, own in self._open.items():
-                unit = (
-                    ""
-                    if own.is_uncertainty or own.dimension == "ratio"
-                    else unit_at_start(text[found.end() :], own.dimension)
-                )
+                if own.is_uncertainty or own.dimension == "ratio":
+                    continue
+                unit = unit_at_start(rest, own.dimension)
                 # With no word before it, only a text that is a unit and no label is one.
                 is_meant = unit and (found[0] or (unit == text and len(unit) > 1 + unit.isalpha()))
                 if is_meant and not self._has_unit(unit, own.dimension):
@@ -198,12 +205,14 @@ class Remarks:
         own = (h.unit for h in self._columns.values() if h.dimension == dimension)
         return any(is_same_unit(split_gauge_marks(unit)[0], other, dimension) for other in own)
 
-    def _of_the_sample(self, text: str, is_between_rows: bool) -> Iterator[Doubt]:
+    def _of_the_sample(
+        self, text: str, is_between_rows: bool, is_explained: bool
+    ) -> Iterator[Doubt]:
         shares, least = shares_in(text), 0.0 if is_between_rows else IMPURITY
         is_of_purity = re.search("pur|чистот", text, re.IGNORECASE) and not is_between_rows
-        is_mixed = any(least < share < 1 - least for share in shares) or names_a_blend_or_solution(
-            text
-        )
+        is_mixed = any(least < share < 1 - least for share in shares)
+        is_mixed |= names_a_blend_or_solution(text)
+        is_mixed |= not (shares or is_explained) and names_a_mixture(text, self._is_measured)
         if is_mixed and not is_of_purity:
             yield _OF_A_MIXTURE
         elif (
@@ -214,14 +223,16 @@ class Remarks:
         ):
             yield Doubt("gives a value between the rows", "", "give it a column")
 
-    def doubt(self, text: str, is_between_rows: bool = False) -> Doubt | None:
-        """None for a plain remark."""
+    def doubt(
+        self, text: str, is_between_rows: bool = False, is_explained: bool = False
+    ) -> Doubt | None:
+        """None for a plain remark. `is_explained` if the file shows why it names a mixture."""
         text = tidy(text).strip("#%!/ '")
         doubts = (
             *self._of_pressures(text),
             *self._of_uncertainties(text),
             *self._of_the_scale(text),
             *self._of_units(text),
-            *self._of_the_sample(text, is_between_rows),
+            *self._of_the_sample(text, is_between_rows, is_explained),
         )
         return next(iter(doubts), None)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from sf6eos.data.quantities import in_words
 from sf6eos.data.readers.numbers import Cell, NumberStyle, is_missing, is_number
 from sf6eos.data.readers.records import Reading
-from sf6eos.data.readers.table.composition import IMPURITY, is_about_composition
+from sf6eos.data.readers.table.composition import IMPURITY, is_about_composition, second_fluid
 from sf6eos.data.readers.table.grid import Row
 from sf6eos.data.readers.table.headings import Heading
 from sf6eos.data.readers.table.hidden_variable import following
@@ -20,6 +20,7 @@ from sf6eos.data.units import tidy
 _FACTOR = re.compile(r"factor|multiplier|scale(?: factor)?|exponent", re.IGNORECASE)
 _COVERAGE = re.compile(r"k|coverage(?:[ _]factor)?", re.IGNORECASE)
 _SUBSTANCE = re.compile(r"fluid|substance|compound|component|gas|вещество", re.IGNORECASE)
+_SAMPLE = re.compile(r"sample|name|liquid|solvent|material|probe|образец|", re.IGNORECASE)
 _OF_A_SIDE = re.compile(r"(?<![^\W_])(?:liq|vap|gas)|'", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d]{3}|[°^×=]|SF[6₆]")
 # A compartment's gas may hold this much air and still go by the name of SF6.
@@ -89,7 +90,10 @@ def causes(
         heading, not is_of_states, all(0 <= own <= 1 for own in numbers)
     ):
         yield "it holds a composition, and only pure fluids are described"
-    if _SUBSTANCE.fullmatch(heading) and len({str(cell).strip().lower() for cell in cells}) > 1:
+    labels = (cell.strip() for cell in cells if isinstance(cell, str) and not is_number(cell))
+    if (
+        _SUBSTANCE.fullmatch(heading) and len({str(cell).strip().lower() for cell in cells}) > 1
+    ) or (not is_of_states and _SAMPLE.fullmatch(heading) and second_fluid(labels)):
         yield "it names several fluids"
     has_uncertainties = any(own.is_uncertainty and not own.states_coverage for own in used.values())
     if (
