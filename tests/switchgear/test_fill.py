@@ -76,6 +76,14 @@ def test_a_reading_of_gas_is_found_again_from_its_density(eos, T, share):
     assert Fill.from_reading(eos, T, p).pressure_at(T)[0] == close(p)
 
 
+@given(T=st.floats(200.01, 318.7))
+def test_the_densest_gas_at_a_temperature_condenses_there(eos, T):
+    gas = Gas(eos)
+    p, rho = gas.edge_at(T)
+    assert [p, rho] == close(np.ravel(gas.edge(np.array([T]))).tolist())
+    assert gas.edge_at(gas.dew_temperature(rho))[1] == close(rho, 1e-8)  # 1e-9 K, at under 1/K
+
+
 def test_a_table_of_compartments_has_a_total(cli, eos, tmp_path):
     (path := tmp_path / "bays.csv").write_text(BAYS, encoding="utf-8")
     table = pd.read_csv(io.StringIO(cli("fill", "--input", path, "--format", "csv")))

@@ -36,7 +36,7 @@ def _extrapolation(gas: Gas, T: float) -> str:
 
 
 def _refuse_condensate(gas: Gas, T: float, p: float, resolution: float) -> None:
-    (highest,), (densest,) = gas.edge(np.array([T]))
+    highest, densest = gas.edge_at(T)
     excess, is_solid = p / highest - 1, gas.is_below_the_liquid(T)
     if -resolution <= excess <= (math.inf if is_solid else max(resolution, _CONDENSATE_MARGIN)):
         where = (
@@ -68,16 +68,20 @@ class Fill:
         if gas.is_below_the_liquid(T) and p > 0:
             (rho,) = gas.density(np.array([T]), np.array([p]))
             return cls(eos, float(rho), remark=_extrapolation(gas, T))
-        state = eos.state(T=T, p=p).iloc[0]
+        state = eos.at(T=T, p=p)
         if math.isnan(state.rho_kg_m3):
             raise InputError(_explained(gas, state, "p_Pa"))
         return cls(eos, float(state.rho_kg_m3), state.phase == "liquid")
 
+    @cached_property
+    def gas(self) -> Gas:
+        return Gas(self.eos)
+
     def _remaining(self, gas_kg_m3: float) -> str:
         return f"{gas_kg_m3:.1f} of its {self.rho_kg_m3:.1f} kg/m3 remain gas"
 
-    def _below_the_liquid(self, gas: Gas, T: float) -> Cooled:
-        (highest,), (densest,) = gas.edge(np.array([T]))
+    def _below_the_liquid(self, T: float) -> Cooled:
+        gas, (highest, densest) = self.gas, self.gas.edge_at(T)
         (as_gas,) = gas.cold_pressure(np.array([T]), np.array([self.rho_kg_m3]))
         if self.rho_kg_m3 <= densest:
             return Cooled(float(as_gas), self.rho_kg_m3, self.rho_kg_m3, _extrapolation(gas, T))
@@ -88,21 +92,21 @@ class Fill:
         if self.rho_kg_m3 < (1 + _CONDENSATE_MARGIN) * densest:
             said += f" Until solid forms, the gas has {as_gas / 1e6:.4f} MPa absolute."
         # The solid's own volume is neglected: in switchgear it is below 2 %.
-        return Cooled(float(highest), float(densest), float(densest), said.strip())
+        return Cooled(highest, densest, densest, said.strip())
 
     def at(self, T: float) -> Cooled:
-        T, gas = float(as_numbers(T, "T")), Gas(self.eos)
+        T, gas = float(as_numbers(T, "T")), self.gas
         if gas.is_below_the_liquid(T):
-            return self._below_the_liquid(gas, T)
-        state = self.eos.state(T=T, rho=self.rho_kg_m3).iloc[0]
+            return self._below_the_liquid(T)
+        state = self.eos.at(T=T, rho=self.rho_kg_m3)
         if state.phase == "two_phase":
             left = float(state.quality * self.rho_kg_m3)
-            (own,) = gas.edge(np.array([T]))[1]
+            own = gas.edge_at(T)[1]
             said = (
                 f"At {T:g} K liquid and vapour coexist, at the vapour pressure: "
                 f"{self._remaining(left)}, which has a density of {own:.1f} kg/m3."
             )
-            return Cooled(state.p_Pa, left, float(own), said)
+            return Cooled(state.p_Pa, left, own, said)
         share = math.nan if math.isnan(state.p_Pa) else float(state.phase != "liquid")
         left = share * self.rho_kg_m3
         return Cooled(state.p_Pa, left, left or math.nan, _explained(gas, state, "rho_kg_m3"))
@@ -114,7 +118,7 @@ class Fill:
 
     @cached_property
     def _dew_K(self) -> float:
-        return Gas(self.eos).dew_temperature(self.rho_kg_m3)
+        return self.gas.dew_temperature(self.rho_kg_m3)
 
     def condensation(self) -> tuple[float, str]:
         """The temperature at which liquid first forms on cooling; else NaN, and why."""
@@ -132,7 +136,7 @@ class Fill:
 
     def solidification(self) -> tuple[float, str]:
         """The temperature at which solid first forms; NaN for a liquid, or if it is not known."""
-        limits, gas = self.eos.fluid.range, Gas(self.eos)
+        limits, gas = self.eos.fluid.range, self.gas
         if not limits.sublimation or self.rho_kg_m3 > self.eos.critical.rho_kg_m3:
             return math.nan, ""
         if math.isnan(self._dew_K):
@@ -147,4 +151,4 @@ def _explained(gas: Gas, state: Any, second: str) -> str:
         return f"Out of range: {state.T_K:g} K is below the limit of {gas.coldest_K:g} K."
     if gas.is_below_the_liquid(state.T_K):
         return "Out of range: absolute pressure and density must be positive."
-    return explain_state(state, state.phase, ["T_K", second], gas.eos.fluid)
+    return explain_state(state._asdict(), state.phase, ["T_K", second], gas.eos.fluid)

@@ -1,6 +1,7 @@
 """The gas alone, up to where it condenses, and below the tables' range for cold climates."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq, newton
@@ -58,6 +59,14 @@ class Gas:
             rho[cold] = self._cold_density(T[cold], p[cold])
         return p[places], rho[places]
 
+    def edge_at(self, T: float) -> tuple[float, float]:
+        """The same at one temperature, which is faster."""
+        if self.limits.coldest_liquid_K <= T < self.eos.critical.T_K:
+            vapour = self.eos.at(T=T, quality=1.0)
+            return vapour.p_Pa, vapour.rho_kg_m3
+        (p,), (rho,) = self.edge(np.array([T]))
+        return float(p), float(rho)
+
     def density(self, T: Array, p: Array) -> Array:
         """At or above the edge's pressure it is the edge's. NaN where there is no such gas."""
         highest, rho = self.edge(T)
@@ -69,23 +78,21 @@ class Gas:
             rho[rows] = self._cold_density(T[rows], p[rows])
         return rho
 
-    @property
-    def _hottest_edge_K(self) -> float:
-        return float(np.nextafter(self.eos.critical.T_K, 0))
-
     def dew_temperature(self, rho: float) -> float:
         """Where liquid or solid first forms on cooling; NaN if that is outside the edge's span."""
+        Tc, rho_c = self.eos.critical.T_K, self.eos.critical.rho_kg_m3
 
         def excess(T: float) -> float:
-            return float(self.edge(np.array([T]))[1][0] - rho)
+            return (self.edge_at(T)[1] if Tc > T else rho_c) - rho
 
-        if not excess(self.coldest_K) <= 0 <= excess(self._hottest_edge_K):
-            return np.nan
-        return float(brentq(excess, self.coldest_K, self._hottest_edge_K, xtol=1e-9))
+        for warmer, colder in pairwise((Tc, self.limits.coldest_liquid_K, self.coldest_K)):
+            if excess(colder) <= 0 <= excess(warmer):
+                return float(brentq(excess, colder, warmer, xtol=1e-9))
+        return np.nan
 
     @cached_property
     def _dew_line(self) -> tuple[Array, Array]:
-        T = np.linspace(self.coldest_K, self._hottest_edge_K, _DEW_POINTS)
+        T = np.linspace(self.coldest_K, np.nextafter(self.eos.critical.T_K, 0), _DEW_POINTS)
         return np.log(self.edge(T)[1]), T
 
     def dew_temperatures(self, rho: Array) -> Array:

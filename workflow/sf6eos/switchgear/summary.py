@@ -6,7 +6,6 @@ from typing import Any
 
 from sf6eos.properties.equation import Equation
 from sf6eos.switchgear.fill import REFERENCE_T, Fill
-from sf6eos.switchgear.gas import Gas
 
 FULL_OF_LIQUID = (
     "Warning: this pressure is above the vapour pressure, so these figures assume a vessel that is "
@@ -49,7 +48,7 @@ def fill_rows(
     eos: Equation, own: Compartment, others_K: list[float], resolution: float
 ) -> list[Row]:
     """One for each other temperature, or just one. Each has a list of `remarks`."""
-    fill, gas = Fill.from_reading(eos, own.T_K, own.p_Pa, resolution), Gas(eos)
+    fill = Fill.from_reading(eos, own.T_K, own.p_Pa, resolution)
     warm, (dew, of_dew), (solid, of_solid) = (
         fill.at(REFERENCE_T),
         fill.condensation(),
@@ -64,12 +63,12 @@ def fill_rows(
         target = Fill.from_reading(eos, REFERENCE_T, own.target_Pa, resolution)
         more, remark = _top_up(own, fill, target)
         last, remarks = last | more, [*remarks, FULL_OF_LIQUID * target.is_liquid, remark]
-    last["extrapolated"] = bool(gas.is_extrapolated(own.T_K))
+    last["extrapolated"] = bool(fill.gas.is_extrapolated(own.T_K))
     rows = []
     for T in others_K:
         p, left, density, said = fill.at(T)
         at = {"at_T_K": T} | own.pressures("p_at", p)
         at |= {"gas_rho_at_kg_m3": density, "gas_at_kg_m3": left} | own.mass("gas_at_kg", left)
-        is_cold = last["extrapolated"] or bool(gas.is_extrapolated(T))
+        is_cold = last["extrapolated"] or bool(fill.gas.is_extrapolated(T))
         rows.append(row | at | last | {"extrapolated": is_cold, "remarks": [*remarks, said]})
     return rows or [row | last | {"remarks": remarks}]
