@@ -81,7 +81,7 @@ def test_the_densest_gas_at_a_temperature_condenses_there(eos, T):
     gas = Gas(eos)
     p, rho = gas.edge_at(T)
     assert [p, rho] == close(np.ravel(gas.edge(np.array([T]))).tolist())
-    assert gas.edge_at(gas.dew_temperature(rho))[1] == close(rho, 1e-8)  # 1e-9 K, at under 1/K
+    assert gas.edge_at(gas.dew_temperature(rho))[1] == close(rho, 1e-8)  # 1e-9 K, at 1/K or so
 
 
 def test_a_table_of_compartments_has_a_total(cli, eos, tmp_path):

@@ -1,7 +1,7 @@
 """Judging data sets by their residuals: against the prior, and against each other."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from itertools import combinations
 
 import numpy as np
@@ -85,14 +85,12 @@ def _is_followed(residuals: pd.DataFrame, groups: pd.DataFrame) -> bool:
     return bool(rows.normalised_residual.abs().median() < max(before / 2, 1.0))
 
 
-def disagreement_sentences(
-    residuals: pd.DataFrame, titles: Mapping[str, str] | None = None
-) -> list[str]:
-    """One for each set that disagrees with the prior, by its title or else its ledger key.
+def disagreements(residuals: pd.DataFrame, titles: Mapping[str, str]) -> dict[str, set[Hashable]]:
+    """A sentence for each set that disagrees with the prior, with the sets that it is about.
 
     If those sets are many, one sentence names the first few.
     """
-    table, titles = against_prior(residuals), titles or {}
+    table = against_prior(residuals)
     sets = dict(list(table.query("disagrees").groupby("dataset", sort=False)))
     if len(sets) > _MOST_SENTENCES:
         worst = (rows.iloc[0] for rows in sets.values())
@@ -102,8 +100,9 @@ def disagreement_sentences(
             for r in worst
         ]
         count = f"{len(sets)} of {table.dataset.nunique()} sets"
-        return [f"{count} disagree with the calculated prior: {some(named, _MOST_SENTENCES)}."]
-    sentences = []
+        said = f"{count} disagree with the calculated prior: {some(named, _MOST_SENTENCES)}."
+        return {said: set(sets)}
+    sentences = {}
     for dataset, rows in sets.items():
         parts = [
             f"{in_words(r.quantity)} by {r.bias:+.3g} {r.unit} on average ({r.rms:.3g} {r.unit} "
@@ -111,11 +110,19 @@ def disagreement_sentences(
             for r in rows.itertuples()
         ]
         outcome = "follow the measurements" if _is_followed(residuals, rows) else "do not follow it"
-        sentences.append(
+        said = (
             f"The set “{titles.get(dataset, dataset)}” disagrees with the calculated prior, in "
             f"{', '.join(parts)}. The tables {outcome}."
         )
+        sentences[said] = {dataset}
     return sentences
+
+
+def disagreement_sentences(
+    residuals: pd.DataFrame, titles: Mapping[str, str] | None = None
+) -> list[str]:
+    """Those of `disagreements`. A set without a title goes by its ledger key."""
+    return list(disagreements(residuals, titles or {}))
 
 
 def _overlaps(rows: pd.DataFrame) -> Iterator[tuple[Array, Array]]:

@@ -20,7 +20,7 @@ from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table, m
 from sf6eos.fitting.sets.held_out import mean_ratio
 from sf6eos.fitting.sets.statistics import (
     COVERAGE,
-    disagreement_sentences,
+    disagreements,
     relative,
     uncertainty_of_mean,
     unit_of,
@@ -148,10 +148,9 @@ def _quality(run: Run) -> Iterator[_Sentence]:
 def _about_sets(run: Run) -> Iterator[_Sentence]:
     votes = fit_votes(run).sort_values("systematic_factor", ascending=False, kind="stable")
     heard = set(votes.dataset[votes.verdict != OUTVOTED])
-    unheard = [f"“{run.titles[name]}”" for name in set(votes.dataset) - heard]
-    for sentence in disagreement_sentences(run["unified/residuals"], run.titles):
+    for sentence, sets in disagreements(run["unified/residuals"], run.titles).items():
         # An estimate is there to be corrected, and an outvoted set gets its warning below.
-        is_plain = run.is_estimate or any(title in sentence for title in unheard)
+        is_plain = run.is_estimate or heard.isdisjoint(sets)
         yield _Sentence(sentence, _Weight.NONE if is_plain else _Weight.DOUBT, sentence)
     outvoted = votes[votes.verdict == OUTVOTED].groupby("dataset", sort=False).quantity.first()
     if names := [f"{run.titles[str(name)]} ({in_words(q)})" for name, q in outvoted.items()]:
