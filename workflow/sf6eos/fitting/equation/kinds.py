@@ -61,7 +61,7 @@ class Residuals(NamedTuple):
 class Kind:
     """The observations of one quantity. `at` numbers their states, and `std` is absolute.
 
-    `rows` holds them as a table, for a kind that needs more of their columns.
+    They stand at the `positions` of the `table` of all observations.
     """
 
     quantity: str
@@ -73,7 +73,13 @@ class Kind:
     settings: EquationSettings
     curve: CoexistenceCurve
     fluid: Fluid
-    rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    table: pd.DataFrame = field(default_factory=pd.DataFrame)
+    positions: Array | slice = field(default_factory=lambda: slice(None))
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """For a kind that needs more of their columns. It is a copy, so it is made on demand."""
+        return self.table.iloc[self.positions]
 
     @staticmethod
     def predict(source: Source, quantity: str, state: Columns, rows: pd.DataFrame) -> Array:
@@ -169,7 +175,7 @@ class Isochoric(Caloric):
     @cached_property
     def _is_mixed(self) -> bool:
         """A problem gives the values of one phase and of two to separate instances."""
-        return bool(is_mixed(self.rows).any())
+        return bool(is_mixed(self.table)[self.positions].any())
 
     @property
     def is_linear(self) -> bool:

@@ -111,9 +111,8 @@ class Problem:
         for name, own in self.rows.items():
             for rows in (part for part in (own[~mixed[own]], own[mixed[own]]) if part.size):
                 values = self.value[rows], std[rows], self.T_std[rows], self.p_std[rows]
-                table = observations.iloc[rows]
                 kind = KINDS[name](
-                    name, states.of[rows], *values, self.settings, curve, fluid, table
+                    name, states.of[rows], *values, self.settings, curve, fluid, observations, rows
                 )
                 self._kinds.append((rows, kind))
         self.is_linear = ~np.isin(states.of, states.unplaced)
