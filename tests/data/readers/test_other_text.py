@@ -197,6 +197,8 @@ QUALIFIERS = {
     "with 5 % nitrogen": None,
     "SF6 (1) + nitrogen (2)": None,
     "a mixture with air": None,
+    "SF6 with air": None,
+    "some nitrogen added": None,
     "pressures in kilopascals": [(T, p / 1000, rho) for T, p, rho in TRUE],
     "pressures in units of 100 kPa": [(T, p / 10, rho) for T, p, rho in TRUE],
     "densities in grams per cubic centimetre": [(T, p, rho * 1000) for T, p, rho in TRUE],

@@ -35,8 +35,10 @@ _MIXTURE = re.compile(
     re.IGNORECASE,
 )
 _NAME = r"\w+(?:[,-]\w+)*"
-_PAIRS = (
-    re.compile(rf"({_NAME})(?: ?\(1\))? ?\+ ?({_NAME})"),
+# These name a mixture if each of their groups is a fluid.
+_JOINED = (
+    re.compile(rf"({_NAME})(?: ?\(1\))?(?: ?\+ ?| with )({_NAME})"),
+    re.compile(rf"({_NAME}) (?:was )?added"),
     re.compile("([a-z]{4,})/([a-z]{4,})"),
 )
 # Formulas to a chemist, but samples to everyone else.
@@ -80,7 +82,8 @@ def names_a_mixture(text: str, is_measured: bool) -> bool:
         return False
     if _MIXTURE.search(text):
         return is_measured or any(map(_is_a_fluid, re.findall(r"\w+", text)))
-    return any(all(map(_is_a_fluid, pair)) for own in _PAIRS for pair in own.findall(text))
+    found = (match.groups() for own in _JOINED for match in own.finditer(text))
+    return any(all(map(_is_a_fluid, names)) for names in found)
 
 
 def is_pure_or_cited(text: str) -> bool:
