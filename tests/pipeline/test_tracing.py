@@ -12,7 +12,7 @@ import sf6eos
 from sf6eos.pipeline.changes import of_the_settings
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.rows import std_column
-from sf6eos.properties.tracing import Influence
+from sf6eos.properties.tracing import Influence, nonlinear_Tcs
 from sf6eos.storage.artifacts import write_artifact
 from support import close
 from tracing import LIMIT, against_reruns
@@ -47,6 +47,19 @@ def test_the_parts_add_up_to_the_uncertainty_of_the_tables(finished, zero, colum
     assert figure(eos.model) == close(row[column][0], 1e-7)
     assert trace.uncertainty == close(row[std_column(column)][0], 0.01)
     assert trace.shares.sum() == close(1)
+
+
+def test_a_Tc_among_the_densities_of_its_own_set_is_not_linear():
+    rows = [
+        ("close", "critical_temperature", 400.0, 400.0, 0.1),
+        ("close", "liquid_density", 399.95, 300.0, 1.0),
+        ("close", "vapour_density", 399.99, 250.0, 1.0),
+        ("far", "critical_temperature", 400.0, 400.0, 0.1),
+        ("far", "liquid_density", 399.8, 320.0, 1.0),
+    ]
+    table = pd.DataFrame(rows, columns=["dataset", "quantity", "T_K", "value", "uncertainty"])
+    assert nonlinear_Tcs(table.assign(origin="measured")).index.tolist() == [0]
+    assert nonlinear_Tcs(table.assign(origin="calculated")).empty
 
 
 def test_why_answers_in_one_screen_and_lists_every_value_on_request(finished, cli):

@@ -1,13 +1,15 @@
 """The command `why`."""
 
+import sys
 from argparse import Namespace
+from collections.abc import Iterator
 
 import pandas as pd
 
 from sf6eos.cli.output import as_text, print_rows
 from sf6eos.cli.properties import loaded, state_values
 from sf6eos.properties.figures import Figure
-from sf6eos.properties.tracing import Influence, Trace
+from sf6eos.properties.tracing import Influence, Trace, nonlinear_Tcs
 from sf6eos.words import counted, roughly
 
 # So many sets and values fit on one screen. A smaller share is not worth a line.
@@ -42,6 +44,14 @@ def _print_values(rows: pd.DataFrame) -> None:
     print(*(f"  {line}" for line in as_text(pd.DataFrame(table)).splitlines()), sep="\n")
 
 
+def _cautions(values: pd.DataFrame) -> Iterator[str]:
+    for row in nonlinear_Tcs(values).itertuples():
+        yield (
+            f"The Tc in {row.file}:{row.row} has densities of its set within its uncertainty, so "
+            "its effect is not linear. Only a rerun tells it."
+        )
+
+
 def why(options: Namespace) -> int:
     eos = loaded(options.results, None)
     influence = Influence(options.results / "fits" / "unified")
@@ -50,6 +60,8 @@ def why(options: Namespace) -> int:
     if options.format != "table":
         rows = influence.values(trace.gradient)
         print_rows(rows[list(dict.fromkeys([*_FIRST_COLUMNS, *rows]))], options.format)
+        for caution in _cautions(rows):
+            print(f"sf6eos: {caution}", file=sys.stderr)
         return 0
     state = " and ".join(f"{name} = {x:.10g} {_UNITS[name]}" for name, x in figure.state.items())
     phase = "saturated" if len(figure.state) == 1 else figure.phase
@@ -57,10 +69,13 @@ def why(options: Namespace) -> int:
     print(f"{figure.column}{where}: {figure.value:.7g} ± {roughly(trace.uncertainty)}")
     print(f"Calculated from {eos.source}.")
     _print_shares(trace)
-    _print_values(influence.values(trace.gradient, _MOST_VALUES))
+    _print_values(largest := influence.values(trace.gradient, _MOST_VALUES))
     print("\nThe parts of its standard uncertainty, which add in squares:")
     for name, size in trace.parts[trace.parts**2 >= _LEAST_SHARE * trace.uncertainty**2].items():
         print(f"  {roughly(size):>9}  {name}")
     held = "the terms and the estimate's stretch" if eos.fluid.estimate else "the terms"
     print(f"\nThis is to first order. It holds the vote's weights fixed, and also {held}.")
+    if (largest.quantity == "critical_temperature").any():
+        for caution in _cautions(influence.values(trace.gradient)):
+            print(caution)
     return 0

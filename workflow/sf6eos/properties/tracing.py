@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.data.quantities import SATURATED_DENSITIES
 from sf6eos.errors import ArtifactError, InputError
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.figures import Figure
@@ -96,6 +97,15 @@ def effects(influence: pd.DataFrame, gradient: Array) -> Array:
     for name, slope in zip(coordinate_names(len(gradient)), gradient, strict=True):
         total += slope * influence[name].to_numpy()
     return total
+
+
+def nonlinear_Tcs(values: pd.DataFrame) -> pd.DataFrame:
+    """The measured values of Tc that have saturated densities of their own set within their
+    uncertainty. A change of that size carries those across the top of the dome."""
+    Tcs = values[(values.quantity == "critical_temperature") & (values.origin == "measured")]
+    densities = values.loc[values.quantity.isin(SATURATED_DENSITIES), ["dataset", "T_K"]]
+    pairs = Tcs.drop(columns="T_K").reset_index().merge(densities)
+    return Tcs.loc[pairs["index"][(pairs.T_K - pairs.value).abs() < pairs.uncertainty].unique()]
 
 
 class Influence:
