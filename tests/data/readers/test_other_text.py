@@ -182,6 +182,7 @@ PLAIN = [
     "pressures in megapascals",
     "filled in atmosphere of argon",
     "samples S12 + S13",
+    "more SF6 added",
     "uncertainties in units of the last digit",
 ]
 # Each with the states that the table then means; None if they are no states of the pure fluid.
@@ -198,7 +199,7 @@ QUALIFIERS = {
     "SF6 (1) + nitrogen (2)": None,
     "a mixture with air": None,
     "SF6 with air": None,
-    "some nitrogen added": None,
+    "1,2-ethanediol+water": None,
     "pressures in kilopascals": [(T, p / 1000, rho) for T, p, rho in TRUE],
     "pressures in units of 100 kPa": [(T, p / 10, rho) for T, p, rho in TRUE],
     "densities in grams per cubic centimetre": [(T, p, rho * 1000) for T, p, rho in TRUE],

@@ -1,4 +1,4 @@
-"""What a remark or a heading says of the share of a substance in the sample."""
+"""What a remark or a heading says of the substances in the sample, and their shares."""
 
 import re
 from collections.abc import Iterable
@@ -34,12 +34,10 @@ _MIXTURE = re.compile(
     r"|(?:bi|ter)nary system|\bsolutions? (?:of|in)\b|gemisch|mischung|смес[ьие]|раствор",
     re.IGNORECASE,
 )
-_NAME = r"\w+(?:[,-]\w+)*"
-# These name a mixture if each of their groups is a fluid.
-_JOINED = (
+_NAME = r"(?<![\w-])(?<!\d,)\w+(?:(?:(?<=\d),|-)\w+)*"  # as 1,2-ethanediol
+_PAIRS = (
     re.compile(rf"({_NAME})(?: ?\(1\))?(?: ?\+ ?| with )({_NAME})"),
-    re.compile(rf"({_NAME}) (?:was )?added"),
-    re.compile("([a-z]{4,})/([a-z]{4,})"),
+    re.compile(r"\b([a-z]{4,})/([a-z]{4,})"),
 )
 # Formulas to a chemist, but samples to everyone else.
 _LABEL = re.compile(r"[A-Z]{1,2}\d\d+|[A-Z][3-9]")
@@ -82,8 +80,7 @@ def names_a_mixture(text: str, is_measured: bool) -> bool:
         return False
     if _MIXTURE.search(text):
         return is_measured or any(map(_is_a_fluid, re.findall(r"\w+", text)))
-    found = (match.groups() for own in _JOINED for match in own.finditer(text))
-    return any(all(map(_is_a_fluid, names)) for names in found)
+    return any(all(map(_is_a_fluid, pair)) for own in _PAIRS for pair in own.findall(text))
 
 
 def is_pure_or_cited(text: str) -> bool:
