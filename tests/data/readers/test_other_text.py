@@ -1,7 +1,9 @@
 """Nothing that could change a number is passed over. The numbers here are made up."""
 
+import re
+
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sf6eos.errors import InputError
@@ -184,6 +186,10 @@ PLAIN = [
     "samples S12 + S13",
     "more SF6 added",
     "uncertainties in units of the last digit",
+    "distilled under reduced pressure",
+    "densities and density differences",
+    "relative density deviations are plotted elsewhere",
+    "densities and excess volumes",
 ]
 # Each with the states that the table then means; None if they are no states of the pure fluid.
 QUALIFIERS = {
@@ -200,11 +206,16 @@ QUALIFIERS = {
     "a mixture with air": None,
     "SF6 with air": None,
     "1,2-ethanediol+water": None,
+    "n-hexane + 2-propanol": None,
     "pressures in kilopascals": [(T, p / 1000, rho) for T, p, rho in TRUE],
     "pressures in units of 100 kPa": [(T, p / 10, rho) for T, p, rho in TRUE],
     "densities in grams per cubic centimetre": [(T, p, rho * 1000) for T, p, rho in TRUE],
     "temperatures in degrees centigrade": [(T + 273.15, p, rho) for T, p, rho in TRUE],
     "0.5 mol/kg NaCl": None,
+    "Excess densities": None,
+    "densities are relative to water": None,
+    "values relative to water": None,
+    "logarithm of the liquid density": None,
     "all with p [bar]": [(T, p / 10, rho) for T, p, rho in TRUE],
     "listed is rho*1000": [(T, p, rho / 1000) for T, p, rho in TRUE],
     "subtract 0.1 MPa from the pressures": [(T, p - 1e5, rho) for T, p, rho in TRUE],
@@ -238,9 +249,9 @@ def tables(draw):
 
 
 @st.composite
-def tables_with(draw, remarks):
+def tables_with(draw, remark):
     """The remark has a line to itself, or ends a row or the line of a block."""
-    (lines, between), remark = draw(tables()), draw(st.sampled_from(remarks))
+    lines, between = draw(tables())
     headings = 2 if "MPa" not in lines[0] and "K" not in lines[0] else 1
     place = draw(st.sampled_from([0, *range(headings, len(lines) + 1)]))
     if headings <= place < len(lines) and draw(st.booleans()):
@@ -248,23 +259,31 @@ def tables_with(draw, remarks):
         lines[place] += sign + remark
     else:
         lines.insert(place, draw(st.sampled_from(["", "# "])) + remark)
-    return "\n".join(lines) + "\n", remark
+    return "\n".join(lines) + "\n"
 
 
-@given(tables_with(PLAIN))
-def test_a_plain_remark_in_any_place_changes_nothing(tmp_path_factory, table):
-    assert states(tmp_path_factory.mktemp("table"), table[0]) == TRUE
+# A remark that is drawn may never be tried, so each has layouts of its own.
+FOR_EACH_REMARK = settings(max_examples=12)
 
 
-@given(tables_with(list(QUALIFIERS)))
-def test_a_qualifier_in_any_place_is_followed_or_refused(tmp_path_factory, table):
-    text, remark = table
+@pytest.mark.parametrize("remark", PLAIN)
+@FOR_EACH_REMARK
+@given(st.data())
+def test_a_plain_remark_in_any_place_changes_nothing(tmp_path_factory, remark, data):
+    assert states(tmp_path_factory.mktemp("table"), data.draw(tables_with(remark))) == TRUE
+
+
+@pytest.mark.parametrize("remark", QUALIFIERS)
+@FOR_EACH_REMARK
+@given(st.data())
+def test_a_qualifier_in_any_place_is_followed_or_refused(tmp_path_factory, remark, data):
+    text = data.draw(tables_with(remark))
     try:
         found = states(tmp_path_factory.mktemp("table"), text)
     except InputError as error:
         found = str(error)
     row = text[: text.index(remark)].count("\n") + 1
-    assert found == QUALIFIERS[remark] or f"row {row}:" in found
+    assert found == QUALIFIERS[remark] or re.search(rf"row {row}[:,]", str(found))
 
 
 ISOTHERMS = "p/MPa rho/(kg/m3)\n# T = 300 K\n1 65.25\n2 160.5\n{}\n1 62.25\n2 148.5\n"
@@ -351,6 +370,7 @@ def test_a_pure_fluid_from_a_paper_on_mixtures_passes(tmp_path, text):
     [
         (HEADER + "SF6\n300,1,65\nnitrogen\n300,1,11\n", "row 4: 'nitrogen' .* another fluid"),
         ("sample," + HEADER + "SF6,300,1,65\nnitrogen,300,1,11\n", "column 1 .* several fluids"),
+        ("water + 1,2-ethanediol\n" + HEADER + "300,1,65\n", "row 1: .* a mixture"),
         ("# of 2005\n" + HEADER + "300,1,65\nmixture\n300,1,60\n", "row 4: .* a mixture"),
     ],
 )
@@ -409,6 +429,42 @@ def test_other_shares_are_spare_columns(tmp_path, heading):
 def test_a_word_that_makes_another_quantity_of_a_heading_is_refused(tmp_path, word):
     with pytest.raises(InputError, match=r"row 1: .* does not go with the heading"):
         read(tmp_path, f",{word},\nT,p,rho\nK,MPa,kg/m3\n300,1,65\n")
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "value"),
+    [
+        ("Excess densities", "rho/(kg/m3)", 65),
+        ("Residual isobaric heat capacities", "cp/(J/kg/K)", 700),
+        ("Speeds of sound relative to argon", "w/(m/s)", 130),
+        ("Apparent molar volumes", "Vm/(cm3/mol)", 2200),
+    ],
+)
+def test_a_title_that_derives_another_quantity_is_refused(tmp_path, title, heading, value):
+    text = f"# {title}\nT/K,p/MPa,{heading}\n300,1,{value}\n"
+    with pytest.raises(InputError, match=r"(?s)row 1: .* itself.*exclude: \[\{rows: \[1\]"):
+        read(tmp_path, text)
+    assert len(states(tmp_path, text, exclude=[{"rows": [1], "reason": "only a remark"}])) == 1
+
+
+BY_SPACES = "T  p  rho\nK  MPa  kg/m3\n300  1  65.25\n{}\n310  1  62.25\n"
+
+
+@pytest.mark.parametrize("line", ["pressures in megapascals", "resumed in March", "now sample C"])
+def test_a_remark_with_a_word_for_each_column_is_no_row_of_units(tmp_path, line):
+    assert states(tmp_path, BY_SPACES.format(line)) == [TRUE[0], TRUE[2]]
+
+
+@pytest.mark.parametrize("line", ["K  bar  kg/m3", "MPa  K  g/cm3", "same  bar  same"])
+def test_other_units_between_the_rows_are_refused(tmp_path, line):
+    with pytest.raises(InputError, match="row 4: the units change here"):
+        states(tmp_path, BY_SPACES.format(line))
+
+
+def test_a_remark_under_the_headings_is_judged_whole(tmp_path):
+    text = "T/K  p/MPa  rho/(kg/m3)\npressures in kilopascals\n300  1  65\n"
+    with pytest.raises(InputError, match=r"row 2: .* another unit than the pressure"):
+        read(tmp_path, text)
 
 
 def test_any_other_word_over_a_heading_is_noted(tmp_path):

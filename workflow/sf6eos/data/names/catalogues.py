@@ -52,11 +52,13 @@ def _refrigerant(name: str) -> Any:
 
 
 def is_common_name(name: str) -> bool:
-    """Synonyms do not count: many are trade names, and so are ordinary words."""
+    """Many synonyms are trade names, and so are ordinary words. So only those count that have a
+    chemist's prefix, as 2-propanol and n-hexane do."""
     from chemicals.identifiers import get_pubchem_db
 
     entry = get_pubchem_db().search_name(name, autoload=False)
-    return bool(entry) and name in (entry.common_name, entry.iupac_name)
+    has_prefix = bool(re.search(r"(?:\d|^(?:[nomp]|sec|tert))-[a-z]{4}", name))
+    return bool(entry) and (has_prefix or name in (entry.common_name, entry.iupac_name))
 
 
 def geometric_isomers(name: str) -> list[Any]:

@@ -1,5 +1,6 @@
 """Find the header of a grid: the row of names, with any row above it and a row of units."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
@@ -11,9 +12,24 @@ from sf6eos.data.readers.table.grid import WHITESPACE, Grid, Row, is_comment
 from sf6eos.data.readers.table.headings import Heading, declared_heading, is_any_unit, parse_heading
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.table.whitespace import split_headings, stacked
-from sf6eos.data.units import normalise
+from sf6eos.data.units import is_unit, normalise
 
 _LONGEST_HEADER = 2000
+
+
+def _cuts_a_name(grid: Grid, cells: list[Cell]) -> bool:
+    """Whether a comma of the row is that of a name such as 1,2-ethanediol, so that it is a text."""
+    return bool(re.search(r"\d,\d+-[^\W\d]{2}", grid.delimiter.join(map(str, cells))))
+
+
+def _is_prose(layout: Layout, words: list[str], columns: list[int]) -> bool:
+    """A remark may have a word for each column. But few are units, and none is its column's."""
+    units = [word for word in words if is_any_unit(word) and word not in ("in", "at")]
+    return 2 * len(units) < len(words) and not any(
+        is_unit(word, own.dimension)
+        for word, column in zip(words, columns, strict=True)
+        if (own := layout.headings[column]) and own.quantity
+    )
 
 
 def holds_data(grid: Grid, cells: list[Cell]) -> bool:
@@ -101,9 +117,10 @@ class HeaderFinder:
                 units = split_headings(line, is_any_unit)
             if len(units) != len(columns):
                 columns = [i for i, h in enumerate(layout.headings) if h and not h.has_unit]
-            if len(units) != len(columns):
+            if len(units) != len(columns) or _is_prose(layout, units, columns):
                 return
-        if any(map(is_number, units)) and holds_data(layout.grid, cells):
+        is_data = any(map(is_number, units)) and holds_data(layout.grid, cells)
+        if is_data or _cuts_a_name(layout.grid, cells):
             return
         self._put_units(layout, row, units, columns)
 
@@ -174,7 +191,7 @@ class HeaderFinder:
             layout = self.layout(grid, row, cells)
             if layout.score and index and grid.delimiter != WHITESPACE:
                 above = start[index - 1]
-                if above[0] == row - 1 and len(above[1]) > 1:
+                if above[0] == row - 1 and len(above[1]) > 1 and not _cuts_a_name(grid, above[1]):
                     self._add_above(layout, above[0], list(map(str, above[1])))
             if layout.score and index + 1 < len(start):
                 self._add_units(layout, *start[index + 1])

@@ -27,7 +27,7 @@ from sf6eos.data.readers.table.grid import Row, is_comment
 from sf6eos.data.readers.table.header_search import holds_data
 from sf6eos.data.readers.table.headings import COLUMNS_BY_KIND, OF_STATES, PHASE
 from sf6eos.data.readers.table.layout import Layout
-from sf6eos.data.readers.table.remarks import Doubt, Remarks, is_same_unit
+from sf6eos.data.readers.table.remarks import DERIVED, Doubt, Remarks, is_same_unit
 from sf6eos.data.readers.table.spare_columns import causes, dependence
 from sf6eos.data.units import is_unit, tidy
 from sf6eos.errors import InputError
@@ -37,8 +37,7 @@ _QUOTED_SIGNS = 80
 _CHANGES_A_NAME = re.compile(
     r"[x×*]? ?(?:10{2,}|10[-+]\d|1e[-+]?\d+|0[.,]0*1)|1 ?/|mega|kilo|milli|micro"
     r"|(?:diff(?:erential|erence)?|deviation|drop|change|ratio)(?: of| in)?|delta|Δ"
-    r"|excess|reduced|residual|partial|apparent|over|log\w*|ln|inverse|reciprocal"
-    r"|ambient|room|outside|dew[ -]?point",
+    rf"|{DERIVED}|over|log\w*|ln|ambient|room|outside|dew[ -]?point",
     re.IGNORECASE,
 )
 

@@ -71,6 +71,16 @@ _FACTOR = re.compile(
     r"|(?:multiplied|divided|scaled) by|\btimes 10|in (?:thousand|hundred|million)|умнож",
     re.IGNORECASE,
 )
+# Before a quantity's name, these make another quantity of it.
+DERIVED = r"excess|reduced|residual|partial|apparent|inverse|reciprocal"
+_DERIVED_BEFORE = re.compile(
+    rf"\b(?:{DERIVED}|relative|(?:log(?:arithm)?|ratio|difference)s? (?:of|in))"
+    r"(?: (?:the|molar|mass|liquid|\w*ic|heat|sound))* $",
+    re.IGNORECASE,
+)
+_DERIVED_AFTER = re.compile(
+    r"(?: of sound)?(?: are| is| given)* (?:relative to|minus|difference|ratio)", re.IGNORECASE
+)
 _OTHER_VALUE = re.compile(rf"[^\W\d]\S{{0,15}} ?= ?(?:{NUMBER} ?(?:[^\W\d]|°)|[-+]?\d*[.,]\d)")
 
 
@@ -205,6 +215,25 @@ class Remarks:
         own = (h.unit for h in self._columns.values() if h.dimension == dimension)
         return any(is_same_unit(split_gauge_marks(unit)[0], other, dimension) for other in own)
 
+    def _of_the_quantity(self, text: str) -> Iterator[Doubt]:
+        """A text that names a measured quantity only as a derived one, such as "excess densities".
+        T and p are left out, since a "reduced pressure" is as often one of the laboratory."""
+        for own in () if is_about_uncertainty(text) else self._open.values():
+            if own.is_uncertainty or own.dimension in ("temperature", "pressure", "ratio"):
+                continue
+            stem = own.dimension.split("_")[-1].removesuffix("y")
+            names = list(re.finditer(rf"\b(?:{stem}\w*+|values)(?! devi)", text, re.IGNORECASE))
+            if names and all(
+                _DERIVED_BEFORE.search(text, endpos=name.start())
+                or _DERIVED_AFTER.match(text, name.end())
+                for name in names
+            ):
+                yield Doubt(
+                    f"may mean that the values are not the {in_words(own.quantity)} itself",
+                    "",
+                    "give the quantity itself",
+                )
+
     def _of_the_sample(
         self, text: str, is_between_rows: bool, is_explained: bool
     ) -> Iterator[Doubt]:
@@ -233,6 +262,7 @@ class Remarks:
             *self._of_uncertainties(text),
             *self._of_the_scale(text),
             *self._of_units(text),
+            *self._of_the_quantity(text),
             *self._of_the_sample(text, is_between_rows, is_explained),
         )
         return next(iter(doubts), None)
