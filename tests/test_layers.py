@@ -6,7 +6,6 @@ from graphlib import TopologicalSorter
 
 import pytest
 
-from sf6eos._released.moves import MODULES
 from support import ROOT
 
 PACKAGE = ROOT / "workflow" / "sf6eos"
@@ -28,7 +27,6 @@ MAY_IMPORT = {
     "report": {*CORE, "fitting", "reference", "export"},
     "papers": {*CORE, "fitting", "reference", "report"},
     "cli": {*DATA, "properties", "fitting", "reference", "pipeline", "switchgear"},
-    "_released": {*CORE, "fitting", "reference"},
 }
 
 
@@ -63,11 +61,6 @@ def test_no_modules_import_each_other_in_a_circle():
         path: ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in paths
     }
     TopologicalSorter({names[path]: set(imported(path)) for path in paths}).prepare()
-
-
-def test_the_library_uses_no_released_path():
-    modules = {name for path in PACKAGE.rglob("*.py") for name in imported(path)}
-    assert modules & {f"sf6eos.{name}" for name in MODULES} == set()
 
 
 def test_no_call_leaves_the_fluid_to_its_default():

@@ -225,9 +225,9 @@ def test_a_runs_fit_on_the_command_line(finished, cli):
 
 
 def test_every_released_file_is_written_with_its_columns(finished):
-    released = json.loads((ROOT / "tests" / "fixtures" / "released_interface.json").read_text())
+    released = json.loads((ROOT / "tests" / "fixtures" / "artifact_columns.json").read_text())
     now = interface.columns(finished.results)
-    for name, columns in released["columns"].items():
+    for name, columns in released.items():
         assert set(columns) <= set(now[name]), name
 
 

@@ -10,14 +10,12 @@ from __future__ import annotations
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from sf6eos._released import install
 from sf6eos.version import __version__
 
 if TYPE_CHECKING:
     from sf6eos.properties.equation import Equation
 
 __all__ = ["__version__", "load"]
-install()
 
 
 def load(results: str | PathLike[str] | None = None, zero: str | None = None) -> Equation:
