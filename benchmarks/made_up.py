@@ -65,7 +65,7 @@ def second_cell(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The shipped observations and sets, with fourteen heights in a cell of 12 mm, as `mine`."""
     stated = {"diameter_m": 0.012, "dead_volume_fraction": 0.02, "density_offset": 0.015}
-    stated |= {"density_offset_uncertainty": 0.0} | cell
+    stated |= {"density_offset_uncertainty": 0.0, "dead_volume_uncertainty": 0.0} | cell
     mine = shipped.datasets.head(1).assign(dataset="mine", **stated)
     datasets, below = pd.concat([shipped.datasets, mine]), np.geomspace(0.003, 3, 14)
     rows = shipped.observations.iloc[[0] * len(below)].assign(

@@ -170,3 +170,26 @@ def test_the_fit_records_its_trust_and_its_verdicts(shipped, fit, laboratory):
     assert "left out" in factor.reason
     assert table.value["verdict “outvoted”"] == "1 group"
     assert not table.is_fallback.any()
+
+
+def test_one_laboratory_s_papers_outvote_nobody(shipped, fit, laboratory):
+    small = [laboratory(name, 15).assign(laboratory="a") for name in "abc"]
+    _, tables = fit(pd.concat([shipped.observations, laboratory("large", 450, 1.003), *small]))
+    assert verdicts(tables)["large"] != "outvoted"
+
+
+@pytest.mark.parametrize("other_laboratories", [0, 1])
+def test_one_laboratory_s_papers_do_not_average_its_error_away(
+    shipped, fit, liquid, laboratory, other_laboratories
+):
+    def band(names, **shared):
+        sets = [laboratory(name, 200, relative=1e-4).assign(**shared) for name in names]
+        rough = [laboratory("rough", 15, relative=3e-3)] * other_laboratories
+        result, _ = fit(pd.concat([shipped.observations, *sets, *rough]))
+        states = Equation(result.model, result.factor).state(
+            T=liquid.T_K, p=liquid.p_Pa, uncertainty=True
+        )
+        return states.rho_std_kg_m3.median()
+
+    assert band("abc", laboratory="a") == close(one := band("a"), 0.15)
+    assert band("abc") < 0.8 * one

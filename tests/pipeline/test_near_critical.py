@@ -43,7 +43,7 @@ def test_add_writes_a_cell_to_fill_in_and_the_run_shows_and_judges_both_sets(
     printed = " ".join(project.snakemake().split())
 
     assert "The equation misses the meniscus height of “cell”" in printed
-    assert "density_offset_uncertainty" in printed
+    assert "Check that height and its temperature" in printed
     for quantity in ("meniscus height", "critical temperature", "critical density"):
         assert quantity in printed.partition("Agreement:")[2].partition("Warning")[0]
     assert project.table("compare/meniscus_band").panel.nunique() == 2

@@ -8,7 +8,6 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from scipy.interpolate import CubicSpline
 
-import interface
 import sf6eos
 from sf6eos.data.ledger import read_ledger
 from sf6eos.report.chapters.data import VALUE_KEY
@@ -226,9 +225,8 @@ def test_a_runs_fit_on_the_command_line(finished, cli):
 
 def test_every_released_file_is_written_with_its_columns(finished):
     released = json.loads((ROOT / "tests" / "fixtures" / "artifact_columns.json").read_text())
-    now = interface.columns(finished.results)
     for name, columns in released.items():
-        assert set(columns) <= set(now[name]), name
+        assert set(columns) <= set(finished.table(name)), name
 
 
 def test_the_tables_depend_on_no_paper(finished):

@@ -74,7 +74,7 @@ def test_what_no_measurement_fixes_stays_uncertain(eos):
     assert eos.model.B0 + 2 * B0 > 1.72  # the largest that is published
     assert u0 / eos.model.coefficients[0] >= 0.03
     dilute = eos.state(T=400, p=10, uncertainty=True)
-    assert dilute.cp_std_J_kgK[0] / dilute.cp_J_kgK[0] == close(1e-3, 0.01)
+    assert dilute.cp_std_J_kgK[0] / dilute.cp_J_kgK[0] == close(3e-3, 0.01)
 
 
 @pytest.mark.parametrize(

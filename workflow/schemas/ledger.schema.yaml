@@ -27,6 +27,7 @@ additionalProperties:
     origin: {enum: [measured, calculated], description: Shown wherever the values appear.}
     role: {enum: [fit, compare], description: A set with the role compare enters no fit.}
     trusted: {type: boolean, description: "Take the set at its word, whatever other sets say."}
+    laboratory: {type: string, description: Sets with the same laboratory share their errors.}
     title: {type: string, description: What the report calls the set on its first screen.}
     citation: {type: string, description: The source. ThermoML files bring their own.}
     stands_in_for: {type: string, description: The measurements that a calculated set imitates.}
@@ -100,6 +101,6 @@ additionalProperties:
           exclusiveMinimum: -1
           exclusiveMaximum: 1
           description: Mean density over critical density, less 1.
-        density_offset_uncertainty: {type: number, minimum: 0, description: Standard; 0 if not given.}
-        dead_volume_uncertainty: {type: number, minimum: 0, description: Standard; 0 if not given.}
+        density_offset_uncertainty: {type: number, minimum: 0, description: Standard; half the last digit if not given.}
+        dead_volume_uncertainty: {type: number, minimum: 0, description: Standard; half the last digit if not given.}
         reference_Tc: {type: string, description: The Tc with which the source turned Tc - T into T.}

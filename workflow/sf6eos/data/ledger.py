@@ -9,6 +9,11 @@ from sf6eos.errors import InputError
 
 # With fewer measured sets, a choice made by leaving some out would be noise.
 FEWEST_SETS = 5
+# By each constant of a cell that a fit may adjust, the key of its standard uncertainty.
+CELL_UNCERTAINTIES = {
+    "density_offset": "density_offset_uncertainty",
+    "dead_volume_fraction": "dead_volume_uncertainty",
+}
 
 
 @dataclass
@@ -38,6 +43,7 @@ class Dataset:
     constants: Settings = field(default_factory=dict)
     trusted: bool = False
     like: str | None = None
+    laboratory: str = ""
 
     @property
     def is_reference(self) -> bool:

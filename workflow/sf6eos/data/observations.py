@@ -7,11 +7,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sf6eos.data import compounds
 from sf6eos.data.compounds import KnownFluid
-from sf6eos.data.ledger import Dataset, ledger_value
+from sf6eos.data.laboratories import laboratories
+from sf6eos.data.ledger import CELL_UNCERTAINTIES, Dataset, ledger_value
 from sf6eos.data.losses import LOSSES, REPEATED
 from sf6eos.data.plausibility import Plausibility
 from sf6eos.data.quantities import CRITICAL, QUANTITIES, in_words
@@ -42,6 +44,8 @@ _OPTIONAL = {"phase": "str", "T_original_K": "float64", "origin": "str"}
 _LABELS = dict.fromkeys(("dataset", "file", "role"), "str") | {"shared_fraction": "float64"}
 _LABELS |= dict.fromkeys(("trusted", "archived", "estimated"), "bool")
 _SHOWN_NOTES = 10
+# Nobody builds a cell for a meniscus without knowing its volumes to a percent.
+_FEWEST_DECIMALS = 2
 _HEIGHTS = ("meniscus_height", "height", "relative_height")
 Stated = dict[str, tuple[float, bool]]
 
@@ -86,17 +90,23 @@ def _ledger_uncertainties(dataset: Dataset, mass: float | None) -> Stated:
     return result
 
 
+def _half_the_last_digit(number: float) -> float:
+    """One that is written with fewer than `_FEWEST_DECIMALS`, as 0 is, counts as having them."""
+    if math.isnan(number):
+        return number
+    decimals = len(np.format_float_positional(number).partition(".")[2])
+    return 0.5 / 10 ** max(decimals, _FEWEST_DECIMALS)
+
+
 def _cell_geometry(dataset: Dataset) -> dict[str, float]:
     cell = {key: value for key, value in dataset.cell.items() if value is not None}
     if blank := [key for key in dataset.cell if key not in cell and key != "diameter"]:
         raise InputError(
             f"ledger entry {dataset.name}: fill in {listed([f'cell.{key}' for key in blank])}"
         )
-    result = {
-        key: float(cell.get(key, math.nan)) for key in ("dead_volume_fraction", "density_offset")
-    }
-    for key in ("density_offset_uncertainty", "dead_volume_uncertainty"):
-        result[key] = float(cell.get(key, 0.0 if cell else math.nan))
+    result = {key: float(cell.get(key, math.nan)) for key in CELL_UNCERTAINTIES}
+    for constant, key in CELL_UNCERTAINTIES.items():
+        result[key] = float(cell.get(key, _half_the_last_digit(result[constant])))
     for key, unit, dimension in (("diameter", "m", "length"), ("reference_Tc", "K", "temperature")):
         value = math.nan
         if key in cell:
@@ -319,9 +329,10 @@ def _read_or_set_aside(
 def ingest(
     datasets: list[Dataset], fluid: KnownFluid, reference: pd.DataFrame | None = None
 ) -> Ingested:
-    labelled, summaries, notes = [], [], []
+    labelled, summaries, notes, authors = [], [], [], {}
     for dataset in datasets:
         rows, reading = _read_or_set_aside(dataset, fluid, reference)
+        authors[dataset.name] = reading.authors
         file = "" if dataset.is_reference else Path(os.path.relpath(dataset.path)).as_posix()
         flags = dataset.shared_fraction, dataset.trusted, dataset.is_archived, bool(dataset.like)
         labels, origins = (dataset.name, file, dataset.role, *flags), {row[-1] for row in rows}
@@ -351,8 +362,12 @@ def ingest(
     observations = _frame(labelled, _TYPES | _OPTIONAL | _LABELS)
     first = ["dataset", "file", "row", "origin", "role"]
     observations = observations[[*first, *observations.columns.drop(first)]]
+    shared = laboratories(authors, {own.name: own.laboratory for own in datasets if own.laboratory})
+    described_sets = pd.DataFrame(summaries)
+    for table in (observations, described_sets):
+        table["laboratory"] = table.dataset.map(shared).astype("str")
     return Ingested(
         observations.assign(repeat_of=first_holders(observations)),
-        pd.DataFrame(summaries),
+        described_sets,
         _frame(notes, note_types),
     )

@@ -42,7 +42,9 @@ class Quantity:
     column: str = ""  # where the equation gives it, among the columns at its place
     plausible: Callable[[Scales], tuple[float, float]] | None = None  # beyond it, a mistake
     hint: str = "is the unit right?"  # at what that mistake may be
-    assumed_uncertainty: float | None = None  # relative; the config's default
+    # Relative, for a value that states none; the config's default. Of the archived papers on
+    # fifty liquids, about nine in ten state less.
+    assumed_uncertainty: float | None = None
     # It passes through zero, so an uncertainty that is assumed is a share of at least this.
     least_size: Callable[[Scales], float] | None = None
     deviation_unit: tuple[str, float] | None = None  # and how many make one SI unit; else percent
@@ -85,7 +87,7 @@ _DENSITY = Quantity(
     thermoml=("Mass density", "Amount density"),
     column="rho_kg_m3",
     plausible=lambda c: (0, _DENSEST * c.rho),
-    assumed_uncertainty=2e-4,
+    assumed_uncertainty=2e-3,
     agreement_limit=0.15,
     stretch_sigma=0.003,
     panel="density",
@@ -99,18 +101,23 @@ _VAPOUR_PRESSURE = Quantity(
     heading=f"(?:(?:vapou?r|{SATURATED_WORD})~)?{P_SYMBOL}(?:~(?:{SATURATED_WORD}|vap|v|σ|нас))?",
     column="p_Pa",
     plausible=lambda c: (0, 1.5 * c.p),
-    assumed_uncertainty=1e-4,
+    assumed_uncertainty=0.03,
     agreement_limit=3.0,
     stretch_sigma=0.03,
     panel="vapour pressure",
 )
 _SATURATED_DENSITIES = [
     _DENSITY.saturated(
-        side, plausible=bounds, hint=_SWAPPED, agreement_limit=limit, panel="saturated densities"
+        side,
+        plausible=bounds,
+        hint=_SWAPPED,
+        assumed_uncertainty=as_hard_as.assumed_uncertainty,
+        agreement_limit=as_hard_as.agreement_limit,
+        panel="saturated densities",
     )
-    for side, bounds, limit in (
-        ("liquid", lambda c: (0.9 * c.rho, _DENSEST * c.rho), _DENSITY.agreement_limit),
-        ("vapour", lambda c: (0, 1.1 * c.rho), _VAPOUR_PRESSURE.agreement_limit),
+    for side, bounds, as_hard_as in (
+        ("liquid", lambda c: (0.9 * c.rho, _DENSEST * c.rho), _DENSITY),
+        ("vapour", lambda c: (0, 1.1 * c.rho), _VAPOUR_PRESSURE),
     )
 ]
 _HEAT_CAPACITIES = [
@@ -124,7 +131,7 @@ _HEAT_CAPACITIES = [
         thermoml=tuple(f"{per} heat capacity at constant {held}" for per in ("Molar", "Specific")),
         column=f"{name}_J_kgK",
         plausible=lambda c: (c.R / 2, inf),
-        assumed_uncertainty=4e-3,
+        assumed_uncertainty=0.02,
         agreement_limit=3.0,
         stretch_sigma=0.02,
         panel="cv and cp",
@@ -143,7 +150,7 @@ _SPEED_OF_SOUND = Quantity(
     heading="(?:speed~of~sound|sound~(?:speed|spd|velocity)|скорость~звука|w)",
     thermoml=("Speed of sound",),
     column="w_m_s",
-    assumed_uncertainty=2e-3,
+    assumed_uncertainty=3e-3,
     agreement_limit=1.0,
     stretch_sigma=0.03,
     panel="speed of sound",
@@ -159,7 +166,7 @@ _JOULE_THOMSON = Quantity(
     thermoml=("Joule-Thomson coefficient",),
     column="mu_JT_K_Pa",
     plausible=lambda c: (-c.T / c.p, 100 * c.T / c.p),
-    assumed_uncertainty=2e-2,
+    assumed_uncertainty=0.05,
     least_size=lambda c: 0.01 * c.T / c.p,
     deviation_unit=("K/MPa", 1e6),
     panel="Joule-Thomson coefficient",
@@ -193,7 +200,7 @@ _ENTHALPY_OF_VAPORIZATION = Quantity(
     thermoml=("Molar enthalpy of vaporization or sublimation",),
     column="h_vaporisation_J_kg",
     plausible=lambda c: (0.02 * c.R * c.T, 40 * c.R * c.T),
-    assumed_uncertainty=1e-2,
+    assumed_uncertainty=0.02,
     agreement_limit=3.0,
     stretch_sigma=0.02,
     panel="enthalpy of vaporization",
@@ -208,7 +215,7 @@ _SATURATION_HEAT_CAPACITY = Quantity(
     heading="(?:[cс]~(?:sat|sigma|σ|s)(?:~m)?|saturation~heat~capacity)",
     thermoml=("Molar heat capacity at saturation pressure",),
     plausible=lambda c: (c.R / 2, inf),
-    assumed_uncertainty=4e-3,
+    assumed_uncertainty=0.02,
     agreement_limit=3.0,
     stretch_sigma=0.02,
     like="cp",
@@ -225,7 +232,7 @@ _SECOND_VIRIAL = Quantity(
     thermoml=("2nd virial coefficient",),
     column="B_m3_mol",
     plausible=lambda c: (-1e3 * c.volume, 10 * c.volume),
-    assumed_uncertainty=1e-2,
+    assumed_uncertainty=0.05,
     least_size=lambda c: c.volume,
     deviation_unit=("cm3/mol", 1e6),
     panel="second virial coefficient",
@@ -263,7 +270,7 @@ _CRITICAL_T = Quantity(
     column="T_K",
     plausible=lambda c: (0.95 * c.T, 1.05 * c.T),
     hint=CELSIUS_HINT,
-    assumed_uncertainty=1e-4,
+    assumed_uncertainty=1e-3,
     deviation_unit=("mK", 1e3),
     is_judged_singly=True,
 )
@@ -277,7 +284,7 @@ _CRITICAL_P = Quantity(
     thermoml=("Critical pressure",),
     column="p_Pa",
     plausible=lambda c: (0.7 * c.p, 1.3 * c.p),
-    assumed_uncertainty=1e-3,
+    assumed_uncertainty=0.015,
     stretch_sigma=0.01,
 )
 _CRITICAL_RHO = Quantity(
@@ -290,7 +297,7 @@ _CRITICAL_RHO = Quantity(
     thermoml=("Critical density",),
     column="rho_kg_m3",
     plausible=lambda c: (0.7 * c.rho, 1.3 * c.rho),
-    assumed_uncertainty=5e-3,
+    assumed_uncertainty=0.02,
     is_judged_singly=True,
     stretch_sigma=0.02,
 )

@@ -6,20 +6,16 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.data.ledger import CELL_UNCERTAINTIES
 from sf6eos.fitting.decisions import Decision
 from sf6eos.models.meniscus import Cell
 
 CELL_COLUMNS = ["dead_volume_fraction", "density_offset", "diameter_m"]
-# By each constant that a fit may adjust, the column of its standard uncertainty.
-ADJUSTED = {
-    "density_offset": "density_offset_uncertainty",
-    "dead_volume_fraction": "dead_volume_uncertainty",
-}
 
 
 def with_cells(table: pd.DataFrame, datasets: pd.DataFrame) -> pd.DataFrame:
     """Each row with the constants of its set's cell, and their uncertainties."""
-    cells = datasets.reindex(columns=["dataset", *CELL_COLUMNS, *ADJUSTED.values()])
+    cells = datasets.reindex(columns=["dataset", *CELL_COLUMNS, *CELL_UNCERTAINTIES.values()])
     cells = cells.set_index("dataset").reindex(table.dataset.astype(object))
     return table.assign(**{name: cells[name].to_numpy(float) for name in cells})
 
@@ -29,19 +25,19 @@ def cell_of(heights: pd.DataFrame) -> Cell:
 
 
 def constant_stds(table: pd.DataFrame) -> Array:
-    """By row, and in the order of `ADJUSTED`; 0 for a constant that is taken as exact."""
-    return np.nan_to_num(table.reindex(columns=list(ADJUSTED.values())).to_numpy(float))
+    """By row, and in the order of `CELL_UNCERTAINTIES`; 0 for a constant that is taken as exact."""
+    return np.nan_to_num(table.reindex(columns=list(CELL_UNCERTAINTIES.values())).to_numpy(float))
 
 
 def adjusted(table: pd.DataFrame, shifts: Array) -> pd.DataFrame:
     """With the constants moved by `shifts`, which are in their standard uncertainties."""
-    moved = table.reindex(columns=list(ADJUSTED)) + shifts * constant_stds(table)
-    return table.assign(**{name: moved[name].to_numpy(float) for name in ADJUSTED})
+    moved = table.reindex(columns=list(CELL_UNCERTAINTIES)) + shifts * constant_stds(table)
+    return table.assign(**{name: moved[name].to_numpy(float) for name in CELL_UNCERTAINTIES})
 
 
 def cell_decisions(table: pd.DataFrame, shifts: Array) -> Iterator[Decision]:
     moved, stds = adjusted(table, shifts), constant_stds(table)
-    for i, name in enumerate(ADJUSTED):
+    for i, name in enumerate(CELL_UNCERTAINTIES):
         for row in np.flatnonzero((stds[:, i] > 0) & ~table.dataset.duplicated().to_numpy()):
             yield Decision(
                 f"{name.replace('_', ' ')} of {table.dataset.iloc[row]}",

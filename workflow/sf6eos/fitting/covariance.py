@@ -36,24 +36,26 @@ class WeightedFit(NamedTuple):
         return self.factor @ (self.whitened(rows).T @ (np.sqrt(self.weights[rows]) * shift))
 
 
-def covariance_factor(fit: WeightedFit, groups: list[Array], base: Array, shared: Array) -> Array:
+def covariance_factor(
+    fit: WeightedFit, groups: list[Array], base: Array, shared: Array, papers: Array
+) -> Array:
     """The columns of independent errors, then one for each group's shared error.
 
     `base` is the part of the weights that does not depend on the residuals, and `shared` is each
     row's shared error in sigma. A group that misses the fit by more than its sigma counts as that
     much more uncertain: this is how a prior that measurements contradict widens the bands. The
     shared error is part of a sigma, so at full weight only the rest is independent, unless the
-    group's scatter shows more.
+    group's scatter shows more. `papers` has, by group, how many papers share its error.
     """
     spread, columns = np.eye(fit.factor.shape[1]), []
-    for group in groups:
+    for group, sharing in zip(groups, papers, strict=True):
         if not (rows := group[fit.weights[group] > 0]).size:
             continue
         whitened = fit.whitened(rows)
         square = fit.weights[rows] / base[rows] @ fit.residuals[rows] ** 2
         scatter = square / max(len(rows) - np.square(whitened).sum(), 1.0)
         rest = np.where(base[rows] == 1, np.maximum(1 - shared[rows] ** 2, LEAST_INDEPENDENT), 1.0)
-        variance = max(1.0, scatter)
+        variance = max(1.0, scatter) * sharing
         spread += whitened.T * (np.maximum(rest, scatter) - 1) @ whitened
         columns.append(np.sqrt(variance) * fit.response(rows, shared[rows]))
     return np.column_stack([fit.factor @ np.linalg.cholesky(spread), *columns])
@@ -70,7 +72,8 @@ def tallied_covariance(
         ((tally.variances == 0) | voters.has_no_offset) & ~voters.is_estimate
     )
     others = [voters.groups[number] for number in without_modes]
-    return covariance_factor(fit, others, base, shared * np.sqrt(tally.distrust))
+    shared = shared * np.sqrt(tally.distrust)
+    return covariance_factor(fit, others, base, shared, voters.papers[without_modes])
 
 
 def information(fit: WeightedFit, measured: Array) -> Information:

@@ -31,8 +31,8 @@ _LEAST_SIGMAS = 5.0
 _WIDEST_GAP = 0.03
 # Within this share of rho_c, a dome with the usual B0 lies less than 2e-4 Tc below its top.
 _NEAR_RHO_C, _ROUGH_B0 = 0.1, 1.7
-# Relative: the uncertainty of a calorimeter's filling, which tables of cv do not state.
-_FILLING = 1e-3
+# Relative uncertainties that tables of cv do not state: of a calorimeter's filling, and of its T.
+_FILLING, _THERMOMETER = 1e-3, 1e-4
 # In K. A saturated density this close to a step, and of the same filling, is that step.
 _SAME_T = 0.05
 
@@ -122,8 +122,7 @@ def _top_of(step: _Step, rho_c: float) -> _Step:
 
 
 def _as_vote(table: pd.DataFrame, top: _Step) -> pd.Series:
-    assumed = (QUANTITIES["critical_temperature"].assumed_uncertainty or 0.0) * top.T
-    std = np.hypot(top.reach / np.sqrt(3), np.fmax(assumed, table.T_std_K[top.row]))
+    std = np.hypot(top.reach / np.sqrt(3), np.fmax(_THERMOMETER * top.T, table.T_std_K[top.row]))
     values = {"T_K": top.T, "T_std_K": np.nan, "value": top.T, "uncertainty": std}
     return _as_row(table, top, "critical_temperature", **values)
 

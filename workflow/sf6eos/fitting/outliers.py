@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.data.laboratories import laboratory_of
 from sf6eos.data.quantities import named
 from sf6eos.fitting.least_squares import prediction_variances, robust_scatter
 from sf6eos.fitting.results import OUTLIER, SET_FAR_OFF
@@ -94,11 +95,13 @@ def outlier_test(
 
 
 def _is_backed(measured: pd.DataFrame, shares: Array, suspects: Array) -> Array:
-    """Which suspects lie off the prior as another set does, where fewer sets side with the prior.
+    """Which suspects lie off the prior as another laboratory does, where fewer side with it.
 
-    A suspect's own set may carry that verdict on, to where no other set has measured.
+    A suspect's own laboratory may carry that verdict on, to where no other has measured.
     """
-    sets, quantities = (pd.factorize(measured[name])[0] for name in ("dataset", "quantity"))
+    sets, quantities = (
+        pd.factorize(column)[0] for column in (laboratory_of(measured), measured.quantity)
+    )
     T, backed = measured.T_K.to_numpy(), np.zeros(len(measured), bool)
 
     def is_alike(row: int) -> Array:

@@ -7,6 +7,8 @@ In units of each row's sigma, a group's systematic error is a random effect S th
 
 f is the shared part of sigma, and z is a column scaled to mean 0 and deviation 1 within the
 group. So a laboratory may be off as a whole, and may drift with temperature and with pressure.
+A laboratory's papers are not independent. Where m of them overlap, each one's error counts as the
+root of m times as large, so that together they have the say of one.
 If the constants of its apparatus have uncertainties, their effects are its modes instead.
 Isochores that cross the dome have no modes. They differ from each other by more than they could
 share, and their level next to Tc is what a classical prior cannot judge.
@@ -20,6 +22,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from sf6eos.arrays import Array
+from sf6eos.data.laboratories import laboratory_of
 from sf6eos.fitting.weighting import (
     LEAST_INDEPENDENT,
     flag,
@@ -33,7 +36,7 @@ MODES = 3
 _DRIFT = 0.5
 # Two values are neighbours within these differences in T/Tc and in rho/rho_c.
 REACH = np.array([0.05, 0.3])
-# With neighbours in other sets for a smaller share of its values, a group is *lone*.
+# With neighbours from other laboratories for a smaller share of its values, a group is *lone*.
 _LONE_SHARE = 0.25
 _FEWEST_TO_OUTVOTE = 2
 
@@ -70,6 +73,7 @@ class Voters:
         self.labels = table.iloc[first][["dataset", "origin", "quantity"]].astype("str")
         self.labels = self.labels.reset_index(drop=True)
         self.set_of_group = pd.factorize(self.labels.dataset)[0]
+        self._laboratory_of_group = pd.factorize(laboratory_of(table).iloc[first])[0]
         self.is_measured, self.is_trusted = is_measured[first], flag(table, "trusted")[first]
         effects = np.zeros((len(table), 2)) if constants is None else np.nan_to_num(constants)
         self.has_constants = (self.count(np.abs(effects).sum(axis=1)) > 0) & self.is_measured
@@ -79,7 +83,9 @@ class Voters:
         shared = np.nan_to_num(shared_fractions(table) * stated_share).clip(0, 1)
         shared *= is_measured & ~self.has_no_offset[self.group_of]
         self.independent = np.sqrt(np.maximum(1 - shared**2, LEAST_INDEPENDENT))
-        shapes, owners = self._modes(table, shared), self.group_of.copy()
+        self._neighbours, self.papers = self._find_neighbours(np.nan_to_num(places) / REACH)
+        shapes = self._modes(table, shared * np.sqrt(self.papers)[self.group_of])
+        owners = self.group_of.copy()
         shapes[of_constants, : effects.shape[1]] = effects[of_constants]
         self.is_firm = flag(table, "is_firm")  # by row: at its word, it keeps its whole weight
         self.is_estimate = flag(table, "estimated")[first] & (prior_modes is not None)
@@ -98,7 +104,6 @@ class Voters:
             (width * len(self.groups), len(self._rows)),
         )
         self.levelling = self._levelling(table)
-        self._neighbours = self._find_neighbours(np.nan_to_num(places) / REACH)
 
     def _runs(self, table: pd.DataFrame) -> Array:
         """By group: if its isochores cross the dome, their number in each phase; else 1."""
@@ -120,8 +125,10 @@ class Voters:
         typical = own.groupby(self.labels.quantity).transform("median")
         return np.fmax((typical / own).to_numpy() ** 2, 1.0)
 
-    def _find_neighbours(self, places: Array) -> sparse.csr_array:
-        """By row and group: whether that other group has a value of the row's quantity nearby."""
+    def _find_neighbours(self, places: Array) -> tuple[sparse.csr_array, Array]:
+        """By row and group: whether that group, of another laboratory, has a value of the row's
+        quantity nearby. And by group: in how many of its laboratory's papers, on average, its
+        values have such a neighbour, counting its own."""
         pairs = [np.empty((2, 0), np.intp)]
         # A saturated liquid is measured as any other is. Two cells never hold the same meniscus.
         kinds = self.labels.quantity[self.is_measured].str.removeprefix("liquid_")
@@ -133,8 +140,13 @@ class Voters:
                 gaps = KDTree(places[self.groups[number]]).query(places[others], p=np.inf)[0]
                 pairs.append(np.array(np.broadcast_arrays(others[gaps <= 1], number)))
         rows, groups = np.hstack(pairs)
-        shape = len(places), len(self.groups)
-        return sparse.csr_array((np.ones(len(rows)), (rows, groups)), shape)
+        is_kin = self._laboratory_of_group[groups] == self._laboratory_of_group[self.group_of[rows]]
+        kin = self.count(np.bincount(rows[is_kin], minlength=len(places)))
+        entries = np.ones((~is_kin).sum()), (rows[~is_kin], groups[~is_kin])
+        return (
+            sparse.csr_array(entries, (len(places), len(self.groups))),
+            1 + kin / np.bincount(self.group_of),
+        )
 
     def count(self, rows: Array) -> Array:
         """By group: the sum of these numbers or truth values, which are by row."""
@@ -143,7 +155,12 @@ class Voters:
     def overlap(self, is_present: Array) -> tuple[Array, Array]:
         """Among the rows that are present: which groups are lone, and which can be outvoted."""
         sizes = self.count(is_present)
-        others = (self._neighbours @ (sizes > 0)) * is_present
+        present = np.flatnonzero(sizes > 0)
+        laboratories = sparse.csr_array(
+            (np.ones(len(present)), (present, self._laboratory_of_group[present])),
+            (len(self.groups), len(self.groups)),
+        )
+        others = (self._neighbours @ laboratories > 0).sum(axis=1) * is_present
         return (
             self.count(others > 0) < _LONE_SHARE * sizes,
             self.count(others >= _FEWEST_TO_OUTVOTE) > 0,

@@ -178,7 +178,7 @@ class Ballot:
         )
 
     def _learnt_variances(self, errors: RandomEffects, theta: Array) -> Array:
-        """One other set can disagree with a group, but it takes two to outvote it."""
+        """One other laboratory can disagree with a group, but it takes two to outvote it."""
         spread = np.trace(errors.covariances()[:, :MODES, :MODES], 0, 1, 2)
         size = np.square(theta).sum(axis=1) + spread
         heavy = (_DEGREES_OF_FREEDOM + size) / (_DEGREES_OF_FREEDOM + MODES)

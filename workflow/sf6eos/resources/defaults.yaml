@@ -27,7 +27,7 @@ unified:
   terms: null  # a terms file, or null for the packaged one
   gamma_plus: null  # its prior; null takes it from the fluid's reference: 0.048 for SF6
   gamma_plus_uncertainty: 0.06
-  ideal_cp_uncertainty: 1.0e-3
+  ideal_cp_uncertainty: 3.0e-3
   ridge: 0.05
   smoothness: 0.8
   pressure_floor: 1.0e-4

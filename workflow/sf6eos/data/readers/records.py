@@ -73,6 +73,7 @@ class Reading:
     records: list[Record] = field(default_factory=list)
     notes: list[tuple[int, str]] = field(default_factory=list)
     citation: str = ""
+    authors: list[str] = field(default_factory=list)
     formula: str | None = None
     molar_mass: float | None = None
     temperature_scale: str | None = None

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.data.laboratories import laboratory_of
 from sf6eos.data.quantities import QUANTITIES, SATURATED_DENSITIES
 from sf6eos.errors import InsufficientDataError, NotConvergedError
 from sf6eos.fitting.cells import with_cells
@@ -70,7 +71,7 @@ _SCREENED_FROM_TAU = 0.01
 _LARGEST_TC_STEP = 2e-3
 # Relative. Calculated densities, which are classical, cannot tell a Tc this close to theirs wrong.
 _CLASSICAL_TC = 1e-3
-_ASSUMED = {name: QUANTITIES[name].assumed_uncertainty for name in CRITICAL_CONSTANTS}
+_ASSUMED = {name: own.assumed_uncertainty for name, own in QUANTITIES.items()}
 # The voting ends when the curve moves by less than this, in standard errors. Values next to Tc
 # can leave and enter for ever, so it also ends after this many rounds.
 _SETTLED, _MOST_ROUNDS = 0.02, 10
@@ -126,7 +127,9 @@ def _with_sigma(
     if curve:
         distance *= np.abs(Placing(table).distances(curve["Tc"]) / curve["Tc"]).clip(_NEAREST_TAU)
     floor = np.maximum(settings.density_floor, settings.near_critical_floor / distance)
-    stated = table.uncertainty.where(table.uncertainty > 0)
+    assumed = table.quantity.map(_ASSUMED).astype(float) * table.value
+    assumed = assumed.fillna(settings.assumed_height_uncertainty)
+    stated = table.uncertainty.where(table.uncertainty > 0).fillna(assumed)
     is_density = table.quantity.isin(SATURATED_DENSITIES)
     lightest = _LIGHT_VAPOUR_FLOOR * table.value[is_density].max()
     by_T = pd.Series(0.0, table.index)
@@ -134,15 +137,10 @@ def _with_sigma(
         slopes = curve.density_slopes(distance.to_numpy())
         by_T += np.where(table.quantity == "liquid_density", *slopes)
         by_T = (by_T * table.reindex(columns=["T_std_K"]).T_std_K).where(is_density).fillna(0.0)
-    densities = np.fmax(np.hypot(stated.fillna(0), by_T), np.maximum(floor * table.value, lightest))
-    assumed = (table.quantity.map(_ASSUMED).astype(float) * table.value).fillna(
-        settings.assumed_height_uncertainty
-    )
+    densities = np.fmax(np.hypot(stated, by_T), np.maximum(floor * table.value, lightest))
     nearness = settings.nearest_height_K / (distance * (curve["Tc"] if curve else np.inf))
     by_gravity = _GRAVITY_SHARE * table.value * nearness ** (GAMMA + BETA)
-    others = np.hypot(
-        stated.fillna(assumed), by_gravity.where(table.quantity == "meniscus_height", 0)
-    )
+    others = np.hypot(stated, by_gravity.where(table.quantity == "meniscus_height", 0))
     return table.assign(sigma=densities.where(is_density, others), by_T=by_T)
 
 
@@ -287,7 +285,7 @@ def _vote(
 
 
 def _with_covariance(fit: CurveFit, table: pd.DataFrame, base: Array, outcome: Outcome) -> CurveFit:
-    """`table` holds the fitted rows. A set shares errors of its values and of its T."""
+    """`table` holds the fitted rows. A laboratory shares errors of its values and of its T."""
     assert fit.design is not None
     tally, fractions = outcome.tally, shared_fractions(table)
     root, factor = np.sqrt(tally.weights), solve_linear(fit.design, fit.residuals).factor
@@ -297,7 +295,7 @@ def _with_covariance(fit: CurveFit, table: pd.DataFrame, base: Array, outcome: O
     by_T = tally.decorrelated(fractions * (table.by_T / table.sigma).to_numpy())
     thermometers = [
         weighted.response(rows, by_T[rows])
-        for rows in table.reset_index().groupby("dataset").indices.values()
+        for rows in table.groupby(laboratory_of(table).to_numpy()).indices.values()
     ]
     factor = np.linalg.qr(np.column_stack([own, *thermometers]).T).R.T
     if not np.isfinite(factor).all():

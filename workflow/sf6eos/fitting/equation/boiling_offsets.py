@@ -29,8 +29,10 @@ def boiling_offsets(fit: RobustFit) -> list[tuple[Array, Array]]:
     source, T, by_T = Fitted(solver_of(model)), table.T_K.to_numpy()[is_own], np.zeros(len(table))
     rise = source.vapour_pressure(T) - source.vapour_pressure(T - _T_STEP_K)
     by_T[is_own] = rise / _T_STEP_K / linear.sigma[is_own]
-    papers = [own[is_own[own]] for own in fit.descent.voters.groups if is_own[own].any()]
+    voters = fit.descent.voters
+    papers = [own[is_own[own]] for own in voters.groups if is_own[own].any()]
     offsets = np.abs([np.median(linear.residuals[rows] / by_T[rows]) for rows in papers])
     squares = _USUAL_PAPERS * _USUAL_OFFSET**2 + np.square(offsets.clip(max=_LARGEST_OFFSET)).sum()
     size = np.sqrt(squares / (_USUAL_PAPERS + len(papers) - 1))
+    by_T *= np.sqrt(voters.papers)[voters.group_of]
     return [(rows, size * by_T[rows]) for rows in papers]

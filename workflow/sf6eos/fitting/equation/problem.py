@@ -13,6 +13,7 @@ from sf6eos.fitting.equation.kinds import KINDS, is_mixed
 from sf6eos.fitting.equation.states import Evaluated, FitStates
 from sf6eos.fitting.estimate_modes import energy_modes
 from sf6eos.fitting.voters import MODES
+from sf6eos.fitting.weighting import flag
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.helmholtz import STIFFNESS
@@ -37,6 +38,9 @@ def stated_uncertainty(
     least = {name: own.least_size(scales) for name, own in QUANTITIES.items() if own.least_size}
     size = np.fmax(observations.value.abs(), observations.quantity.map(least).astype(float))
     own = observations.uncertainty.where(observations.uncertainty > 0)
+    # An archived boiling point states its whole uncertainty as that of its temperature.
+    is_boiling_point = (observations.quantity == "vapour_pressure") & (observations.T_std_K > 0)
+    size = size.mask(is_boiling_point & flag(observations, "archived"), 0.0)
     return own.fillna(size * observations.quantity.map(assumed).astype(float)).to_numpy()
 
 

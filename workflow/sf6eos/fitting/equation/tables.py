@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from sf6eos.fitting.cells import ADJUSTED, CELL_COLUMNS, adjusted
+from sf6eos.data.ledger import CELL_UNCERTAINTIES
+from sf6eos.fitting.cells import CELL_COLUMNS, adjusted
 from sf6eos.fitting.decisions import decision_table
 from sf6eos.fitting.equation.fit import UnifiedFit
 from sf6eos.fitting.equation.predictions import predict
@@ -34,7 +35,7 @@ def _parameters(fit: UnifiedFit, eos: Equation, names: list[str]) -> pd.DataFram
 def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd.DataFrame:
     if fit.sides is not None:
         observations = observations.assign(phase=fit.sides)
-    linear, shifts = fit.linearisation, np.zeros((len(observations), len(ADJUSTED)))
+    linear, shifts = fit.linearisation, np.zeros((len(observations), len(CELL_UNCERTAINTIES)))
     if fit.outcome:
         shifts[fit.rows] = fit.outcome.shifts_of_constants()
     observations = adjusted(observations, shifts)
@@ -45,9 +46,9 @@ def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd
         normalised = (observed - predicted) / sigma
     normalised[fit.rows] = linear.residuals
     if linear.constants is not None:
-        normalised[fit.rows] -= (linear.constants[:, : len(ADJUSTED)] * shifts[fit.rows]).sum(
-            axis=1
-        )
+        normalised[fit.rows] -= (
+            linear.constants[:, : len(CELL_UNCERTAINTIES)] * shifts[fit.rows]
+        ).sum(axis=1)
     weight, stated, prior_deviation, prior_std = np.full((4, len(observed)), np.nan)
     weight[:], stated[:] = 0.0, sigma
     weight[fit.rows], stated[fit.rows] = fit.weights, linear.stated_share * linear.uncertainty

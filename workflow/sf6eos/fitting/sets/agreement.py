@@ -20,7 +20,7 @@ LIMITS = {name: own.agreement_limit for name, own in QUANTITIES.items()}
 # set, which may get that far by chance, beyond the last number.
 _MISSED_SIGMAS, _FEW, _MISSED_AMONG_MANY = 3.0, 20, 4.0
 _JUDGED_SINGLY = named(lambda q: q.is_judged_singly)
-_OF_A_CELL = " A cell's density offset counts as exact unless it has a density_offset_uncertainty."
+_OF_A_HEIGHT = " Check that height and its temperature for a misprint, and their uncertainty."
 
 
 def with_critical_point(unified: pd.DataFrame, coexistence: pd.DataFrame) -> pd.DataFrame:
@@ -52,7 +52,7 @@ def miss_sentence(residuals: pd.DataFrame, titles: Mapping[str, str]) -> str:
         + f"{abs(row.normalised_residual):.1f} σ (row {row.row}{', set aside' * (not row.used)})"
         for row, gap in zip(rows.itertuples(), gaps, strict=True)
     ]
-    advice = _OF_A_CELL * bool((rows.quantity == "meniscus_height").any())
+    advice = _OF_A_HEIGHT if (rows.quantity == "meniscus_height").any() else ""
     return f"The equation misses {some(parts)}.{advice}" if parts else ""
 
 

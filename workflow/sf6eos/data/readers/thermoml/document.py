@@ -76,12 +76,22 @@ def text_of(element: Element, path: str) -> str:
     return " ".join((element.findtext(path) or "").split())
 
 
+def authors(root: Element) -> list[str]:
+    return [" ".join((own.text or "").split()) for own in root.findall("Citation/sAuthor")]
+
+
 def citation(root: Element) -> str:
-    authors = "; ".join(" ".join((a.text or "").split()) for a in root.findall("Citation/sAuthor"))
     journal, volume, year, page, doi = (
         text_of(root, f"Citation/{tag}") for tag in ("sPubName", "sVol", "yrPubYr", "sPage", "sDOI")
     )
-    parts = [authors, journal, volume, year and f"({year})", page, doi and f"doi:{doi}"]
+    parts = [
+        "; ".join(authors(root)),
+        journal,
+        volume,
+        year and f"({year})",
+        page,
+        doi and f"doi:{doi}",
+    ]
     return " ".join(part for part in parts if part)
 
 

@@ -144,9 +144,8 @@ class _BlockReader:
                 return size / self._number(terms, tags.factor)
             if terms.find(tags.level) is not None and 1 < self._number(terms, tags.level) < 100:
                 return size / Decimal(factor_of_confidence(float(self._number(terms, tags.level))))
-            self._note(
-                item, "an expanded uncertainty with no factor or confidence level is not used"
-            )
+            self._note(item, "an expanded uncertainty with no factor or level is taken whole")
+            return size
         return None
 
     def _put(self, record: Record, entry: _Entry) -> str:
@@ -343,6 +342,7 @@ def read_report(
     chosen = document.choose_compound(root, path, compound, expected)
     own = document.described(chosen)
     reading = Reading(str(path), citation=document.citation(root), formula=own.formula or own.name)
+    reading.authors = document.authors(root)
     reading.molar_mass = (expected and expected.molar_mass) or own.molar_mass
     named = expected and expected.name != expected.formula
     if expected and named and not (compound or own.shares_a_name(expected)):
