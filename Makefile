@@ -46,7 +46,7 @@ bench: .venv/installed
 
 # Make this run's fit the one that `sf6eos.load()` returns.
 bundle: all
-	cp $(foreach name,parameters terms covariance,results/fits/unified/$(name).parquet) \
+	cp $(foreach name,parameters terms covariance floors,results/fits/unified/$(name).parquet) \
 		workflow/sf6eos/resources/fit/
 
 dev: .venv/installed-dev

@@ -67,8 +67,7 @@ def without_data(name: str) -> dict[str, object]:
     prior = prior_alone(fluid)
     data = prior.observations, prior.datasets
     form, fluid = own_terms(*data, config, fluid)
-    fit = fit_both(*data, form, config, fluid).unified
-    found = _summary(against_hidden(Equation(fit.model, fit.factor), name))
+    found = _summary(against_hidden(fit_both(*data, form, config, fluid).equation(), name))
     return {"like": fluid.estimate["like"]} | found
 
 

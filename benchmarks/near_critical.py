@@ -33,8 +33,6 @@ from sf6eos.fitting.coexistence.critical_inputs import COMMON_TAU, amplitude_at
 from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.equation.stability import dip
-from sf6eos.fitting.equation.tables import unified_tables
-from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.placing import Placing
 from sf6eos.fitting.sets.both_fits import fit_both
@@ -122,8 +120,8 @@ def print_sf6() -> None:
     truth, found = truth_with(shipped, TRUE_B0), {}
 
     def fitted(table: pd.DataFrame, datasets: pd.DataFrame, name: str) -> dict[str, object]:
-        fit = fit_both(table, datasets, truth.model.form, Config.of({}), truth.fluid).unified
-        rows = unified_tables(fit, unified_observations(table, datasets))["residuals"]
+        fits = fit_both(table, datasets, truth.model.form, Config.of({}), truth.fluid)
+        fit, rows = fits.unified, fits.tables()["residuals"]
         rows = rows[(rows.dataset == name) & ~rows.is_step]
         sigmas = ((rows.observed - rows.predicted) / rows.uncertainty)[rows.used]
         return {

@@ -5,7 +5,8 @@ python benchmarks/ordinary_fluids.py ARCHIVE [CAS ...] [--pcsaft JSON] [--keep D
 ARCHIVE is NIST's ThermoML archive (doi:10.18434/mds2-2422), or a part of it. In the part `runs`,
 each fluid is run as a user would run it. `liquids` gives the largest uncertainties of the cold
 liquids. In `held_out`, every third paper, in a seeded random order, is left out of all that sees a
-measurement: the range, the estimate, the terms and the fits. The last two count the remedies.
+measurement: the range, the estimate, the terms and the fits. `compressed` leaves out every paper
+with a value above 5 MPa instead. All but `runs` count the remedies.
 With --pcsaft, the parameters of Esper et al. as `feos` ships them, two peers are compared too.
 """
 
@@ -14,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -36,6 +38,7 @@ from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
 from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.properties.equation import Equation
+from sf6eos.properties.rows import LIQUIDS
 from sf6eos.reference.estimate import describe_prior
 from sf6eos.reference.extent import measured_states
 from sf6eos.reference.predictions import reference_predictions
@@ -47,7 +50,8 @@ NAMES = pd.read_csv(Path(__file__).with_suffix(".csv")).set_index("cas").name
 # In percent, for the median deviation of all measured values. Saturated liquids count as densities.
 LIMITS = {"density": 0.15, "speed_of_sound": 1.0, "vapour_pressure": 3.0, "cp": 3.0}
 KINDS = {name: name for name in LIMITS} | {"liquid_density": "density"}
-PARTS = ["runs", "liquids", "held_out"]
+PARTS = ["runs", "liquids", "held_out", "compressed"]
+_COMPRESSED_PA = 5e6
 _T_STEP_K = 0.01
 
 
@@ -83,10 +87,21 @@ def started(archives: list[Path], folder: Path, cas: str) -> Path:
     return folder / cas
 
 
+def _config_of(project: Path) -> Config:
+    return Config.of(read_configs([project / "config" / "config.yaml"], {}))
+
+
 def _a_third(project: Path) -> set[str]:
     ledger = read_ledger(project / Config.of({}).ledger)
     papers = [entry.name for entry in ledger if not entry.is_reference]
     return set(np.random.default_rng(0).permutation(papers)[2::3])
+
+
+def _above_5_MPa(project: Path) -> set[str]:
+    config = _config_of(project)
+    papers = [entry for entry in read_ledger(project / config.ledger) if not entry.is_reference]
+    values = ingest(papers, config.fluid).observations
+    return set(values.dataset[values.p_Pa > _COMPRESSED_PA])
 
 
 class Fitted(NamedTuple):
@@ -99,14 +114,14 @@ class Fitted(NamedTuple):
 
 
 def fit_without(project: Path, left_out: set[str]) -> Fitted:
-    config = Config.of(read_configs([project / "config" / "config.yaml"], {}))
+    config = _config_of(project)
     ledger = read_ledger(project / config.ledger)
     kept = [entry for entry in ledger if entry.name not in left_out]
     fluid = describe_prior(config.fluid, kept, config.range, config.constants)
     prior = prior_alone(fluid)
     form, fitted = own_terms(prior.observations, prior.datasets, config, fluid)
     seen = ingest(kept, fluid, reference_values(fluid))
-    fit = fit_both(seen.observations, seen.datasets, form, config, fitted).unified
+    fits = fit_both(seen.observations, seen.datasets, form, config, fitted)
     others = (
         ingest(ledger, fluid, reference_values(fluid)).observations
         if left_out
@@ -117,10 +132,12 @@ def fit_without(project: Path, left_out: set[str]) -> Fitted:
     unseen = others.merge(known, how="left", indicator=True).query("_merge == 'left_only'")
     mendings = [own.decision for own in MENDINGS]
     remedies = {
-        own.decision for own in fit.decisions if own.is_fallback or own.decision in mendings
+        own.decision
+        for own in fits.unified.decisions
+        if own.is_fallback or own.decision in mendings
     }
     return Fitted(
-        Equation(fit.model, fit.factor),
+        fits.equation(),
         unseen.query("origin == 'measured'"),
         sorted(remedies),
         max(measured_states(seen.observations).T_K.min(), fitted.range.coldest_liquid_K),
@@ -154,21 +171,29 @@ def print_liquids(table: pd.DataFrame) -> None:
     print_remedies(table.remedies)
 
 
-def held_out(archives: list[Path], folder: Path, pcsaft: Path | None, cas: str) -> pd.DataFrame:
+def held_out(
+    archives: list[Path],
+    folder: Path,
+    pcsaft: Path | None,
+    split: Callable[[Path], set[str]],
+    cas: str,
+) -> pd.DataFrame:
     """One row for each unseen value in range. `band` has our uncertainty and the paper's, which
     includes the effect of its stated uncertainty of T."""
     project = started(archives, folder, cas)
+    if not (left_out := split(project)):
+        return pd.DataFrame()
     try:
-        eos, rows, remedies, _ = fit_without(project, _a_third(project))
+        eos, rows, remedies, _ = fit_without(project, left_out)
     except Sf6eosError as error:
-        print(f"{NAMES.get(cas, cas)} cannot be fitted without a third of its papers: {error}")
+        print(f"{NAMES.get(cas, cas)} cannot be fitted without those papers: {error}")
         return pd.DataFrame()
     rows = rows.assign(observed=rows.value, ours=predict(eos, rows)).dropna(subset="ours")
     by_T = (predict(eos, rows.assign(T_K=rows.T_K + _T_STEP_K)) - rows.ours) / _T_STEP_K
     parts = pd.DataFrame({"T": by_T * rows.T_std_K, "ours": predict(eos, rows, std=True)})
     rows["band"] = np.sqrt(np.square(parts.assign(paper=rows.uncertainty)).sum(axis=1))
     states = eos.state(T=rows.T_K.to_numpy(), p=rows.p_Pa.to_numpy())
-    rows["is_liquid"] = (states.phase == "liquid").to_numpy() | (rows.quantity == "liquid_density")
+    rows["is_liquid"] = states.phase.isin(LIQUIDS).to_numpy() | (rows.quantity == "liquid_density")
     if not eos.fluid.estimate:
         rows["reference"] = reference_predictions(eos.fluid.name, rows)
     elif pcsaft:
@@ -198,6 +223,7 @@ def print_held_out(rows: pd.DataFrame) -> None:
     table["% in 2 sigma"] = 100 * is_held[rows.is_estimate].groupby(estimated.kind).mean()
     table["median deviation / sigma"] = sigmas[rows.is_estimate].groupby(estimated.kind).median()
     table["% with references"] = 100 * is_held.groupby(rows.kind).mean()
+    table["median with references"] = sigmas.groupby(rows.kind).median()
     print("Papers left out, of the estimated fluids: median deviations in percent.")
     print(pd.DataFrame(table).round(3).T.to_string())
     print_remedies(rows.groupby("cas").remedies.first())
@@ -231,9 +257,11 @@ def main() -> None:
             print_runs(pd.DataFrame(pool.map(partial(run, *places), fluids), fluids))
         if "liquids" in options.only:
             print_liquids(pd.DataFrame(pool.map(partial(in_the_liquid, *places), fluids), fluids))
-        if "held_out" in options.only:
-            found = pool.map(partial(held_out, *places, options.pcsaft), fluids)
-            print_held_out(pd.concat(found, ignore_index=True).astype({"is_estimate": bool}))
+        for part, split in (("held_out", _a_third), ("compressed", _above_5_MPa)):
+            if part in options.only:
+                found = pool.map(partial(held_out, *places, options.pcsaft, split), fluids)
+                print(f"The part {part}:")
+                print_held_out(pd.concat(found, ignore_index=True).astype({"is_estimate": bool}))
 
 
 if __name__ == "__main__":

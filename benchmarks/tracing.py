@@ -50,7 +50,9 @@ def against_reruns(results: Path, chosen: slice = slice(None)) -> pd.DataFrame:
         pd.read_parquet(results / f"ingest/{name}.parquet") for name in ("observations", "datasets")
     )
     for figure, kind in list(pairs(eos))[chosen]:
-        rows = influence.values(influence.trace(figure).gradient).query(kind)
+        rows = (
+            influence.values(influence.trace(figure).gradient).query(kind).dropna(subset="effect")
+        )
         if (rows := rows.merge(table[_KEY].reset_index())).empty:
             continue
         row, moved = rows.loc[rows.effect.abs().idxmax()], table.copy()

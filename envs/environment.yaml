@@ -57,6 +57,7 @@ dependencies:
       - pydantic==2.14.4
       - pydantic-core==2.50.5
       - pygments==2.21.0
+      - pylatexenc==2.11
       - pyparsing==3.3.4
       - python-calamine==0.10.0
       - python-dateutil==4.0.0

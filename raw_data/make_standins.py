@@ -86,7 +86,7 @@ def density_uncertainty(T: pd.Series, p_MPa: pd.Series) -> np.ndarray:
 def wide_range() -> pd.DataFrame:
     table = evaluate(wide_range_states())
     table["u_rho_percent"] = density_uncertainty(table.T_K, table.p_MPa).round(4)
-    # GW states nothing for the others. Theirs are assumed, and grow where the density's does.
+    # We have not seen GW's figures for the others. Ours are assumed, and grow as the density's.
     remoteness = np.maximum(table.u_rho_percent / 0.05, 1)
     widening = table.pop("widening")
     for name, percent in (("cv", 0.4), ("cp", 0.4), ("w", 0.2)):

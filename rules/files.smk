@@ -112,7 +112,7 @@ CONVERTED = artifacts("ingest", "meniscus_densities")
 BINODAL = artifacts("fits/binodal", "parameters", "residuals", "status", "covariance")
 OF_A_FIT = "parameters", "residuals", "covariance", "votes", "decisions", "influence", "sensitivity"
 COEXISTENCE = artifacts("fits/coexistence", *OF_A_FIT)
-UNIFIED = artifacts("fits/unified", *OF_A_FIT, "terms", "information")
+UNIFIED = artifacts("fits/unified", *OF_A_FIT, "terms", "information", "floors")
 TRUST = artifacts("fits/sets", "trust")
 # With few sets there is nothing to choose, and the fits do not wait for the empty table.
 CHOSEN_TRUST = [*TRUST.values()] * (HAS_EQUATION and can_cross_validate(LEDGER))
@@ -136,7 +136,7 @@ REFERENCE = {
     name: f"{RESULTS}/compare/reference_{name}.parquet"
     for name in ("states", "saturation", "virial", "extrapolation", *["fluids"] * IS_SF6)
 }
-EQUATION = [UNIFIED[name] for name in ("parameters", "terms", "covariance")]
+EQUATION = [UNIFIED[name] for name in ("parameters", "terms", "covariance", "floors")]
 TABLES = artifacts("tables", *GRID_TABLES, "saturation")
 SPLIT_TABLES = split_tables(config["tables"])
 WHOLE_TABLES = [name for name in TABLES if name not in SPLIT_TABLES]

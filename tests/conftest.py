@@ -12,8 +12,6 @@ from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
 from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.equation.stability import check_stability
-from sf6eos.fitting.equation.tables import unified_tables
-from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fluid import SF6
@@ -64,9 +62,9 @@ def fit(shipped, config):
     def run(table, terms=DEFAULT_TERMS, prior_variance="auto", **settings):
         table = table.reset_index(drop=True).query("role == 'fit'")
         own = config | {"prior_variance": prior_variance, "unified": config["unified"] | settings}
-        result = fit_both(table, shipped.datasets, read_form(terms), Config.of(own), SF6).unified
-        check_stability(result.model)
-        return result, unified_tables(result, unified_observations(table, shipped.datasets))
+        fits = fit_both(table, shipped.datasets, read_form(terms), Config.of(own), SF6)
+        check_stability(fits.unified.model)
+        return fits.unified, fits.tables()
 
     return run
 
@@ -112,8 +110,9 @@ def project(finished, tmp_path):
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, monkeypatch, tmp_path):
     """Run the command line; return all that it printed, or stdout alone on success."""
+    monkeypatch.chdir(tmp_path)  # or a command would answer from the checkout's own run
 
     def run(*arguments, status=0):
         try:

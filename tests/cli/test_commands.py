@@ -1,13 +1,19 @@
 import io
 import json
+import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 import sf6eos
-from support import close
+from sf6eos.properties.equation import Equation
+from sf6eos.properties.rows import LIQUIDS
+from sf6eos.properties.storage import load_fit
+from sf6eos.words import plus_minus
+from support import ROOT, close
 
 
 def record(cli, command):
@@ -108,3 +114,35 @@ def test_the_property_path_loads_nothing_slow():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout
     assert not {"CoolProp", "scipy", "matplotlib", "snakemake", "pint"} & set(loaded.split())
+
+
+def test_in_a_project_a_command_answers_from_its_fit(cli, tmp_path):
+    asked = "state", "--T", "300K", "--p", "1MPa"
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config" / "config.yaml").write_text("fluid: pentane\nresults: out\n")
+    assert "has no fit in out yet" in cli(*asked, status=2)
+    shutil.copytree(ROOT / "tests/fixtures/cold_fits/pentane", tmp_path / "out/fits/unified")
+    assert "pentane in out" in cli(*asked).lower()
+    assert "the fit of SF6 bundled" in cli(*asked, "--results", "packaged")
+
+
+def test_a_state_that_may_be_solid_is_not_called_liquid():
+    eos = load_fit(ROOT / "tests/fixtures/cold_fits/pentane")
+    T, p = eos.fluid.range.T_min_K + 1, [1e5, eos.fluid.range.p_max_Pa / 1.01]
+    cold = replace(eos.fluid, range=replace(eos.fluid.range, melting={}, triple_T_K=T - 1))
+    eos = Equation(replace(eos.model, fluid=cold), eos.covariance_factor)
+    states = eos.state(T=T, p=p, uncertainty=True)
+    assert list(states.phase) == [eos.at(T=T, p=own).phase for own in p] == list(LIQUIDS)
+    assert states[["rho_kg_m3", "rho_std_kg_m3"]].notna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("value", "std", "text"),
+    [
+        (590.5537, 10.7191, "591 ± 11"),
+        (318.72268, 0.00198, "318.7227 ± 0.0020"),
+        (1234, 99.7, "1230 ± 100"),
+    ],
+)
+def test_a_value_is_rounded_to_its_uncertainty(value, std, text):
+    assert plus_minus(value, std) == text

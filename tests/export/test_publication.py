@@ -16,7 +16,7 @@ from sf6eos.properties.equation import Equation
 from sf6eos.settings.records import Config
 from support import close, refined
 
-HOSTILE = r"[50% & $x_1^2$ #~] \input{secret} Петров ρ₂ 六"
+HOSTILE = r"[50% & $x_1^2$ #~] \input{secret} Петров ρ₂ Δ−≲ 六"
 
 
 def estimate():
@@ -60,6 +60,13 @@ def document(finished, eos):
 def test_a_ledgers_text_stays_text(document):
     assert r"{[}50\% \& \$x\_1\textasciicircum{}2\$ \#" in document
     assert "\\input" not in document
+
+
+def test_signs_and_numbers_are_printed_as_they_were_typed(document):
+    for code, sign in {"0394": r"\Delta", "2212": "{-}", "041F": r"\CYRP"}.items():
+        assert sign in document.partition(f"DeclareUnicodeCharacter{{{code}}}")[2].splitlines()[0]
+    assert "$1.239$" in document
+    assert r"T_\mathrm{c} = (318.7227 \pm 0.0020)" in document
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no LaTeX")

@@ -90,7 +90,7 @@ def test_a_small_prior_variance_holds_the_tables_and_shrinks_no_uncertainty(
     assert shift(result, eos, liquid) < 1e-4
     hot = {"T": 550, "p": 2e7, "uncertainty": True}
     held = Equation(result.model, result.factor).state(**hot).rho_std_kg_m3[0]
-    assert held >= 0.99 * eos.state(**hot).rho_std_kg_m3[0]
+    assert held >= 0.99 * eos.with_floors(None).state(**hot).rho_std_kg_m3[0]
 
 
 def test_an_archived_set_that_cannot_be_right_is_set_aside_whole(shipped, fit, eos, laboratory):

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import struct
 from types import SimpleNamespace
@@ -29,7 +30,7 @@ def test_a_finished_run_is_clean_also_under_another_name(project, cli):
     assert "Problems: none" in cli("audit", project.results.rename(project.path / "before"))
 
 
-def test_changed_raw_data_make_everything_after_them_stale(project, cli, monkeypatch):
+def test_changed_raw_data_are_named_and_what_rests_on_them_is_counted(project, cli, monkeypatch):
     monkeypatch.chdir(project.path)
     project.append("raw_data/standin_pvt.csv", "300,1,65\n")
     printed = cli("audit", status=1)
@@ -37,7 +38,10 @@ def test_changed_raw_data_make_everything_after_them_stale(project, cli, monkeyp
         "stale: results/ingest/observations.parquet: raw_data/standin_pvt.csv has changed"
         in printed
     )
-    assert "stale: results/tables/single_phase.parquet" in printed
+    assert printed.count("stale: ") == 3
+    assert (
+        int(re.search(r"Problems: 3, and (\d+) stale files that rest on those", printed)[1]) > 100
+    )
     assert "reference_states.parquet:" not in printed
 
 
@@ -76,10 +80,10 @@ def test_one_file_is_described_down_to_the_raw_data(finished, cli):
 
 
 def test_a_newer_schema_version_is_refused_by_name(project, cli):
-    rewrite(project.results / "fits" / "unified" / "terms.parquet", schema_version=3)
-    with pytest.raises(ArtifactError, match="schema_version 3 is newer"):
+    rewrite(project.results / "fits" / "unified" / "terms.parquet", schema_version=99)
+    with pytest.raises(ArtifactError, match="schema_version 99 is newer"):
         sf6eos.load(project.results)
-    assert "schema_version 3" in cli("audit", project.results, status=1)
+    assert "schema_version 99" in cli("audit", project.results, status=1)
 
 
 def test_the_audit_compares_settings_with_the_config(project, cli, monkeypatch):

@@ -200,7 +200,7 @@ def test_measurements_that_no_fit_has_seen_are_compared_with_one_sign(finished):
     for name, column in (("deviations_from_data", "bias_percent"), ("set_statistics", "bias")):
         table = finished.table(f"compare/{name}").query("dataset == 'estrada2008_sound'")
         assert list(table[column]) == close([above.mean()])
-    assert "times our uncertainty" in "".join(finished.table("compare/summary").sentence)
+    assert "times our uncertainty" not in "".join(finished.table("compare/summary").sentence)
     viscosity = finished.table("compare/transport_deviations").query("against == 'Wilhelm 2005'")
     listed = finished.table("ingest/observations").dataset == "wilhelm2005_viscosity"
     assert viscosity.points.sum() == listed.sum()
@@ -218,7 +218,7 @@ def test_the_ideal_curves_follow_gws_inside_the_range(finished):
 
 
 def test_a_runs_fit_on_the_command_line(finished, cli):
-    assert f"the fit in {finished.results}" in cli(
+    assert f"the fit of SF6 in {finished.results}" in cli(
         "saturation", "--T", "300K", "--results", finished.results
     )
 
@@ -226,7 +226,7 @@ def test_a_runs_fit_on_the_command_line(finished, cli):
 def test_every_released_file_is_written_with_its_columns(finished):
     released = json.loads((ROOT / "tests" / "fixtures" / "artifact_columns.json").read_text())
     for name, columns in released.items():
-        assert set(columns) <= set(finished.table(name)), name
+        assert set(columns) <= set(pd.read_parquet(finished.results / name)), name
 
 
 def test_the_tables_depend_on_no_paper(finished):

@@ -12,7 +12,7 @@ import sf6eos
 from sf6eos.pipeline.changes import of_the_settings
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.rows import std_column
-from sf6eos.properties.tracing import Influence, nonlinear_Tcs
+from sf6eos.properties.tracing import Influence, is_nonlinear
 from sf6eos.storage.artifacts import write_artifact
 from support import close
 from tracing import LIMIT, against_reruns
@@ -56,10 +56,12 @@ def test_a_Tc_among_the_densities_of_its_own_set_is_not_linear():
         ("close", "vapour_density", 399.99, 250.0, 1.0),
         ("far", "critical_temperature", 400.0, 400.0, 0.1),
         ("far", "liquid_density", 399.8, 320.0, 1.0),
+        ("close", "critical_density", 400.0, 275.0, 1.0),
+        ("far", "critical_density", 400.0, 275.0, 1.0),
     ]
     table = pd.DataFrame(rows, columns=["dataset", "quantity", "T_K", "value", "uncertainty"])
-    assert nonlinear_Tcs(table.assign(origin="measured")).index.tolist() == [0]
-    assert nonlinear_Tcs(table.assign(origin="calculated")).empty
+    assert np.flatnonzero(is_nonlinear(table.assign(origin="measured"))).tolist() == [0, 5]
+    assert not is_nonlinear(table.assign(origin="calculated")).any()
 
 
 def test_why_answers_in_one_screen_and_lists_every_value_on_request(finished, cli):
@@ -119,11 +121,11 @@ def answer(cli, project, change):
 
 
 def test_diff_names_a_setting_that_moves_only_uncertainties(project, cli):
-    line = "unified: {ideal_cp_uncertainty: 0.05}\n"
+    line = "unified: {ideal_cp_uncertainty: 0.15}\n"
     changed, _, shifts, stds = answer(
         cli, project, lambda: project.append("config/config.yaml", line)
     )
-    assert "unified.ideal_cp_uncertainty: 0.001 -> 0.05" in changed
+    assert "unified.ideal_cp_uncertainty: 0.003 -> 0.15" in changed
     assert "none" in shifts
     assert "50 times as large" in stds
 
@@ -156,3 +158,51 @@ def test_a_section_that_an_older_version_did_not_record_is_no_change_of_the_user
         write_artifact(pd.DataFrame({"value": [1.0]}), path, record | {"inputs": {}, "code": {}})
     changes = of_the_settings((tmp_path / "old", tmp_path / "new"))
     assert changes == ["setting outlier_limit: 5 -> 4"]
+
+
+@pytest.mark.parametrize(
+    ("asked", "first_set", "largest_part"),
+    [
+        ("cp_J_kgK --T 273.16K --p 1kPa", "the ideal gas's cp", "the ideal gas's cp"),
+        ("rho_kg_m3 --T 450K --p 100MPa", "standin_wide_range", "the floor of its calculated"),
+        ("w_m_s --T 273.16K --p 0.5MPa", "", "the floor of the measurements that are missed"),
+    ],
+)
+def test_why_names_what_decides(finished, cli, asked, first_set, largest_part):
+    _, shares, _, parts, _ = cli("why", *asked.split(), "--results", finished.results).split("\n\n")
+    assert first_set in shares.splitlines()[1]
+    assert largest_part in parts.splitlines()[1]
+
+
+def test_why_lists_the_rows_of_the_deciding_set_first(finished, cli):
+    asked = "why", "rho_kg_m3", "--T", "300K", "--p", "0.1MPa", "--results", finished.results
+    _, shares, rows, *_ = cli(*asked).split("\n\n")
+    assert shares.splitlines()[1].split()[2] in rows.splitlines()[2]
+
+
+def test_diff_counts_a_row_that_crossed_the_dome_apart_and_names_a_lost_table(project, cli):
+    heights = "raw_data/garrabos2018_meniscus.csv"
+    _, _, shifts, _ = answer(cli, project, lambda: project.edit(heights, "0.0185", "0.0158"))
+    assert abs(float(shifts.splitlines()[1].split()[0])) < 1
+    (project.results / "tables" / "saturation.parquet").unlink()
+    printed = cli("diff", project.path / "before", project.results)
+    assert "saturation.parquet is missing in" in printed.partition("\nObservations")[0]
+
+
+def test_diff_credits_no_set_that_only_changed_its_unit(project, cli):
+    def convert_and_add():
+        table = pd.read_csv(project.path / "raw_data/garrabos2018_meniscus.csv")
+        table["h_mm"] = (table.pop(table.columns[-1]) * 10.606 / 2).round(4)
+        table.to_csv(project.path / "raw_data/mm.csv", index=False)
+        ledger = (project.path / "raw_data/datasets.yaml").read_text()
+        entry = ledger.split("\n\n")[1].replace("garrabos2018_meniscus", "mm")
+        (project.path / "raw_data/Tc.csv").write_text("T_K\n318.726\n")
+        other = "file: Tc.csv, kind: critical_point, origin: measured"
+        project.append(
+            "raw_data/datasets.yaml",
+            f"\n{entry}\n  replaces: [garrabos2018_meniscus]\n"
+            f"other: {{{other}, uncertainty: {{temperature: 0.002 K}}}}\n",
+        )
+
+    _, _, shifts, _ = answer(cli, project, convert_and_add)
+    assert shifts.splitlines()[1].endswith("from other")

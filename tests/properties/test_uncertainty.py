@@ -51,21 +51,55 @@ def test_propagation_agrees_with_perturbed_equations(eos):
     )
 
 
-def test_over_the_whole_table_the_density_is_about_as_uncertain_as_its_source_claims(eos, config):
+def test_no_density_is_surer_than_its_source_claims(eos, config):
     """GW's uncertainties are those of NIST's fluid file, taken as k = 2."""
     T, p = np.meshgrid(np.arange(224.0, 626, 5), config["tables"]["single_phase"]["p_MPa"])
     states = eos.state(T=T, p=1e6 * p, uncertainty=True)
-    T, p, point = states.T_K, states.p_Pa / 1e6, eos.critical
+    T, p = states.T_K, states.p_Pa / 1e6
     by_T = np.select([T < 340, T < 500], [0.02, 0.03], np.interp(T, [500, 625], [0.1, 0.3]))
     claimed = np.maximum(by_T, (p > 30) * np.interp(p, [30, 150], [0.2, 1])) / 200
-    near = (abs(T / point.T_K - 1) < 0.05) & (abs(states.rho_kg_m3 / point.rho_kg_m3 - 1) < 0.5)
-    ratio = (states.rho_std_kg_m3 / states.rho_kg_m3 / claimed)[~near]
-    assert 0.7 <= ratio.median() <= 1.5
-    assert ratio.quantile(0.95) <= 4.5
-    # A thin gas is nearly ideal, so there alone its density is far better known than GW claims.
-    assert ratio[states.rho_kg_m3 > 200].quantile(0.05) >= 0.25
-    # There the claim can concern only what is not ideal, which grows as the density.
-    assert (ratio / np.minimum(states.rho_kg_m3 / 200, 1)).quantile(0.05) >= 0.25
+    ratio = states.rho_std_kg_m3 / states.rho_kg_m3 / claimed
+    dense = ratio[states.rho_kg_m3 > 200]
+    assert dense.quantile(0.02) >= 0.9 and dense.median() < 2.2
+    assert ratio[~eos.critical.is_near(T, states.rho_kg_m3)].quantile(0.95) <= 4.5
+    # A thin gas is nearly ideal, so the claim can concern only what is not, which grows as rho.
+    assert (ratio / np.minimum(states.rho_kg_m3 / 200, 1)).quantile(0.02) >= 0.9
+    assert ratio[p == 0.1].median() < 0.3
+    hot = eos.state(T=625, p=150e6, uncertainty=True).iloc[0]
+    assert hot.cp_std_J_kgK / hot.cp_J_kgK == close(0.04, 0.05)
+
+
+def test_the_measured_speeds_of_sound_lie_within_two_sigma(eos, shipped):
+    rows = shipped.observations.query("dataset == 'estrada2008_sound'")
+    states = eos.state(T=rows.T_K, p=rows.p_Pa, uncertainty=True)
+    assert ((rows.value - states.w_m_s).abs() < 2 * states.w_std_m_s).all()
+    assert (states.w_std_m_s / states.w_m_s).max() < 1e-3
+
+
+def test_a_floor_is_the_same_from_whichever_inputs(eos):
+    state = eos.state(T=[450, 260], p=[1e8, 5e7], uncertainty=True, derivatives=True)
+    by_rho = eos.state(T=state.T_K, rho=state.rho_kg_m3, uncertainty=True)
+    assert list(by_rho.p_std_Pa) == close(list(state.rho_std_kg_m3 * state.dp_drho_T), 1e-6)
+    assert eos.at(T=450, p=1e8, uncertainty=True).rho_std_kg_m3 == close(state.rho_std_kg_m3[0])
+    for given in ({"T": 270}, {"p": 1e6}):
+        line = eos.saturation(**given, uncertainty=True).iloc[0]
+        for quality, side in enumerate(("liquid", "vapour")):
+            stds = (
+                eos.state(**given, quality=quality, uncertainty=True).iloc[0].filter(like="_std_")
+            )
+            assert list(stds) == close(
+                [line.get(f"{side}_{n}", line.get(n)) for n in stds.index], 1e-6
+            )
+
+
+def test_the_uncertainties_have_no_jump(eos):
+    gas = eos.state(T=np.arange(240, 310, 0.1), p=3e5, uncertainty=True)
+    assert np.abs(np.diff(np.log(gas.w_std_m_s))).max() < 0.05
+
+
+def test_the_classical_source_sets_no_floor_under_the_power_laws(eos):
+    near = {"T": 1.001 * eos.critical.T_K, "rho": eos.critical.rho_kg_m3, "uncertainty": True}
+    assert eos.at(**near).cp_std_J_kgK == eos.with_floors(None).at(**near).cp_std_J_kgK
 
 
 def test_what_no_measurement_fixes_stays_uncertain(eos):

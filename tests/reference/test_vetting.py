@@ -70,7 +70,7 @@ def test_a_lower_limit_is_no_triple_point():
 
 
 @pytest.mark.parametrize(
-    ("name", "has_line", "warns"),
+    ("name", "has_line", "may_be_solid"),
     [
         ("Xenon", False, True),
         ("Hydrogen", False, True),
@@ -78,7 +78,13 @@ def test_a_lower_limit_is_no_triple_point():
         ("R32", False, False),
     ],
 )
-def test_a_missing_melting_line_is_warned_of_if_the_range_may_reach_it(name, has_line, warns):
-    fluid = describe(name)
-    assert bool(fluid.range.melting) == has_line
-    assert any("may be solid" in remark for remark in fluid.remarks) == warns
+def test_without_a_melting_line_a_cold_compressed_liquid_may_be_solid(name, has_line, may_be_solid):
+    limits = describe(name).range
+    assert bool(limits.melting) == has_line
+    assert limits.may_be_solid(limits.T_min_K, limits.p_max_Pa) == may_be_solid
+
+
+def test_a_melting_line_that_falls_leaves_no_solid():
+    limits = describe("Water").range
+    assert not limits.may_be_solid(274.0, limits.p_max_Pa)
+    assert limits.solid_pressure(np.array(274.0)) > limits.p_max_Pa

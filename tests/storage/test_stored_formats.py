@@ -1,8 +1,12 @@
 """What an earlier release stored gives the values that it gave then."""
 
+import shutil
+
 import pytest
 
 import sf6eos
+from sf6eos.errors import ArtifactError
+from sf6eos.properties.storage import BUNDLED_FIT
 from sf6eos.storage.artifacts import is_intact
 from support import ROOT, close
 
@@ -39,3 +43,17 @@ def test_a_fit_of_format_1_is_intact_and_has_the_new_methods():
     assert all(map(is_intact, FORMAT_1.rglob("*.parquet")))
     eos = sf6eos.load(FORMAT_1)
     assert eos.at(T=318.7, quality=0, transport=True).rho_kg_m3 == close(782.2822829826756, 1e-9)
+
+
+def test_a_fit_of_format_2_gives_its_old_values_and_uncertainties():
+    state = sf6eos.load(FORMAT_1.with_name("format_2")).state(T=450, p=1e8, uncertainty=True)
+    assert state[["rho_kg_m3", "rho_std_kg_m3"]].iloc[0].tolist() == close(
+        [1604.331812975822, 2.5934247878227064], 1e-6
+    )
+
+
+def test_a_new_fit_does_not_open_without_its_floors(tmp_path):
+    folder = shutil.copytree(BUNDLED_FIT, tmp_path / "fits" / "unified")
+    (folder / "floors.parquet").unlink()
+    with pytest.raises(ArtifactError, match=r"floors\.parquet: no such artifact"):
+        sf6eos.load(tmp_path)

@@ -11,12 +11,12 @@ from sf6eos.fitting.equation.influence import unified_influence
 from sf6eos.fitting.equation.stability import shape_sentences
 from sf6eos.fitting.equation.tables import unified_tables
 from sf6eos.fitting.equation.usable import unified_observations
+from sf6eos.fitting.results import with_critical_point
 from sf6eos.fitting.sets.agreement import (
     agreement_sentence,
     agreement_table,
     misfit_sentence,
     miss_sentence,
-    with_critical_point,
 )
 from sf6eos.fitting.sets.statistics import disagreement_sentences
 from sf6eos.fitting.terms.file import read_chosen_form
@@ -39,7 +39,7 @@ with Job(snakemake) as job:
     of_curve = {Path(path).stem: read_artifact(path) for path in job.input.coexistence}
     fit.decisions[:0] = *before_the_fits(job.fluid), *decisions_in(of_curve["decisions"])
     job.observations = count_origins(observations[fit.reasons == ""], only_in_coexistence)
-    tables = unified_tables(fit, observations)
+    tables = unified_tables(fit, observations, of_curve["residuals"])
     tables |= unified_influence(fit, observations, inputs, of_curve)
     judged = with_critical_point(tables["residuals"], of_curve["residuals"])
     agreement = agreement_table(judged)

@@ -6,7 +6,7 @@ from sf6eos.pipeline.job import Job
 from sf6eos.data.files import replacing
 from sf6eos.export.latex import equation_tex
 from sf6eos.export.publication import equation_json, set_table
-from sf6eos.fitting.sets.agreement import with_critical_point
+from sf6eos.fitting.results import with_critical_point
 from sf6eos.properties.storage import load_fit
 
 if TYPE_CHECKING:

@@ -44,7 +44,8 @@ class FluidRange:
     `melting` is a Simon curve (`amplitude_Pa`, `exponent`), a rising table (`T_K`, `p_Pa`), or
     empty where no line is known. Without `sublimation` the box ends at or above the triple point.
     The triple point's T and p are 0 where they are not known. `prior_from_K` is the lowest
-    temperature at which the prior can be calculated.
+    temperature at which the prior can be calculated. An estimate with no triple point has
+    `liquid_from_K`, the lowest at which it is known not to freeze.
     """
 
     T_min_K: float
@@ -55,6 +56,7 @@ class FluidRange:
     melting: dict[str, Any]
     sublimation: dict[str, Any]
     prior_from_K: float = 0.0
+    liquid_from_K: float = 0.0
 
     @property
     def coldest_allowed_K(self) -> float:
@@ -98,9 +100,9 @@ class FluidRange:
         logarithm = line["amplitude"] * (ratio ** line["exponent"] - 1)
         return np.where(ratio < 1, self.triple_p_Pa * np.exp(logarithm), melting)
 
-    def may_be_solid(self, T: float, p: float) -> bool:
-        """Whether no melting line is known, and a steep one would pass above this state."""
-        freezing = self.triple_T_K or self.prior_from_K
+    def may_be_solid(self, T: Any, p: Any) -> Any:
+        """Whether no melting line is known, and a steep one would pass above this liquid."""
+        freezing = self.triple_T_K or self.liquid_from_K or self.prior_from_K
         return not self.melting and freezing + _STEEPEST_MELTING * p > T
 
     def highest_pressure(self, T: Array) -> Array:
@@ -149,7 +151,8 @@ class Fluid:
     default prior of that amplitude. `remarks` say where the description is weak, and
     `correlations` holds the published ones for transport properties. If the prior is an estimate,
     `estimate` names the look-alike (`like`) and its `stretch`, and lists the `constants` with their
-    sources and `std`. `fallbacks` is kept so that stored fits open; nothing adds to it.
+    sources and `std`, and a handbook's `heats_of_vaporization`.
+    `fallbacks` is kept so that stored fits open; nothing adds to it.
     """
 
     name: str

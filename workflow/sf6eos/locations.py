@@ -3,6 +3,7 @@
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
+CONFIG_FILE = Path("config", "config.yaml")  # of a project
 
 
 def resource(name: str) -> Path:

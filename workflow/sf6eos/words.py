@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import math
 import sys
 from collections.abc import Sequence
 
@@ -16,6 +17,14 @@ def counted(number: int, noun: str) -> str:
 def roughly(number: float, sign: str = "") -> str:
     """To two digits, as 290 and not as 2.9e+02. With the sign "+", that is shown too."""
     return f"{float(f'{number:.2g}'):{sign}g}"
+
+
+def plus_minus(value: float, std: float) -> str:
+    """Both rounded to the uncertainty's second digit."""
+    if not 0 < std < math.inf:
+        return f"{value:g}"
+    decimals = 1 - math.floor(math.log10(float(f"{std:.2g}")))
+    return " ± ".join(f"{round(own, decimals):.{max(decimals, 0)}f}" for own in (value, std))
 
 
 def listed(parts: Sequence[str]) -> str:

@@ -7,7 +7,6 @@ import pytest
 
 from sf6eos.fitting.coexistence.critical_inputs import with_moved_inputs
 from sf6eos.fitting.equation.fit import fit_unified
-from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fluid import SF6
@@ -26,13 +25,13 @@ def case(request, shipped):
         if request.param == "SF6"
         else refined("Ethanol", like="n-Octane")
     )
-    _, inputs, fit = fit_both(data.observations, data.datasets, form, Config.of({}), fluid)
+    _, inputs, fit, rows = fit_both(data.observations, data.datasets, form, Config.of({}), fluid)
     point = fit.model.critical
     states = {
         "T": point.T_K * np.array([0.76, 0.9, 0.9, 1.06, 1.3]),
         "p": point.p_Pa * np.array([2.0, 3.0, 0.2, 1.15, 4.0]),
     }
-    return unified_observations(data.observations, data.datasets), inputs, fit, states
+    return rows, inputs, fit, states
 
 
 @pytest.mark.parametrize("which", range(4), ids=["Tc", "rho_c", "B0", "asymmetry"])

@@ -17,7 +17,7 @@ from sweep import COLD_FITS
 @pytest.mark.parametrize("name", ["Benzene", "Ethanol"])
 def test_a_reference_with_a_poor_critical_region_gives_a_smooth_dome(name):
     (prior, form, fluid), config = refined(name), Config.of({})
-    _, inputs, fit = fit_both(prior.observations, prior.datasets, form, config, fluid)
+    _, inputs, fit, _ = fit_both(prior.observations, prior.datasets, form, config, fluid)
     assert dip(Equation(fit.model).solver.curve) <= LARGEST_DIP
     assert inputs.is_common
     assert COMMON_STD <= inputs.B0_std < 0.25

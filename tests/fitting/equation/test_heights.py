@@ -11,7 +11,6 @@ from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.equation.fit import fit_unified
 from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.equation.problem import Problem
-from sf6eos.fitting.equation.tables import unified_tables
 from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.placing import placed
 from sf6eos.fitting.results import NOT_FOLLOWED
@@ -24,8 +23,8 @@ GARRABOS = "garrabos2018_meniscus"
 
 
 def fitted(eos, observations, datasets):
-    fit = fit_both(observations, datasets, eos.model.form, Config.of({}), SF6).unified
-    rows = unified_tables(fit, unified_observations(observations, datasets))["residuals"]
+    fits = fit_both(observations, datasets, eos.model.form, Config.of({}), SF6)
+    fit, rows = fits.unified, fits.tables()["residuals"]
     return fit, rows.assign(miss=(rows.observed - rows.predicted) / rows.uncertainty)
 
 

@@ -93,7 +93,9 @@ def test_the_fit_follows_it(tmp_path, shipped, fit, eos):
     before = eos.state(T=T, p=p).mu_JT_K_Pa
     rows = observed(tmp_path, T, p, 1.005 * before, uncertainty={"joule_thomson": "0.05 %"})
     result, tables = fit(
-        pd.concat([shipped.observations, rows.assign(role="fit", origin="measured")])
+        pd.concat(
+            [shipped.observations, rows.assign(dataset="mine", role="fit", origin="measured")]
+        )
     )
     assert tables["residuals"].query("quantity == 'joule_thomson'").used.sum() == len(T)
     after = Equation(result.model).state(T=T, p=p).mu_JT_K_Pa

@@ -99,6 +99,10 @@ def test_the_fit_follows_them(tmp_path, shipped, fit, eos, quantity, factor):
     T = np.linspace(240, 280, 12)
     before = from_entropies(eos, quantity, T)
     rows = observed(tmp_path, quantity, T, factor * before, uncertainty={quantity: "0.005 %"})
-    result, _ = fit(pd.concat([shipped.observations, rows.assign(role="fit", origin="measured")]))
+    result, _ = fit(
+        pd.concat(
+            [shipped.observations, rows.assign(dataset="mine", role="fit", origin="measured")]
+        )
+    )
     after = from_entropies(Equation(result.model), quantity, T)
     assert (after / before).mean() - 1 == close(factor - 1, 0.2)

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterable
 
-from sf6eos.cli.properties import loaded
+from sf6eos.cli.chosen_fit import loaded, results_folder
 from sf6eos.data.compounds import Compound, identify, refuse_a_mixture
 from sf6eos.data.qualifiers import ABSOLUTE, GAUGE
 from sf6eos.errors import InputError
@@ -12,7 +12,7 @@ from sf6eos.switchgear.summary import ICE_POINT_K
 
 
 def equation_of(options: Namespace) -> Equation:
-    eos = loaded(options.results, None)
+    eos = loaded(results_folder(options.results))
     if name := getattr(options, "fluid", None):
         refuse_a_mixture(name)
         if not identify(name).matches(Compound.of(eos.fluid)):

@@ -65,7 +65,7 @@ def _shift_lines(
     attribution = None
     for own in shifts:
         sets = changed
-        with suppress(Sf6eosError):  # as at the critical point itself; then all are named
+        with suppress(Sf6eosError):  # a run that lacks a fit; then all are named
             if len(changed) > 1:
                 attribution = attribution or Attribution(folders, changed)
                 state = {_INPUT_OF[key]: x for key, x in own.table.states.iloc[own.row].items()}
@@ -88,11 +88,12 @@ def _answer(
     observations: pd.DataFrame,
     tables: list[TablePair],
     details: dict[str, pd.DataFrame],
+    missing: list[str],
 ) -> dict[str, tuple[list[str], int]]:
     """By heading, the lines and how many of them are shown."""
     data, (shifts, widenings) = _data_lines(observations, of_the_ledger(folders)), _extremes(tables)
-    moved = [f"{own.name}: {own.sentence}" for own in tables if own.has_other_shape]
-    lines = list(_shift_lines(shifts[: _OF_SHIFTS - len(moved)], folders, list(data)))
+    moved = [f"{own.name}: {own.sentence}" for own in tables if own.has_other_shape] + missing
+    lines = list(_shift_lines(shifts[: max(_OF_SHIFTS - len(moved), 0)], folders, list(data)))
     for name, table in details.items() if not lines else ():  # there are no sigmas to go by
         for row in table[~table.column.astype(str).str.contains("_std_")].head(1).itertuples():
             lines.append(
@@ -106,7 +107,7 @@ def _answer(
     return {
         "What you changed": ([*of_the_settings(folders), *data.values()], _OF_THE_USER),
         "What the fit then chose differently": (of_the_choices(folders), _OF_THE_FIT),
-        "The largest shifts in the tables": ([*lines, *moved][:_OF_SHIFTS], _OF_SHIFTS),
+        "The largest shifts in the tables": ([*lines, *moved], _OF_SHIFTS),
         "Where the uncertainties changed most": (widened, _OF_UNCERTAINTIES),
     }
 
@@ -134,8 +135,9 @@ def diff(options: Namespace) -> int:
     old, new = ({path.name for path in own.glob("tables/*.parquet")} for own in folders)
     tables = [TablePair(*(own / "tables" / name for own in folders)) for name in sorted(old & new)]
     details = {own.name: own.changes() for own in tables}
-    answer = _answer(folders, observations, tables, details)
-    differs = any(lines for lines, _ in answer.values()) or old != new
+    missing = [f"{name} is missing in {folders[name in old]}" for name in sorted(old ^ new)]
+    answer = _answer(folders, observations, tables, details, missing)
+    differs = any(lines for lines, _ in answer.values())
     if not (differs or any(len(own) for own in (moved, *details.values()))):
         print(f"In the data, the settings, the fits and {counted(len(tables), 'table')}: no change")
         return 0
@@ -153,6 +155,4 @@ def diff(options: Namespace) -> int:
         _print_details(f"Parameters of {model}", rows.drop(columns="model"), most)
     for own in tables:
         _print_details(f"Table {own.name}: {own.sentence}", details[own.name], most)
-    for name in sorted(old ^ new):
-        print(f"Table {Path(name).stem}: only in {folders[name in new]}")
     return 0

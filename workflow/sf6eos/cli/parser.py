@@ -81,7 +81,9 @@ def _add_property_commands(commands: Any) -> None:
 
 def _add_common_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--results", type=Path, metavar="DIR", help="use this run's fit, not the bundled one"
+        "--results",
+        metavar="DIR",
+        help="a run's results, or `packaged` (default: this project's fit, if it has one)",
     )
     parser.add_argument(
         "--ambient",
@@ -169,9 +171,7 @@ def _add_why(commands: Any) -> None:
     second = why.add_mutually_exclusive_group()
     second.add_argument("--p", help="pressure, such as 4MPa")
     second.add_argument("--rho", help="density, such as 740kg/m3")
-    why.add_argument(
-        "--results", type=Path, default=Path("results"), metavar="DIR", help="default: results"
-    )
+    why.add_argument("--results", metavar="DIR", help="a run's results (default: this project's)")
     why.add_argument(
         "--format",
         choices=("table", "csv", "json"),

@@ -2,12 +2,12 @@
 
 import sys
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sf6eos.cli.chosen_fit import loaded, results_folder
 from sf6eos.cli.output import ADDED_COLUMNS, print_results
 from sf6eos.data.qualifiers import GAUGE, split_gauge_marks
 from sf6eos.data.units import parse_quantity, parse_uncertainty, tidy
@@ -15,7 +15,6 @@ from sf6eos.errors import InputError
 from sf6eos.properties.equation import INPUT_COLUMNS, Equation
 from sf6eos.properties.explanations import explain_saturation, explain_state
 from sf6eos.properties.molar import on_molar_basis
-from sf6eos.properties.storage import load_equation
 from sf6eos.properties.transport import NOTICE
 from sf6eos.words import counted
 
@@ -31,18 +30,6 @@ _DIMENSIONS = {
     "volume": "volume",
     "resolution": "ratio",
 }
-
-
-def loaded(results: Path | None, zero: str | None) -> Equation:
-    eos = load_equation(results, zero)
-    if eos.warning:
-        print(f"sf6eos: warning: {eos.warning}", file=sys.stderr)
-    if results is not None:
-        from sf6eos.pipeline.audit import staleness_note  # the bundled fit does without
-
-        if note := staleness_note(results / "fits" / "unified" / "parameters.parquet"):
-            print(f"sf6eos: note: {note}", file=sys.stderr)
-    return eos
 
 
 def option_values(options: Namespace, eos: Equation) -> dict[str, Any]:
@@ -148,7 +135,7 @@ def _states_of_file(
 
 
 def state(options: Namespace) -> int:
-    eos = loaded(options.results, options.zero)
+    eos = loaded(results_folder(options.results), options.zero)
     values = state_values(options, eos)
     gauges = {name: values.pop(name) for name in list(values) if name.endswith("_std")}
     if options.input and values:
@@ -162,7 +149,7 @@ def state(options: Namespace) -> int:
 
 
 def saturation(options: Namespace) -> int:
-    eos = loaded(options.results, options.zero)
+    eos = loaded(results_folder(options.results), options.zero)
     values = state_values(options, eos)
     frame = eos.saturation(**values, **_asked(options))
     note = explain_saturation(

@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,6 +18,9 @@ from sf6eos.pipeline.audit import (
     results_folder_of,
 )
 from sf6eos.storage.artifacts import open_artifact, read_artifact
+from sf6eos.words import counted
+
+_MOST_ALIKE = 6
 
 
 def _describe(path: Path, auditor: Auditor) -> list[Finding]:
@@ -36,7 +40,19 @@ def _describe(path: Path, auditor: Auditor) -> list[Finding]:
     first = next(file.iter_batches(5), None)
     print(f"\nFirst rows:\n{as_text(first.to_pandas()) if first else '  none'}\n\nLineage:\n{path}")
     print(*auditor.lineage(path, set()), sep="\n")
-    return auditor.check(path)
+    return [own._replace(follows=False) for own in auditor.check(path)]
+
+
+def _print_findings(findings: list[Finding]) -> None:
+    """Those that follow from no other, and only a few with the same cause in the same folder."""
+    alike = defaultdict[tuple[str, Path], list[Finding]](list)
+    for own in (own for own in findings if not own.follows):
+        alike[own.cause, own.path.parent].append(own)
+    for group in alike.values():
+        for own in group[:_MOST_ALIKE]:
+            print(f"{own.state}: {own.path}: {own.cause}")
+        if rest := len(group[_MOST_ALIKE:]):
+            print(f"  and so for {counted(rest, 'more file')} there")
 
 
 def _print_decisions(results: Path) -> None:
@@ -56,13 +72,14 @@ def audit(options: Namespace) -> int:
     else:
         path = path.with_suffix(".parquet") if path.suffix == ".csv" else path
         count, findings = 1, _describe(path, auditor := Auditor(results_folder_of(path)))
-    for finding in findings:
-        print(f"{finding.state}: {finding.path}: {finding.cause}")
+    _print_findings(findings)
     _print_decisions(auditor.folder)
     if auditor.flags:
         print(
             f"The last run set {auditor.flags} by a flag. This audit holds for a run that does too."
         )
-    problems = sum(own.state != UNUSED for own in findings)
-    print(f"Artifacts checked: {count}. Problems: {problems or 'none'}.")
+    problems = sum(own.state != UNUSED and not own.follows for own in findings)
+    following = sum(own.follows for own in findings)
+    rest = f", and {counted(following, 'stale file')} that rest on those" if following else ""
+    print(f"Artifacts checked: {count}. Problems: {problems or 'none'}{rest}.")
     return 1 if problems else 0

@@ -8,6 +8,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.properties.equation import INPUT_COLUMNS, PAIRS, Equation
 from sf6eos.properties.inputs import snapped_quality
+from sf6eos.properties.rows import LIQUIDS
 
 Pair = tuple[str, ...]
 Values = dict[str, Array]
@@ -64,7 +65,7 @@ def choose_pairs(eos: Equation, given: Values) -> dict[Pair, Array]:
 def _gaps(eos: Equation, name: str, given: Array, states: pd.DataFrame) -> Array:
     own, R = states[INPUT_COLUMNS[name]].to_numpy(), eos.fluid.gas_constant
     if name == "quality":  # below Tc a liquid counts as 0 and a gas as 1; above it, either will do
-        is_liquid = (states.phase == "liquid").to_numpy()
+        is_liquid = states.phase.isin(LIQUIDS).to_numpy()
         side = np.where(states.T_K < eos.critical.T_K, 1.0 - is_liquid, given.round())
         return np.abs(given - np.where(np.isnan(own), side, own))
     scale = {"h": R * eos.critical.T_K, "u": R * eos.critical.T_K, "s": R}.get(name, np.abs(own))

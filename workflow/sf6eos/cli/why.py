@@ -6,10 +6,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from sf6eos.cli.chosen_fit import loaded, results_folder
 from sf6eos.cli.output import as_text, print_rows
-from sf6eos.cli.properties import loaded, state_values
+from sf6eos.cli.properties import state_values
+from sf6eos.errors import InputError
 from sf6eos.properties.figures import Figure
-from sf6eos.properties.tracing import Influence, Trace, nonlinear_Tcs
+from sf6eos.properties.tracing import Influence, Trace
 from sf6eos.words import counted, roughly
 
 # So many sets and values fit on one screen. A smaller share is not worth a line.
@@ -29,8 +31,17 @@ def _print_shares(trace: Trace) -> None:
         print(f"  {100 * rest.sum():5.1f} %  {counted(len(rest), 'other')}")
 
 
+def _deciding_values(rows: pd.DataFrame, trace: Trace) -> pd.DataFrame:
+    """Each set gets lines in proportion to its share, and fills them with its largest effects."""
+    rows = rows.dropna(subset="effect").sort_values("effect", key=abs, ascending=False)
+    share = rows.dataset.map(trace.shares.groupby("name").sum())
+    claim = share / (1 + rows.groupby("dataset").cumcount())
+    chosen = rows.assign(share=share).loc[claim.nlargest(_MOST_VALUES).index]
+    return chosen.sort_values("share", ascending=False, kind="stable")
+
+
 def _print_values(rows: pd.DataFrame) -> None:
-    print("\nThe values that move it most, if each were higher by its uncertainty:")
+    print("\nThe values that move it most in those sets, if each were higher by its uncertainty:")
     source = rows.file.where(rows.file.fillna("") != "", rows.dataset)
     table = {
         "effect": rows.effect.map(lambda own: roughly(own, "+")),
@@ -45,20 +56,23 @@ def _print_values(rows: pd.DataFrame) -> None:
 
 
 def _cautions(values: pd.DataFrame) -> Iterator[str]:
-    for row in nonlinear_Tcs(values).itertuples():
+    for name in values.dataset[values.effect.isna()].unique():
         yield (
-            f"The Tc in {row.file}:{row.row} has densities of its set within its uncertainty, so "
-            "its effect is not linear. Only a rerun tells it."
+            f"No effect is given for the critical point of {name}. That set has densities within "
+            "the uncertainty of its Tc, so only a rerun tells it."
         )
 
 
 def why(options: Namespace) -> int:
-    eos = loaded(options.results, None)
-    influence = Influence(options.results / "fits" / "unified")
+    if (results := results_folder(options.results)) is None:
+        raise InputError(
+            "`why` needs the results of a run: run the pipeline, or give --results DIR"
+        )
+    eos, influence = loaded(results), Influence(results / "fits" / "unified")
     figure = Figure(eos, options.column, **state_values(options, eos))
     trace = influence.trace(figure)
+    rows = influence.values(trace.gradient)
     if options.format != "table":
-        rows = influence.values(trace.gradient)
         print_rows(rows[list(dict.fromkeys([*_FIRST_COLUMNS, *rows]))], options.format)
         for caution in _cautions(rows):
             print(f"sf6eos: {caution}", file=sys.stderr)
@@ -69,13 +83,12 @@ def why(options: Namespace) -> int:
     print(f"{figure.column}{where}: {figure.value:.7g} ± {roughly(trace.uncertainty)}")
     print(f"Calculated from {eos.source}.")
     _print_shares(trace)
-    _print_values(largest := influence.values(trace.gradient, _MOST_VALUES))
+    _print_values(_deciding_values(rows, trace))
     print("\nThe parts of its standard uncertainty, which add in squares:")
     for name, size in trace.parts[trace.parts**2 >= _LEAST_SHARE * trace.uncertainty**2].items():
         print(f"  {roughly(size):>9}  {name}")
     held = "the terms and the estimate's stretch" if eos.fluid.estimate else "the terms"
     print(f"\nThis is to first order. It holds the vote's weights fixed, and also {held}.")
-    if (largest.quantity == "critical_temperature").any():
-        for caution in _cautions(influence.values(trace.gradient)):
-            print(caution)
+    for caution in _cautions(rows):
+        print(caution)
     return 0

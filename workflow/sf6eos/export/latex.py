@@ -5,11 +5,14 @@ import unicodedata
 
 import jinja2
 import pandas as pd
+from pylatexenc.latexencode import unicode_to_latex
 
 from sf6eos.export import publication
 from sf6eos.locations import resource
 from sf6eos.properties.equation import Equation
+from sf6eos.properties.rows import std_column
 from sf6eos.version import __version__
+from sf6eos.words import plus_minus
 
 _ESCAPES = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {sign: f"{{{sign}}}" for sign in "[]*"}
 _ESCAPES |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -39,12 +42,24 @@ def _as_number(value: float, digits: int = 0) -> str:
 
 
 def _stand_in(sign: str) -> str:
-    """For a sign that pdfLaTeX lacks: its plain form, its name in mathematics, or its code."""
-    if (plain := unicodedata.normalize("NFKC", sign)).isascii():
-        return _as_text(plain)
-    if found := re.fullmatch(r"GREEK SMALL LETTER (?!OMICRON)(\w+)", unicodedata.name(sign, "")):
-        return f"\\ensuremath{{\\{found[1].lower().replace('lamda', 'lambda')}}}"
-    return f"U+{ord(sign):04X}"
+    """For a sign that pdfLaTeX lacks. Only one that no standard font has is shown by its code."""
+    code, plain = f"U+{ord(sign):04X}", unicodedata.normalize("NFKC", sign)
+    command = unicode_to_latex(sign, unknown_char_warning=False)
+    if command.lower().startswith("{\\cyr"):
+        return f"\\cyrillic{command}{{{code}}}"
+    if command.startswith("\\ensuremath") or (command.isalpha() and command.isascii()):
+        return command
+    return _as_text(plain) if plain.isascii() else code
+
+
+def _critical_point(eos: Equation) -> list[str]:
+    """Tc, rho_c and pc, each with its standard uncertainty."""
+    point = eos.saturation(T=eos.critical.T_K, uncertainty=True).iloc[0]
+    sizes = {"T_K": 1, "liquid_rho_kg_m3": 1, "p_Pa": 1e6}
+    return [
+        plus_minus(point[name] / size, point[std_column(name)] / size).replace("±", "\\pm")
+        for name, size in sizes.items()
+    ]
 
 
 def equation_tex(eos: Equation, sets: pd.DataFrame, datasets: pd.DataFrame) -> str:
@@ -74,6 +89,7 @@ def equation_tex(eos: Equation, sets: pd.DataFrame, datasets: pd.DataFrame) -> s
     }
     values: dict[str, object] = {name: table.to_dict("records") for name, table in tables.items()}
     values |= {"version": __version__, "eos": eos, "fluid": eos.fluid}
+    values["critical_point"] = _critical_point(eos)
     signs = sorted({sign for sign in template.render(values, stand_ins=[]) if not sign.isascii()})
     return template.render(
         values, stand_ins=[(sign, f"{ord(sign):04X}", _stand_in(sign)) for sign in signs]

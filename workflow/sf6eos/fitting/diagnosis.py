@@ -6,17 +6,32 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import in_words
 from sf6eos.fitting.weighting import groups_of, is_calculated
+from sf6eos.fluid import Fluid
+from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.words import counted
 
 # The region is that of the residuals above this share of the group's upper quartile.
 _WORST_SHARE = 0.8
 # Stands in for the residual of a value that the equation cannot even be evaluated at.
 _UNDEFINED_SIGMAS = 1e6
+# Relative: three times the uncertainty of an estimate's critical density.
+_FARTHEST_RHO_C = 0.075
 
 
 def _span(values: pd.Series, unit: str) -> str:
     low, high = f"{values.min():.5g}", f"{values.max():.5g}"
     return f"{low} {unit}" if low == high else f"{low} to {high} {unit}"
+
+
+def misplaced_dome(curve: CoexistenceCurve, fluid: Fluid) -> str:
+    """A sentence, if the curve's rho_c is so far from the prior's that no equation joins them."""
+    own, of_prior = curve["rho_c"], fluid.reference.rho_kg_m3
+    if abs(own / of_prior - 1) < _FARTHEST_RHO_C:
+        return ""
+    return (
+        f"The coexistence fit put rho_c at {own:.4g} kg/m3, where the prior has {of_prior:.4g}. "
+        "Check the saturated densities and isochores near Tc, or add a measured rho_c."
+    )
 
 
 def worst_misfit(observations: pd.DataFrame, residuals: Array) -> str:

@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.data.laboratories import laboratory_of
+from sf6eos.data.quantities import CRITICAL
 from sf6eos.errors import DomainError, Sf6eosError
 
 OUTLIER = "outlier"
 SET_FAR_OFF = "outlier: its set is, as a whole, too far from the prior to be right"
 NOT_FOLLOWED = "outlier: the other values put the critical point elsewhere"
 REPEAT = "counted once: it also stands in "
+EXCLUDED = "excluded in the ledger: "
 OUT_OF_RANGE = "outside the range of the equation"
 ONLY_COMPARED = "not fitted: its role is compare"
 ABOVE_TC = "above the fitted Tc"
@@ -41,6 +44,7 @@ _RESIDUAL_TYPES = {
     "used": "bool",
     "reason": "str",
     "weight": "float64",
+    "laboratory": "str",
 }
 _UNITS = {"Tc": "K", "TB": "K", "rho_c": "kg/m3", "nB": "kg/m3", "b": "kg/m3", "p_c": "Pa"}
 
@@ -69,15 +73,19 @@ def ledger_reasons(observations: pd.DataFrame) -> Array:
     if first.size:
         reasons[observations.repeat_of.notna().to_numpy()] = REPEAT + first
     excluded = observations.excluded.notna().to_numpy()
-    reasons[excluded] = "excluded in the ledger: " + observations.excluded[excluded].to_numpy(
-        object
-    )
+    reasons[excluded] = EXCLUDED + observations.excluded[excluded].to_numpy(object)
     return reasons
 
 
 def is_set_aside(residuals: pd.DataFrame) -> pd.Series:
     """Outliers, repeated values, and those that the ledger excludes."""
-    return residuals.reason.fillna("").str.startswith((OUTLIER, REPEAT, "excluded"))
+    return residuals.reason.fillna("").str.startswith((OUTLIER, REPEAT, EXCLUDED))
+
+
+def with_critical_point(unified: pd.DataFrame, coexistence: pd.DataFrame) -> pd.DataFrame:
+    """The unified fit's residuals, and those of Tc and rho_c, which it takes from the other fit."""
+    own = coexistence[coexistence.quantity.isin(CRITICAL)]
+    return pd.concat([unified, own], ignore_index=True)
 
 
 def give_reason(reasons: Array, where: Array, reason: str) -> None:
@@ -97,6 +105,7 @@ def residual_table(
     table = observations.assign(
         weight=observations.get("weight", 1.0) * (reasons == ""),
         variant=variant,
+        laboratory=laboratory_of(observations),
         observed=observed,
         predicted=predicted,
         uncertainty=uncertainty,

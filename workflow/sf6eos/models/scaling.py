@@ -16,7 +16,7 @@ from sf6eos.arrays import ARRAYS, Array, Maths
 
 ALPHA = 0.11
 BETA = 0.3255
-GAMMA = 2 - ALPHA - 2 * BETA
+GAMMA = round(2 - ALPHA - 2 * BETA, 12)  # so that it prints as 1.239
 DELTA = 1 + GAMMA / BETA
 
 LINEAR_B2 = (GAMMA - 2 * BETA) / (GAMMA * (1 - 2 * BETA))

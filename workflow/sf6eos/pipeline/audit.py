@@ -13,10 +13,11 @@ from typing import NamedTuple
 from sf6eos.data.files import sha256
 from sf6eos.data.yaml_files import Settings
 from sf6eos.errors import ArtifactError, InputError
+from sf6eos.locations import CONFIG_FILE
 from sf6eos.pipeline.dependencies import code_path
 from sf6eos.pipeline.last_run import run_config
 from sf6eos.pipeline.rule_settings import rule_settings
-from sf6eos.settings.config import CONFIG_FILE, changed_keys, read_configs
+from sf6eos.settings.config import changed_keys, read_configs
 from sf6eos.storage.artifacts import Metadata, artifact_name, is_intact, read_metadata
 
 MANIFEST, UNUSED = "manifest.parquet", "unused"
@@ -27,6 +28,7 @@ class Finding(NamedTuple):
     path: Path
     state: str  # stale, edited, missing or unreadable; or unused, which is no problem
     cause: str
+    follows: bool = False  # from another finding, since the file rests on that one
 
 
 @cache
@@ -139,7 +141,7 @@ class Auditor:
             return [Finding(path, "edited", f"it was written as {name}")]
         causes, written = self._settings_causes(metadata), metadata.get("outputs", [])
         lost = (own for name in written if not self._is_file(own := self.folder / name))
-        findings = [Finding(own, "missing", _MISSING) for own in lost]
+        findings, follows = [Finding(own, "missing", _MISSING) for own in lost], False
         twins = {path.parent / name: digest for name, digest in metadata.get("twin", {}).items()}
         for source, digest in (self.inputs(metadata) | twins).items():
             is_artifact = source.suffix == ".parquet"
@@ -150,16 +152,20 @@ class Auditor:
                 findings.append(Finding(source, "edited", _EDITED))
             elif self._hash(source) != digest:
                 causes.append(f"{source} has changed")
-            elif is_artifact and any(f.path == source for f in self.check(source)):
+            if (
+                is_artifact
+                and source.is_file()
+                and any(f.path == source for f in self.check(source))
+            ):
                 causes.append(f"{source} is stale")
+                follows = True
         for name, digest in metadata["code"].items():
             if self._code_hash(name) != digest:
                 causes.append(f"the code in {name} has changed")
         if causes:
-            more = f" (and {len(causes) - 1} more)" * (len(causes) > 1)
-            findings.append(
-                Finding(path, "stale", min(causes, key=lambda c: c.endswith("stale")) + more)
-            )
+            more = f" (and {len(causes) - 1} more)" if len(causes) > 1 else ""
+            cause = min(causes, key=lambda own: own.endswith("stale"))
+            findings.append(Finding(path, "stale", cause + more, follows))
         return findings
 
     def lineage(self, path: Path, seen: set[Path], depth: int = 1) -> Iterator[str]:
@@ -219,7 +225,7 @@ def folder_findings(auditor: Auditor) -> tuple[int, list[Finding]]:
         findings.add(Finding(folder / MANIFEST, "missing", "the last run did not finish"))
     return len(paths), sorted(
         findings,
-        key=lambda f: (f.state == UNUSED, f.state == "stale", "is stale" in f.cause, f.path),
+        key=lambda f: (f.state == UNUSED, f.state == "stale", f.follows, f.path),
     )
 
 

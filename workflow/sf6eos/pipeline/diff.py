@@ -100,7 +100,10 @@ class TablePair:
         self._rows, self.states = (was, now), new.iloc[now].reset_index(drop=True)
         before, after = (file.schema_arrow.names for file in self._files)
         self.columns = [name for name in before if name in after and name not in ("phase", "tau")]
-        counts = np.not_equal(*self.values("phase")).sum(), len(old) - len(was), len(new) - len(now)
+        # A row that crossed the dome holds another phase's values, so it is only counted.
+        is_same = np.equal(*self.values("phase"))
+        counts = (~is_same).sum(), len(old) - len(was), len(new) - len(now)
+        self._rows, self.states = (was[is_same], now[is_same]), self.states[is_same]
         self.sentence = "{} rows compared, {} changed phase, {} removed, {} added".format(
             len(was), *counts
         )

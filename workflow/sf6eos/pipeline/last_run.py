@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 from sf6eos.data.yaml_files import Settings
 from sf6eos.errors import InputError
-from sf6eos.settings.config import CONFIG_FILE, given_in, read_configs
+from sf6eos.locations import CONFIG_FILE
+from sf6eos.settings.config import given_in, read_configs
 
 _RECORD = ".last_run.json"
 

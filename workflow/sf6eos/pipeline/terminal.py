@@ -11,7 +11,7 @@ from typing import Any
 from sf6eos.data.losses import loss_sentence
 from sf6eos.pipeline.failures import causes_since, killing_signal, note_the_kill, warnings_since
 from sf6eos.storage.artifacts import open_artifact
-from sf6eos.words import MOST_WARNINGS, counted
+from sf6eos.words import MOST_WARNINGS, counted, plus_minus
 
 NOTHING_RECOMPUTED = (
     "sf6eos: --touch changed only dates, and nothing was recomputed. Results that no longer match "
@@ -76,11 +76,10 @@ def _critical_point(parameters: Path) -> str:
     rows = {
         row["name"]: row for row in _rows(parameters) if row["variant"] in ("default", "direct")
     }
-    forms = {"Tc": ("K", 1, 4), "rho_c": ("kg/m3", 1, 2), "p_c": ("MPa", 1e6, 5)}
+    forms = {"Tc": ("K", 1), "rho_c": ("kg/m3", 1), "p_c": ("MPa", 1e6)}
     return ", ".join(
-        f"{name} = {rows[name]['value'] / size:.{digits}f} ± "
-        f"{rows[name]['std_error'] / size:.{digits}f} {unit}"
-        for name, (unit, size, digits) in forms.items()
+        f"{name} = {plus_minus(rows[name]['value'] / size, rows[name]['std_error'] / size)} {unit}"
+        for name, (unit, size) in forms.items()
         if name in rows
     )
 

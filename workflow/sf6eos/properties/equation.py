@@ -1,6 +1,7 @@
 """The object that `sf6eos.load` returns."""
 
 import math
+from copy import copy
 from functools import cached_property, partial
 from typing import Any
 
@@ -79,13 +80,14 @@ class Equation:
         covariance_factor: Array | None = None,
         zero: str = "GW",
         source: str = "an unsaved fit",
+        floors: pd.DataFrame | None = None,
     ) -> None:
         if zero not in ZEROS:
             raise InputError(f"the zero of h and s is {' or '.join(ZEROS)}, not {zero!r}")
         if zero == "GW" and not model.fluid.is_sf6:
             zero = "ideal_gas"
         self.model, self.zero, self.source = model, zero, source
-        self.covariance_factor = covariance_factor
+        self.covariance_factor, self.floors = covariance_factor, floors
         self.warning = ""  # that a stored fit misses its own measurements, if it does
         self.solver = StateSolver(model, model.fluid.range)
         self.offsets: dict[str, float] = {}  # by column: the chosen zero less the model's own
@@ -109,7 +111,7 @@ class Equation:
         }
 
     def __repr__(self) -> str:
-        return f"<{self.fluid.name} equation of state from {self.source}>"
+        return f"<equation of state from {self.source}>"
 
     @property
     def fluid(self) -> Fluid:
@@ -126,7 +128,15 @@ class Equation:
         zero = CONVENTIONS[self.zero]
         anchor: dict[str, Any] = {zero.given: zero.value}
         T = float(self.saturation(**anchor).T_K[0]) if zero.given else None
-        return Propagation(self.model, self.covariance_factor, self.solver.curve, T, zero.given)
+        curve = self.solver.curve
+        return Propagation(self.model, self.covariance_factor, curve, T, zero.given, self.floors)
+
+    def with_floors(self, floors: pd.DataFrame | None) -> "Equation":
+        """It shares this one's solvers, whose tables take long to make."""
+        other = copy(self)
+        other.floors = floors
+        vars(other).pop("_propagation", None)
+        return other
 
     def _on_own_basis(self, name: str, values: Any, basis: str) -> Any:
         """An input for a kilogram, on the model's own zero."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from sf6eos.fluid import SF6, Fluid, FluidRange
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.states import SMALLEST_INPUT
 
-Row = Mapping[str, float]
+Row = Mapping[str, Any]
 
 
 def _out_of_range(given: Row, limits: FluidRange) -> str:
@@ -54,13 +55,12 @@ def _solid(given: Row, fluid: Fluid) -> str:
 
 
 def _cautions(row: Row, fluid: Fluid) -> Iterator[str]:
-    T, p = row["T_K"], row["p_Pa"]
     if row.get("another_root") is True:
         yield "Another state has these same two values: a liquid that contracts when heated."
     if math.isnan(row["cp_J_kgK"]):
         return
-    if row["rho_kg_m3"] > fluid.reference.rho_kg_m3 and fluid.range.may_be_solid(T, p):
-        yield f"No melting line is known for {fluid.name}: this state may be solid."
+    if row["phase"] == "liquid_or_solid":
+        yield f"These are the liquid's values. {fluid.name} may be solid: no melting line is known."
     for name, column in (("viscosity", "viscosity_Pa_s"), ("conductivity", "conductivity_W_mK")):
         if math.isnan(row.get(column, 0.0)):
             own = fluid.correlations[name]

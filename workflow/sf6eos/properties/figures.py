@@ -20,6 +20,7 @@ from sf6eos.properties.rows import (
     STATE_COLUMNS,
     mixture_properties,
     phase_properties,
+    std_column,
 )
 from sf6eos.solvers.equilibrium import quality_of
 from sf6eos.solvers.metastable import follow_branch
@@ -33,6 +34,7 @@ PARAMETERS: dict[str, Callable[[UnifiedModel], float]] = {
     "B0": lambda model: model.B0,
     "Gamma_plus": lambda model: 1 / model.coefficients[0],
 }
+_IN_THE_LAST_ROW = {"Tc": "T_std_K", "rho_c": "liquid_rho_std_kg_m3", "p_c": "p_std_Pa"}
 _NO_RESULTS = ("T_K", "phase")
 _ZERO_OF = {"u_J_kg": "h_J_kg", "h_J_kg": "h_J_kg", "s_J_kgK": "s_J_kgK"}
 _POLISHING_STEPS = 1  # differences of close equations need every digit
@@ -95,6 +97,19 @@ class Figure:
                 "Each comes with its uncertainty; transport properties rest on the density. "
                 f"With no state, you can ask for {', '.join(PARAMETERS)}"
             )
+
+    def uncertainty(self, eos: Equation) -> float:
+        """As the tables of `eos` give it for this column, or for the one that it follows."""
+        if self.column in PARAMETERS:
+            point = eos.saturation(T=eos.model.Tc, uncertainty=True).iloc[0]
+            return float(point.get(_IN_THE_LAST_ROW.get(self.column), 0.0))
+        given: dict[str, Any] = dict(self.state)
+        row = (eos.state if len(given) > 1 else eos.saturation)(**given, uncertainty=True).iloc[0]
+        side = next((f"{own}_" for own in SIDES if self.column.startswith(own)), "")
+        mechanical = "p_Pa" if "rho" in given else "rho_kg_m3"
+        followed = side + ("h_J_kg" if self.column.endswith("u_J_kg") else mechanical)
+        stds = row.filter(like="_std_")
+        return float(stds.get(std_column(self.column), stds.get(std_column(followed))))
 
     def _densities_at(self, T: float) -> Array:
         phases = self.eos.solver.curve.at_temperature(np.array([T / self.eos.model.Tc - 1]))

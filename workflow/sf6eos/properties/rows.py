@@ -36,13 +36,15 @@ _AT_CRITICAL_POINT = dict.fromkeys(
 class Phase(IntEnum):
     GAS = 0
     LIQUID = 1
-    SUPERCRITICAL = 2
-    TWO_PHASE = 3
-    SOLID = 4
-    OUT_OF_RANGE = 5
-    NOT_CONVERGED = 6
+    LIQUID_OR_SOLID = 2  # no melting line is known; the values are the liquid's
+    SUPERCRITICAL = 3
+    TWO_PHASE = 4
+    SOLID = 5
+    OUT_OF_RANGE = 6
+    NOT_CONVERGED = 7
 
 
+LIQUIDS = ("liquid", "liquid_or_solid")
 _PHASE_NAMES = pd.array([phase.name.lower() for phase in Phase], dtype="str")
 
 

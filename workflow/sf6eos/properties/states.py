@@ -92,9 +92,11 @@ class StateSolver:
         if p is not None:  # a liquid's own pressure is a small difference, the given one is exact
             values["Z"] = p / (values["rho_kg_m3"] * self.model.gas_constant * values["T_K"])
         out.put(rows, values)
-        high = (values["p_Pa"] if p is None else p) >= self.critical.p_Pa
-        liquid = np.where(tau < 0, w > 1, False)
-        out.mark(rows, np.where(liquid, Phase.LIQUID, high * np.intp(Phase.SUPERCRITICAL)))
+        p = values["p_Pa"] if p is None else p
+        may_be_solid = self.limits.may_be_solid(values["T_K"], p)
+        dense = np.where(may_be_solid, Phase.LIQUID_OR_SOLID, Phase.LIQUID)
+        light = np.where(p >= self.critical.p_Pa, Phase.SUPERCRITICAL, Phase.GAS)
+        out.mark(rows, np.where((tau < 0) & (w > 1), dense, light))
 
     def _put_mixture(self, out: Rows, rows: Array, phases: Coexistence, quality: Array) -> None:
         out.put(rows, mixture_properties(self.model, phases, quality))

@@ -15,6 +15,7 @@ from sf6eos.storage.artifacts import is_intact, read_artifact, read_metadata
 from sf6eos.version import __version__
 
 BUNDLED_FIT = PACKAGE / "resources" / "fit"
+FIT_FILES = ("parameters", "terms", "covariance", "floors")
 
 
 def parameter_names(term_count: int) -> list[str]:
@@ -22,14 +23,14 @@ def parameter_names(term_count: int) -> list[str]:
     return ["Tc", "rho_c", "B0", "u0", "u1", *(f"n{i}" for i in range(1, term_count + 1))]
 
 
-def load_fit(folder: Path, zero: str = "GW", label: str | None = None) -> Equation:
-    """`folder` holds parameters.parquet, terms.parquet and covariance.parquet."""
-    parameters, terms, covariance = (
-        read_artifact(folder / f"{name}.parquet") for name in ("parameters", "terms", "covariance")
-    )
-    for path in (folder / f"{name}.parquet" for name in ("parameters", "terms", "covariance")):
+def load_fit(folder: Path, zero: str = "GW", place: str = "") -> Equation:
+    """`folder` holds the artifacts `FIT_FILES`. A fit from before format 3 has no floors."""
+    metadata, tables = read_metadata(folder / "parameters.parquet"), {}
+    for name in FIT_FILES[: None if metadata["schema_version"] > 2 else -1]:
+        tables[name] = read_artifact(path := folder / f"{name}.parquet")
         if not (is_intact(path) and read_metadata(path).get("name", path.name).endswith(path.name)):
             raise ArtifactError(f"{path}: it is not what the run wrote; run the pipeline again")
+    parameters, terms, covariance = (tables[name] for name in FIT_FILES[:-1])
     values = dict(zip(parameters.name, parameters.value.tolist(), strict=True))
     names = parameter_names(len(terms))
     if list(covariance.name) != names or not values.keys() >= {*names, "mu", "lambda"}:
@@ -37,7 +38,6 @@ def load_fit(folder: Path, zero: str = "GW", label: str | None = None) -> Equati
     shapes = RegularTerms(terms[list(EXPONENT_NAMES)].to_numpy(float))
     form = FunctionalForm(shapes, values["mu"], values["lambda"], bool(values.get("smooth")))
     coefficients = np.array([values[name] for name in names[3:]])
-    metadata = read_metadata(folder / "parameters.parquet")
     # Format 1 is SF6, with no diameter ratio and an ideal gas taken as exact.
     fluid = Fluid.from_record(metadata["fluid"]) if metadata["schema_version"] > 1 else SF6
     model = UnifiedModel(
@@ -46,20 +46,22 @@ def load_fit(folder: Path, zero: str = "GW", label: str | None = None) -> Equati
     counts = metadata["observations"]
     estimate = f"; the prior is an estimate from {fluid.estimate['like']}" if fluid.estimate else ""
     source = (
-        f"{label or folder} ({metadata['self_sha256'][:8]}; {counts['measured']} measured and "
-        f"{counts['calculated']} calculated observations{estimate})"
+        f"the fit of {fluid.name} {place or f'in {folder}'} ({metadata['self_sha256'][:8]}; "
+        f"{counts['measured']} measured and {counts['calculated']} calculated observations"
+        f"{estimate})"
     )
-    eos = Equation(model, covariance.drop(columns="name").to_numpy(), zero, source)
+    factor = covariance.drop(columns="name").to_numpy()
+    eos = Equation(model, factor, zero, source, tables.get("floors"))
     eos.warning = metadata.get("misfit", "")
     return eos
 
 
 def load_equation(results: str | PathLike[str] | None, zero: str | None) -> Equation:
     if results is None:
-        return load_fit(BUNDLED_FIT, zero or "GW", f"the fit bundled with sf6eos {__version__}")
+        return load_fit(BUNDLED_FIT, zero or "GW", f"bundled with sf6eos {__version__}")
     folder = Path(results)
     if not (folder / "fits" / "unified").is_dir():
         raise ArtifactError(f"{folder}: has no fits/unified; is it the results folder of a run?")
     if zero is None and (table := folder / "tables" / "saturation.parquet").exists():
         zero = read_metadata(table)["zero"]
-    return load_fit(folder / "fits" / "unified", zero or "GW", f"the fit in {folder}")
+    return load_fit(folder / "fits" / "unified", zero or "GW", f"in {folder}")

@@ -12,6 +12,7 @@ from sf6eos.data.quantities import SATURATED_DENSITIES
 from sf6eos.errors import ArtifactError, InputError
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.figures import Figure
+from sf6eos.properties.floors import MISSED, SOURCE
 from sf6eos.storage.artifacts import open_artifact, read_artifact, read_metadata
 from sf6eos.storage.sensitivity import (
     COORDINATE,
@@ -22,6 +23,11 @@ from sf6eos.storage.sensitivity import (
 )
 
 _IDEAL_GAS = "the ideal gas's cp"
+_FLOORS = {
+    SOURCE: "the floor of its calculated source",
+    MISSED: "the floor of the measurements that are missed nearby",
+}
+_OF_THE_DOME_S_TOP = ("critical_temperature", "critical_density")
 # Of a direction, which is about a standard error long: the step of a finite difference. It moves
 # Tc by no more than the second share of the state's distance from it, unless by the third.
 _STEP, _OF_THE_DISTANCE, _LEAST_STEP = 1e-3, 1e-2, 1e-6
@@ -41,6 +47,18 @@ def _by_the_ideal_gas(figure: Figure) -> float:
         for gas in (model.ideal_gas.scaled(1 + h, model.gas_constant) for h in (_STEP, -_STEP))
     )
     return (higher - lower) / (2 * _STEP) * fluid.ideal_cp_uncertainty
+
+
+def _shares_of_the_floors(figure: Figure) -> pd.Series:
+    """What each floor in turn adds in squares, in units of the uncertainty without them."""
+    if (floors := figure.eos.floors) is None:
+        return pd.Series(dtype=float)
+    bare, *floored = (
+        figure.uncertainty(figure.eos.with_floors(own))
+        for own in (None, floors.drop(columns=MISSED), floors)
+    )
+    added = np.diff(np.square([bare, *floored])).clip(0)
+    return pd.Series(np.sqrt(added) / bare if bare else 0.0, list(_FLOORS.values()))
 
 
 class Trace(NamedTuple):
@@ -87,8 +105,13 @@ class Sensitivity:
             raise InputError(f"{figure.column} has no slopes so close to the critical point")
         parts = np.sqrt(self._variances(UNCERTAINTY, gradient[None])[0]).droplevel("origin")
         parts[_IDEAL_GAS] = abs(_by_the_ideal_gas(figure))
-        shares = self.shares(gradient[None])[0].sort_values(ascending=False, kind="stable")
-        return Trace(gradient, shares, parts.sort_values(ascending=False, kind="stable"))
+        told = self._variances(INFORMATION, gradient[None])[0]
+        told[_IDEAL_GAS, "calculated"] = parts[_IDEAL_GAS] ** 2
+        parts = pd.concat([parts, np.linalg.norm(parts) * _shares_of_the_floors(figure)])
+        shares, parts = (
+            own.sort_values(ascending=False, kind="stable") for own in (told / told.sum(), parts)
+        )
+        return Trace(gradient, shares, parts)
 
 
 def effects(influence: pd.DataFrame, gradient: Array) -> Array:
@@ -99,13 +122,14 @@ def effects(influence: pd.DataFrame, gradient: Array) -> Array:
     return total
 
 
-def nonlinear_Tcs(values: pd.DataFrame) -> pd.DataFrame:
-    """The measured values of Tc that have saturated densities of their own set within their
-    uncertainty. A change of that size carries those across the top of the dome."""
-    Tcs = values[(values.quantity == "critical_temperature") & (values.origin == "measured")]
-    densities = values.loc[values.quantity.isin(SATURATED_DENSITIES), ["dataset", "T_K"]]
-    pairs = Tcs.drop(columns="T_K").reset_index().merge(densities)
-    return Tcs.loc[pairs["index"][(pairs.T_K - pairs.value).abs() < pairs.uncertainty].unique()]
+def is_nonlinear(values: pd.DataFrame) -> pd.Series:
+    """The measured Tc and rho_c of a set that has saturated densities within the uncertainty of
+    that Tc. A change of that size carries those across the top of the dome."""
+    own = values[values.origin == "measured"]
+    Tcs = own.loc[own.quantity == "critical_temperature", ["dataset", "value", "uncertainty"]]
+    pairs = Tcs.merge(own.loc[own.quantity.isin(SATURATED_DENSITIES), ["dataset", "T_K"]])
+    sets = pairs.dataset[(pairs.T_K - pairs.value).abs() < pairs.uncertainty]
+    return values.dataset.isin(sets) & values.quantity.isin(_OF_THE_DOME_S_TOP)
 
 
 class Influence:
@@ -122,14 +146,11 @@ class Influence:
             )
         self.trace = Sensitivity(read_artifact(small)).trace
 
-    def values(self, gradient: Array, most: int | None = None) -> pd.DataFrame:
-        """Each fitted value with its `effect`; or only the `most` with the largest, these first."""
+    def values(self, gradient: Array) -> pd.DataFrame:
+        """Each fitted value with its `effect`, which is null where it is not linear."""
         file, names = open_artifact(self._path)[0], coordinate_names(len(gradient))
         batches = file.iter_batches(columns=names)
         effect = np.concatenate([effects(batch.to_pandas(), gradient) for batch in batches])
-        table = file.read([name for name in file.schema_arrow.names if name not in names])
-        if most is None:
-            return table.to_pandas().assign(effect=effect)
-        largest = np.argpartition(-np.abs(effect), min(most, len(effect)) - 1)[:most]
-        found = table.take(largest).to_pandas().assign(effect=effect[largest])
-        return found.sort_values("effect", key=abs, ascending=False, ignore_index=True)
+        others = [name for name in file.schema_arrow.names if name not in names]
+        table = file.read(others).to_pandas()
+        return table.assign(effect=np.where(is_nonlinear(table), np.nan, effect))

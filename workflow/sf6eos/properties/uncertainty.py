@@ -3,9 +3,14 @@
 A *gradient* has a row for each state. Its columns are the derivatives by the parameters (Tc,
 rho_c, B0, then the coefficients), by the logarithm of the ideal gas's cp and, last, by ln T and
 ln rho. Holding the two inputs of a state fixed eliminates those last two columns.
+
+No result is less than the fit's floors allow. The gauges add to that.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
+import pandas as pd
 
 from sf6eos.arrays import Array, blocks
 from sf6eos.data.quantities import SIDES
@@ -21,6 +26,7 @@ from sf6eos.models.helmholtz import (
 from sf6eos.models.ideal_gas import ZERO_T
 from sf6eos.models.scaling import BETA
 from sf6eos.models.unified import UnifiedModel
+from sf6eos.properties.floors import Floors
 from sf6eos.properties.rows import Phase, phase_properties
 from sf6eos.solvers.saturation import Coexistence, SaturationCurve
 
@@ -36,6 +42,8 @@ STD_COLUMNS = {
 }
 _PHASE_QUANTITIES = ("rho", "cv", "cp", "w")
 _BLOCK = 256
+# Their floors are relative to their zero, so those of a state's inputs do not reach them.
+_ENERGIES = ("h", "s")
 _STEP = 1e-4
 
 
@@ -43,7 +51,8 @@ class Propagation:
     """`factor @ factor.T` is the covariance of the parameters.
 
     h and s are exact where they are zero: for the ideal gas at 298.15 K, or else for the saturated
-    liquid at `zero_T`. If `zero_given` is "p", that liquid is fixed by its pressure.
+    liquid at `zero_T`. If `zero_given` is "p", that liquid is fixed by its pressure. `floors` is
+    the table that a fit stores; one from before format 3 has none.
     """
 
     def __init__(
@@ -53,6 +62,7 @@ class Propagation:
         curve: SaturationCurve,
         zero_T: float | None = None,
         zero_given: str = "T",
+        floors: pd.DataFrame | None = None,
     ) -> None:
         self._model, self._factor, self._curve = model, factor, curve
         self._at_zero: dict[str, Array] = {}
@@ -61,6 +71,19 @@ class Propagation:
             held = liquid[zero_given][0]
             moved = {name: liquid[name][0] - liquid[name][0, -2] / held[-2] * held for name in "hs"}
             self._at_zero = {name: moved[own][:-2] for name, own in ("uh", "hh", "ss")}
+        zero = None if zero_T is None else self._sides(self._reduce(np.array([zero_T])))[0]
+        self._floors = Floors(
+            model, pd.DataFrame({"quantity": []}) if floors is None else floors, zero
+        )
+
+    def _sides(self, tau: Array) -> list[dict[str, Array]]:
+        """The columns of the saturated liquid and of the vapour."""
+        phases = self._curve.at_temperature(tau)
+        sides = [
+            phase_properties(self._model, tau, phases.w[i], phases.derivatives[:, i])
+            for i in (0, 1)
+        ]
+        return [side | {"p_Pa": sides[1]["p_Pa"]} for side in sides]
 
     def _norm(self, gradient: Array) -> Array:
         count = len(self._factor)
@@ -145,7 +168,11 @@ class Propagation:
         return (own - own[:, [-1]] / p[:, [-1]] * p)[:, : len(self._factor)] @ self._factor
 
     def _at_fixed_pair(
-        self, gradients: dict[str, Array], pair: tuple[str, ...], gauges: dict[str, Array]
+        self,
+        gradients: dict[str, Array],
+        pair: tuple[str, ...],
+        floors: dict[str, Array],
+        gauges: dict[str, Array],
     ) -> dict[str, Array]:
         first, second = (gradients[name] for name in pair)
         determinant = first[:, -2] * second[:, -1] - first[:, -1] * second[:, -2]
@@ -158,9 +185,13 @@ class Propagation:
             by_first = (own[:, -2] * second[:, -1] - own[:, -1] * second[:, -2]) / determinant
             by_second = (own[:, -1] * first[:, -2] - own[:, -2] * first[:, -1]) / determinant
             std = self._norm(own - by_first[:, None] * first - by_second[:, None] * second)
+            least, of_gauges = floors.get(name, 0.0) ** 2, 0.0
             for given, slope in zip(pair, (by_first, by_second), strict=True):
-                std = np.hypot(std, slope * gauges.get(given, 0.0))
-            result[name] = std
+                if given in floors and name not in _ENERGIES:
+                    least = least + (slope * floors[given]) ** 2
+                if given in gauges:
+                    of_gauges = of_gauges + (slope * gauges[given]) ** 2
+            result[name] = np.sqrt(np.maximum(std**2, least) + of_gauges)
         return result
 
     def _along_curve(self, tau: Array) -> tuple[list[dict[str, Array]], Coexistence]:
@@ -221,32 +252,45 @@ class Propagation:
     def _saturated(self, tau: Array, given: str) -> dict[str, Array]:
         """Uncertainties at a fixed T or p, by column name."""
         sides, _ = self._along_curve(tau)
-        held = sides[0][given]
+        held, states = sides[0][given], self._sides(tau)
+        floors = [self._floors.of_saturated(state) for state in states]
 
-        def norm(gradient: Array) -> Array:
-            return self._norm(gradient - gradient[:, [-2]] / held[:, [-2]] * held)
+        def std(gradient: Array, own_floor: Array | float, name: str) -> Array:
+            slope = gradient[:, -2] / held[:, -2]
+            of_input = 0.0 if name in _ENERGIES else slope * floors[0].get(given, 0.0)
+            fitted = self._norm(gradient - slope[:, None] * held)
+            return np.maximum(fitted, np.hypot(own_floor, of_input) * (name != given))
 
-        result = {STD_COLUMNS[name]: norm(sides[0][name]) for name in ("T", "p")}
-        result["h_vaporisation_std_J_kg"] = norm(sides[1]["h"] - sides[0]["h"])
-        for name in (*_PHASE_QUANTITIES, "h", "s"):
-            for side, gradients in zip(SIDES, sides, strict=True):
-                result[f"{side}_{STD_COLUMNS[name]}"] = norm(gradients[name])
+        result = {
+            STD_COLUMNS[name]: std(sides[0][name], floors[0].get(name, 0.0), name) for name in "Tp"
+        }
+        heat = sides[1]["h"] - sides[0]["h"]
+        result["h_vaporisation_std_J_kg"] = std(heat, self._floors.of_vaporisation(*states), "h")
+        for name in (*_PHASE_QUANTITIES, *_ENERGIES):
+            for side, gradients, least in zip(SIDES, sides, floors, strict=True):
+                result[f"{side}_{STD_COLUMNS[name]}"] = std(gradients[name], least[name], name)
         return result
 
     def critical_point(self) -> dict[str, float]:
         """The standard uncertainties of Tc and rho_c, and of p, h and s there."""
-        gradients = self._gradients(np.zeros(1), np.ones(1))
+        tau, w = np.zeros(1), np.ones(1)
+        gradients = self._gradients(tau, w)
         moving = {name: gradients[name] for name in ("p", "h", "s")}
         for gradient in moving.values():
             gradient[:, 0] += gradient[:, -2] / self._model.Tc
             gradient[:, 1] += gradient[:, -1] / self._model.rho_c
         T_std, rho_std = np.linalg.norm(self._factor[:2], axis=1)
-        return {"T": T_std, "rho": rho_std} | {
-            name: float(self._norm(x)[0]) for name, x in moving.items()
-        }
+        fitted = {"T": T_std, "rho": rho_std} | {n: self._norm(x)[0] for n, x in moving.items()}
+        with np.errstate(all="ignore"):
+            state = phase_properties(self._model, tau, w, self._model.residual(tau, w))
+        floors = self._floors.of_critical_point(state)
+        return {name: float(max(std, floors[name][0])) for name, std in fitted.items()}
 
     def _reduce(self, T: Array) -> Array:
         return (T - self._model.Tc) / self._model.Tc
+
+    def _floors_of_mixtures(self, state: Mapping[str, Array]) -> dict[str, Array]:
+        return self._floors.of_mixture(state, *self._sides(self._reduce(state["T_K"])))
 
     def of_states(
         self, columns: dict[str, Array], pair: tuple[str, ...], gauges: dict[str, Array]
@@ -255,15 +299,21 @@ class Propagation:
         result = {column: np.full(len(tau), np.nan) for column in STD_COLUMNS.values()}
         single = columns["phase"] <= Phase.SUPERCRITICAL
         mixed = (columns["phase"] == Phase.TWO_PHASE) & (tau < 0) & (w > 0)
-        for chosen, gradients_at, other in (
-            (single, self._gradients, w),
-            (mixed, self._mixture_gradients, columns["quality"]),
+        for chosen, gradients_at, floors_of, other in (
+            (single, self._gradients, self._floors.of_one_phase, w),
+            (mixed, self._mixture_gradients, self._floors_of_mixtures, columns["quality"]),
         ):
-            where = np.flatnonzero(chosen)
-            for rows in (where[block] for block in blocks(len(where), _BLOCK)):
+            if not (where := np.flatnonzero(chosen)).size:
+                continue
+            with np.errstate(invalid="ignore"):  # cv and cp are infinite at the critical point
+                floors = floors_of({name: column[where] for name, column in columns.items()})
+            for block in blocks(len(where), _BLOCK):
+                rows = where[block]
+                own_floors = {name: std[block] for name, std in floors.items()}
                 own_gauges = {name: std[rows] for name, std in gauges.items()}
                 gradients = gradients_at(tau[rows], other[rows])
-                for name, std in self._at_fixed_pair(gradients, pair, own_gauges).items():
+                found = self._at_fixed_pair(gradients, pair, own_floors, own_gauges)
+                for name, std in found.items():
                     result[STD_COLUMNS[name]][rows] = std
         for name in {"rho", "cv", "cp", "w", "h", "s"} - set(pair):
             result[STD_COLUMNS[name]][(tau == 0) & (w == 1)] = np.inf

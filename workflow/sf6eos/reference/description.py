@@ -78,14 +78,6 @@ def ideal_cp(state: Any, T: Array) -> Array:
     return np.array(found)
 
 
-def melting_remarks(limits: FluidRange) -> Iterator[str]:
-    if limits.may_be_solid(limits.T_min_K, limits.p_max_Pa):
-        yield (
-            "No melting line that rises from the triple point is known for this fluid: cold, "
-            "compressed states may be solid."
-        )
-
-
 def _remarks(state: Any, limits: FluidRange, point: Reference) -> Iterator[str]:
     if point.T_gap_K:
         yield (
@@ -99,7 +91,6 @@ def _remarks(state: Any, limits: FluidRange, point: Reference) -> Iterator[str]:
             f"of the reference equation, {state.Tmax():g} K and {state.pmax() / 1e6:g} MPa: beyond "
             "it the reference is extrapolated."
         )
-    yield from melting_remarks(limits)
 
 
 def describe(

@@ -29,7 +29,6 @@ from sf6eos.reference.description import (
     describe,
     gamma_plus,
     ideal_gas_temperatures,
-    melting_remarks,
 )
 from sf6eos.reference.estimation.constants import (
     MEANINGS,
@@ -37,7 +36,7 @@ from sf6eos.reference.estimation.constants import (
     entry_of,
     gather_constants,
 )
-from sf6eos.reference.estimation.handbook import Constants
+from sf6eos.reference.estimation.handbook import Constants, heats_of_vaporization
 from sf6eos.reference.estimation.ideal_cp import IdealCp, ideal_cp_of, smoothed
 from sf6eos.reference.estimation.look_alike import (
     GAS_CONSTANT,
@@ -54,6 +53,8 @@ from sf6eos.words import listed
 
 # The fit rests on the critical region, so a triple point above this share of Tc is a mistake.
 _HOTTEST_TRIPLE_POINT = 0.9
+# Of Tc. Only the most symmetric molecules, such as SF6 and C6F12, come near it.
+_HIGHEST_FREEZING = 0.75
 _NO_OBSERVATIONS = pd.DataFrame(
     columns=["dataset", "origin", "quantity", "T_K", "p_Pa", "value", "uncertainty"]
 ).astype(dict.fromkeys(["T_K", "p_Pa", "value"], float))
@@ -84,6 +85,9 @@ def _range(constants: Constants, wanted: Wanted, observations: pd.DataFrame) -> 
     cold = ColdEnd(triple, 0.0, float(f"{COLDEST * Tc:.3g}"))
     boiling_T = constants["boiling_T_K"].value if "boiling_T_K" in constants else np.inf
     limits = default_range(Tc, pc, cold, observations, boiling_T)
+    if not triple:
+        known = [_HIGHEST_FREEZING * Tc, boiling_T, *measured_states(observations).T_K]
+        limits = replace(limits, liquid_from_K=float(np.nanmin(known)))
     return limits.within(dict(wanted), Reference("", "", Tc, np.nan, pc))
 
 
@@ -93,6 +97,12 @@ def _compound(name: str, constants: Constants) -> Compound:
     if molar_mass(name) and constants["Tc_K"].source.startswith("chemicals"):
         return Compound.of_entry(entry_of(name))
     return own
+
+
+def _heats(name: str, constants: Constants, mass: float) -> list[list[float]]:
+    """Only of a compound whose constants were looked up: a formula may stand for an isomer."""
+    is_known = any(own.source.startswith(("chemicals", "CoolProp")) for own in constants.values())
+    return heats_of_vaporization(entry.CASs, mass) if is_known and (entry := entry_of(name)) else []
 
 
 def _doubts(constants: Constants) -> Iterator[str]:
@@ -116,11 +126,8 @@ def _remarks(name: str, compound: Compound, limits: FluidRange, cp: IdealCp) -> 
             "are the heat capacities and enthalpies in the tables. A ledger entry of the kind "
             "ideal_gas would replace it."
         )
-    if not limits.triple_T_K:
-        yield "No melting point is known for this fluid: the coldest states may be solid."
     if cp.span[0] > limits.T_min_K or cp.span[1] < limits.T_max_K:
         yield f"The ideal gas's cp is extrapolated outside {cp.span[0]:g} to {cp.span[1]:g} K."
-    yield from melting_remarks(limits) if limits.triple_T_K else ()
 
 
 def describe_estimate(
@@ -170,6 +177,7 @@ def describe_estimate(
             "std": {key: own.std for key, own in constants.items() if own.std},
             "stretch": prior.stretch._asdict(),
             "stretched_onto": values,
+            "heats_of_vaporization": _heats(name, constants, mass),
         },
     )
 

@@ -10,6 +10,7 @@ from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import Ingested, ingest
 from sf6eos.data.readers.reference_values import ASSUMED_UNCERTAINTY
 from sf6eos.fluid import Fluid, FluidRange
+from sf6eos.models.classical_errors import caloric_widening, dome_widening
 from sf6eos.reference.prior import Prior, prior_for
 
 # All in units of Tc, pc and rho_c. Isotherms are half as far apart up to the second of these.
@@ -28,14 +29,8 @@ _SATURATION_TAU = (
 _SATURATION_STEP = 0.015
 # The states next to the saturation line, and under the solid, as shares of those pressures.
 _BESIDE_THE_LINE, _UNDER_THE_SOLID = (0.3, 0.6, 0.97, 1.03), 0.98
-# A reference is analytic, so its cv stays finite where the true one diverges. Its caloric sigmas
-# grow by up to this factor, over these distances in tau and in rho/rho_c.
-_WIDENING, _WIDE_TAU, _WIDE_D = 100, 0.01, 0.4
-# Its dome also closes with the classical exponent, so the sigma of its saturated densities has
-# doubled at this tau, and grows as 1/tau.
-_CLASSICAL_TAU = 0.01
-# If its Tc is not the published one, saturated densities are uncertain by that shift in T, out to
-# this tau. Their logarithm changes with tau as the second number times tau^(-2/3).
+# If a reference's Tc is not the published one, saturated densities are uncertain by that shift in
+# T, out to this tau. Their logarithm changes as the second number times tau^(-2/3).
 _GAP_REACH, _LOG_DENSITY_SLOPE = 0.15, 0.8
 _ROUNDING = 1e-8  # relative, of a pressure that was solved for
 _COLUMNS = ["T_K", "p_Pa", "rho_kg_m3", "cv_J_kgK", "cp_J_kgK", "w_m_s"]
@@ -93,8 +88,7 @@ def widened_single_phase(fluid: Fluid, T: Array, rho: Array) -> pd.DataFrame:
     """At the stable ones of these states. `widening` is the factor on the caloric sigmas."""
     point, table = fluid.reference, stable_values(prior_for(fluid), fluid.range, T, rho).dropna()
     tau, D = table.T_K / point.T_K - 1, table.rho_kg_m3 / point.rho_kg_m3 - 1
-    reach = _WIDE_TAU + abs(point.T_gap_K) / point.T_K
-    return table.assign(widening=1 + _WIDENING * np.exp(-tau.abs() / reach - (D / _WIDE_D) ** 2))
+    return table.assign(widening=caloric_widening(tau, D, abs(point.T_gap_K) / point.T_K))
 
 
 def widened_saturation(fluid: Fluid, T: Array) -> pd.DataFrame:
@@ -103,7 +97,7 @@ def widened_saturation(fluid: Fluid, T: Array) -> pd.DataFrame:
     gap, distance = abs(point.T_gap_K) / point.T_K, 1 - table.T_K / point.T_K
     by_gap = gap * _LOG_DENSITY_SLOPE * distance ** (-2 / 3) * np.exp(-distance / _GAP_REACH)
     by_gap /= ASSUMED_UNCERTAINTY["liquid_density"]
-    return table.assign(widening=np.hypot(1 + _CLASSICAL_TAU / distance, by_gap))
+    return table.assign(widening=np.hypot(dome_widening(distance), by_gap))
 
 
 def reference_values(fluid: Fluid) -> pd.DataFrame:

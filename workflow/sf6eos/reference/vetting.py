@@ -79,7 +79,8 @@ def boiling_point(state: Any) -> float:
 
 
 def melting_line(state: Any, highest: float) -> dict[str, list[float]]:
-    """Empty where CoolProp has none that begins at the triple point and rises with pressure."""
+    """Empty where CoolProp has none that begins at the triple point. One that falls with pressure,
+    as water's does, leaves no solid in the range."""
     if not _melts_from_its_lower_limit(state):
         return {}
     nodes = [(round(state.Ttriple(), 6), state.p_triple())]
@@ -91,5 +92,7 @@ def melting_line(state: Any, highest: float) -> dict[str, list[float]]:
             break
         if nodes[-1][0] < T:
             nodes.append((T, float(p)))
+        elif T and p > highest and len(nodes) == 1:
+            nodes.append((float(np.nextafter(nodes[0][0], np.inf)), float(p)))
     T_K, p_Pa = map(list, zip(*nodes, strict=True))
     return {"T_K": T_K, "p_Pa": p_Pa} if len(nodes) > 1 else {}

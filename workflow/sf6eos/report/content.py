@@ -102,11 +102,3 @@ class Table:
     def stored(self) -> Stored:
         frame = self.frame if len(self.frame.columns) else pd.DataFrame({"note": [self.caption]})
         return frame, {name: value for name, value in vars(self).items() if name != "frame"}
-
-
-def with_error(value: float, error: float) -> str:
-    """Rounded to the second digit of the error."""
-    if not error > 0:
-        return f"{value:g}"
-    decimals = max(1 - int(np.floor(np.log10(error))), 0)
-    return f"{value:.{decimals}f} ± {error:.{decimals}f}"

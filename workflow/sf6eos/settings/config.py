@@ -16,7 +16,6 @@ from sf6eos.fluid import SF6
 from sf6eos.settings.axes import AUTO, GRID_TABLES, row_count
 from sf6eos.settings.records import Config
 
-CONFIG_FILE = Path("config", "config.yaml")
 _TEXT_KEYS = ("fluid", "ledger", "results")
 _WORDS = {"true": True, "false": False, "null": None, "none": None}
 

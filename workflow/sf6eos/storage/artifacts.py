@@ -18,7 +18,7 @@ from sf6eos.version import __version__
 if TYPE_CHECKING:  # the Snakefile reads metadata, and must not wait for pandas
     import pandas as pd
 
-SCHEMA_VERSION = 2
+SCHEMA_VERSION = 3
 Metadata = dict[str, Any]
 
 _KEY = b"sf6eos"
@@ -47,6 +47,7 @@ _UNIT_SUFFIXES = {
 _IN_ROW_UNIT = {"value", "uncertainty", "std_error", "observed", "predicted", "printed", "computed"}
 _IN_ROW_UNIT |= {"stated_uncertainty", "prior_deviation", "prior_uncertainty", "predicted_without"}
 _IN_ROW_UNIT |= {"deviation", "reference_deviation", "offset", "equation_uncertainty"}
+_IN_ROW_UNIT |= {"source_uncertainty"}
 
 
 def column_units(schema: pa.Schema) -> dict[str, str]:

@@ -11,6 +11,7 @@ from sf6eos.errors import InputError
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.explanations import explain_state
 from sf6eos.properties.inputs import as_numbers
+from sf6eos.properties.rows import LIQUIDS
 from sf6eos.switchgear.gas import Gas
 
 REFERENCE_T = 293.15
@@ -71,7 +72,7 @@ class Fill:
         state = eos.at(T=T, p=p)
         if math.isnan(state.rho_kg_m3):
             raise InputError(_explained(gas, state, "p_Pa"))
-        return cls(eos, float(state.rho_kg_m3), state.phase == "liquid")
+        return cls(eos, float(state.rho_kg_m3), state.phase in LIQUIDS)
 
     @cached_property
     def gas(self) -> Gas:
@@ -107,7 +108,7 @@ class Fill:
                 f"{self._remaining(left)}, which has a density of {own:.1f} kg/m3."
             )
             return Cooled(state.p_Pa, left, own, said)
-        share = math.nan if math.isnan(state.p_Pa) else float(state.phase != "liquid")
+        share = math.nan if math.isnan(state.p_Pa) else float(state.phase not in LIQUIDS)
         left = share * self.rho_kg_m3
         return Cooled(state.p_Pa, left, left or math.nan, _explained(gas, state, "rho_kg_m3"))
 

@@ -13,7 +13,7 @@ from sf6eos.errors import InputError
 # Begins the note on what could not be right in an archived record.
 SET_ASIDE = "set aside: "
 _PHASE_WORDS = {
-    "liquid": "liquid liq l subcooled жидкость ж",
+    "liquid": "liquid liquid_or_solid liq l subcooled жидкость ж",
     "gas": "gas vapor vapour vap v g superheated газ пар",
     "one_phase": "one-phase one_phase 1-phase onephase single-phase single_phase one single",
     "two_phase": "two-phase two_phase 2-phase twophase two",

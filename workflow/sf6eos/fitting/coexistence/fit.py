@@ -169,9 +169,17 @@ class _Coexistence:
         return reasons
 
     def base_weights(self, table: pd.DataFrame) -> Array:
-        """With which the calculated values count as one for each parameter."""
+        """With which the calculated values count as one for each parameter.
+
+        An estimate's densities count so little that measured ones of one phase could bend the top
+        of the dome anywhere. Against them its rho_c keeps its whole weight.
+        """
         widening = prior_widening(is_calculated(table).sum(), len(self.constraints.free))
-        return base_weights(table, widening)
+        is_pulled = (table.quantity.isin(SATURATED_DENSITIES) & ~is_calculated(table)).any()
+        holds_the_top = (
+            flag(table, "estimated") & (table.quantity == "critical_density") & is_pulled
+        )
+        return np.where(holds_the_top, 1.0, base_weights(table, widening))
 
     def _plain_fit(
         self, rows: Array, near: CoexistenceCurve | None, limit: float

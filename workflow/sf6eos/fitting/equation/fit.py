@@ -204,5 +204,7 @@ def check_fit(fit: UnifiedFit, observations: pd.DataFrame) -> None:
     try:
         check_stability(fit.model)
     except Sf6eosError as error:
-        where = worst_misfit(observations.iloc[fit.rows], fit.linearisation.residuals)
+        is_fitted = fit.reasons[fit.rows] == ""
+        rows, residuals = fit.rows[is_fitted], fit.linearisation.residuals[is_fitted]
+        where = worst_misfit(observations.iloc[rows], residuals)
         raise type(error)(f"{error} {where}") from None

@@ -9,7 +9,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.decisions import NO_PRIOR, Decision
-from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.diagnosis import misplaced_dome, worst_misfit
 from sf6eos.fitting.equation.amplitudes import Amplitudes
 from sf6eos.fitting.equation.diameter import DiameterPrior
 from sf6eos.fitting.equation.knowledge import PhysicalKnowledge
@@ -83,12 +83,17 @@ class Start(NamedTuple):
         try:
             return fit_robustly(descent, self.weighting, trust, mendings, self.diameter)
         except Sf6eosError as error:
-            raise _blamed(error, descent, descent.first if self.prior else descent.here) from None
+            at = descent.first if self.prior else descent.here
+            raise _blamed(error, descent, at, self.weighting.base) from None
 
 
-def _blamed(error: Sf6eosError, descent: Descent, at: LinearisedModel) -> Sf6eosError:
-    where = worst_misfit(descent.problem.observations, at.linear.residuals)
-    return type(error)(f"{error}. {where}")
+def _blamed(error: Sf6eosError, descent: Descent, at: LinearisedModel, base: Array) -> Sf6eosError:
+    """A value that has no weight is not to blame."""
+    problem, is_fitted = descent.problem, base > 0
+    cause = misplaced_dome(problem.curve, problem.fluid) or worst_misfit(
+        problem.observations[is_fitted], at.linear.residuals[is_fitted]
+    )
+    return type(error)(f"{error}. {cause}")
 
 
 def from_nothing(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
@@ -97,7 +102,7 @@ def from_nothing(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
     try:
         descent.start_from(rough.model)
     except Sf6eosError as error:
-        raise _blamed(error, descent, rough) from None
+        raise _blamed(error, descent, rough, base) from None
     weighting = Weighting(base, np.ones(len(table), bool), groups_of(table))
     no_error = np.empty((len(blank.unknowns), 0))
     return Start(descent, weighting, np.full(len(table), "", object), no_error)

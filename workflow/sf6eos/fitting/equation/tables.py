@@ -8,15 +8,24 @@ from sf6eos.fitting.cells import CELL_COLUMNS, adjusted
 from sf6eos.fitting.decisions import decision_table
 from sf6eos.fitting.equation.fit import UnifiedFit
 from sf6eos.fitting.equation.predictions import predict
+from sf6eos.fitting.floors import floor_table
+from sf6eos.fitting.isochores import ONE_PHASE
 from sf6eos.fitting.placing import Placing
-from sf6eos.fitting.results import covariance_table, parameter_table, residual_table
-from sf6eos.fitting.weighting import flag, shared_fractions
+from sf6eos.fitting.results import (
+    covariance_table,
+    parameter_table,
+    residual_table,
+    with_critical_point,
+)
+from sf6eos.fitting.weighting import estimate_doubt, flag, is_calculated, shared_fractions
 from sf6eos.models.regular_terms import EXPONENT_NAMES
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import parameter_names
-from sf6eos.properties.uncertainty import Propagation
 
 VARIANT = "default"
+# Of the factor on the prior's variance, no more than this reaches the floor. Beyond it, papers
+# that were left out are hardly held more often, and the bands only get wider.
+_MOST_DISTRUST = 10.0
 
 
 def _parameters(fit: UnifiedFit, eos: Equation, names: list[str]) -> pd.DataFrame:
@@ -24,7 +33,8 @@ def _parameters(fit: UnifiedFit, eos: Equation, names: list[str]) -> pd.DataFram
     values = dict(zip(names, model.parameters, strict=True))
     errors = dict(zip(names, np.linalg.norm(fit.factor, axis=1), strict=True))
     values |= {"p_c": model.critical.p_Pa, "Gamma_plus": 1 / values["u0"]}
-    errors["p_c"] = Propagation(model, fit.factor, eos.solver.curve).critical_point()["p"]
+    point = eos.saturation(T=model.Tc, uncertainty=True).iloc[0]
+    errors |= {"Tc": point.T_std_K, "rho_c": point.liquid_rho_std_kg_m3, "p_c": point.p_std_Pa}
     errors["Gamma_plus"] = errors["u0"] / values["u0"] ** 2
     values |= {"mu": model.form.density_fade, "lambda": model.form.temperature_fade}
     if model.diameter_ratio is not None:
@@ -34,7 +44,9 @@ def _parameters(fit: UnifiedFit, eos: Equation, names: list[str]) -> pd.DataFram
 
 def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd.DataFrame:
     if fit.sides is not None:
-        observations = observations.assign(phase=fit.sides)
+        # A cv that was not taken as two phases was fitted as one, even just inside the dome.
+        is_one = (observations.quantity == "cv") & (fit.reasons == "") & pd.isna(fit.sides)
+        observations = observations.assign(phase=np.where(is_one, ONE_PHASE, fit.sides))
     linear, shifts = fit.linearisation, np.zeros((len(observations), len(CELL_UNCERTAINTIES)))
     if fit.outcome:
         shifts[fit.rows] = fit.outcome.shifts_of_constants()
@@ -54,6 +66,13 @@ def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd
     weight[fit.rows], stated[fit.rows] = fit.weights, linear.stated_share * linear.uncertainty
     if fit.prior:
         prior_deviation[fit.rows], prior_std[fit.rows] = fit.prior
+    source = np.full(len(observed), np.nan)
+    if fit.outcome:
+        distrust = np.minimum(fit.outcome.tally.distrust, _MOST_DISTRUST)
+        source[fit.rows] = linear.uncertainty * np.sqrt(distrust)
+    source *= np.sqrt(estimate_doubt(observations))
+    # A paper's own few calculated values are no source of the tables.
+    is_source = is_calculated(observations) & ~flag(observations, "archived") & (fit.reasons == "")
     T = Placing(observations).temperatures(eos.critical.T_K)
     observations = observations.assign(
         weight=weight, T_K=np.where(observations.T_K.isna(), T, observations.T_K)
@@ -65,6 +84,7 @@ def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd
         shared_fraction=shared_fractions(observations),
         prior_deviation=prior_deviation,
         prior_uncertainty=prior_std,
+        source_uncertainty=np.where(is_source, source, np.nan),
         phase=pd.array(known.phase, "str"),
         T_shift_K=T - table.T_K,
         **{name: known[name].to_numpy(float) for name in ("isochore", *CELL_COLUMNS)},
@@ -72,12 +92,17 @@ def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd
     )
 
 
-def unified_tables(fit: UnifiedFit, observations: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def unified_tables(
+    fit: UnifiedFit, observations: pd.DataFrame, of_curve: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """`of_curve` has the residuals of the coexistence fit."""
     model, eos = fit.model, Equation(fit.model, fit.factor)
-    names = parameter_names(len(model.form.terms))
+    names, residuals = parameter_names(len(model.form.terms)), _residuals(fit, eos, observations)
+    floors = floor_table(eos, with_critical_point(residuals, of_curve))
     tables = {
-        "parameters": _parameters(fit, eos, names),
-        "residuals": _residuals(fit, eos, observations),
+        "parameters": _parameters(fit, eos.with_floors(floors), names),
+        "residuals": residuals,
+        "floors": floors,
         "terms": pd.DataFrame(model.form.terms.exponents, columns=list(EXPONENT_NAMES)),
         "covariance": covariance_table(names, fit.factor),
         "decisions": decision_table(fit.decisions),

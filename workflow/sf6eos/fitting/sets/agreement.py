@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from sf6eos.data.quantities import CRITICAL, QUANTITIES, in_words, named
+from sf6eos.data.quantities import QUANTITIES, in_words, named
 from sf6eos.fitting.results import ONLY_COMPARED, OUTLIER, is_set_aside
 from sf6eos.fitting.sets.statistics import relative, unit_of
 from sf6eos.words import counted, listed, roughly, some
@@ -21,12 +21,6 @@ LIMITS = {name: own.agreement_limit for name, own in QUANTITIES.items()}
 _MISSED_SIGMAS, _FEW, _MISSED_AMONG_MANY = 3.0, 20, 4.0
 _JUDGED_SINGLY = named(lambda q: q.is_judged_singly)
 _OF_A_HEIGHT = " Check that height and its temperature for a misprint, and their uncertainty."
-
-
-def with_critical_point(unified: pd.DataFrame, coexistence: pd.DataFrame) -> pd.DataFrame:
-    """The unified fit's residuals, and those of Tc and rho_c, which it takes from the other fit."""
-    own = coexistence[coexistence.quantity.isin(CRITICAL)]
-    return pd.concat([unified, own], ignore_index=True)
 
 
 def _single_misses(residuals: pd.DataFrame) -> pd.DataFrame:

@@ -9,9 +9,11 @@ import pandas as pd
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.coexistence.fit import CoexistenceFit, fit_as_configured
+from sf6eos.fitting.coexistence.tables import curve_tables
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
 from sf6eos.fitting.equation.preparation import prepare
 from sf6eos.fitting.equation.start import first_fit
+from sf6eos.fitting.equation.tables import unified_tables
 from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.trust import (
@@ -24,6 +26,7 @@ from sf6eos.fitting.trust import (
 from sf6eos.fitting.weighting import is_calculated
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm
+from sf6eos.properties.equation import Equation
 from sf6eos.settings.records import Config
 
 
@@ -31,6 +34,17 @@ class BothFits(NamedTuple):
     coexistence: CoexistenceFit
     inputs: CriticalInputs
     unified: UnifiedFit
+    observations: pd.DataFrame  # those of the unified fit
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The artifacts of the unified fit."""
+        own = self.coexistence
+        of_curve = curve_tables("direct", own.fit, own.table, own.reasons)[1]
+        return unified_tables(self.unified, self.observations, of_curve)
+
+    def equation(self) -> Equation:
+        """With the uncertainties that a run's tables have."""
+        return Equation(self.unified.model, self.unified.factor, floors=self.tables()["floors"])
 
 
 def score_trust(
@@ -78,4 +92,4 @@ def fit_both(
     rows = unified_observations(observations, datasets, config.binodal)
     limit, trust = config.outlier_limit, run_trust(config, scores)
     unified = fit_unified(rows, inputs, form, config.unified, limit, fluid, trust)
-    return BothFits(coexistence, inputs, unified)
+    return BothFits(coexistence, inputs, unified, rows)

@@ -48,7 +48,7 @@ def refit(
 
 def _linearly_without(fits: BothFits, name: str) -> UnifiedModel | None:
     """By one linear solve for each fit. None if the set entered neither."""
-    direct, inputs, unified = fits
+    direct, inputs, unified, _ = fits
     assert direct.outcome and unified.outcome and unified.following is not None
     of_curve, of_unknowns = (own.change_without(name) for own in (direct.outcome, unified.outcome))
     if not (of_curve.any() or of_unknowns.any()):

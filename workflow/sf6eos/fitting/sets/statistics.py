@@ -141,7 +141,8 @@ def between_sets(residuals: pd.DataFrame) -> pd.DataFrame:
 
     `residuals` also has each row's `reduced_T` and `reduced_rho`.
     """
-    is_out = is_set_aside(residuals)
+    # Two cells never hold the same meniscus, and only a fitted one has its constants adjusted.
+    is_out = is_set_aside(residuals) | (residuals.quantity == "meniscus_height")
     measured = residuals[(residuals.origin == "measured") & ~is_out & residuals.predicted.notna()]
     table = []
     for quantity, rows in measured.groupby("quantity", sort=False):

@@ -22,9 +22,10 @@ from sf6eos.papers.ustyuzhanin.complexes import (
 from sf6eos.papers.ustyuzhanin.figures import BETA_SHIFT, LEADING_TAU
 from sf6eos.papers.ustyuzhanin.fit import PRINTED_CURVE, profile
 from sf6eos.published import USTYUZHANIN
-from sf6eos.report.content import Figure, Panel, Series, Table, with_error
+from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.deviations import percent
 from sf6eos.report.run import Run
+from sf6eos.words import plus_minus
 
 # The paper states no tolerance. Ours is half a percent: of Bs0 for Z, and of 1 for W.
 _TOLERANCE = 0.005
@@ -41,7 +42,7 @@ def binodal_variants(run: Run) -> Table:
         rows.append({"variant": variant} | shown | quality | {"at_bound": ", ".join(stuck)})
     direct = parameters.query("variant == 'direct'").set_index("name")
     stated = ", ".join(
-        f"{name} = {with_error(direct.value[name], direct.std_error[name])}"
+        f"{name} = {plus_minus(direct.value[name], direct.std_error[name])}"
         for name in ("Tc", "rho_c", "beta")
     )
     return Table(

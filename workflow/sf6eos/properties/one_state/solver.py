@@ -99,9 +99,12 @@ class SingleSolver:
             if abs(p - self._pc) < _EDGE * p:
                 raise Edge
             return (T, p, rho, "supercritical" if p > self._pc else "gas", _NAN, *rest)
-        if w > 1 and self._freezing > T and p > (1 - _EDGE) * self._limits.melting_pressure(T):
+        if w <= 1:
+            return (T, p, rho, "gas", _NAN, *rest)
+        if self._freezing > T and p > (1 - _EDGE) * self._limits.melting_pressure(T):
             raise Edge
-        return (T, p, rho, "liquid" if w > 1 else "gas", _NAN, *rest)
+        phase = "liquid_or_solid" if self._limits.may_be_solid(T, p) else "liquid"
+        return (T, p, rho, phase, _NAN, *rest)
 
     def last_saturated(self, T: float) -> tuple[float, Saturated]:
         """With their tau. T is that of the mixture just returned, so they are still at hand."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 
 import chemicals
 import numpy as np
-from chemicals import heat_capacity, volume
+from chemicals import heat_capacity, phase_change, volume
 from chemicals.dippr import EQ105
 from chemicals.vapor_pressure import Ambrose_Walton
 from scipy.optimize import brentq
@@ -147,6 +147,15 @@ def _liquid_cp(entry: Any) -> Constant | None:
     return next(
         (constant(cp, f"chemicals, from {by}") for by, cp in found if low < cp < high), None
     )
+
+
+def heats_of_vaporization(cas: str, molar_mass: float) -> list[list[float]]:
+    """Those of the CRC Handbook, as pairs of T in K and J/kg."""
+    if cas not in phase_change.Hvap_data_CRC.index:
+        return []
+    row = phase_change.Hvap_data_CRC.loc[cas]
+    pairs = (ZERO_T, row.Hvap298), (row.Tb, row.HvapTb)
+    return [[float(T), float(heat) / molar_mass] for T, heat in pairs if T > 0 and heat > 0]
 
 
 def _melting_point(cas: str, Tc: float) -> Constant | None:

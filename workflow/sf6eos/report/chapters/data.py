@@ -5,8 +5,7 @@ import pandas as pd
 
 from sf6eos.data.quantities import SINGLE_PHASE, in_words
 from sf6eos.data.readers.records import SET_ASIDE
-from sf6eos.fitting.results import NOT_FOLLOWED, OUTLIER, SET_FAR_OFF
-from sf6eos.fitting.sets.agreement import with_critical_point
+from sf6eos.fitting.results import NOT_FOLLOWED, OUTLIER, SET_FAR_OFF, with_critical_point
 from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run

@@ -234,10 +234,9 @@ def uncertainty_map(run: Run) -> Figure:
         field = Series(in_words(quantity), states.T_K, states.p_Pa / 1e6, "map", value=share)
         panels.append(Panel("T / K", "p / MPa", [field], "y", in_words(quantity)))
     return Figure(
-        "Propagated to first order; blank is solid. It comes from the stated uncertainty of "
-        "calculated sources, each set's shared error, that of the ideal gas, and what the "
-        "functional form misses of the prior. The fit averages over many states, so in places "
-        "it is smaller than a calculated source's own.",
+        "Blank is solid. Each value is the largest of three: that from the fit's covariance; that "
+        "of the calculated source, where nothing better was measured nearby; and by how much the "
+        "equation misses the measurements nearby.",
         panels,
         "standard uncertainty / %",
         (1e-3, 10),

@@ -10,7 +10,7 @@ from scipy.constants import zero_Celsius
 
 from sf6eos.arrays import Array
 from sf6eos.locations import resource
-from sf6eos.properties.rows import std_column
+from sf6eos.properties.rows import LIQUIDS, std_column
 from sf6eos.report.notices import stand_in_notice
 from sf6eos.report.pages.rounding import significant, with_uncertainty
 from sf6eos.report.pages.templates import render
@@ -141,7 +141,7 @@ def _isobar(p: float, table: pd.DataFrame, boiling: pd.DataFrame) -> dict[str, A
     T_boiling = 1 / np.interp(np.log(p), np.log(boiling.p_Pa), 1 / boiling.T_K, np.nan, np.nan)
     previous = ""
     for row in table.to_dict("records"):
-        if previous == "liquid" and row["phase"] != "liquid" and np.isfinite(T_boiling):
+        if previous in LIQUIDS and row["phase"] not in LIQUIDS and np.isfinite(T_boiling):
             celsius = f"{T_boiling - zero_Celsius:.1f}".replace("-", "−")
             where = f"{T_boiling:.1f} K ({celsius} °C)"
             rows.append({"change": f"boils at {where}: liquid above this line, gas below"})

@@ -1,0 +1,45 @@
+"""Which fit a command answers from."""
+
+import sys
+from pathlib import Path
+
+from sf6eos.errors import InputError
+from sf6eos.locations import CONFIG_FILE
+from sf6eos.properties.equation import Equation
+from sf6eos.properties.storage import load_equation
+
+PACKAGED = "packaged"
+
+
+def results_folder(flag: str | None) -> Path | None:
+    """That of `--results`, or else this project's; None for the fit that comes with the package."""
+    if flag is not None:
+        return None if flag == PACKAGED else Path(flag)
+    folder, is_sf6_project = Path("results"), True
+    if CONFIG_FILE.is_file():
+        from sf6eos.data.compounds import is_sf6  # outside a project, a command does without these
+        from sf6eos.data.yaml_files import read_yaml
+
+        if isinstance(config := read_yaml(CONFIG_FILE), dict):
+            folder = Path(str(config.get("results") or folder))
+            is_sf6_project = is_sf6(fluid := str(config.get("fluid") or "SF6"))
+    if (folder / "fits" / "unified" / "parameters.parquet").is_file():
+        return folder
+    if not is_sf6_project:
+        raise InputError(
+            f"this project of {fluid} has no fit in {folder} yet. Run it first, or give "
+            f"--results {PACKAGED} for SF6"
+        )
+    return None
+
+
+def loaded(results: Path | None, zero: str | None = None) -> Equation:
+    eos = load_equation(results, zero)
+    if eos.warning:
+        print(f"sf6eos: warning: {eos.warning}", file=sys.stderr)
+    if results is not None:
+        from sf6eos.pipeline.audit import staleness_note  # the packaged fit does without
+
+        if note := staleness_note(results / "fits" / "unified" / "parameters.parquet"):
+            print(f"sf6eos: note: {note}", file=sys.stderr)
+    return eos
