@@ -2,21 +2,14 @@
 
 from snakemake.utils import min_version
 
-min_version("9.27")
-
-
-configfile: "config/config.yaml"
+min_version("9.12")
 
 
 report: "workflow/captions/workflow.rst"
 
 
-include: "rules/startup.smk"
-include: "rules/internals.smk"
-include: "rules/settings.smk"
+include: "rules/common.smk"
 include: "rules/files.smk"
-include: "rules/staleness.smk"
-include: "rules/terminal.smk"
 include: "rules/ingest.smk"
 include: "rules/fit.smk"
 include: "rules/tables.smk"
@@ -25,27 +18,10 @@ include: "rules/papers.smk"
 include: "rules/compare.smk"
 include: "rules/report.smk"
 include: "rules/search.smk"
-include: "rules/targets.smk"
-
-
-localrules:
-    all,
-
-
-onstart:
-    claim_the_results()
-    shorten_output()
-
-
-onsuccess:
-    print_summary()
-
-
-onerror:
-    end_with_causes()
 
 
 rule all:
     default_target: True
     input:
         rules.write_manifest.output,
+    localrule: True

@@ -22,7 +22,7 @@ from sf6eos.fitting.equation.predictions import predict
 from sf6eos.locations import project_root
 from sf6eos.models.meniscus import Cell
 from sf6eos.properties.equation import Equation
-from sf6eos.settings.config import complete_config
+from sf6eos.settings.config import config_of
 
 LABORATORIES, SHARED = 4, SHARED_FRACTION["measured"]
 
@@ -32,9 +32,9 @@ class Synthetic:
 
     def __init__(self, thinning: int = 1) -> None:
         """Of the wide-range states, one in `thinning` is kept."""
-        self.truth, self.config = sf6eos.load(), complete_config({})
-        self.config["unified"]["ideal_cp_uncertainty"] = 0.0  # the truth has the same ideal gas
-        ingested = ingest(read_ledger(project_root() / self.config["ledger"]), "SF6")
+        # The truth has the same ideal gas.
+        self.truth, self.config = sf6eos.load(), config_of({"unified": {"ideal_cp_uncertainty": 0}})
+        ingested = ingest(read_ledger(project_root() / self.config.ledger), "SF6")
         self.datasets = ingested.datasets
         table = ingested.observations.query("role == 'fit'")
         table = table[(table.dataset != "standin_wide_range") | (table.row % thinning == 0)]
@@ -70,21 +70,22 @@ class Synthetic:
     def refit(
         self, table: pd.DataFrame, prior_error: float = 0.0, inputs: np.ndarray | None = None
     ) -> UnifiedFit:
-        limit, settings = self.config["outlier_limit"], self.config["unified"]
+        limit, settings = self.config.outlier_limit, self.config.unified
         direct = fit_coexistence(
-            coexistence_observations(table, self.datasets), self.config["binodal"], limit
+            coexistence_observations(table, self.datasets), self.config.coexistence, limit
         ).fit
         found = CriticalInputs.from_curve(direct.curve, direct.free, direct.factor)
-        prior = (
-            1 + prior_error * settings["gamma_plus_uncertainty"]
-        ) / self.truth.model.coefficients[0]
+        prior = (1 + prior_error * settings.gamma_plus_uncertainty) / self.truth.model.coefficients[
+            0
+        ]
         found = found if inputs is None else replace(found, values=inputs)
         return fit_unified(
             table[~self.heights],
             found,
             self.truth.model.form,
-            settings | {"gamma_plus": prior},
+            settings.model_copy(update={"gamma_plus": prior}),
             limit,
+            self.truth.fluid,
         )
 
     def noisy(self, random: np.random.Generator) -> pd.DataFrame:

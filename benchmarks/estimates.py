@@ -26,7 +26,7 @@ from sf6eos.properties.rows import std_column
 from sf6eos.reference.estimate import describe_estimate
 from sf6eos.reference.predictions import reference_predictions
 from sf6eos.reference.values import prior_alone
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 
 WITH_PAPERS = ("R1233zd(E)", "R1234yf", "Novec649")
 WITHOUT_DATA = (
@@ -63,7 +63,7 @@ def _summary(table: pd.DataFrame) -> dict[str, float]:
 
 
 def without_data(name: str) -> dict[str, object]:
-    fluid, config = describe_estimate(name, "auto", {}, {}), Config.of({})
+    fluid, config = describe_estimate(name, "auto", {}, {}), Config()
     prior = prior_alone(fluid)
     data = prior.observations, prior.datasets
     form, fluid = own_terms(*data, config, fluid)

@@ -24,7 +24,7 @@ from sf6eos.fitting.sets.leave_one_out import refit
 from sf6eos.locations import project_root
 from sf6eos.properties.rows import std_column
 from sf6eos.reference.predictions import reference_predictions
-from sf6eos.settings.config import complete_config
+from sf6eos.settings.config import Config
 
 UNDERSTATEMENT, STATED = 5, 2e-4
 
@@ -70,8 +70,8 @@ def laboratories(count: int, random: np.random.Generator) -> pd.DataFrame:
 
 def errors_in_sigma(count: int, seed: int) -> pd.Series:
     """By region and property, and by state: one refit's error over its standard uncertainty."""
-    random, config, like = np.random.default_rng(seed), complete_config({}), sf6eos.load()
-    gas, error = like.fluid.ideal_gas, config["unified"]["ideal_cp_uncertainty"] * random.normal()
+    random, config, like = np.random.default_rng(seed), Config(), sf6eos.load()
+    gas, error = like.fluid.ideal_gas, config.unified.ideal_cp_uncertainty * random.normal()
     gas = gas | {"logarithmic": (gas["logarithmic"] + 1) * (1 + error) - 1}
     gas |= {"einstein_weights": [weight * (1 + error) for weight in gas["einstein_weights"]]}
     model = replace(like.model, fluid=replace(like.fluid, ideal_gas=gas))

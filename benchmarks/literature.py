@@ -23,7 +23,7 @@ from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
 from sf6eos.fitting.sets.leave_one_out import refit
 from sf6eos.reference.predictions import reference_predictions
-from sf6eos.settings.config import read_configs
+from sf6eos.settings.config import read_config
 
 FLUIDS = [
     *("R1234ze(E)", "R1234yf", "R1233zd(E)", "R125", "R161", "R245fa", "R236EA", "Novec649"),
@@ -35,7 +35,7 @@ TABLES = [f"results/tables/{n}.parquet" for n in ("single_phase", "saturation", 
 
 def held_out(project: Path, seed: int = 0) -> pd.DataFrame:
     """Our deviation and CoolProp's, for each paper and quantity, from a fit without its fold."""
-    results, config = project / "results", read_configs([project / "config" / "config.yaml"], {})
+    results, config = project / "results", read_config(project)
     model = sf6eos.load(results).model
     table, datasets = (
         pd.read_parquet(results / "ingest" / f"{name}.parquet")

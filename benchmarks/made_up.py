@@ -14,7 +14,7 @@ from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 
 CV_NOISE, HEIGHT_NOISE = 0.005, 5e-4
 # In K, from the dome's edge on either side.
@@ -23,7 +23,7 @@ DISTANCES = np.array([0.02, 0.05, 0.15, 0.4, 1, 3, 8])
 
 def truth_with(shipped: Ingested, B0: float) -> Equation:
     """The fit of the stand-ins alone, with B0 held."""
-    config, table = Config.of({}), shipped.observations
+    config, table = Config(), shipped.observations
     inputs = fit_as_configured(table, shipped.datasets, config).critical_inputs
     values = np.array([*inputs.values[:2], B0, inputs.values[3]])
     held = replace(inputs, values=values, factor=0 * inputs.factor, ising_B0=None)

@@ -42,8 +42,7 @@ from sf6eos.properties.equation import Equation
 from sf6eos.reference.description import describe
 from sf6eos.reference.records import load_record
 from sf6eos.reference.values import prior_alone
-from sf6eos.settings.config import read_configs
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config, read_config
 
 NEAR_TAU, NEAR_D, TRUE_B0, DRAWS = 0.01, 0.3, 1.69, 5
 # Each has a long equation that was fitted to measurements close to its critical point.
@@ -83,7 +82,7 @@ def _left_out(eos: Equation, rows: pd.DataFrame) -> pd.DataFrame:
 def held_out_isochores(archives: list[Path], folder: Path, name: str) -> str:
     project, data = folder / name, [part for path in archives for part in ("--data", str(path))]
     pipeline_cost(project, "--fluid", name, *data, "--cores", "1")
-    results, config = project / "results", read_configs([project / "config" / "config.yaml"], {})
+    results, config = project / "results", read_config(project)
     table, datasets, residuals = (
         pd.read_parquet(results / f"{path}.parquet")
         for path in ("ingest/observations", "ingest/datasets", "fits/unified/residuals")
@@ -120,7 +119,7 @@ def print_sf6() -> None:
     truth, found = truth_with(shipped, TRUE_B0), {}
 
     def fitted(table: pd.DataFrame, datasets: pd.DataFrame, name: str) -> dict[str, object]:
-        fits = fit_both(table, datasets, truth.model.form, Config.of({}), truth.fluid)
+        fits = fit_both(table, datasets, truth.model.form, Config(), truth.fluid)
         fit, rows = fits.unified, fits.tables()["residuals"]
         rows = rows[(rows.dataset == name) & ~rows.is_step]
         sigmas = ((rows.observed - rows.predicted) / rows.uncertainty)[rows.used]
@@ -142,8 +141,8 @@ def print_sf6() -> None:
 
 def readings_of_B0(name: str) -> pd.Series:
     """Both, over the amplitude at the distance at which a classical equation is right."""
-    prior = prior_alone(describe(name, Config.of({}).range))
-    fit = fit_as_configured(prior.observations, prior.datasets, Config.of({}))
+    prior = prior_alone(describe(name, dict(Config().range)))
+    fit = fit_as_configured(prior.observations, prior.datasets, Config())
     ising, curve = fit.with_ising_beta.curve["Bs0"], fit.fit.curve
     share, gap = ising / amplitude_at(curve, COMMON_TAU), ising - amplitude_at(curve, 1e-4)
     return pd.Series({"share": share, "gap between the readings": abs(gap)})

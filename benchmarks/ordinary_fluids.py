@@ -43,8 +43,7 @@ from sf6eos.reference.estimate import describe_prior
 from sf6eos.reference.extent import measured_states
 from sf6eos.reference.predictions import reference_predictions
 from sf6eos.reference.values import prior_alone, reference_values
-from sf6eos.settings.config import read_configs
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config, read_config
 
 NAMES = pd.read_csv(Path(__file__).with_suffix(".csv")).set_index("cas").name
 # In percent, for the median deviation of all measured values. Saturated liquids count as densities.
@@ -88,11 +87,11 @@ def started(archives: list[Path], folder: Path, cas: str) -> Path:
 
 
 def _config_of(project: Path) -> Config:
-    return Config.of(read_configs([project / "config" / "config.yaml"], {}))
+    return read_config(project)
 
 
 def _a_third(project: Path) -> set[str]:
-    ledger = read_ledger(project / Config.of({}).ledger)
+    ledger = read_ledger(project / Config().ledger)
     papers = [entry.name for entry in ledger if not entry.is_reference]
     return set(np.random.default_rng(0).permutation(papers)[2::3])
 
@@ -117,7 +116,7 @@ def fit_without(project: Path, left_out: set[str]) -> Fitted:
     config = _config_of(project)
     ledger = read_ledger(project / config.ledger)
     kept = [entry for entry in ledger if entry.name not in left_out]
-    fluid = describe_prior(config.fluid, kept, config.range, config.constants)
+    fluid = describe_prior(config.fluid, kept, dict(config.range), dict(config.constants))
     prior = prior_alone(fluid)
     form, fitted = own_terms(prior.observations, prior.datasets, config, fluid)
     seen = ingest(kept, fluid, reference_values(fluid))

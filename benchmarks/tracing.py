@@ -19,8 +19,7 @@ from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.tracing import Influence
-from sf6eos.settings.config import read_configs
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import read_config
 
 SHARE, LIMIT = 0.25, 0.25
 _KEY = ["dataset", "row", "quantity", "value"]
@@ -45,7 +44,7 @@ def pairs(eos: Equation) -> Iterator[tuple[Figure, str]]:
 
 def against_reruns(results: Path, chosen: slice = slice(None)) -> pd.DataFrame:
     eos, influence, found = sf6eos.load(results), Influence(results / "fits" / "unified"), []
-    config = Config.of(read_configs([results.parent / "config" / "config.yaml"], {}))
+    config = read_config(results.parent)
     table, datasets = (
         pd.read_parquet(results / f"ingest/{name}.parquet") for name in ("observations", "datasets")
     )

@@ -26,6 +26,7 @@ dependencies:
       - flexcache==0.3
       - flexparser==0.4
       - fluids==1.3.1
+      - filelock==4.7.0
       - fonttools==4.69.1
       - gitdb==4.0.12
       - gitpython==3.2.1
@@ -65,6 +66,7 @@ dependencies:
       - referencing==0.37.0
       - requests==2.34.2
       - rpds-py==2026.9.1
+      - ruamel.yaml==0.19.1
       - scipy==1.17.1
       - smart-open==7.7.1
       - smmap==5.0.3

@@ -1,7 +1,11 @@
+from sf6eos.report.catalogue import chapter_modules
+
+
 rule evaluate_reference:
     """Evaluate the reference equations on the states where the report compares with them."""
     input:
-        **checked(REFERENCE.values(), reference=FITTED_FLUID),
+        reference=FITTED_FLUID,
+        audit=audit_of(*REFERENCE.values()),
     output:
         **REFERENCE,
     log:
@@ -10,7 +14,8 @@ rule evaluate_reference:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("evaluate_reference"),
+        settings=settings("fluid", "range", "version.CoolProp", "version.teqp"),
+        code=code_hashes("evaluate_reference"),
     script:
         "../workflow/scripts/evaluate_reference.py"
 
@@ -18,7 +23,9 @@ rule evaluate_reference:
 rule predict_from_prior:
     """Evaluate the prior at each measured value."""
     input:
-        **checked([AT_MEASUREMENTS], observations=INGEST["observations"], reference=FITTED_FLUID),
+        observations=INGEST["observations"],
+        reference=FITTED_FLUID,
+        audit=audit_of(AT_MEASUREMENTS),
     output:
         at_measurements=AT_MEASUREMENTS,
     log:
@@ -27,19 +34,22 @@ rule predict_from_prior:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("predict_from_prior"),
+        settings=settings("fluid", "range", "version.CoolProp", "version.teqp"),
+        code=code_hashes("predict_from_prior"),
     script:
         "../workflow/scripts/predict_from_prior.py"
 
 
-for job, chapters in CHAPTERS_BY_JOB.items():
+for job, chapters in chapters_by_job(CHAPTERS).items():
     compared, drawn = chapter_files(chapters.values()), drawing_records(chapters)
+    modules = [module for name in chapters for module in chapter_modules(name)]
 
     rule:
         name:
             f"compare_{job}"
         input:
-            **checked([*compared.values(), *drawn.values()], results=needs_of(chapters.values())),
+            results=needs_of(chapters.values()),
+            audit=audit_of(*compared.values(), *drawn.values()),
         output:
             **compared,
             **drawn,
@@ -51,8 +61,10 @@ for job, chapters in CHAPTERS_BY_JOB.items():
         conda:
             "../envs/environment.yaml"
         params:
-            settings=settings(f"compare_{job}"),
+            settings=settings(
+                "fluid", "coexistence", "unified", "outlier_limit", "prior_variance", "tables.zero"
+            ),
+            code=code_hashes("compare_chapters", *modules),
             chapters=list(chapters),
-            modules=[module for name in chapters for module in chapter_modules(name)],
         script:
             "../workflow/scripts/compare_chapters.py"

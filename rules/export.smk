@@ -1,7 +1,8 @@
 rule export_coolprop:
     """Write the file for CoolProp."""
     input:
-        **checked(EXPORT.values(), equation=EQUATION),
+        equation=EQUATION,
+        audit=audit_of(*EXPORT.values()),
     output:
         **EXPORT,
         json=COOLPROP_FILE,
@@ -11,7 +12,8 @@ rule export_coolprop:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("export_coolprop"),
+        settings=settings("tables.zero", "version.CoolProp", "version.teqp"),
+        code=code_hashes("export_coolprop"),
     script:
         "../workflow/scripts/export_coolprop.py"
 
@@ -19,13 +21,11 @@ rule export_coolprop:
 rule write_equation:
     """Write the equation whole, as JSON and as LaTeX."""
     input:
-        **checked(
-            [PUBLISHED["record"]],
-            equation=EQUATION,
-            unified=UNIFIED["residuals"],
-            coexistence=COEXISTENCE["residuals"],
-            datasets=INGEST["datasets"],
-        ),
+        equation=EQUATION,
+        unified=UNIFIED["residuals"],
+        coexistence=COEXISTENCE["residuals"],
+        datasets=INGEST["datasets"],
+        audit=audit_of(PUBLISHED["record"]),
     output:
         **PUBLISHED,
     log:
@@ -33,6 +33,6 @@ rule write_equation:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("write_equation"),
+        code=code_hashes("write_equation"),
     script:
         "../workflow/scripts/write_equation.py"

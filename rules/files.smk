@@ -1,13 +1,10 @@
 # The files of each stage.
 
-from sf6eos.settings.axes import GRID_TABLES
-from sf6eos.settings.axes import row_count
-from sf6eos.settings.axes import split_tables
 from sf6eos.data.ledger import can_cross_validate
-from sf6eos.data.ledger import prior_of
-from sf6eos.data.ledger import read_for_prior
-
-RESULTS = os.path.relpath(config["results"])
+from sf6eos.data.ledger import look_alike_of
+from sf6eos.report.catalogue import chapters_by_job
+from sf6eos.report.catalogue import chapters_for
+from sf6eos.settings.tables import GRID_TABLES
 
 
 def artifacts(folder, *names):
@@ -34,16 +31,11 @@ def table_outputs(*names):
     outputs = {}
     for name in names:
         path = TABLES[name]
-        small = name == "saturation" or row_count(config["tables"], name) <= 100_000
+        small = name == "saturation" or getattr(CONFIG.tables, name).rows <= 100_000
         outputs[name] = reported(path, "table", "Property tables", name) if small else path
-        if config["tables"]["csv"]:
+        if CONFIG.tables.csv:
             outputs[f"{name}_csv"] = f"{RESULTS}/tables/{name}.csv"
     return outputs
-
-
-def table_parts(name):
-    count = -(-row_count(config["tables"], name) // config["tables"]["rows_per_job"])
-    return [f"{RESULTS}/tables/parts/{name}.{part}.part" for part in range(count)]
 
 
 def with_prefix(prefix, outputs):
@@ -84,8 +76,8 @@ def drawing_records(chapters):
 
 def terms_files():
     """The config's; else none for SF6, which has packaged terms, and refined ones for others."""
-    if config["unified"]["terms"]:
-        return [config["unified"]["terms"]]
+    if CONFIG.unified.terms:
+        return [CONFIG.unified.terms]
     return [] if IS_SF6 or not HAS_REFERENCE else [REFINED_TERMS, REFINED]
 
 
@@ -101,25 +93,22 @@ def final_files():
     return [*stages, *tables, *COMPARISONS, *PICTURES, *pdfs, *products, *records]
 
 
-RAW_FILES = sorted({str(entry.path) for entry in LEDGER if not entry.is_reference})
-PRIOR_FILES = sorted({str(entry.path) for entry in prior_of(LEDGER) if not entry.is_reference})
-SHAPING_SETS = read_for_prior(config["fluid"], LEDGER, config["range"])
-SHAPING_FILES = sorted({str(entry.path) for entry in SHAPING_SETS})
+CHAPTERS = chapters_for(IS_SF6, bool(look_alike_of(LEDGER)))
 CALCULATED = f"{RESULTS}/ingest/reference.parquet"
-DESCRIPTION = [CALCULATED] * HAS_REFERENCE
+DESCRIPTION = [CALCULATED] if HAS_REFERENCE else []
 INGEST = artifacts("ingest", "observations", "datasets", "notes")
-CONVERTED = artifacts("ingest", "meniscus_densities")
+CONVERTED = f"{RESULTS}/ingest/meniscus_densities.parquet"
 BINODAL = artifacts("fits/binodal", "parameters", "residuals", "status", "covariance")
 OF_A_FIT = "parameters", "residuals", "covariance", "votes", "decisions", "influence", "sensitivity"
 COEXISTENCE = artifacts("fits/coexistence", *OF_A_FIT)
 UNIFIED = artifacts("fits/unified", *OF_A_FIT, "terms", "information", "floors")
 TRUST = artifacts("fits/sets", "trust")
 # With few sets there is nothing to choose, and the fits do not wait for the empty table.
-CHOSEN_TRUST = [*TRUST.values()] * (HAS_EQUATION and can_cross_validate(LEDGER))
+CHOSEN_TRUST = list(TRUST.values()) if HAS_EQUATION and can_cross_validate(LEDGER) else []
 SETS = artifacts("fits/sets", "residuals", "shifts") | ({} if CHOSEN_TRUST else TRUST)
 COMBINED = artifacts("fits/combined", "parameters", "residuals", "status")
 ZENO = artifacts("fits/zeno", "parameters", "residuals", "status")
-VARIANTS = CONVERTED | with_prefix("binodal", BINODAL)
+VARIANTS = with_prefix("binodal", BINODAL)
 PAPERS = with_prefix("combined", COMBINED) | with_prefix("zeno", ZENO)
 EXPORT = artifacts("export", "status", "deviations")
 COOLPROP_FILE = f"{RESULTS}/export/coolprop.json"
@@ -134,18 +123,19 @@ REFINED, REFINED_TERMS = (f"{RESULTS}/search/refined_terms.{end}" for end in ("p
 FITTED_FLUID = [REFINED] if REFINED in terms_files() else DESCRIPTION
 REFERENCE = {
     name: f"{RESULTS}/compare/reference_{name}.parquet"
-    for name in ("states", "saturation", "virial", "extrapolation", *["fluids"] * IS_SF6)
+    for name in ("states", "saturation", "virial", "extrapolation", "fluids")
+    if IS_SF6 or name != "fluids"
 }
 EQUATION = [UNIFIED[name] for name in ("parameters", "terms", "covariance", "floors")]
 TABLES = artifacts("tables", *GRID_TABLES, "saturation")
-SPLIT_TABLES = split_tables(config["tables"])
+SPLIT_TABLES = [name for name in GRID_TABLES if CONFIG.tables.parts(name) > 1]
 WHOLE_TABLES = [name for name in TABLES if name not in SPLIT_TABLES]
 # What a chapter of the report may ask for.
 STAGES = {
     "unified": list(UNIFIED.values()),
     "ingest": list(INGEST.values()),
     "coexistence": list(COEXISTENCE.values()),
-    "binodal": [*BINODAL.values(), *CONVERTED.values()],
+    "binodal": [*BINODAL.values(), CONVERTED],
     "sets": list(SETS.values()),
     "trust": list(TRUST.values()),
     "chosen_trust": CHOSEN_TRUST,

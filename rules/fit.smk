@@ -3,13 +3,11 @@ if CHOSEN_TRUST:
     rule choose_trust:
         """Find how far to trust the prior, by how well it predicts sets that are left out."""
         input:
-            **checked(
-                CHOSEN_TRUST,
-                observations=INGEST["observations"],
-                datasets=INGEST["datasets"],
-                terms=terms_files(),
-                reference=FITTED_FLUID,
-            ),
+            observations=INGEST["observations"],
+            datasets=INGEST["datasets"],
+            terms=terms_files(),
+            reference=FITTED_FLUID,
+            audit=audit_of(*CHOSEN_TRUST),
         output:
             **kept(TRUST),
         log:
@@ -18,7 +16,10 @@ if CHOSEN_TRUST:
         conda:
             "../envs/environment.yaml"
         params:
-            settings=settings("choose_trust"),
+            settings=settings(
+                "fluid", "range", "coexistence", "unified", "outlier_limit", "prior_variance"
+            ),
+            code=code_hashes("choose_trust"),
         script:
             "../workflow/scripts/choose_trust.py"
 
@@ -26,12 +27,10 @@ if CHOSEN_TRUST:
 rule fit_coexistence:
     """Fit the coexistence curve, which gives Tc and rho_c."""
     input:
-        **checked(
-            COEXISTENCE.values(),
-            observations=INGEST["observations"],
-            datasets=INGEST["datasets"],
-            trust=CHOSEN_TRUST,
-        ),
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
+        trust=CHOSEN_TRUST,
+        audit=audit_of(*COEXISTENCE.values()),
     output:
         **kept(COEXISTENCE),
     log:
@@ -40,7 +39,8 @@ rule fit_coexistence:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("fit_coexistence"),
+        settings=settings("coexistence", "outlier_limit", "prior_variance"),
+        code=code_hashes("fit_coexistence"),
     script:
         "../workflow/scripts/fit_coexistence.py"
 
@@ -48,15 +48,13 @@ rule fit_coexistence:
 rule fit_unified:
     """Fit the equation behind the tables, and refuse it if it is unstable."""
     input:
-        **checked(
-            UNIFIED.values(),
-            observations=INGEST["observations"],
-            datasets=INGEST["datasets"],
-            coexistence=STAGES["coexistence"],
-            trust=CHOSEN_TRUST,
-            terms=terms_files(),
-            reference=FITTED_FLUID,
-        ),
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
+        coexistence=STAGES["coexistence"],
+        trust=CHOSEN_TRUST,
+        terms=terms_files(),
+        reference=FITTED_FLUID,
+        audit=audit_of(*UNIFIED.values()),
     output:
         **kept(UNIFIED),
     log:
@@ -65,7 +63,10 @@ rule fit_unified:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("fit_unified"),
+        settings=settings(
+            "fluid", "range", "coexistence", "unified", "outlier_limit", "prior_variance"
+        ),
+        code=code_hashes("fit_unified"),
     script:
         "../workflow/scripts/fit_unified.py"
 
@@ -73,13 +74,11 @@ rule fit_unified:
 rule fit_without_sets:
     """Repeat both fits without each measured set in turn."""
     input:
-        **checked(
-            SETS.values(),
-            equation=EQUATION,
-            observations=INGEST["observations"],
-            datasets=INGEST["datasets"],
-            trust=CHOSEN_TRUST,
-        ),
+        equation=EQUATION,
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
+        trust=CHOSEN_TRUST,
+        audit=audit_of(*SETS.values()),
     output:
         **SETS,
     log:
@@ -88,6 +87,7 @@ rule fit_without_sets:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("fit_without_sets"),
+        settings=settings("coexistence", "unified", "outlier_limit", "prior_variance"),
+        code=code_hashes("fit_without_sets"),
     script:
         "../workflow/scripts/fit_without_sets.py"

@@ -2,14 +2,13 @@
 
 
 rule fit_binodal:
-    """Turn meniscus heights into densities, and fit every variant of Ustyuzhanin et al."""
+    """Fit every variant of the coexistence curve that Ustyuzhanin et al. discuss."""
     input:
-        **checked(
-            VARIANTS.values(),
-            observations=INGEST["observations"],
-            datasets=INGEST["datasets"],
-            coexistence=STAGES["coexistence"],
-        ),
+        observations=INGEST["observations"],
+        datasets=INGEST["datasets"],
+        converted=CONVERTED,
+        coexistence=STAGES["coexistence"],
+        audit=audit_of(*VARIANTS.values()),
     output:
         **kept(VARIANTS),
     log:
@@ -17,7 +16,8 @@ rule fit_binodal:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("fit_binodal"),
+        settings=settings("fluid", "coexistence"),
+        code=code_hashes("fit_binodal"),
     script:
         "../workflow/scripts/fit_binodal.py"
 
@@ -25,7 +25,9 @@ rule fit_binodal:
 rule fit_papers:
     """Refit the combined equation of Bezverkhy et al., and build the Zeno-line equation of SF6."""
     input:
-        **checked(PAPERS.values(), equation=EQUATION, residuals=UNIFIED["residuals"]),
+        equation=EQUATION,
+        residuals=UNIFIED["residuals"],
+        audit=audit_of(*PAPERS.values()),
     output:
         **PAPERS,
     log:
@@ -34,6 +36,6 @@ rule fit_papers:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("fit_papers"),
+        code=code_hashes("fit_papers"),
     script:
         "../workflow/scripts/fit_papers.py"

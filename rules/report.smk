@@ -1,12 +1,10 @@
 rule write_report:
-    """Assemble the one-file report."""
+    """Assemble the report."""
     input:
-        **checked(
-            [record_of("write_report")],
-            comparisons=COMPARISONS,
-            pictures=PICTURES,
-            drawings=DRAWINGS,
-        ),
+        comparisons=COMPARISONS,
+        pictures=PICTURES,
+        drawings=DRAWINGS,
+        audit=audit_of(record_of("write_report")),
     output:
         page=reported(PAGE, "page", "Report", "index"),
         record=record_of("write_report"),
@@ -15,7 +13,8 @@ rule write_report:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("write_report"),
+        settings=settings("fluid"),
+        code=code_hashes("write_report"),
     script:
         "../workflow/scripts/write_report.py"
 
@@ -23,11 +22,9 @@ rule write_report:
 rule write_tables_page:
     """Set the property tables for reading and printing."""
     input:
-        **checked(
-            [record_of("write_tables_page")],
-            tables=TABLES.values(),
-            datasets=INGEST["datasets"],
-        ),
+        tables=list(TABLES.values()),
+        datasets=INGEST["datasets"],
+        audit=audit_of(record_of("write_tables_page")),
     output:
         page=reported(TABLES_PAGE, "page", "Report", "tables"),
         record=record_of("write_tables_page"),
@@ -36,7 +33,7 @@ rule write_tables_page:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("write_tables_page"),
+        code=code_hashes("write_tables_page"),
     script:
         "../workflow/scripts/write_tables_page.py"
 
@@ -44,7 +41,8 @@ rule write_tables_page:
 rule write_manifest:
     """List every file of the finished run with its hash, for `sf6eos audit`."""
     input:
-        **checked([MANIFEST], files=final_files()),
+        files=final_files(),
+        audit=audit_of(MANIFEST),
     output:
         manifest=MANIFEST,
     log:
@@ -52,6 +50,7 @@ rule write_manifest:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("write_manifest"),
+        settings=settings("tables.csv"),
+        code=code_hashes("write_manifest"),
     script:
         "../workflow/scripts/write_manifest.py"

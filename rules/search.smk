@@ -1,11 +1,15 @@
+from sf6eos.data.ledger import prior_of
+
 START_FILE = f"{RESULTS}/search/start_{{seed}}.parquet"
 COMMON = {name: f"{RESULTS}/search/common_{name}.parquet" for name in ("ranking", "terms")}
+OF_A_SEARCH = "fluid", "range", "coexistence", "unified", "outlier_limit", "search"
 
 
 rule ingest_prior:
     """Read the calculated values alone. Terms are found on these."""
     input:
-        **checked(PRIOR.values(), files=PRIOR_FILES, reference=DESCRIPTION),
+        reference=DESCRIPTION,
+        audit=audit_of(*PRIOR.values()),
     output:
         **PRIOR,
     log:
@@ -14,20 +18,20 @@ rule ingest_prior:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("ingest_prior"),
+        settings=settings("fluid", "range", "ledger", "entries.prior"),
+        code=code_hashes("ingest_prior"),
+        data=data_hashes(prior_of(LEDGER)),
     script:
         "../workflow/scripts/ingest_prior.py"
 
 
 rule refine_terms:
-    """Refine the common terms on the prior. If that fails, search, and then narrow the range."""
+    """Refine the common terms on the prior."""
     input:
-        **checked(
-            [REFINED],
-            observations=PRIOR["observations"],
-            datasets=PRIOR["datasets"],
-            reference=DESCRIPTION,
-        ),
+        observations=PRIOR["observations"],
+        datasets=PRIOR["datasets"],
+        reference=DESCRIPTION,
+        audit=audit_of(REFINED),
     output:
         terms=REFINED,
         csv=REFINED_TERMS,
@@ -37,7 +41,8 @@ rule refine_terms:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("refine_terms"),
+        settings=settings(*OF_A_SEARCH, without=["unified.terms"]),
+        code=code_hashes("refine_terms"),
     script:
         "../workflow/scripts/refine_terms.py"
 
@@ -45,12 +50,10 @@ rule refine_terms:
 rule search_start:
     """One seeded search for regular terms. Its log shows the progress."""
     input:
-        **checked(
-            [START_FILE],
-            observations=PRIOR["observations"],
-            datasets=PRIOR["datasets"],
-            reference=DESCRIPTION,
-        ),
+        observations=PRIOR["observations"],
+        datasets=PRIOR["datasets"],
+        reference=DESCRIPTION,
+        audit=audit_of(START_FILE),
     output:
         candidate=START_FILE,
     log:
@@ -59,7 +62,8 @@ rule search_start:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("search_start"),
+        settings=settings(*OF_A_SEARCH, without=["unified.terms", "search.seeds"]),
+        code=code_hashes("search_start"),
     script:
         "../workflow/scripts/search_start.py"
 
@@ -67,13 +71,11 @@ rule search_start:
 rule search_terms:
     """Judge the starts and the packaged terms, and write the best start as a terms file."""
     input:
-        **checked(
-            SEARCH.values(),
-            observations=PRIOR["observations"],
-            datasets=PRIOR["datasets"],
-            reference=DESCRIPTION,
-            starts=expand(START_FILE, seed=config["search"]["seeds"]),
-        ),
+        observations=PRIOR["observations"],
+        datasets=PRIOR["datasets"],
+        reference=DESCRIPTION,
+        starts=expand(START_FILE, seed=CONFIG.search.seeds),
+        audit=audit_of(*SEARCH.values()),
     output:
         **SEARCH,
         csv=FOUND_TERMS,
@@ -83,7 +85,8 @@ rule search_terms:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("search_terms"),
+        settings=settings(*OF_A_SEARCH, without=["unified.terms"]),
+        code=code_hashes("search_terms"),
     script:
         "../workflow/scripts/search_terms.py"
 
@@ -91,7 +94,7 @@ rule search_terms:
 rule search_common_terms:
     """Search for the terms that all other fluids start from. No run needs this."""
     input:
-        **checked(COMMON.values()),
+        audit=audit_of(*COMMON.values()),
     output:
         **COMMON,
         csv=f"{RESULTS}/search/common_terms.csv",
@@ -100,6 +103,7 @@ rule search_common_terms:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("search_common_terms"),
+        settings=settings("search"),
+        code=code_hashes("search_common_terms"),
     script:
         "../workflow/scripts/search_common_terms.py"

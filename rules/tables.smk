@@ -1,7 +1,11 @@
+OF_ALL_TABLES = "tables.zero", "tables.uncertainty", "tables.transport", "tables.rows_per_job"
+
+
 rule write_tables:
     """Write the saturation table, and each grid that is small enough for one job."""
     input:
-        **checked(table_outputs(*WHOLE_TABLES).values(), equation=EQUATION),
+        equation=EQUATION,
+        audit=audit_of(*(TABLES[name] for name in WHOLE_TABLES)),
     output:
         **table_outputs(*WHOLE_TABLES),
     log:
@@ -10,7 +14,8 @@ rule write_tables:
     conda:
         "../envs/environment.yaml"
     params:
-        settings=settings("write_tables"),
+        settings=settings(*OF_ALL_TABLES, "tables.csv", *expand("tables.{name}", name=WHOLE_TABLES)),
+        code=code_hashes("write_tables"),
         tables=WHOLE_TABLES,
     script:
         "../workflow/scripts/write_tables.py"
@@ -23,7 +28,8 @@ for table in SPLIT_TABLES:
         name:
             f"compute_{table}_part"
         input:
-            **checked([part_file], equation=EQUATION),
+            equation=EQUATION,
+            audit=audit_of(part_file),
         output:
             part=temp(part_file),
         log:
@@ -32,7 +38,8 @@ for table in SPLIT_TABLES:
         conda:
             "../envs/environment.yaml"
         params:
-            settings=settings(f"compute_{table}_part"),
+            settings=settings(*OF_ALL_TABLES, f"tables.{table}"),
+            code=code_hashes("compute_table_part"),
             table=table,
         script:
             "../workflow/scripts/compute_table_part.py"
@@ -41,7 +48,9 @@ for table in SPLIT_TABLES:
         name:
             f"write_{table}_table"
         input:
-            **checked([TABLES[table]], equation=EQUATION, parts=table_parts(table)),
+            equation=EQUATION,
+            parts=expand(part_file, part=range(CONFIG.tables.parts(table))),
+            audit=audit_of(TABLES[table]),
         output:
             **table_outputs(table),
         log:
@@ -50,8 +59,8 @@ for table in SPLIT_TABLES:
         conda:
             "../envs/environment.yaml"
         params:
-            settings=settings(f"write_{table}_table"),
+            settings=settings(*OF_ALL_TABLES, "tables.csv", f"tables.{table}"),
+            code=code_hashes("join_table_parts") | code_hashes("compute_table_part"),
             table=table,
-            scripts=["compute_table_part"],
         script:
             "../workflow/scripts/join_table_parts.py"

@@ -16,8 +16,7 @@ from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fluid import SF6
 from sf6eos.models.unified import UnifiedModel
-from sf6eos.settings.config import complete_config
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import ROOT, Checkout
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -41,7 +40,7 @@ def check_model():
 
 @pytest.fixture(scope="session")
 def config():
-    return complete_config({})
+    return Config()
 
 
 @pytest.fixture(scope="session")
@@ -52,17 +51,17 @@ def shipped():
 @pytest.fixture(scope="session")
 def curve(shipped):
     fitted = shipped.observations.query("role == 'fit'")
-    return fit_as_configured(fitted, shipped.datasets, Config.of({})).critical_inputs.curve
+    return fit_as_configured(fitted, shipped.datasets, Config()).critical_inputs.curve
 
 
 @pytest.fixture(scope="session")
-def fit(shipped, config):
+def fit(shipped):
     """Run both fits on a table of observations; return the unified one and its tables."""
 
     def run(table, terms=DEFAULT_TERMS, prior_variance="auto", **settings):
         table = table.reset_index(drop=True).query("role == 'fit'")
-        own = config | {"prior_variance": prior_variance, "unified": config["unified"] | settings}
-        fits = fit_both(table, shipped.datasets, read_form(terms), Config.of(own), SF6)
+        own = Config(prior_variance=prior_variance, unified=settings)
+        fits = fit_both(table, shipped.datasets, read_form(terms), own, SF6)
         check_stability(fits.unified.model)
         return fits.unified, fits.tables()
 

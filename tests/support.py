@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sf6eos.data.files import sha256
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import read_dataset
 from sf6eos.fitting.terms.refinement import own_terms
@@ -17,7 +18,7 @@ from sf6eos.properties.equation import Equation
 from sf6eos.reference.description import describe
 from sf6eos.reference.estimate import describe_estimate
 from sf6eos.reference.values import prior_alone
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 
 ROOT = Path(__file__).resolve().parents[1]
 # Other people's files, which the project may not carry. Tests that need them skip without them.
@@ -114,6 +115,11 @@ class Checkout:
     def table(self, name):
         return pd.read_parquet(self.results / f"{name}.parquet")
 
+    def digests(self):
+        """Of all that a run writes, but its logs and hidden notes."""
+        paths = (p for p in self.results.rglob("[!.]*") if p.is_file() and p.suffix != ".log")
+        return {str(p.relative_to(self.results)): sha256(p) for p in paths}
+
     def contents(self, pattern):
         return {p.relative_to(self.results): p.read_bytes() for p in self.results.glob(pattern)}
 
@@ -123,4 +129,4 @@ def refined(name, like=None):
     """A fluid's prior, the terms that are refined on it, and the fluid."""
     fluid = describe_estimate(name, like, {}, {}) if like else describe(name)
     prior = prior_alone(fluid)
-    return prior, *own_terms(prior.observations, prior.datasets, Config.of({}), fluid)
+    return prior, *own_terms(prior.observations, prior.datasets, Config(), fluid)

@@ -1,6 +1,6 @@
-# Applies to every run. After a kill, the next run simply finishes the work.
-rerun-incomplete: true
-nolock: true  # the Snakefile takes a lock that dies with its process
+# Applies to every run.
+logger: sf6eos  # a line for each job; --verbose shows the rest
 scheduler: greedy
-# Each artifact records its inputs, code and settings, and that record decides what reruns.
-rerun-triggers: mtime
+# After a kill, the next run simply finishes the work.
+rerun-incomplete: true
+nolock: true  # the Snakefile takes a lock that ends with its process

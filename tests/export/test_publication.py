@@ -13,7 +13,7 @@ from sf6eos.export.latex import equation_tex
 from sf6eos.export.publication import CHECKED, equation_json, set_table
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.properties.equation import Equation
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import close, refined
 
 HOSTILE = r"[50% & $x_1^2$ #~] \input{secret} Петров ρ₂ Δ−≲ 六"
@@ -21,7 +21,7 @@ HOSTILE = r"[50% & $x_1^2$ #~] \input{secret} Петров ρ₂ Δ−≲ 六"
 
 def estimate():
     prior, form, fluid = refined("Ethanol", like="n-Octane")
-    fit = fit_both(prior.observations, prior.datasets, form, Config.of({}), fluid).unified
+    fit = fit_both(prior.observations, prior.datasets, form, Config(), fluid).unified
     return Equation(fit.model)
 
 

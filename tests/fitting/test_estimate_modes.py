@@ -16,7 +16,7 @@ from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.models.helmholtz import A_T, A_TT, A_W, A_WT, STIFFNESS, A
 from sf6eos.reference.estimate import describe_estimate
 from sf6eos.reference.values import prior_alone, reference_values
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import close
 
 NAME, LIKE = "n-Butane", "CycloHexane"
@@ -52,9 +52,9 @@ def fitted(eos, folder, constants, **tables):
         ledger.append(Dataset(kind, folder / kind, kind))
     data = ingest(ledger, fluid, reference_values(fluid))
     prior = prior_alone(fluid)
-    form, fluid = own_terms(prior.observations, prior.datasets, Config.of({}), fluid)
+    form, fluid = own_terms(prior.observations, prior.datasets, Config(), fluid)
     like = replace(eos.model, form=form, fluid=fluid)
-    return refit(data.observations, data.datasets, like, Config.of({}))
+    return refit(data.observations, data.datasets, like, Config())
 
 
 def errors_and_bands(equation):

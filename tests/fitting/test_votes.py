@@ -15,7 +15,7 @@ from sf6eos.fitting.voters import Voters
 from sf6eos.fitting.votes import Trust
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import close, measured, shift
 
 
@@ -79,7 +79,7 @@ def test_sets_left_out_decide_how_far_the_prior_is_trusted(
 def test_four_sets_are_too_few_to_choose(shipped, eos, laboratory):
     table = pd.concat([shipped.observations, *[laboratory(name, 20) for name in "abcd"]])
     table = table.query("dataset != 'garrabos2018_meniscus'")
-    assert score_trust(table, shipped.datasets, eos.model.form, Config.of({}), SF6).empty
+    assert score_trust(table, shipped.datasets, eos.model.form, Config(), SF6).empty
 
 
 def test_a_small_prior_variance_holds_the_tables_and_shrinks_no_uncertainty(
@@ -123,7 +123,7 @@ def test_laboratories_vote_in_the_coexistence_fit_too(dome, config):
     large = measured(pd.concat([rows] * 8), 1.01, 5e-4, "large")
     small = [measured(rows[i::3], 1, 5e-4, name, i) for i, name in enumerate("abc")]
     alone, voted = (
-        fit_coexistence(table, config["binodal"], 5)
+        fit_coexistence(table, config.coexistence, 5)
         for table in (dome, pd.concat([dome, large, *small], ignore_index=True))
     )
     assert voted.fit.curve["rho_c"] == close(alone.fit.curve["rho_c"], 1e-3)
@@ -133,7 +133,7 @@ def test_laboratories_vote_in_the_coexistence_fit_too(dome, config):
 def test_a_critical_density_has_no_temperature_and_spoils_nothing(shipped, dome, config):
     row = shipped.observations.query("quantity == 'critical_density'")
     table = pd.concat([dome, row.assign(role="fit", T_K=np.nan)], ignore_index=True)
-    result = fit_coexistence(table, config["binodal"], 5, Trust())
+    result = fit_coexistence(table, config.coexistence, 5, Trust())
     assert result.reasons[-1] == ""
     assert np.isfinite(result.fit.factor).all()
 

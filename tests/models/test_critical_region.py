@@ -32,7 +32,7 @@ def power(tau, values):
 
 def test_the_diameter_has_the_term_in_tau_to_two_beta(eos, shipped, config):
     curve = fit_coexistence(
-        coexistence_observations(shipped.observations, shipped.datasets), config["binodal"], 5
+        coexistence_observations(shipped.observations, shipped.datasets), config.coexistence, 5
     ).fit.curve
     order, diameter = dome(eos, np.geomspace(1e-8, 1e-6, 5))
     assert diameter / order**2 == close(curve["Bd0"] / curve["Bs0"] ** 2, 0.05)

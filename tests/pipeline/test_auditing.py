@@ -11,9 +11,7 @@ import sf6eos
 from sf6eos.cli.main import main
 from sf6eos.cli.run import lay_out
 from sf6eos.errors import ArtifactError
-from sf6eos.pipeline import rule_settings
-from sf6eos.pipeline.failures import causes_since
-from sf6eos.storage.artifacts import read_metadata
+from sf6eos.pipeline import recorded
 from support import close
 
 STATE = "--T", "300K", "--p", "4MPa"
@@ -90,7 +88,7 @@ def test_the_audit_compares_settings_with_the_config(project, cli, monkeypatch):
     monkeypatch.chdir(project.path)
     project.append("config/config.yaml", "tables: {zero: IIR}\n")
     printed = cli("audit", status=1)
-    assert "tables/saturation.parquet: the setting zero has changed" in printed
+    assert "tables/saturation.parquet: the setting tables.zero has changed" in printed
     assert "fits/" not in printed
 
 
@@ -113,10 +111,8 @@ def test_diff(project, cli):
 
 
 def test_a_new_version_of_coolprop_makes_what_rests_on_it_stale(project, cli, monkeypatch):
-    installed = rule_settings._installed
-    monkeypatch.setattr(
-        rule_settings, "_installed", lambda n: "9" if n == "CoolProp" else installed(n)
-    )
+    installed = recorded._installed
+    monkeypatch.setattr(recorded, "_installed", lambda n: "9" if n == "CoolProp" else installed(n))
     printed = cli("audit", project.results, status=1)
     for name in ("export/status", "compare/reference_states"):
         assert f"{name}.parquet: the version of CoolProp has changed" in printed
@@ -177,7 +173,7 @@ def test_the_audit_and_a_run_agree_as_settings_move_between_flags_and_the_config
 
     project.append("extra.yaml", line("IIR"))
     project.snakemake(target, "--configfile", "extra.yaml")
-    assert "The last run set tables by a flag" in agree(False, "--configfile", "extra.yaml")
+    assert "The last run set tables.zero by a flag" in agree(False, "--configfile", "extra.yaml")
     (project.path / "extra.yaml").unlink()
     config.write_text(plain + line("IIR"), encoding="utf-8")
     agree(False)
@@ -185,8 +181,7 @@ def test_the_audit_and_a_run_agree_as_settings_move_between_flags_and_the_config
     project.snakemake(target, *flags)
     config.write_text(plain + line("ASHRAE"), encoding="utf-8")
     agree(True)
-    assert "up to date" in project.snakemake(target, *flags)
-    agree(False, *flags)
+    assert project.planned(target, *flags) == set()
 
 
 def test_what_no_result_rests_on_is_no_problem(project, cli):
@@ -202,16 +197,14 @@ def test_a_project_a_subfolder_and_a_link_are_audited_as_the_results_folder(proj
         assert "Problems: none" in cli("audit", project.path / path)
 
 
-def test_a_set_that_is_added_after_the_run_was_planned_is_tracked(project):
+def test_a_set_that_is_added_while_a_run_is_planned_is_not_lost(project):
     (project.path / "raw_data/late.csv").write_text("T_K,p_MPa,rho_kg_m3\n293.15,0.6,38.86\n")
     entry = "\nlate: {file: late.csv, kind: single_phase, origin: calculated}\n"
-    hook = f"onstart:\n    open('raw_data/datasets.yaml', 'a').write({entry!r})\n"
+    hook = f"open('raw_data/datasets.yaml', 'a').write({entry!r})\n"
     project.append("late.smk", f'include: "Snakefile"\n{hook}')
     target = "results/ingest/observations.parquet"
     project.snakemake(target, "--force", "--snakefile", "late.smk")
     assert "late" in set(project.table("ingest/datasets").dataset)
-    assert "raw_data/late.csv" in read_metadata(project.path / target)["inputs"]
-    project.append("raw_data/late.csv", "300,1,65\n")
     assert project.planned(target) == {"ingest_observations"}
 
 
@@ -236,4 +229,3 @@ def test_a_folder_that_takes_no_files_gives_one_message(
     monkeypatch.setattr(name, stand_in)
     (line,) = cli("run", tmp_path, status=2).splitlines()
     assert cause in line
-    assert causes_since(tmp_path, 0) == [line]  # so too if it happens during a run

@@ -66,20 +66,16 @@ def test_killing_the_command_ends_snakemake_and_its_jobs(project, started, sent)
     family = run.children(recursive=True)
     run.send_signal(sent)
     until_ended(run, *family)
-    claim(project.results)
+    assert "up to date" in project.snakemake()
 
 
-def test_a_job_that_outlives_its_run_keeps_others_out_until_it_ends(project, started):
+def test_a_job_does_not_outlive_its_run(project, started):
     run, job = started(project.command(*SEARCH))
-    job.suspend()
-    run.kill()
-    run.wait()
     with pytest.raises(InputError, match="another run is writing"):
         claim(project.results)
-    job.resume()
+    run.kill()
     until_ended(job)
     assert not (project.path / LONG_JOB).exists()
-    claim(project.results)
 
 
 def test_the_signal_that_killed_a_job_is_named(project, started):
@@ -107,5 +103,3 @@ def test_another_workflow_can_benchmark_and_size_one_rule(project):
     project.snakemake(*options)
     assert (project.path / "bench.tsv").is_file()
     assert "fit_coexistence" not in project.planned()
-    claim(project.results)
-    assert "another run is writing" in project.snakemake(*options, succeeds=False)

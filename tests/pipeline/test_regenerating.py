@@ -23,12 +23,56 @@ def test_a_second_run_does_nothing(project):
     assert "up to date" in project.snakemake()
 
 
-def test_a_copy_with_new_dates_and_no_records_has_nothing_to_do(project):
+def test_a_copy_with_no_records_has_nothing_to_do(project):
     shutil.rmtree(project.path / ".snakemake")
-    for path in [*project.path.glob("raw_data/*"), *project.results.glob("ingest/*")]:
+    for path in project.path.glob("raw_data/*.csv"):
         path.touch()
     project.append(CONFIG, "outlier_limit: 5\n")
     assert project.planned() == set()
+
+
+def test_data_files_with_any_name_are_read(project):
+    for number, name in enumerate(("run{1}.csv", "a<b>.csv")):
+        project.append(f"raw_data/{name}", f"T_K,p_MPa,rho_kg_m3\n30{number},1,66\n")
+        entry = f"file: '{name}', kind: single_phase, origin: measured"
+        project.append("raw_data/datasets.yaml", f"\nset{number}: {{{entry}}}\n")
+    project.snakemake("ingest_observations")
+    assert set(project.table("ingest/observations").dataset) > {"set0", "set1"}
+
+
+CHANGES = {
+    "data": lambda project: project.edit(
+        "raw_data/funke2002_critical_point.csv", "742.26", "742.2"
+    ),
+    "ledger": lambda project: project.edit("raw_data/datasets.yaml", "0.002 K", "0.003 K"),
+    "config": lambda project: project.append(CONFIG, "unified: {ridge: 0.06}\n"),
+    "code": lambda project: project.edit(f"{LIBRARY}/properties/tables.py", "= 65536", "= 9000"),
+    "output": lambda project: project.append("results/tables/saturation.csv", "1"),
+}
+
+
+def keeping_its_dates(project, change):
+    """As a file that comes back from an archive does."""
+    dates = {path: path.stat().st_mtime for path in project.path.rglob("*") if path.is_file()}
+    change(project)
+    for path, date in dates.items():
+        os.utime(path, (date, date))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", CHANGES)
+def test_whatever_changed_a_run_ends_with_the_bytes_of_a_fresh_one(
+    finished, project, tmp_path, name
+):
+    keeping_its_dates(project, CHANGES[name])
+    copy, fresh = project.copy(tmp_path / "copy"), finished
+    shutil.rmtree(copy.path / ".snakemake")
+    if name != "output":
+        CHANGES[name](fresh := Checkout.create(tmp_path / "fresh"))
+        fresh.snakemake()
+    for changed in (project, copy):
+        changed.snakemake()
+        assert changed.digests() == fresh.digests()
 
 
 def test_one_axis_leaves_the_fit_and_the_other_tables_alone(project):
@@ -45,20 +89,6 @@ def test_a_missing_file_does_not_hide_a_change_further_down(project):
     planned = project.planned("--config", "tables={csv: true, zero: IIR}", "unified={ridge: 0.05}")
     assert {"fit_binodal", "write_tables", "write_tables_page"} <= planned
     assert "ingest_observations" not in planned
-
-
-@pytest.mark.parametrize(
-    ("target", "job"),
-    [
-        ("fit_zeno", "fit_papers"),
-        ("draw_zeno", "compare_sf6"),
-        ("compute_single_phase_part", "write_tables"),
-    ],
-)
-def test_the_name_of_a_part_asks_for_its_job(project, target, job):
-    shutil.rmtree(project.results)
-    assert job in (planned := project.planned(target))
-    assert "write_report" not in planned
 
 
 def test_a_run_prints_little_and_ends_with_what_it_made(finished):
@@ -144,8 +174,8 @@ def test_a_killed_run_is_finished_by_the_next_with_identical_bytes(finished, tmp
 
 
 def test_two_runs_cannot_write_at_once(project):
-    claim(project.results)
-    assert "another run is writing" in project.snakemake("--force", FIT, succeeds=False)
+    with claim(project.results):
+        assert "another run is writing" in project.snakemake("--force", FIT, succeeds=False)
 
 
 def test_a_split_grid_through_the_cluster_executor(project):
@@ -261,20 +291,17 @@ def test_run_finds_the_folders_profile_and_refuses_a_repeated_key(tmp_path):
     assert (done.returncode, "outlier_limit" in done.stderr) == (2, True)
 
 
-def test_touch_says_that_nothing_was_recomputed(project):
+def test_touch_hides_no_change(project):
     project.append("raw_data/standin_pvt.csv", "300,1,65\n")
     printed = project.snakemake("--touch")
-    assert "nothing was recomputed" in printed
+    assert "the results are stale" in printed
     assert "Critical point" not in printed
     assert "fit_unified" in project.planned()
 
 
-@pytest.mark.parametrize(
-    ("more", "names", "works"),
-    [("", "", True), ("config: {'outlier_limit': 6}", "", False), ("", " as sf6_*", False)],
-)
-def test_as_a_module_it_works_unchanged_or_is_refused(project, more, names, works):
-    module = f"module eos:\n    snakefile: 'Snakefile'\n    {more}\nuse rule * from eos{names}\n"
-    project.append("outer.smk", module)
-    printed = project.snakemake("--snakefile", "outer.smk", "--dry-run", succeeds=works)
-    assert ("up to date" if works else "can take no config") in printed
+def test_as_a_module_it_takes_a_config_and_new_rule_names(project):
+    module = "module eos:\n    snakefile: 'Snakefile'\n    config: {'tables': {'csv': False}}\n"
+    project.append("outer.smk", module + "use rule * from eos as sf6_*\n")
+    planned = project.planned("--snakefile", "outer.smk", "sf6_all")
+    assert "sf6_write_tables" in planned
+    assert "sf6_fit_unified" not in planned

@@ -53,7 +53,7 @@ def test_propagation_agrees_with_perturbed_equations(eos):
 
 def test_no_density_is_surer_than_its_source_claims(eos, config):
     """GW's uncertainties are those of NIST's fluid file, taken as k = 2."""
-    T, p = np.meshgrid(np.arange(224.0, 626, 5), config["tables"]["single_phase"]["p_MPa"])
+    T, p = np.meshgrid(np.arange(224.0, 626, 5), config.tables.single_phase.p_MPa)
     states = eos.state(T=T, p=1e6 * p, uncertainty=True)
     T, p = states.T_K, states.p_Pa / 1e6
     by_T = np.select([T < 340, T < 500], [0.02, 0.03], np.interp(T, [500, 625], [0.1, 0.3]))

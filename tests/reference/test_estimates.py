@@ -13,7 +13,7 @@ from sf6eos.errors import InputError
 from sf6eos.models.ideal_gas import IdealGas
 from sf6eos.reference.estimate import describe_estimate, describe_prior
 from sf6eos.reference.prior import prior_for
-from sf6eos.settings.config import read_configs
+from sf6eos.settings.config import read_config
 from support import close
 
 # Those of R1234yf, under a formula that nothing knows.
@@ -41,8 +41,9 @@ def project(folder, name, entries="", **tables):
 
 
 def described(folder, ledger, **constants):
-    config = read_configs([folder / "config" / "config.yaml"], {"constants": constants})
-    return describe_prior(config["fluid"], ledger, config["range"], config["constants"])
+    config = read_config(folder)
+    given = dict(config.constants) | constants
+    return describe_prior(config.fluid, ledger, dict(config.range), given)
 
 
 @pytest.mark.parametrize("name", ["hexafluorobenzene", "392-56-3", "C6F6"])

@@ -13,8 +13,7 @@ from sf6eos.errors import InputError
 from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.reference.description import describe
 from sf6eos.reference.values import reference_values
-from sf6eos.settings.config import read_configs
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config, read_config
 from support import close, read
 
 
@@ -22,8 +21,8 @@ def test_every_pure_fluid_accepts_the_config_that_is_laid_out_for_it(tmp_path):
     assert len(coolprop_names()) > 120
     for name in coolprop_names():
         lay_out(tmp_path / name, name)
-        config = read_configs([tmp_path / name / "config" / "config.yaml"], {})
-        fluid = describe(config["fluid"], config["range"])
+        config = read_config(tmp_path / name)
+        fluid = describe(config.fluid, dict(config.range))
         limits, point = fluid.range, fluid.reference
         assert limits.triple_T_K <= limits.coldest_liquid_K < 0.9 * point.T_K, name
         assert 0.01 < fluid.gamma_plus < 0.25, name
@@ -57,7 +56,7 @@ def test_the_published_critical_point_lies_within_the_uncertainty():
     fluid = describe("R114")
     assert "418.83 K" in fluid.remarks[0]
     prior = ingest([Dataset("", Path(), "reference", "calculated")], fluid, reference_values(fluid))
-    inputs = fit_as_configured(prior.observations, prior.datasets, Config.of({})).critical_inputs
+    inputs = fit_as_configured(prior.observations, prior.datasets, Config()).critical_inputs
     std = np.linalg.norm(inputs.factor[0])
     assert abs(inputs.values[0] - 418.83) < 2 * std < 6
 

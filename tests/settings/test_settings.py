@@ -1,16 +1,16 @@
 import errno
 import runpy
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 import yaml
 
+from sf6eos.pipeline.job import Job
 from sf6eos.data.ledger import read_ledger
 from sf6eos.errors import InputError
 from sf6eos.pipeline.lock import claim
-from sf6eos.pipeline.rule_settings import recorded_config, rule_settings
-from sf6eos.settings.axes import row_count
-from sf6eos.settings.config import complete_config
+from sf6eos.settings.config import config_of
 from support import ROOT
 
 ENTRY = "mine:\n  file: a.csv\n  kind: saturation\n  origin: measured\n"
@@ -20,14 +20,14 @@ ENTRY = "mine:\n  file: a.csv\n  kind: saturation\n  origin: measured\n"
     ("text", "message"),
     [
         (ENTRY.replace("origin", "orign"), "mine: unknown key 'orign'; did you mean 'origin'"),
-        (ENTRY.replace("saturation", "saturated"), "mine.kind"),
-        (ENTRY.replace("saturation", "meniscus"), "'cell' is a required"),
-        (ENTRY + ENTRY, "line 5, column 1: the key 'mine' is given twice"),
+        (ENTRY.replace("saturation", "saturated"), "mine: its kind must be one of"),
+        (ENTRY.replace("saturation", "meniscus"), "the key 'cell' is needed"),
+        (ENTRY + ENTRY, "line 5, column 1: found duplicate key .mine."),
         (ENTRY + "  replaces: [standin]\n", "'standin' is not one of"),
-        (ENTRY + "  exclude: [{rows: [3]}]\n", "'reason' is a required"),
+        (ENTRY + "  exclude: [{rows: [3]}]\n", "mine.exclude.0.reason: it is needed"),
         (ENTRY + "  citation: a: b\n", "line 5"),
         (ENTRY, "a.csv does not exist"),
-        ("a: &a [*a, *a]\n", "limit"),
+        ("a: &a [*a, *a]\n", "a: an entry holds keys"),
         ("", "top level"),
     ],
 )
@@ -54,17 +54,17 @@ def test_a_ledger_saved_on_windows(tmp_path, encoding):
         ({"tables": {"zero": "NIST"}}, "tables.zero"),
         ({"tables": {"single_phase": {"T_K": {"stop": 100}}}}, "below start"),
         ({"tables": {"single_phase": {"T_K": {"step": "1e-6"}}}}, "above the limit"),
-        ({"unified": {"ridge": float("nan")}}, "not a finite number"),
+        ({"unified": {"ridge": float("nan")}}, "unified.ridge: it must be a finite number"),
     ],
 )
 def test_config_mistakes(given, message):
     with pytest.raises(InputError, match=message):
-        complete_config(given)
+        config_of(given)
 
 
 def test_a_partial_config_takes_the_shipped_defaults():
-    config = complete_config({"tables": {"single_phase": {"p_MPa": [1, 2]}}})
-    assert row_count(config["tables"], "single_phase") == 2 * 403
+    config = config_of({"tables": {"single_phase": {"p_MPa": [1, 2]}}})
+    assert config.tables.single_phase.rows == 2 * 403
 
 
 def test_read_uses_the_ledger_beside_the_file_and_keeps_text_as_text(cli, tmp_path):
@@ -98,7 +98,7 @@ def test_the_advice_for_a_height_without_a_cell_is_a_valid_ledger_entry(cli, tmp
 def test_the_examples_in_the_shipped_config_are_valid():
     text = (ROOT / "config" / "config.yaml").read_text(encoding="utf-8")
     examples = yaml.safe_load(text.partition("\n#\n")[2].replace("# ", ""))
-    assert complete_config(examples)["tables"]["zero"] == "IIR"
+    assert config_of(examples).tables.zero == "IIR"
 
 
 def test_a_folder_that_cannot_be_locked_gives_a_warning(tmp_path, monkeypatch, capsys):
@@ -118,10 +118,17 @@ def test_the_conda_file_holds_the_pins_itself():
     assert environment["dependencies"][-1] == {"pip": pins}
 
 
-def test_a_job_cannot_use_a_key_that_its_rule_does_not_record():
-    settings = rule_settings("fit_coexistence", complete_config({"outlier_limit": 4}))
-    config = recorded_config("fit_coexistence", settings)
+def test_a_job_cannot_use_a_section_that_its_rule_does_not_name():
+    given = config_of({"outlier_limit": 4}).model_dump()
+    params = SimpleNamespace(settings={"outlier_limit": 4})
+    config = Job(SimpleNamespace(config=given, input={}, output=[], params=params)).config
     assert config.outlier_limit == 4
-    for use in (lambda: config.unified.ridge, lambda: bool(config.range)):
-        with pytest.raises(LookupError, match="fit_coexistence uses the setting"):
-            use()
+    with pytest.raises(AttributeError, match="unified"):
+        assert config.unified.ridge
+
+
+def test_a_config_of_an_earlier_version_opens():
+    stored = {"binodal": {"alpha": "0.11"}, "unified": {"terms": "null"}, "tables": None}
+    config = config_of(stored | {"prior_variance": "auto"})
+    assert (config.coexistence.alpha, config.unified.terms) == (0.11, None)
+    assert config_of(config.model_dump()) == config

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sf6eos.pipeline.job import Job
-from sf6eos.data.ledger import read_for_prior, read_ledger
+from sf6eos.data.ledger import read_ledger
 from sf6eos.reference.estimate import describe_prior
 from sf6eos.reference.values import reference_values
 
@@ -14,6 +14,5 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     config = job.config
     ledger = read_ledger(Path(config.ledger))
-    job.reading(read_for_prior(config.fluid, ledger, config.range))
-    fluid = describe_prior(config.fluid, ledger, config.range, config.constants)
+    fluid = describe_prior(config.fluid, ledger, dict(config.range), dict(config.constants))
     job.write("calculated", reference_values(fluid), fluid=fluid.to_record(), origin="calculated")

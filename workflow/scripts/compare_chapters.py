@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    run = Run(job.sources, job.settings, job.config)
+    run = Run(job.sources, job.config)
     files = {Path(own[0]).stem: own for own in zip(job.output.png, job.output.pdf, strict=True)}
     for chapter in snakemake.params["chapters"]:
         pictures: list[str] = []

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    eos = load_fit(job.folder("equation"), job.settings["zero"])
-    batches = grid_batches(eos, snakemake.params["table"], job.settings, int(job.wildcards.part))
+    eos = load_fit(job.folder("equation"), job.config.tables.zero)
+    batches = grid_batches(
+        eos, snakemake.params["table"], job.config.tables, int(snakemake.wildcards.part)
+    )
     write_stream(batches, job.output.part, lambda: job.metadata(described=table_metadata(eos)))

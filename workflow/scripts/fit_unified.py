@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     datasets = job.read("datasets")
     observations = job.read("observations", compact=True)
-    observations = unified_observations(observations, datasets, job.config.binodal)
+    observations = unified_observations(observations, datasets, job.config.coexistence)
     inputs, only_in_coexistence = read_coexistence_fit(job.folder("coexistence"))
     form = read_chosen_form(job.input.terms)
     trust = run_trust(job.config, job.read_if_any("trust"))

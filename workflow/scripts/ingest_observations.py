@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     name = job.config.fluid
     fluid = job.fluid if job.input.reference or is_sf6(name) else name
-    entries = job.reading(read_ledger(Path(job.input.ledger)))
+    entries = read_ledger(Path(job.input.ledger))
     ingested = ingest(entries, fluid, job.read_if_any("reference"))
     job.observations = count_origins(ingested.observations)
     for name, frame in vars(ingested).items():

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    entries = job.reading(prior_of(read_ledger(Path(job.config.ledger))))
+    entries = prior_of(read_ledger(Path(job.config.ledger)))
     ingested = ingest(entries, job.fluid, job.read_if_any("reference"))
     job.observations = count_origins(ingested.observations)
     job.write("observations", ingested.observations)

@@ -10,4 +10,4 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     search = TermSearch.of(job.read("observations"), job.read("datasets"), job.config, job.fluid)
-    job.write("candidate", search.start(int(job.wildcards.seed)))
+    job.write("candidate", search.start(int(snakemake.wildcards.seed)))

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from sf6eos.pipeline.job import Job
-from sf6eos.data.files import replacing
 from sf6eos.export.latex import equation_tex
 from sf6eos.export.publication import equation_json, set_table
 from sf6eos.fitting.results import with_critical_point
@@ -15,7 +14,6 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     eos, datasets = load_fit(job.folder("equation")), job.read("datasets")
     sets = set_table(with_critical_point(job.read("unified"), job.read("coexistence")), datasets)
-    for name, text in (("json", equation_json(eos)), ("tex", equation_tex(eos, sets, datasets))):
-        with replacing(job.output[name]) as scratch:
-            scratch.write_text(text, encoding="utf-8")
+    job.write_text("json", equation_json(eos))
+    job.write_text("tex", equation_tex(eos, sets, datasets))
     job.write_record()

@@ -8,4 +8,4 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    job.write_list("manifest", job.metadata()["inputs"])
+    job.write_hashes(job.output.manifest, job.metadata()["inputs"])

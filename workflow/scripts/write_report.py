@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sf6eos.pipeline.job import Job
-from sf6eos.data.files import replacing
 from sf6eos.report.pages.index import render_page
 
 if TYPE_CHECKING:
@@ -12,6 +11,5 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     page = render_page(Path(job.output.page).parents[1], job.input.comparisons, job.config.fluid)
-    with replacing(job.output.page) as scratch:
-        scratch.write_text(page, encoding="utf-8")
+    job.write_text("page", page)
     job.write_record()

@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    eos = load_fit(job.folder("equation"), job.settings["zero"])
+    eos = load_fit(job.folder("equation"), job.config.tables.zero)
     metadata = job.metadata(**table_metadata(eos))
     for name in snakemake.params["tables"]:
         if name == "saturation":
-            batches = saturation_batches(eos, job.settings)
+            batches = saturation_batches(eos, job.config.tables)
         else:
-            batches = grid_batches(eos, name, job.settings, 0)
+            batches = grid_batches(eos, name, job.config.tables, 0)
         write_with_twin(batches, job.output[name], job.output.get(f"{name}_csv"), metadata)

@@ -13,7 +13,7 @@ from sf6eos.papers.ustyuzhanin.fit import PRINTED_CURVE
 from sf6eos.published import USTYUZHANIN
 from sf6eos.reference.estimate import describe_estimate
 from sf6eos.reference.values import prior_alone
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import OUTSIDE_DATA, close, measured, needs_outside_data
 
 FIXED_ALPHA = Constraints({"alpha": 0.11755})
@@ -44,7 +44,7 @@ def base_set(standins):
 def test_the_direct_fit_recovers_known_parameters(table, config):
     truth = PRINTED_CURVE.with_values(Tc=318.723, rho_c=742.26, beta=0.34, Bs0=1.9)
     table["value"] = Points(table.assign(sigma=1.0)).predicted(truth)
-    assert fit_coexistence(table, config["binodal"], 5).fit.curve.parameters == close(
+    assert fit_coexistence(table, config.coexistence, 5).fit.curve.parameters == close(
         truth.parameters, 1e-6
     )
 
@@ -104,9 +104,9 @@ def test_check_fit_of_the_heights(table, standins):
 )
 def test_a_typo_is_set_aside_and_does_not_bend_the_curve(table, config, T, column, wrong, reason):
     rows = (table.T_K == T).to_numpy()
-    clean = fit_coexistence(table[~rows], config["binodal"], 5).fit.curve
+    clean = fit_coexistence(table[~rows], config.coexistence, 5).fit.curve
     table.loc[rows, column] = wrong(table.loc[rows, column])
-    result = fit_coexistence(table, config["binodal"], 5)
+    result = fit_coexistence(table, config.coexistence, 5)
     assert set(result.reasons[rows]) == {reason}
     assert result.fit.curve["Tc"] == close(clean["Tc"], 0, 1e-4)
 
@@ -114,7 +114,7 @@ def test_a_typo_is_set_aside_and_does_not_bend_the_curve(table, config, T, colum
 def test_too_few_densities_are_refused_by_name(table, config):
     for rows in (table.head(12), table.query("quantity == 'liquid_density'"), table.head(0)):
         with pytest.raises(InsufficientDataError, match="both branches"):
-            fit_coexistence(rows, config["binodal"], 5)
+            fit_coexistence(rows, config.coexistence, 5)
 
 
 @needs_outside_data
@@ -124,7 +124,7 @@ def test_measured_perfluorobenzene(config):
         "C6F6",
     )
     result = fit_coexistence(
-        coexistence_observations(ingested.observations, ingested.datasets), config["binodal"], 5
+        coexistence_observations(ingested.observations, ingested.datasets), config.coexistence, 5
     )
     assert result.fit.curve["Tc"] == close(516.66, 0, 0.05)
     assert result.fit.curve["rho_c"] == close(550.5, 0, 2)
@@ -137,7 +137,7 @@ def test_a_few_liquid_densities_do_not_bend_the_top_of_an_estimate_s_dome():
     liquids = prior.observations.query("quantity == 'liquid_density' and T_K > 470").iloc[[0, 1, 6]]
     rows = measured(liquids, np.array([0.97, 0.968, 0.945]), 1e-3).assign(estimated=False, file="a")
     table = coexistence_observations(pd.concat([prior.observations, rows]), prior.datasets)
-    curve = fit_coexistence(table, Config.of({}).binodal, 5, Trust(30.0, False)).fit.curve
+    curve = fit_coexistence(table, Config().coexistence, 5, Trust(30.0, False)).fit.curve
     assert curve["rho_c"] == close(fluid.reference.rho_kg_m3, 0.055)  # no further than they are
     assert not misplaced_dome(curve, fluid)
     assert "put rho_c at 200 kg/m3" in misplaced_dome(curve.with_values(rho_c=200.0), fluid)

@@ -6,7 +6,7 @@ import pandas as pd
 from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.coexistence.influence import coexistence_influence
 from sf6eos.fitting.isochores import with_steps
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import close
 from tracing import LIMIT, SHARE
 
@@ -32,7 +32,7 @@ def test_a_stated_Tc_also_acts_through_the_densities_that_it_places(shipped, eos
     def fitted(change):
         own = stated.assign(value=eos.critical.T_K + offset + change)
         rows = with_steps(pd.concat([table, own, *densities], ignore_index=True))
-        return fit_as_configured(rows, shipped.datasets, Config.of({}))
+        return fit_as_configured(rows, shipped.datasets, Config())
 
     effects = coexistence_influence(fitted(0))["influence"]
     (effect,) = effects.query("dataset == 'mine' and quantity == 'critical_temperature'").B0

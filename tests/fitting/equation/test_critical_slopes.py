@@ -12,7 +12,7 @@ from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.rows import std_column
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import refined
 
 COLUMNS = ["rho_kg_m3", "cp_J_kgK", "w_m_s"]
@@ -25,7 +25,7 @@ def case(request, shipped):
         if request.param == "SF6"
         else refined("Ethanol", like="n-Octane")
     )
-    _, inputs, fit, rows = fit_both(data.observations, data.datasets, form, Config.of({}), fluid)
+    _, inputs, fit, rows = fit_both(data.observations, data.datasets, form, Config(), fluid)
     point = fit.model.critical
     states = {
         "T": point.T_K * np.array([0.76, 0.9, 0.9, 1.06, 1.3]),
@@ -37,7 +37,7 @@ def case(request, shipped):
 @pytest.mark.parametrize("which", range(4), ids=["Tc", "rho_c", "B0", "asymmetry"])
 def test_a_slope_predicts_the_refit(case, which):
     rows, inputs, fit, states = case
-    model, config = fit.model, Config.of({})
+    model, config = fit.model, Config()
     # An estimate follows only a shift of Tc that is beyond a classical equation's usual gap.
     sizes = np.linalg.norm(inputs.factor, axis=1)
     shift = np.eye(4)[which] * [4 * sizes[0], sizes[1] / 2, inputs.B0_std / 4, -sizes[3] / 4]

@@ -9,14 +9,14 @@ from sf6eos.fitting.equation.stability import LARGEST_DIP, dip, dip_sentence
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import load_fit
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import refined
 from sweep import COLD_FITS
 
 
 @pytest.mark.parametrize("name", ["Benzene", "Ethanol"])
 def test_a_reference_with_a_poor_critical_region_gives_a_smooth_dome(name):
-    (prior, form, fluid), config = refined(name), Config.of({})
+    (prior, form, fluid), config = refined(name), Config()
     _, inputs, fit, _ = fit_both(prior.observations, prior.datasets, form, config, fluid)
     assert dip(Equation(fit.model).solver.curve) <= LARGEST_DIP
     assert inputs.is_common

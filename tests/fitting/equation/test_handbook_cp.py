@@ -9,7 +9,7 @@ import pytest
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.properties.equation import Equation
 from sf6eos.reference.prior import prior_for
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import refined
 
 ROOM = np.array([298.15])
@@ -28,7 +28,7 @@ def shift_of_cp(is_known, cp_offset=None):
     handbook = {"liquid_cp_J_molK": [cp * fluid.molar_mass_kg_mol, "made up"]} if is_known else {}
     others = {k: own for k, own in fluid.estimate["constants"].items() if k != "liquid_cp_J_molK"}
     fluid = replace(fluid, estimate=fluid.estimate | {"constants": others | handbook})
-    fit = fit_both(table, prior.datasets, form, Config.of({"prior_variance": 30}), fluid).unified
+    fit = fit_both(table, prior.datasets, form, Config(prior_variance=30), fluid).unified
     is_held = any("liquid's cp" in own.decision for own in fit.decisions)
     return Equation(fit.model).saturation(T=ROOM).liquid_cp_J_kgK[0] / cp - 1, is_held
 

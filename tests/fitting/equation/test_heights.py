@@ -17,13 +17,13 @@ from sf6eos.fitting.results import NOT_FOLLOWED
 from sf6eos.fitting.sets.both_fits import fit_both
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 
 GARRABOS = "garrabos2018_meniscus"
 
 
 def fitted(eos, observations, datasets):
-    fits = fit_both(observations, datasets, eos.model.form, Config.of({}), SF6)
+    fits = fit_both(observations, datasets, eos.model.form, Config(), SF6)
     fit, rows = fits.unified, fits.tables()["residuals"]
     return fit, rows.assign(miss=(rows.observed - rows.predicted) / rows.uncertainty)
 
@@ -84,14 +84,14 @@ def test_a_measured_Tc_is_followed_or_set_aside(shipped, Tc, is_followed, truste
     table = shipped.observations.copy()
     is_Tc = table.quantity == "critical_temperature"
     table.loc[is_Tc, ["T_K", "value", "trusted"]] = Tc, Tc, trusted
-    found = fit_as_configured(table, shipped.datasets, Config.of({}))
+    found = fit_as_configured(table, shipped.datasets, Config())
     (reason,) = found.reasons[found.table.quantity == "critical_temperature"]
     assert reason == ("" if is_followed else NOT_FOLLOWED)
     assert (abs(found.fit.curve["Tc"] - Tc) < 0.004) == is_followed
 
 
 def test_precise_heights_correct_the_diameter_ratio_of_the_curve(shipped, eos):
-    (table, datasets), config, error = second_cell(shipped, eos), Config.of({}), 0.08
+    (table, datasets), config, error = second_cell(shipped, eos), Config(), 0.08
     inputs = fit_as_configured(table, datasets, config).critical_inputs
     inputs = replace(inputs, values=inputs.values + np.array([0, 0, 0, 2 * error]))
     rows = unified_observations(table, datasets)

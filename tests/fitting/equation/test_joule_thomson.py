@@ -12,7 +12,7 @@ from sf6eos.fitting.equation.predictions import predict
 from sf6eos.fitting.equation.problem import Problem
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import close, read
 from thermoml_text import paper
 
@@ -73,7 +73,7 @@ def test_its_linearisation_is_the_derivative_of_its_residuals(tmp_path, shipped,
     if given == "density":
         rows["rho_kg_m3"] = states.rho_kg_m3
     fitted = shipped.observations.query("role == 'fit'")
-    curve = fit_as_configured(fitted, shipped.datasets, Config.of({})).critical_inputs.curve
+    curve = fit_as_configured(fitted, shipped.datasets, Config()).critical_inputs.curve
     problem = Problem(rows, curve, {}, SF6)
 
     def linearised(model):

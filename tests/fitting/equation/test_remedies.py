@@ -13,7 +13,7 @@ from sf6eos.fitting.equation.remedies import MENDINGS
 from sf6eos.fitting.equation.stability import check_stability, shape_sentences
 from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.sets.both_fits import fit_both
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import ROOT, refined
 
 TRIGGERS = {own.decision: own.trigger for own in MENDINGS}
@@ -29,11 +29,11 @@ def bent(quantity, span, size, archived=True):
     rows = rows.assign(value=rows.value * (1 + size * x**2), uncertainty=1e-3 * rows.value)
     rows = rows.assign(dataset="mine", origin="measured", estimated=False, archived=archived)
     table = pd.concat([table, rows.assign(shared_fraction=np.nan)], ignore_index=True)
-    return fit_both(table, prior.datasets, form, Config.of({"prior_variance": 50}), fluid).unified
+    return fit_both(table, prior.datasets, form, Config(prior_variance=50), fluid).unified
 
 
 def alone(name, share_of_B0=1.0):
-    (prior, form, fluid), config = refined(name), Config.of({})
+    (prior, form, fluid), config = refined(name), Config()
     inputs = fit_both(prior.observations, prior.datasets, form, config, fluid).inputs
     inputs = replace(inputs, values=inputs.values * [1, 1, share_of_B0, 1])
     rows = unified_observations(prior.observations)

@@ -7,7 +7,7 @@ from sf6eos.fitting.terms.checks import check_terms
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, form_table, read_form
 from sf6eos.fitting.terms.selection import TermSearch
 from sf6eos.fluid import SF6
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 from support import ROOT
 
 
@@ -24,7 +24,7 @@ def test_the_packaged_terms_pass_and_a_rough_crossover_does_not(shipped, fit):
 
 
 def test_terms_that_pass_rank_above_more_accurate_ones_that_do_not(shipped):
-    search = TermSearch.of(shipped.observations, shipped.datasets, Config.of({}), SF6)
+    search = TermSearch.of(shipped.observations, shipped.datasets, Config(), SF6)
     terms = form_table(read_form(DEFAULT_TERMS)).assign(terms=36, problem="", failed_checks="")
     starts = [
         terms.assign(candidate="close", held_out_rms=1e-3, checks_failed=1),

@@ -15,8 +15,7 @@ from sf6eos.data.ledger import Dataset, look_alike_of, read_ledger
 from sf6eos.data.losses import loss_sentence
 from sf6eos.data.yaml_files import read_yaml
 from sf6eos.errors import InputError
-from sf6eos.settings.config import read_configs
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config, read_config
 from sf6eos.words import counted
 
 # A whole literature must not flood the terminal; --all lists the rest.
@@ -34,12 +33,12 @@ def _ledger_of(folder: Path, config: Config) -> Path:
 def _fluid_of(config: Config, entries: list[Dataset]) -> KnownFluid:
     """As the run will know it, so that both find the same values usable."""
     if look_alike_of(entries):  # what is being added may be what its estimate still lacks
-        return with_molar_mass(config.fluid, config.constants["molar_mass_g_mol"])
+        return with_molar_mass(config.fluid, config.constants.molar_mass_g_mol)
     if is_sf6(config.fluid) or not any(entry.is_reference for entry in entries):
         return config.fluid
     from sf6eos.reference.description import describe
 
-    return describe(config.fluid, config.range)
+    return describe(config.fluid, dict(config.range))
 
 
 def _search(collection: Collection, paths: Iterable[Path]) -> None:
@@ -91,7 +90,7 @@ def add_data(
     show_all: bool = False,
 ) -> None:
     """Take what `paths` hold of the project's fluid, and say what was taken and skipped."""
-    config = Config.of(read_configs([folder / "config" / "config.yaml"], {}))
+    config = read_config(folder)
     ledger = _ledger_of(folder, config)
     entries = read_ledger(ledger, check_files=False) if read_yaml(ledger) else []
     collection = Collection(_fluid_of(config, entries), kind, origin)

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from sf6eos.data.compounds import is_sf6
 from sf6eos.errors import InputError
 from sf6eos.locations import CONFIG_FILE
 from sf6eos.properties.equation import Equation
@@ -15,17 +16,15 @@ def results_folder(flag: str | None) -> Path | None:
     """That of `--results`, or else this project's; None for the fit that comes with the package."""
     if flag is not None:
         return None if flag == PACKAGED else Path(flag)
-    folder, is_sf6_project = Path("results"), True
-    if CONFIG_FILE.is_file():
-        from sf6eos.data.compounds import is_sf6  # outside a project, a command does without these
-        from sf6eos.data.yaml_files import read_yaml
+    folder, fluid = Path("results"), "SF6"
+    if CONFIG_FILE.is_file():  # that of another workflow has neither of these keys
+        from sf6eos.data.yaml_files import read_yaml  # outside a project, a command does without
 
-        if isinstance(config := read_yaml(CONFIG_FILE), dict):
-            folder = Path(str(config.get("results") or folder))
-            is_sf6_project = is_sf6(fluid := str(config.get("fluid") or "SF6"))
+        config = read_yaml(CONFIG_FILE)
+        folder, fluid = Path(str(config.get("results", folder))), str(config.get("fluid", fluid))
     if (folder / "fits" / "unified" / "parameters.parquet").is_file():
         return folder
-    if not is_sf6_project:
+    if not is_sf6(fluid):
         raise InputError(
             f"this project of {fluid} has no fit in {folder} yet. Run it first, or give "
             f"--results {PACKAGED} for SF6"

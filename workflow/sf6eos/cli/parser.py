@@ -4,12 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from sf6eos.data.quantities import QUANTITIES
+from sf6eos.data.quantities import TABLE_KINDS
 from sf6eos.version import __version__
 from sf6eos.zeros import CONVENTIONS
 
-_TABLES = dict.fromkeys(quantity.table for quantity in QUANTITIES.values() if quantity.table)
-_KINDS = (*_TABLES, "meniscus", "thermoml")
+_KINDS = (*TABLE_KINDS, "thermoml")
 
 
 def _command(

@@ -10,7 +10,7 @@ from sf6eos.data.compounds import is_sf6
 from sf6eos.data.ledger import Dataset, read_ledger
 from sf6eos.data.observations import read_dataset
 from sf6eos.errors import InputError
-from sf6eos.settings.config import configured_fluid
+from sf6eos.settings.config import read_config
 
 
 def _ledger_entry(options: Namespace) -> Dataset | None:
@@ -38,7 +38,11 @@ def _fluid_of_project(options: Namespace) -> str | None:
     """A file in the raw_data of a run for another fluid is of that fluid, not of SF6."""
     folder = (options.ledger or options.file).resolve().parent
     config = folder.parent / "config" / "config.yaml"
-    fluid = configured_fluid(config) if folder.name == "raw_data" and config.is_file() else "SF6"
+    fluid = (
+        read_config(folder.parent).fluid
+        if folder.name == "raw_data" and config.is_file()
+        else "SF6"
+    )
     if is_sf6(fluid):
         return None
     print(f"sf6eos: the fluid is {fluid}, as {config} says", file=sys.stderr)

@@ -18,7 +18,7 @@ from sf6eos.pipeline.audit import (
     results_folder_of,
 )
 from sf6eos.storage.artifacts import open_artifact, read_artifact
-from sf6eos.words import counted
+from sf6eos.words import counted, listed
 
 _MOST_ALIKE = 6
 
@@ -75,9 +75,8 @@ def audit(options: Namespace) -> int:
     _print_findings(findings)
     _print_decisions(auditor.folder)
     if auditor.flags:
-        print(
-            f"The last run set {auditor.flags} by a flag. This audit holds for a run that does too."
-        )
+        keys = listed(auditor.flags)
+        print(f"The last run set {keys} by a flag. This audit holds for a run that does too.")
     problems = sum(own.state != UNUSED and not own.follows for own in findings)
     following = sum(own.follows for own in findings)
     rest = f", and {counted(following, 'stale file')} that rest on those" if following else ""

@@ -4,19 +4,17 @@ import argparse
 import os
 import re
 import shutil
-import signal
 import sys
 from argparse import Namespace
-from contextlib import ExitStack, suppress
 from pathlib import Path
-from subprocess import Popen, TimeoutExpired
+from typing import NoReturn
 
 from sf6eos.data.compounds import is_sf6
 from sf6eos.errors import InputError
 from sf6eos.locations import project_root, resource
-from sf6eos.pipeline.failures import why_unwritable
-from sf6eos.pipeline.lock import COMMAND_VARIABLE, GRACE_SECONDS
-from sf6eos.settings.config import configured_fluid
+from sf6eos.pipeline.logs import why_unwritable
+from sf6eos.pipeline.terminal import STARTED_IN
+from sf6eos.settings.config import read_config
 from sf6eos.words import some
 
 _CORES = re.compile(r"-[cj]|--(?:cores|jobs)(?:=|$)")
@@ -39,7 +37,7 @@ def lay_out(folder: Path, fluid: str | None = None) -> None:
     """Write the config, the raw data, the profiles and a Snakefile, except where a file exists."""
     config = folder / "config" / "config.yaml"
     if config.exists():
-        wanted, fluid = fluid, configured_fluid(config)
+        wanted, fluid = fluid, read_config(folder).fluid
         if wanted and wanted.lower() != fluid.lower() and not (is_sf6(wanted) and is_sf6(fluid)):
             raise InputError(
                 f"{config} is for {fluid}, not {wanted}; give {wanted} a folder of its own"
@@ -79,34 +77,12 @@ def _data_and_targets(given: list[Path]) -> tuple[list[Path], list[str]]:
     return [path for path in given if path.exists()], [str(p) for p in given if not p.exists()]
 
 
-def _supervised(command: list[str]) -> int:
-    """Its exit status. Whoever ends this process ends the command, and with it the jobs."""
-    with ExitStack() as handlers:
-        watched, held = os.pipe()
-        for descriptor in (watched, held):
-            handlers.callback(os.close, descriptor)
-        environment = os.environ | {COMMAND_VARIABLE: str(watched)}
-        process = handlers.enter_context(Popen(command, pass_fds=[watched], env=environment))
-        with suppress(ValueError):  # only the main thread gets signals
-            previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-            handlers.callback(signal.signal, signal.SIGTERM, previous)
-        try:
-            return process.wait()
-        except KeyboardInterrupt:
-            process.send_signal(signal.SIGINT)
-            with suppress(TimeoutExpired):
-                process.wait(GRACE_SECONDS)
-            process.kill()
-            raise
-
-
-def run(options: Namespace) -> int:
+def run(options: Namespace) -> NoReturn:
+    """This process becomes Snakemake's."""
     # All that follows the folder arrives unparsed.
     own = argparse.ArgumentParser(prog="sf6eos run", add_help=False, allow_abbrev=False)
     own.add_argument("--fluid", default=options.fluid)
-    own.add_argument(
-        "--data", nargs="+", action="extend", type=Path, default=getattr(options, "data", [])
-    )
+    own.add_argument("--data", nargs="+", action="extend", type=Path, default=options.data)
     rest = options.snakemake[1:] if options.snakemake[:1] == ["--"] else options.snakemake
     known, extra = own.parse_known_args(rest)
     if cause := why_unwritable(options.folder):
@@ -130,4 +106,6 @@ def run(options: Namespace) -> int:
         f"--workflow-profile={root / 'profiles' / 'default'}",
         *([] if any(map(_CORES.match, extra)) else ["--cores=all"]),
     ]
-    return _supervised([*command, *_with_profiles_found(extra, options.folder)])
+    sys.stdout.flush()
+    environment = os.environ | {STARTED_IN: os.getcwd()}
+    os.execve(sys.executable, [*command, *_with_profiles_found(extra, options.folder)], environment)

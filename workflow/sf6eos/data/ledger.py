@@ -1,10 +1,17 @@
 """`datasets.yaml`: which files go in, what they hold and whether it was measured."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, fields, replace
+from functools import cache, partial
 from pathlib import Path
+from typing import Annotated, Any, Literal, NotRequired
+
+from pydantic import BeforeValidator, ConfigDict, Field, PositiveInt, TypeAdapter, with_config
+from typing_extensions import TypedDict
 
 from sf6eos.data.compounds import is_sf6
-from sf6eos.data.yaml_files import Settings, read_yaml, validate
+from sf6eos.data.quantities import QUANTITIES, TABLE_KINDS
+from sf6eos.data.yaml_files import Settings, only_keys, read_yaml, validated
 from sf6eos.errors import InputError
 
 # With fewer measured sets, a choice made by leaving some out would be noise.
@@ -16,31 +23,71 @@ CELL_UNCERTAINTIES = {
 }
 
 
+_KINDS = (*TABLE_KINDS, "thermoml", "reference")
+_OF_A_REFERENCE = {"kind", "origin", "role", "title", "citation", "stands_in_for", "replaces"}
+_OF_A_REFERENCE |= {"uncertainty", "shared_fraction", "exclude", "like"}
+_UNCERTAIN = ("temperature", "pressure", "vapor_pressure", "vapor_density", *QUANTITIES)
+_Size = Annotated[float, Field(ge=0)]
+
+
+def _keys(known: Collection[str]) -> BeforeValidator:
+    return BeforeValidator(partial(only_keys, known))
+
+
+class _Cell(TypedDict):
+    """A constant is null until the user fills it in."""
+
+    dead_volume_fraction: _Size | None
+    density_offset: Annotated[float, Field(gt=-1, lt=1)] | None
+    diameter: NotRequired[str | None]
+    density_offset_uncertainty: NotRequired[_Size]
+    dead_volume_uncertainty: NotRequired[_Size]
+    reference_Tc: NotRequired[str]
+
+
+class _Constants(TypedDict, total=False):
+    temperature: str
+    pressure: str
+    density: str
+    phase: Literal["liquid", "gas", "vapour", "vapor"]
+
+
+class _Exclusion(TypedDict):
+    rows: Annotated[list[PositiveInt], Field(min_length=1)]
+    reason: Annotated[str, Field(min_length=1)]
+
+
+_Column = Annotated[dict[str, str], _keys(("quantity", "unit"))] | Literal["ignore"]
+
+
+@with_config(ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False, extra="forbid"))
 @dataclass
 class Dataset:
-    """One entry. `workflow/schemas/ledger.schema.yaml` describes the keys."""
+    """One entry. docs/own-data.md describes the keys."""
 
     name: str
     path: Path
     kind: str
-    origin: str = "measured"
-    role: str = "fit"
+    origin: Literal["measured", "calculated"] = "measured"
+    role: Literal["fit", "compare"] = "fit"
     citation: str = ""
     stands_in_for: str = ""
     replaces: list[str] = field(default_factory=list)
     replaced_by: list[str] = field(default_factory=list)
-    uncertainty: Settings = field(default_factory=dict)
-    columns: Settings = field(default_factory=dict)
-    exclude: list[Settings] = field(default_factory=list)
-    cell: Settings = field(default_factory=dict)
-    coverage_factor: float | None = None
-    sheet: str | int | None = None
+    uncertainty: Annotated[dict[str, str], _keys(_UNCERTAIN)] = field(default_factory=dict)
+    columns: dict[str, _Column] = field(default_factory=dict)
+    exclude: list[_Exclusion] = field(default_factory=list)
+    cell: Annotated[_Cell, _keys(_Cell.__annotations__)] | None = None
+    coverage_factor: Annotated[float, Field(gt=0)] | None = None
+    sheet: int | str | None = None
     compound: str | None = None
     title: str = ""
-    shared_fraction: float | None = None
-    temperature_scale: str | None = None
+    shared_fraction: Annotated[float, Field(ge=0, le=1)] | None = None
+    temperature_scale: Literal["ITS-90", "IPTS-68", "IPTS-48"] | None = None
     ambient_pressure: str | None = None
-    constants: Settings = field(default_factory=dict)
+    constants: Annotated[_Constants, _keys(_Constants.__annotations__)] = field(
+        default_factory=_Constants
+    )
     trusted: bool = False
     like: str | None = None
     laboratory: str = ""
@@ -78,16 +125,45 @@ def ledger_value(
         raise InputError(f"ledger entry {dataset.name}, {key}: {error}") from None
 
 
+@cache
+def _entry_model() -> TypeAdapter[Dataset]:
+    return TypeAdapter(Dataset)
+
+
+def _check_keys(entry: Any) -> None:
+    """What depends on the entry's kind."""
+    if not isinstance(entry, dict):
+        raise ValueError("an entry holds keys with their values")
+    names = [key.name for key in fields(Dataset) if key.name not in ("name", "path", "replaced_by")]
+    only_keys(["file", *names], entry)
+    if (kind := entry.get("kind")) not in _KINDS:
+        raise ValueError(f"its kind must be one of {', '.join(_KINDS)}")
+    only_keys(_OF_A_REFERENCE if kind == "reference" else {"file", *names} - {"like"}, entry)
+    needed = {"reference": [], "meniscus": ["file", "cell"]}.get(kind, ["file"])
+    if missing := [key for key in ("origin", *needed) if not entry.get(key)]:
+        raise ValueError(f"the key {missing[0]!r} is needed")
+    for only_for, key, value in (
+        ("reference", "origin", "calculated"),
+        ("viscosity", "role", "compare"),
+    ):
+        if kind == only_for and entry.get(key) != value:
+            raise ValueError(f"for the kind {kind}, the {key} must be {value}")
+
+
 def read_ledger(path: Path, check_files: bool = True) -> list[Dataset]:
-    entries = read_yaml(path)
-    if not entries:
-        raise InputError(f"{path}, top level: the ledger lists no data set yet")
-    validate(entries, "ledger", path)
     datasets = {}
-    for name, entry in entries.items():
+    for name, entry in read_yaml(path).items():
+        try:
+            _check_keys(entry)
+        except ValueError as error:
+            raise InputError(f"{path}, {name}: {error}") from None
         options = {key: value for key, value in entry.items() if key != "file"}
-        file = path.parent / entry.get("file", "").replace("\\", "/")
-        datasets[name] = Dataset(name, file, **options)
+        file = path.parent / str(entry.get("file", "")).replace("\\", "/")
+        datasets[name] = validated(
+            _entry_model(), options | {"name": name, "path": file}, path, name
+        )
+    if not datasets:
+        raise InputError(f"{path}, top level: the ledger lists no data set yet")
     for dataset in datasets.values():
         for retired in dataset.replaces:
             if retired not in datasets or retired == dataset.name:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -99,8 +100,9 @@ def _half_the_last_digit(number: float) -> float:
 
 
 def _cell_geometry(dataset: Dataset) -> dict[str, float]:
-    cell = {key: value for key, value in dataset.cell.items() if value is not None}
-    if blank := [key for key in dataset.cell if key not in cell and key != "diameter"]:
+    given: dict[str, Any] = dict(dataset.cell or {})
+    cell = {key: value for key, value in given.items() if value is not None}
+    if blank := [key for key in given if key not in cell and key != "diameter"]:
         raise InputError(
             f"ledger entry {dataset.name}: fill in {listed([f'cell.{key}' for key in blank])}"
         )

@@ -1,6 +1,6 @@
 """The quantities that an observation can be of. All that is known of one is in its record.
 
-The readers, the schemas, the defaults, the screens and the report's panels follow from these
+The readers, the settings, the screens and the report's panels follow from these
 records. A quantity is fitted if it also has a kind in `fitting/equation/kinds.py`.
 """
 
@@ -317,6 +317,7 @@ def named(where: Callable[[Quantity], object]) -> tuple[str, ...]:
     return tuple(name for name, quantity in QUANTITIES.items() if where(quantity))
 
 
+TABLE_KINDS = (*dict.fromkeys(q.table for q in QUANTITIES.values() if q.table), "meniscus")
 SINGLE_PHASE = named(lambda q: q.table == "single_phase")
 ON_THE_LINE = named(lambda q: q.table == "saturation")
 SATURATED_DENSITIES = named(lambda q: q.of == "density")

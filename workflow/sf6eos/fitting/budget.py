@@ -32,7 +32,7 @@ from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.figures import PARAMETERS, Figure
 from sf6eos.properties.rows import std_column
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 
 LEFT_OUT = "leaving out a measured set"
 # By name: the column, its unit, and the state. One without a second input is saturated.
@@ -52,7 +52,7 @@ _OTHER_TAU, _OTHER_GRID_ENDS_K = 1e-3, (318.3, 317.5)
 _FACTORS = (3.0, 1 / 3)
 _WIDENED, _WIDENED_TAU = (*SATURATED_DENSITIES, "cv", "cp", "speed_of_sound"), 0.01
 _FLOORS = {
-    "binodal": ("density_floor", "near_critical_floor"),
+    "coexistence": ("density_floor", "near_critical_floor"),
     "unified": ("pressure_floor", "saturation_floor", "near_critical_floor"),
 }
 _HELD = 1e-5  # relative: the sigma that holds an amplitude
@@ -72,12 +72,15 @@ class _Choices:
         return replace(self, observations=observations, moves_the_curve=True)
 
     def configured(self, section: str, **values: float) -> "_Choices":
-        changed: dict[str, Any] = {section: replace(self.config[section], **values)}
-        moves = self.moves_the_curve or section == "binodal"
-        return replace(self, config=replace(self.config, **changed), moves_the_curve=moves)
+        changed = getattr(self.config, section).model_copy(update=values)
+        moves = self.moves_the_curve or section == "coexistence"
+        return replace(
+            self, config=self.config.model_copy(update={section: changed}), moves_the_curve=moves
+        )
 
     def scaled(self, section: str, keys: tuple[str, ...], factor: float) -> "_Choices":
-        return self.configured(section, **{key: factor * self.config[section][key] for key in keys})
+        values = dict(getattr(self.config, section))
+        return self.configured(section, **{key: factor * values[key] for key in keys})
 
 
 def _alternatives(ours: _Choices, Tc: float) -> Iterator[tuple[str, str, _Choices]]:
@@ -92,11 +95,11 @@ def _alternatives(ours: _Choices, Tc: float) -> Iterator[tuple[str, str, _Choice
         times = f"times {factor:.2g}"
         sigma = table.uncertainty * np.where(is_near & table.quantity.isin(_WIDENED), factor, 1.0)
         yield "widening near Tc", times, ours.observing(table.assign(uncertainty=sigma))
-        floors = ours.scaled("binodal", _FLOORS["binodal"], factor)
+        floors = ours.scaled("coexistence", _FLOORS["coexistence"], factor)
         yield "floors", times, floors.scaled("unified", _FLOORS["unified"], factor)
         for key in ("smoothness", "ridge"):
             yield key, times, ours.scaled("unified", (key,), factor)
-    yield "alpha", f"the Ising value, {ALPHA:g}", ours.configured("binodal", alpha=ALPHA)
+    yield "alpha", f"the Ising value, {ALPHA:g}", ours.configured("coexistence", alpha=ALPHA)
     lower = replace(ours, gamma_plus_factor=1 - settings.gamma_plus_uncertainty)
     yield "prior on Gamma+", "one sigma lower", lower
     other = replace(ours, form=read_form(resource("other_terms.csv")))
@@ -113,7 +116,7 @@ class _Refit:
     ) -> None:
         self._ours, self._datasets, self.model, self._trust = ours, datasets, model, trust
         table, config = coexistence_observations(ours.observations, datasets), ours.config
-        self._coexistence = fit_coexistence(table, config.binodal, config.outlier_limit, trust)
+        self._coexistence = fit_coexistence(table, config.coexistence, config.outlier_limit, trust)
         self._curve = refitted(self._coexistence, table, config)
         self.model = self(ours)
 
@@ -133,7 +136,7 @@ class _Refit:
         """A classical prior would pull an amplitude back to the one that the terms were found
         for. So where a choice is about an amplitude, that is held at its full shift."""
         config, start, inputs = choices.config, self.model, self._inputs(choices)
-        rows = unified_observations(choices.observations, self._datasets, config.binodal)
+        rows = unified_observations(choices.observations, self._datasets, config.coexistence)
         _, _, problem, blank, base, known = prepare(
             rows, inputs, choices.form, config.unified, start.fluid
         )

@@ -6,7 +6,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.fitting.votes import Ballot, Trust
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 
 # A smaller set is never left out, and a smaller group is not scored.
 FEWEST_VALUES = 4
@@ -19,10 +19,6 @@ _OF_AN_ESTIMATE = 30.0
 # Scores this close to the best are a tie, and a tie goes to the candidate that trusts more.
 _TIE = 1.03
 _SCORE_TYPES = {"prior_variance": float, "score": float, "chosen": bool}
-
-
-def configured_trust(config: Config) -> Trust:
-    return Trust(None if config.prior_variance == "auto" else float(config.prior_variance))
 
 
 def has_enough_sets(observations: pd.DataFrame) -> bool:
@@ -110,4 +106,4 @@ def chosen_trust(scores: pd.DataFrame | None, wanted: Trust) -> Trust:
 
 def run_trust(config: Config, scores: pd.DataFrame | None) -> Trust:
     """The one that both fits of a run use."""
-    return chosen_trust(scores, configured_trust(config))
+    return chosen_trust(scores, Trust(config.prior_variance))

@@ -11,14 +11,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sf6eos.data.files import sha256
-from sf6eos.data.yaml_files import Settings
 from sf6eos.errors import ArtifactError, InputError
 from sf6eos.locations import CONFIG_FILE
 from sf6eos.pipeline.dependencies import code_path
 from sf6eos.pipeline.last_run import run_config
-from sf6eos.pipeline.rule_settings import rule_settings
-from sf6eos.settings.config import changed_keys, read_configs
-from sf6eos.storage.artifacts import Metadata, artifact_name, is_intact, read_metadata
+from sf6eos.pipeline.recorded import all_settings, changed_keys
+from sf6eos.settings.config import Config, read_config
+from sf6eos.storage.artifacts import (
+    SCHEMA_VERSION,
+    Metadata,
+    artifact_name,
+    is_intact,
+    read_metadata,
+)
 
 MANIFEST, UNUSED = "manifest.parquet", "unused"
 _EDITED, _MISSING = "its content is not what the run wrote", "a recorded file does not exist"
@@ -50,7 +55,7 @@ def results_folder_of(artifact: Path) -> Path:
 def results_folder_in(folder: Path) -> Path:
     """For a project, a results folder, or a folder within that."""
     if (folder / CONFIG_FILE).is_file():
-        folder /= read_configs([folder / CONFIG_FILE], {})["results"]
+        folder /= read_config(folder).results
     levels = ("*.parquet", "*/*.parquet", "fits/*/*.parquet")
     found = (path for level in levels for path in sorted(folder.glob(level)) if _is_ours(path))
     if (artifact := next(found, None)) is None:
@@ -81,13 +86,15 @@ class Auditor:
     Settings are compared with `config`, which a run gives; without one, with that of the last run.
     """
 
-    def __init__(self, folder: Path, config: Settings | None = None) -> None:
+    def __init__(self, folder: Path, config: Config | None = None) -> None:
         self.folder, self._config = _tidy(folder), config
         self._hash = cache(sha256)
         self._code_hash = cache(lambda name: code_path(name).is_file() and sha256(code_path(name)))
-        self._last_run = cache(lambda project: run_config(self.folder, project))
+        self._settings = cache(self._settings_of)
         self._is_file = cache(Path.is_file)
-        self.flags = ""  # the keys that the last run's flags set, once an artifact is checked
+        self.flags: list[
+            str
+        ] = []  # the keys that the last run's flags set, once an artifact is checked
         self.check = cache(self._check)
 
     def _project(self, metadata: Metadata) -> Path:
@@ -111,13 +118,17 @@ class Auditor:
 
         return {locate(Path(name)): digest for name, digest in metadata["inputs"].items()}
 
+    def _settings_of(self, project: Path) -> dict[str, object]:
+        config, self.flags = (
+            (self._config, []) if self._config else run_config(self.folder, project)
+        )
+        return all_settings(config, project)
+
     def _settings_causes(self, metadata: Metadata) -> list[str]:
-        if "config" not in metadata:
+        if metadata["schema_version"] < SCHEMA_VERSION:
             return ["an earlier version of sf6eos wrote it"]
-        project = self._project(metadata)
         try:
-            config, self.flags = (self._config, "") if self._config else self._last_run(project)
-            wanted = rule_settings(metadata["rule"], config, project)
+            wanted = self._settings(self._project(metadata))
         except InputError as error:
             return [f"its settings cannot be checked: {error}"]
         return [
@@ -188,7 +199,8 @@ def staleness_note(artifact: Path) -> str:
     causes = [
         own.cause if own.state == "stale" else f"{own.path} is {own.state}" for own in findings
     ]
-    return f"this fit is stale, since {causes[-1]}. A run would replace it." if causes else ""
+    what = "the results are" if artifact.name == MANIFEST else "this fit is"
+    return f"{what} stale, since {causes[-1]}. A run would mend that." if causes else ""
 
 
 def _in_use(auditor: Auditor, paths: list[Path]) -> set[Path]:
@@ -227,9 +239,3 @@ def folder_findings(auditor: Auditor) -> tuple[int, list[Finding]]:
         findings,
         key=lambda f: (f.state == UNUSED, f.state == "stale", f.follows, f.path),
     )
-
-
-def audit_folder(folder: Path) -> tuple[int, list[Finding]]:
-    """As `folder_findings`, with the problems alone."""
-    count, findings = folder_findings(Auditor(folder))
-    return count, [own for own in findings if own.state != UNUSED]

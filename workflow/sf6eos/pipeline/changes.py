@@ -8,7 +8,7 @@ import pandas as pd
 
 from sf6eos.data.losses import LOSSES
 from sf6eos.errors import ArtifactError
-from sf6eos.settings.config import changed_keys
+from sf6eos.pipeline.recorded import changed_keys
 from sf6eos.storage.artifacts import read_artifact, read_metadata
 from sf6eos.words import counted, some
 
@@ -60,12 +60,7 @@ def of_the_settings(folders: tuple[Path, Path]) -> list[str]:
         with suppress(ArtifactError):  # only the new run has it
             old, new = (read_metadata(own / path.relative_to(folders[1])) for own in folders)
             for key, *values in changed_keys(old["settings"], new["settings"]):
-                is_newly_recorded = (
-                    old["version"] != new["version"]
-                    and key not in old["settings"]
-                    and key in new["settings"]
-                )
-                if not (key.startswith("entries") or is_newly_recorded):  # entries are the ledger's
+                if not key.startswith("entries"):  # those are the ledger's
                     lines[key] = f"setting {key}: {_arrow(*values)}"
             terms = (new["settings"].get("unified") or {}).get("terms") or ""
             if terms in old["inputs"] and old["inputs"][terms] != new["inputs"].get(terms):
@@ -117,8 +112,8 @@ def _decisions(folders: tuple[Path, Path]) -> Iterator[str]:
         # The votes and the outliers have lines of their own.
         own = (t[~t.decision.str.startswith(("verdict", "set aside"))] for t in tables)
         old, new = (t.groupby("decision", sort=False).value.agg(", ".join).to_dict() for t in own)
-        for decision, *values in changed_keys(old, new):
-            yield f"{decision}: {' -> '.join(value or 'none' for value in values)}"
+        for decision in (key for key in old | new if old.get(key) != new.get(key)):
+            yield f"{decision}: {old.get(decision, 'none')} -> {new.get(decision, 'none')}"
 
 
 def of_the_choices(folders: tuple[Path, Path]) -> list[str]:

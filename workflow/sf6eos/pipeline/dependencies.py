@@ -1,13 +1,13 @@
 """The library files that a script depends on, so that an edit to one reruns its rule.
 
-Snakemake follows no imports. Each artifact therefore records these files with their hashes.
+Snakemake follows no imports. Each rule therefore has the hashes of these files among its params.
 """
 
-import os
 import re
 from functools import cache
 from pathlib import Path
 
+from sf6eos.data.files import sha256
 from sf6eos.locations import PACKAGE, project_root, resource
 
 # The library imports itself in this one form; a test holds it to that.
@@ -35,27 +35,24 @@ def _direct(path: Path) -> list[Path]:
     return found
 
 
-def code_files(script: str, *modules: str) -> list[str]:
-    """The script, the named modules and all they import, relative to the working directory."""
-    pending = [project_root() / "workflow" / "scripts" / f"{script}.py"]
-    pending += filter(None, map(_module_file, modules))
-    seen = set()
+def code_hashes(script: str, *modules: str) -> dict[str, str]:
+    """Of the script, the named modules and all that they import. The names are the same in a
+    checkout and in an installed wheel."""
+    pending, seen = (
+        [code_path(f"scripts/{script}.py"), *filter(None, map(_module_file, modules))],
+        set(),
+    )
     while pending:
         if (path := pending.pop()) not in seen:
             seen.add(path)
             pending += _direct(path)
-    return [_relative(path) for path in sorted(seen)]
+    return dict(sorted(map(_name_and_hash, seen)))
 
 
-_relative = cache(os.path.relpath)
-
-
-def code_name(path: str | Path) -> str:
-    """A name for a code file that is the same in a checkout and in an installed wheel."""
-    path = Path(path).resolve()
-    if path.parent.name == "scripts":
-        return f"scripts/{path.name}"
-    return path.relative_to(PACKAGE.parent).as_posix()
+@cache
+def _name_and_hash(path: Path) -> tuple[str, str]:
+    root = path.parents[1] if path.parent.name == "scripts" else PACKAGE.parent
+    return path.relative_to(root).as_posix(), sha256(path)
 
 
 def code_path(name: str) -> Path:

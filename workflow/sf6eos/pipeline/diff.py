@@ -144,9 +144,3 @@ class TablePair:
         table = table.sort_values("change_percent", key=abs, ascending=False)
         follows = [name.endswith(_CORRELATED) or "_std_" in name for name in table.column]
         return table.iloc[np.argsort(follows, kind="stable")]
-
-
-def table_changes(old_path: Path, new_path: Path) -> tuple[str, pd.DataFrame]:
-    """A sentence on the rows, and each column's largest change."""
-    pair = TablePair(old_path, new_path)
-    return pair.sentence, pair.changes()

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import logging
-import os
 import sys
-import time
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -16,13 +15,13 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from sf6eos.data.compounds import is_sf6
-from sf6eos.data.files import sha256
+from sf6eos.data.files import replacing, sha256
 from sf6eos.errors import InputError, Sf6eosError
 from sf6eos.fluid import SF6, Fluid
-from sf6eos.pipeline.dependencies import code_files, code_name
-from sf6eos.pipeline.failures import CANNOT_WRITE
-from sf6eos.pipeline.lock import join_run
-from sf6eos.pipeline.rule_settings import recorded_config
+from sf6eos.pipeline.lock import end_with_the_run
+from sf6eos.pipeline.logs import LOG_FORMAT
+from sf6eos.pipeline.recorded import relative
+from sf6eos.settings.config import Config, config_of
 from sf6eos.storage.artifacts import (
     Metadata,
     read_artifact,
@@ -30,29 +29,20 @@ from sf6eos.storage.artifacts import (
     write_artifact,
     write_stream,
 )
-from sf6eos.version import IMPORTED_AT
 from sf6eos.words import some
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from sf6eos.data.ledger import Dataset
-
 log = logging.getLogger("sf6eos")
-# Inputs that are not data: library code, temporary pieces of the output itself, and the marker
-# of a stale job.
-_UNRECORDED = ("code", "parts", "stale")
+# Inputs that are not data: temporary pieces of the output itself, and the audit's marker.
+_UNRECORDED = ("parts", "audit")
+_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES)
 _LISTED_ROWS, _LISTED_SETS = 20, 2
-# Under this key the Snakefile tells the jobs which files and overrides made the config.
-SOURCES_KEY = "config_sources"
 
 # Imports and figures make objects so fast that collecting after every 700 costs a tenth of a job.
 # So scripts import this module first.
 gc.set_threshold(50_000)
-
-
-def relative(path: str | Path) -> str:
-    return Path(os.path.relpath(path)).as_posix()
 
 
 def no_reference(fluid: str) -> str:
@@ -69,38 +59,38 @@ def count_origins(*tables: pd.DataFrame) -> dict[str, int]:
     return {name: sum(int((table.origin == name).sum()) for table in tables) for name in origins}
 
 
-def _code_hash(path: str) -> str:
-    """Empty, and so stale, if the file was saved while this process was importing the library."""
-    digest = sha256(path)
-    return "" if IMPORTED_AT <= os.stat(path).st_ctime <= time.time() else digest
-
-
 class Job:
     """Wraps the `snakemake` object of a script: logs, reads inputs and writes artifacts.
 
-    An artifact rests on the same observations as the job's first input, unless the script sets
-    `observations` itself. Its recorded code is the script with all that it imports, and any
-    `modules` or `scripts` that the rule names among its params.
+    An artifact records the rule's params `settings`, `code` and `data`. It rests on the same
+    observations as the job's first input, unless the script sets `observations` itself.
     """
 
     def __init__(self, context: Any) -> None:
-        self._context = context
-        self.input, self.output, self.wildcards = context.input, context.output, context.wildcards
-        self.settings: dict[str, Any] = context.params.get("settings", {})
-        self.config = recorded_config(context.rule, self.settings)
+        self._context, self._results = context, Path(context.config["results"])
+        self.input, self.output, self.params = context.input, context.output, context.params
         self.observations: dict[str, int] | None = None
-        self._provenance: Metadata = {}
+        skipped = {path for name in _UNRECORDED for path in self.input.get(name, [])}
+        self.sources = list(dict.fromkeys(path for path in self.input if path not in skipped))
 
     def __enter__(self) -> Job:
         gc.freeze()  # spares the collector, and the exit, a walk through all that was imported
-        Path(self._context.log[0]).parent.mkdir(parents=True, exist_ok=True)
         to_file = logging.FileHandler(self._context.log[0], "w", encoding="utf-8")
-        to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+        to_file.setFormatter(logging.Formatter(LOG_FORMAT))
         log.handlers, log.propagate = [to_file], False
         log.setLevel(logging.INFO)
         logging.raiseExceptions = False  # on a full disk, the run names the cause
-        join_run(Path(self._context.config["results"]))
-        self._provenance = self._hashed_now()  # what is saved later did not make the results
+        end_with_the_run(self._results)
+        artifacts = (path for path in self.output if path.endswith(".parquet"))
+        self._provenance = {
+            "rule": self._context.rule,
+            "results_folder": relative(self._results),
+            "inputs": {relative(path): sha256(path) for path in self.sources}
+            | self.params.get("data", {}),
+            "code": self.params.code,
+            "settings": self.params.get("settings", {}),
+            "outputs": sorted(relative(path, self._results) for path in artifacts),
+        }
         log.info("started")
         return self
 
@@ -108,20 +98,20 @@ class Job:
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
         if error is not None:
-            named = isinstance(error, Sf6eosError) or getattr(error, "errno", 0) in CANNOT_WRITE
+            named = isinstance(error, Sf6eosError) or getattr(error, "errno", 0) in _CANNOT_WRITE
             log.error("%s: %s", type(error).__name__, error, exc_info=None if named else error)
             sys.exit(1)
 
+    @cached_property
+    def config(self) -> Config:
+        """It has only the sections that the rule names, so no other can steer the job unnoticed."""
+        config = config_of(self._context.config)
+        for key in Config.model_fields.keys() - self.params.settings.keys():
+            del vars(config)[key]
+        return config
+
     def read(self, name: str, compact: bool = False) -> pd.DataFrame:
         return read_artifact(self.input[name], compact)
-
-    def reading(self, entries: list[Dataset]) -> list[Dataset]:
-        """Records the files of these ledger entries as inputs. The ledger may have changed since
-        the run was planned, so the rule's own list need not have them."""
-        inputs = self._provenance["inputs"]
-        for path in (relative(entry.path) for entry in entries if not entry.is_reference):
-            inputs[path] = inputs.get(path) or sha256(path)
-        return entries
 
     def read_if_any(self, name: str) -> pd.DataFrame | None:
         """An input that is a list of one artifact, or of none."""
@@ -138,59 +128,32 @@ class Job:
             return Fluid.from_record(read_metadata(described[0])["fluid"])
         if not is_sf6(name := self.config.fluid):
             raise InputError(no_reference(name))
-        return SF6.within(self.config.range)
+        return SF6.within(dict(self.config.range))
 
     @cached_property
-    def sources(self) -> list[str]:
-        skipped = {path for name in _UNRECORDED for path in self.input.get(name, [])}
-        return list(dict.fromkeys(path for path in self.input if path not in skipped))
-
-    def _code(self) -> Iterable[str]:
-        if listed := self.input.get("code"):
-            return list(listed)
-        params, own = self._context.params, Path(str(sys.modules["__main__"].__file__)).stem
-        others = (path for script in params.get("scripts", []) for path in code_files(script))
-        return {*code_files(own, *params.get("modules", [])), *others}
-
-    def _hashed_now(self) -> Metadata:
-        config = self._context.config
-        return {
-            "rule": self._context.rule,
-            "results_folder": relative(config["results"]),
-            "inputs": {relative(path): sha256(path) for path in self.sources},
-            "code": dict(sorted((code_name(path), _code_hash(path)) for path in self._code())),
-            "settings": self.settings,
-            "outputs": sorted(
-                os.path.relpath(path, config["results"])
-                for path in self.output
-                if path.endswith(".parquet")
-            ),
-            "config": config.get(SOURCES_KEY, {"files": [], "overrides": {}}),
-        }
+    def _inherited(self) -> dict[str, int]:
+        artifacts = (path for path in self.sources if path.endswith(".parquet"))
+        return next((read_metadata(path)["observations"] for path in artifacts), count_origins())
 
     def metadata(self, **extra: Any) -> Metadata:
-        artifacts = (path for path in self.sources if path.endswith(".parquet"))
-        inherited = (read_metadata(path)["observations"] for path in artifacts)
-        counts = self.observations or next(inherited, count_origins())
-        return (self._provenance or self._hashed_now()) | {"observations": counts} | extra
+        return self._provenance | {"observations": self.observations or self._inherited} | extra
 
     def write(self, name: str, frame: pd.DataFrame, **extra: Any) -> None:
         write_artifact(frame, self.output[name], self.metadata(**extra))
         log.info("wrote %d rows to %s", len(frame), self.output[name])
 
-    def _write_hashes(self, path: str, hashes: dict[str, str], **extra: Any) -> None:
+    def write_text(self, name: str, text: str) -> None:
+        with replacing(self.output[name]) as scratch:
+            scratch.write_text(text, encoding="utf-8")
+
+    def write_hashes(self, path: str, hashes: dict[str, str], **extra: Any) -> None:
         table = pa.table({"file": list(hashes), "sha256": list(hashes.values())})
         write_stream([table], path, lambda: self.metadata(**extra))
 
-    def write_list(self, name: str, hashes: dict[str, str], **extra: Any) -> None:
-        """An artifact that lists files with their hashes."""
-        self._write_hashes(self.output[name], hashes, **extra)
-
     def vouch_for(self, products: Iterable[str], record: str) -> None:
         """Pages and pictures cannot say where they came from, so the artifact `record` does."""
-        folder = Path(record).parent
-        twins = {Path(path).relative_to(folder).as_posix(): sha256(path) for path in products}
-        self._write_hashes(record, twins, twin=twins)
+        twins = {relative(path, Path(record).parent): sha256(path) for path in products}
+        self.write_hashes(record, twins, twin=twins)
 
     def write_record(self) -> None:
         """The output `record`, for all the others."""

@@ -1,24 +1,21 @@
-"""What a run prints: a line for each job, and then a summary or the cause of its failure."""
+"""The last lines of a run."""
 
-import logging
 import os
-import re
-import sys
 import textwrap
 from pathlib import Path
 from typing import Any
 
 from sf6eos.data.losses import loss_sentence
-from sf6eos.pipeline.failures import causes_since, killing_signal, note_the_kill, warnings_since
+from sf6eos.pipeline.audit import staleness_note
+from sf6eos.pipeline.logs import entries_in
 from sf6eos.storage.artifacts import open_artifact
 from sf6eos.words import MOST_WARNINGS, counted, plus_minus
 
-NOTHING_RECOMPUTED = (
-    "sf6eos: --touch changed only dates, and nothing was recomputed. Results that no longer match "
-    "their data stay stale, and the next run replaces them."
-)
+# Tells a run where `sf6eos run` was called, so that it can give its paths from there.
+STARTED_IN = "SF6EOS_STARTED_IN"
+# File systems may date a file this many seconds before the clock says it was written.
+_DATE_SLACK = 0.02
 _WIDTH = 100
-_TARGETS = ("all", "default")  # rules that only ask for files
 _PRODUCTS = {
     "Tables": "tables",
     "Report": "report/index.html",
@@ -28,32 +25,6 @@ _PRODUCTS = {
     "Terms found": "search/terms.csv",
     "Common terms": "search/common_terms.csv",
 }
-
-
-class Progress(logging.Filter):
-    """On the terminal's handler, this puts one line a job in place of Snakemake's many.
-
-    Its errors pass too, unless a job has logged a better account of them.
-    """
-
-    def __init__(self, logs: Path, start: float) -> None:
-        super().__init__()
-        self._logs, self._start, self._finished, self._signal = logs, start, "", ""
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.WARNING:
-            # Snakemake reports a job's end first, and its log next.
-            self._signal = killing_signal(str(record.msg)) or self._signal
-            if self._signal and (paths := getattr(record, "log", None)):
-                note_the_kill(Path(paths[0]), self._signal)
-                self._signal = ""
-            return not causes_since(self._logs, self._start)
-        if found := re.match(r"Finished jobid: \d+ \(Rule: (\w+)\)", str(record.msg)):
-            self._finished = found[1]
-        elif getattr(record, "event", None) == "progress" and self._finished not in _TARGETS:
-            done, total = (getattr(record, name, "?") for name in ("done", "total"))
-            print(f"[{done:>2}/{total}] {self._finished}", file=sys.stderr)
-        return False
 
 
 def _rows(path: Path) -> list[dict[str, Any]]:
@@ -84,13 +55,16 @@ def _critical_point(parameters: Path) -> str:
     )
 
 
-def summary(results: Path, start: float, shown_from: Path, early_end: str = "") -> str:
-    """Of a run that began at the time `start`. Paths are given from the folder `shown_from`.
+def summary(results: Path, start: float, early_end: str) -> str:
+    """Of a run that began at the time `start`.
 
     `early_end` says why a run stops after the coexistence fit, if it does.
     """
     manifest, lines = results / "manifest.parquet", [""]
     is_whole = manifest.exists() and manifest.stat().st_mtime >= start
+    if is_whole and (note := staleness_note(manifest)):  # after --touch, or an edit during the run
+        return f"\nsf6eos: {note}"
+    shown_from = os.environ.get(STARTED_IN, ".")
 
     def is_current(path: Path) -> bool:
         return path.exists() and ((is_whole and not early_end) or path.stat().st_mtime >= start)
@@ -113,7 +87,9 @@ def summary(results: Path, start: float, shown_from: Path, early_end: str = "") 
     ]
     if fit := next(filter(is_current, fits), None):
         lines.append(_wrapped("Critical point:  ", _critical_point(fit)))
-    warnings = warnings_since(results / "logs", start)
+    logs = sorted((log.stat().st_mtime, log) for log in results.glob("logs/*.log"))
+    recent = (log for date, log in logs if date >= start - _DATE_SLACK)
+    warnings = list(dict.fromkeys(text for log in recent for text in entries_in(log, "WARNING")))
     if is_current(sentences := results / "compare" / "summary.parquet"):
         rows = _rows(sentences)
         for topic in ("measured", "agreement"):

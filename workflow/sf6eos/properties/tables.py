@@ -8,8 +8,7 @@ import pyarrow as pa
 
 from sf6eos.arrays import Array, blocks
 from sf6eos.properties.equation import ZEROS, Equation
-from sf6eos.settings.axes import AUTO, GRID_TABLES, MOST_AUTO_VALUES, axis_length
-from sf6eos.settings.records import Given, TableSettings
+from sf6eos.settings.tables import MOST_AUTO_VALUES, Span, TableSettings
 from sf6eos.storage.artifacts import to_arrow
 
 _BATCH = 65536
@@ -48,14 +47,14 @@ def automatic_axis(eos: Equation, table: str, key: str) -> list[float]:
     return list(pressures[(pressures >= _LOWEST_P * pc) & (pressures <= highest)])
 
 
-def axis_values(axis: list[float] | dict[str, Any], index: Array) -> Array:
+def axis_values(axis: list[float] | Span, index: Array) -> Array:
     if isinstance(axis, list):
         return np.array(axis, dtype=float)[index]
-    start, stop = float(axis["start"]), float(axis["stop"])
-    if "count" not in axis:
-        return np.round(start + axis["step"] * index, 11)  # 316.15, not 316.15000000000003
-    share = index / max(axis["count"] - 1, 1)
-    values = start * (stop / start) ** share if axis.get("log") else start + (stop - start) * share
+    start, stop = axis.start, axis.stop
+    if axis.step and not axis.count:
+        return np.round(start + axis.step * index, 11)  # 316.15, not 316.15000000000003
+    share = index / max(len(axis) - 1, 1)
+    values = start * (stop / start) ** share if axis.log else start + (stop - start) * share
     return np.where(share == 1, stop, values)
 
 
@@ -64,16 +63,15 @@ def _options(settings: TableSettings) -> dict[str, Any]:
 
 
 def grid_batches(
-    eos: Equation, name: str, settings: TableSettings | Given, part: int
+    eos: Equation, name: str, settings: TableSettings, part: int
 ) -> Iterator[pa.Table]:
     """One job's share of a table, which runs isotherm by isotherm. It may have no rows."""
-    settings = TableSettings.of(settings)
     T_axis, other_axis = (
-        automatic_axis(eos, name, key) if settings[name][key] == AUTO else settings[name][key]
-        for key in GRID_TABLES[name]
+        automatic_axis(eos, name, key) if axis == "auto" else axis
+        for key, axis in getattr(settings, name)
     )
-    width, first = axis_length(other_axis), part * settings.rows_per_job
-    count = min(settings.rows_per_job, axis_length(T_axis) * width - first)
+    width, first = len(other_axis), part * settings.rows_per_job
+    count = min(settings.rows_per_job, len(T_axis) * width - first)
     for block in blocks(count, _BATCH) if count > 0 else [slice(0, 0)]:
         isotherm, position = np.divmod(first + np.arange(block.start, block.stop), width)
         T, other = axis_values(T_axis, isotherm), axis_values(other_axis, position)
@@ -83,12 +81,11 @@ def grid_batches(
             yield to_arrow(eos.state(T=T, rho=other, **_options(settings)))
 
 
-def saturation_batches(eos: Equation, settings: TableSettings | Given) -> Iterator[pa.Table]:
+def saturation_batches(eos: Equation, settings: TableSettings) -> Iterator[pa.Table]:
     """Even steps from the coldest liquid, then log-spaced in tau, then the critical point."""
-    settings = TableSettings.of(settings)
     grid, Tc, coldest = settings.saturation, eos.critical.T_K, eos.fluid.range.coldest_liquid_K
-    near = Tc * (1 - np.geomspace(grid["log_from_tau"], grid["smallest_tau"], grid["log_count"]))
-    step = grid["step_K"]
+    near = Tc * (1 - np.geomspace(grid.log_from_tau, grid.smallest_tau, grid.log_count))
+    step = grid.step_K
     even = np.round(step * np.arange(coldest // step + 1, near[0] / step), 11)
     T = np.unique([coldest, *even[(even > coldest) & (even < near[0])], *near[near > coldest], Tc])
     for block in blocks(len(T), _BATCH):

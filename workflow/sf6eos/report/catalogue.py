@@ -6,8 +6,7 @@ stored as `compare/name.parquet`.
 
 from typing import Any, NamedTuple
 
-import yaml
-
+from sf6eos.data.yaml_files import read_yaml
 from sf6eos.locations import resource
 
 
@@ -48,7 +47,7 @@ def _about_an_estimate(chapter: Chapter) -> Chapter:
     return chapter._replace(introduction=reworded(chapter.introduction), items=items)
 
 
-_TEXT = yaml.safe_load(resource("chapters.yaml").read_text(encoding="utf-8"))
+_TEXT = read_yaml(resource("chapters.yaml"))
 _BLANK = Chapter("", "", (), ())
 CHAPTERS = {name: _changed(_BLANK, own) for name, own in _TEXT["SF6"].items()}
 _OTHER_FLUIDS = {name: _changed(CHAPTERS[name], own) for name, own in _TEXT["other fluids"].items()}

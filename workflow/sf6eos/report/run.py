@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -17,19 +16,17 @@ from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import load_fit
 from sf6eos.report.catalogue import chapter_modules, chapters_for
 from sf6eos.report.content import Figure, Stored, Table
-from sf6eos.settings.records import Config, TableSettings
+from sf6eos.settings.config import Config
 from sf6eos.storage.artifacts import read_artifact
 
 
 class Run:
     """Only the files in `paths` can be read, so a chapter's recorded inputs are complete."""
 
-    def __init__(
-        self, paths: Iterable[str], settings: dict[str, Any], config: Config | None = None
-    ) -> None:
+    def __init__(self, paths: Iterable[str], config: Config) -> None:
         self._paths = {f"{path.parent.name}/{path.stem}": path for path in map(Path, paths)}
         self._frames: dict[str, pd.DataFrame] = {}
-        self.settings, self.config = settings, config or Config.of(settings)
+        self.config = config
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         """By folder and name, as in "binodal/residuals"."""
@@ -46,9 +43,7 @@ class Run:
 
     @cached_property
     def eos(self) -> Equation:
-        return load_fit(
-            self._paths["unified/parameters"].parent, TableSettings.of(self.settings).zero
-        )
+        return load_fit(self._paths["unified/parameters"].parent, self.config.tables.zero)
 
     @property
     def is_sf6(self) -> bool:

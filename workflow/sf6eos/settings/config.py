@@ -1,134 +1,136 @@
-"""The run's config: the defaults, the user's values over them, and the checks."""
+"""The run's config: each key with its default and its limits. docs/config.md explains them."""
 
-import math
-import os
-import re
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal, Self
 
-from sf6eos.data import limits
+from pydantic import BeforeValidator, Field, TypeAdapter, field_validator, model_validator
+
 from sf6eos.data.compounds import is_sf6
-from sf6eos.data.yaml_files import Settings, read_yaml, validate
+from sf6eos.data.quantities import ASSUMED_IN_THE_CONFIG
+from sf6eos.data.yaml_files import Settings, only_keys, read_yaml, validated
 from sf6eos.errors import InputError
 from sf6eos.fluid import SF6
-from sf6eos.settings.axes import AUTO, GRID_TABLES, row_count
-from sf6eos.settings.records import Config
+from sf6eos.locations import CONFIG_FILE
+from sf6eos.settings.section import NotNegative, Positive, Section
+from sf6eos.settings.tables import TableSettings, none_if_auto
 
-_TEXT_KEYS = ("fluid", "ledger", "results")
-_WORDS = {"true": True, "false": False, "null": None, "none": None}
-
-
-def _merged(default: Any, given: Any) -> Any:
-    if isinstance(default, dict) and given is None:  # a heading whose keys are all commented out
-        return default
-    if not (isinstance(default, dict) and isinstance(given, dict)):
-        return given
-    return default | {key: _merged(default.get(key), value) for key, value in given.items()}
+_Text = Annotated[str, Field(min_length=1)]
 
 
-def _typed(value: Any) -> Any:
-    """YAML 1.1 reads 1e-4 as text, and Snakemake's --config passes all nested values as text."""
-    if isinstance(value, dict):
-        return {key: item if key in _TEXT_KEYS else _typed(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_typed(item) for item in value]
-    if not isinstance(value, str):
-        return value
-    if re.fullmatch(r"[-+]?\d+", value):
-        return int(value)
-    is_number = re.fullmatch(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", value)
-    return float(value) if is_number else _WORDS.get(value.lower(), value)
+class Range(Section):
+    """A bound that is None follows the fluid and its data."""
+
+    T_min_K: Positive | None = None
+    T_max_K: Positive | None = None
+    p_max_MPa: Positive | None = None
 
 
-def _check_finite(value: Any, place: str) -> None:
-    if isinstance(value, float) and not math.isfinite(value):
-        raise InputError(f"config, {place}: {value} is not a finite number")
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            _check_finite(item, f"{place}.{key}".lstrip("."))
+class Constants(Section):
+    """Of an estimate. One that is None comes from the ledger, or is looked up."""
+
+    Tc_K: Positive | None = None
+    pc_MPa: Annotated[float, Field(ge=0.1, le=100)] | None = None
+    acentric_factor: Annotated[float, Field(ge=-0.5, le=1.5)] | None = None
+    molar_mass_g_mol: Annotated[float, Field(ge=1, le=2000)] | None = None
+    rho_c_kg_m3: Positive | None = None
+    liquid_density_kg_m3: Positive | None = None
+    triple_T_K: Positive | None = None
+    boiling_T_K: Positive | None = None
+    liquid_cp_J_molK: Positive | None = None
+    Tc_std_K: Positive | None = None
+    pc_std_MPa: Positive | None = None
+    acentric_factor_std: Positive | None = None
+    rho_c_std_kg_m3: Positive | None = None
+    boiling_T_std_K: Positive | None = None
 
 
-def _check_tables(tables: Settings) -> None:
-    for name, keys in GRID_TABLES.items():
-        for key in keys:
-            if isinstance(axis := tables[name][key], dict) and axis["stop"] < axis["start"]:
-                raise InputError(f"config, tables.{name}.{key}: stop lies below start")
-        if (rows := row_count(tables, name)) > limits.TABLE_ROWS:
+class MeniscusSettings(Section):
+    order_parameter: Literal["auto", "printed", "fitted"] = "auto"
+
+
+class CoexistenceSettings(Section):
+    alpha: Annotated[float, Field(ge=0, le=0.29)] = 0.11755
+    density_floor: Positive = 5e-4
+    near_critical_floor: NotNegative = 2e-7
+    assumed_height_uncertainty: Positive = 0.001
+    nearest_height_K: NotNegative = 0.01
+
+
+class EquationSettings(Section):
+    terms: str | None = None
+    gamma_plus: Positive | None = None
+    gamma_plus_uncertainty: Positive = 0.06
+    ideal_cp_uncertainty: NotNegative = 3e-3
+    ridge: Positive = 0.05
+    smoothness: NotNegative = 0.8
+    pressure_floor: Positive = 1e-4
+    saturation_floor: NotNegative = 2e-4
+    near_critical_floor: NotNegative = 2e-7
+    max_iterations: Annotated[int, Field(ge=1)] = 60
+    assumed_uncertainty: Annotated[
+        dict[str, Positive], BeforeValidator(partial(only_keys, ASSUMED_IN_THE_CONFIG))
+    ] = ASSUMED_IN_THE_CONFIG
+
+
+class SearchSettings(Section):
+    seeds: list[Annotated[int, Field(ge=0)]] = Field(default=[1, 2], min_length=1)
+    terms: Annotated[int, Field(ge=10, le=100)] = 36
+    cycles: Annotated[int, Field(ge=0)] = 10
+    held_out_share: Annotated[float, Field(ge=0.05, le=0.5)] = 0.2
+
+    @field_validator("seeds")
+    @classmethod
+    def _each_once(cls, seeds: list[int]) -> list[int]:
+        return list(dict.fromkeys(seeds))
+
+
+class Config(Section):
+    fluid: _Text = "SF6"
+    range: Range = Field(default_factory=Range)
+    constants: Constants = Field(default_factory=Constants)
+    ledger: _Text = "raw_data/datasets.yaml"
+    results: _Text = "results"
+    outlier_limit: Annotated[float, Field(ge=3)] = 5.0
+    prior_variance: Annotated[
+        Annotated[float, Field(ge=1e-6, le=1e6)] | None, BeforeValidator(none_if_auto)
+    ] = None
+    meniscus: MeniscusSettings = Field(default_factory=MeniscusSettings)
+    coexistence: CoexistenceSettings = Field(default_factory=CoexistenceSettings)
+    unified: EquationSettings = Field(default_factory=EquationSettings)
+    tables: TableSettings = Field(default_factory=TableSettings)
+    search: SearchSettings = Field(default_factory=SearchSettings)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _migrated(cls, given: Settings) -> Settings:
+        """Up to version 0.4, the section `coexistence` was called `binodal`."""
+        if "binodal" not in given:
+            return given
+        both = (given["binodal"] or {}) | (given.get("coexistence") or {})
+        return {key: given[key] for key in given if key != "binodal"} | {"coexistence": both}
+
+    def following_the_fluid(self) -> Self:
+        """With the defaults settled that depend on the fluid and its range."""
+        tables, is_shipped = self.tables, is_sf6(self.fluid)
+        if is_shipped:
+            SF6.within(dict(self.range))
+        elif tables.transport:
             raise InputError(
-                f"config, tables.{name}: {rows} rows, above the limit of {limits.TABLE_ROWS}"
+                f"config, tables.transport: there are no transport properties for {self.fluid}; "
+                "they are published correlations, and only those of SF6 are included"
             )
-    if tables["saturation"]["smallest_tau"] >= tables["saturation"]["log_from_tau"]:
-        raise InputError("config, tables.saturation: smallest_tau must lie below log_from_tau")
+        changes: dict[str, Any] = {"transport": is_shipped and tables.transport is not False}
+        if not is_shipped or self.range != Range():
+            changes["single_phase"] = tables.single_phase.following_the_fit()
+        if not is_shipped:
+            changes["critical_region"] = tables.critical_region.following_the_fit()
+        return self.model_copy(update={"tables": tables.model_copy(update=changes)})
 
 
-def _follow_the_fluid(config: Settings, defaults: Settings) -> None:
-    """Settle the values whose default depends on the fluid."""
-    sf6, tables = is_sf6(config["fluid"]), config["tables"]
-    if sf6:
-        SF6.within(config["range"])
-        config["unified"]["gamma_plus"] = config["unified"]["gamma_plus"] or SF6.gamma_plus
-    elif tables["transport"] is True:
-        raise InputError(
-            f"config, tables.transport: there are no transport properties for {config['fluid']}; "
-            "they are published correlations, and only those of SF6 are included"
-        )
-    tables["transport"] = sf6 if tables["transport"] == AUTO else tables["transport"]
-    for name, keys in GRID_TABLES.items():
-        moved = not sf6 or (name == "single_phase" and any(config["range"].values()))
-        for key in keys:
-            if moved and tables[name][key] == defaults["tables"][name][key]:
-                tables[name] = tables[name] | {key: AUTO}
+def config_of(given: Settings) -> Config:
+    return validated(TypeAdapter(Config), given, "config").following_the_fluid()
 
 
-def complete_config(given: Settings) -> Settings:
-    defaults = asdict(Config.of({}))
-    config = _merged(defaults, _typed(dict(given)))
-    validate(config, "config", "config")
-    _check_finite(config, "")
-    _follow_the_fluid(config, defaults)
-    _check_tables(config["tables"])
-    return dict(config)
-
-
-def given_in(files: Iterable[Path], overrides: Settings) -> Settings:
-    """Later files win, and `overrides` over them. Unlike Snakemake, this refuses a repeated key."""
-    given: Settings = {}
-    for path in files:
-        if not isinstance(document := read_yaml(path) or {}, dict):
-            raise InputError(f"{path}: a config holds keys with their values")
-        given = _merged(given, document)
-    return dict(_merged(given, overrides))
-
-
-def read_configs(files: Iterable[Path], overrides: Settings) -> Settings:
-    return complete_config(given_in(files, overrides))
-
-
-def changed_keys(old: Any, new: Any, place: str = "") -> Iterator[tuple[str, Any, Any]]:
-    """Each place at which two nested mappings differ, with both values."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key in old | new:
-            yield from changed_keys(old.get(key), new.get(key), f"{place}.{key}".lstrip("."))
-    elif old != new:
-        yield place, old, new
-
-
-def config_sources(files: Iterable[Path], overrides: Settings) -> Settings:
-    """What `audit` needs to read the config again, with no absolute path."""
-
-    def portable(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: portable(item) for key, item in value.items()}
-        return os.path.relpath(value) if isinstance(value, str) and os.path.isabs(value) else value
-
-    return {
-        "files": [Path(os.path.relpath(file)).as_posix() for file in files],
-        "overrides": portable(overrides),
-    }
-
-
-def configured_fluid(config: Path) -> str:
-    given = read_yaml(config)
-    return str(Config.of(given if isinstance(given, dict) else {}).fluid)
+def read_config(project: Path) -> Config:
+    return config_of(read_yaml(project / CONFIG_FILE))

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from sf6eos.data.adding.archives import DamagedArchiveError, Member
 from sf6eos.data.compounds import Compound, KnownFluid, compound_of
@@ -113,7 +114,7 @@ class Collection:
             copy = Path(scratch, f"table{member.name.suffix}")
             copy.write_bytes(content)
             try:
-                cell = _ANY_CELL if kind == "meniscus" else {}
+                cell: Any = _ANY_CELL if kind == "meniscus" else None
                 dataset = Dataset(member.name.stem, copy, kind, cell=cell)
                 values, reading = read_dataset(dataset, self.fluid)
             except InputError as error:

@@ -1,5 +1,6 @@
 """Copy files into a project, and list them at the end of its ledger."""
 
+import io
 import os
 import re
 import unicodedata
@@ -8,7 +9,7 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-import yaml
+from ruamel.yaml import YAML
 
 from sf6eos.data.adding.collection import Find
 from sf6eos.data.files import decodings, read_bytes, replacing
@@ -35,10 +36,12 @@ def _extended(ledger: Path, entries: dict[str, Settings]) -> bytes:
     old = read_bytes(ledger)
     if b"\0" in old:
         old = decodings(old, ledger)[0].encode()
-    blocks = (
-        yaml.safe_dump({key: own}, sort_keys=False, width=100) for key, own in entries.items()
-    )
-    new = "\n" * (not old.endswith(b"\n")) + "".join(f"\n{block}" for block in blocks)
+    writer, text = YAML(), io.StringIO()
+    writer.width, writer.allow_unicode = 100, False
+    for key, entry in entries.items():
+        text.write("\n")
+        writer.dump({key: entry}, text)
+    new = text.getvalue() if old.endswith(b"\n") else f"\n{text.getvalue()}"
     return old + (new.replace("\n", "\r\n") if b"\r\n" in old else new).encode()
 
 
@@ -47,7 +50,7 @@ def add_entries(ledger: Path, finds: list[Find]) -> dict[str, Find]:
 
     Older papers come first, because a value that papers repeat counts in the first of them.
     """
-    before, folder = read_yaml(ledger) or {}, ledger.parent
+    before, folder = read_yaml(ledger), ledger.parent
     entries: dict[str, Settings] = {}
     added: dict[str, Find] = {}
     copies: dict[Path, bytes] = {}

@@ -48,7 +48,7 @@ from sf6eos.fitting.weighting import (
 )
 from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
 from sf6eos.models.scaling import BETA, GAMMA
-from sf6eos.settings.records import CoexistenceSettings, Config, Given
+from sf6eos.settings.config import CoexistenceSettings, Config
 
 GRAVITY_REASON = "too close to Tc: gravity stratifies the cell"
 MOVED_TC_REASON = "calculated, and too close to a Tc that the measurements have moved"
@@ -354,12 +354,12 @@ def _voted(
 
 def fit_coexistence(
     table: pd.DataFrame,
-    settings: CoexistenceSettings | Given,
+    settings: CoexistenceSettings,
     outlier_limit: float,
     trust: Trust | None = None,
 ) -> CoexistenceFit:
     """What `trust` leaves open, these observations decide."""
-    data = _Coexistence(table, CoexistenceSettings.of(settings), outlier_limit)
+    data = _Coexistence(table, settings, outlier_limit)
     try:
         start = data.start_from(data.is_prior)
     except (InsufficientDataError, NotConvergedError) as error:
@@ -384,7 +384,7 @@ def refitted(near: CoexistenceFit, table: pd.DataFrame, config: Config) -> Curve
     assert near.outcome is not None
     if not table.quantity.isin(SATURATED_DENSITIES).any():
         raise InsufficientDataError("the coexistence fit has no saturated densities")
-    data = _Coexistence(table, config.binodal, config.outlier_limit)
+    data = _Coexistence(table, config.coexistence, config.outlier_limit)
     if near.prior:
         data.screen_against(near.prior)
     return _round(data, near.fit, near.prior, near.outcome.trust)[0].fit
@@ -398,4 +398,4 @@ def fit_as_configured(
 ) -> CoexistenceFit:
     """From all of a run's observations, with the trust that the config and `scores` choose."""
     table, trust = coexistence_observations(observations, datasets), run_trust(config, scores)
-    return fit_coexistence(table, config.binodal, config.outlier_limit, trust)
+    return fit_coexistence(table, config.coexistence, config.outlier_limit, trust)

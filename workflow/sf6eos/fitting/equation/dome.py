@@ -12,7 +12,7 @@ from sf6eos.fitting.equation.problem import Linearisation, Problem
 from sf6eos.fitting.isochores import TWO_PHASES
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.unified import UnifiedModel
-from sf6eos.settings.records import EquationSettings
+from sf6eos.settings.config import EquationSettings
 
 # The two-phase cv on the critical isochore must be smooth in ln |tau| over this span.
 _TAU = np.geomspace(1e-4, 0.2, 24)

@@ -35,7 +35,7 @@ from sf6eos.fitting.votes import Outcome, Trust
 from sf6eos.fitting.weighting import flag, is_calculated
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
-from sf6eos.settings.records import EquationSettings, Given
+from sf6eos.settings.config import EquationSettings
 from sf6eos.words import counted
 
 # Beyond this share of either origin's values, and this many, outliers are not misprints.
@@ -72,7 +72,7 @@ def fit_unified(
     observations: pd.DataFrame,
     inputs: CriticalInputs,
     form: FunctionalForm,
-    settings: EquationSettings | Given,
+    settings: EquationSettings,
     outlier_limit: float,
     fluid: Fluid = SF6,
     trust: Trust | None = None,
@@ -183,7 +183,7 @@ def rough_fit(
     observations: pd.DataFrame,
     inputs: CriticalInputs,
     form: FunctionalForm,
-    settings: EquationSettings | Given,
+    settings: EquationSettings,
     outlier_limit: float,
     fluid: Fluid = SF6,
 ) -> UnifiedFit:

@@ -32,7 +32,7 @@ from sf6eos.models.helmholtz import (
     response_functions,
     saturation_heat_capacity,
 )
-from sf6eos.settings.records import EquationSettings
+from sf6eos.settings.config import EquationSettings
 from sf6eos.solvers.equilibrium import quality_of
 from sf6eos.solvers.gravity import meniscus_heights
 

@@ -15,7 +15,7 @@ from sf6eos.models.critical_series import CONSTRAINTS, constraint_rows, series_c
 from sf6eos.models.helmholtz import A_TT, STIFFNESS
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import UnifiedModel
-from sf6eos.settings.records import EquationSettings, Given
+from sf6eos.settings.config import EquationSettings
 
 # u1/u0: with this, the factor w^2 (1 + u1/u0 D) of the singular free energy is even in D.
 SYMMETRIC_RATIO = -2.0
@@ -110,11 +110,10 @@ class PhysicalKnowledge:
         cls,
         model: UnifiedModel,
         inputs: CriticalInputs,
-        settings: EquationSettings | Given,
+        settings: EquationSettings,
         widening: float,
     ) -> "PhysicalKnowledge":
         """`widening` is the factor on the sigma of the calculated values."""
-        settings = EquationSettings.of(settings)
         return cls(
             float(inputs.values[2]),
             float(np.clip(inputs.B0_std, *_B0_HELD)),

@@ -17,7 +17,7 @@ from sf6eos.fitting.placing import placed
 from sf6eos.fitting.weighting import base_weights, flag, is_calculated, prior_widening
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
-from sf6eos.settings.records import EquationSettings, Given
+from sf6eos.settings.config import EquationSettings
 
 _DENSITIES_A_COEFFICIENT = 2
 
@@ -49,10 +49,9 @@ def prepare(
     observations: pd.DataFrame,
     inputs: CriticalInputs,
     form: FunctionalForm,
-    settings: EquationSettings | Given,
+    settings: EquationSettings,
     fluid: Fluid,
 ) -> PreparedFit:
-    settings = EquationSettings.of(settings)
     sides = sides_of(observations, inputs.curve)
     observations = placed(observations, inputs.curve["Tc"]).assign(phase=sides)
     reasons = unusable_reasons(observations, inputs.curve, fluid)

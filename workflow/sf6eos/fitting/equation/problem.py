@@ -19,7 +19,7 @@ from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.ideal_gas import IdealGas
 from sf6eos.models.unified import UnifiedModel
-from sf6eos.settings.records import EquationSettings, Given
+from sf6eos.settings.config import EquationSettings
 
 _LOG_DENSITY_STEP = 1e-5
 _STATES_A_BLOCK, _ROWS_A_BLOCK = 4096, 16384
@@ -28,11 +28,11 @@ _STATES_A_BLOCK, _ROWS_A_BLOCK = 4096, 16384
 def stated_uncertainty(
     observations: pd.DataFrame,
     curve: CoexistenceCurve,
-    settings: EquationSettings | Given,
+    settings: EquationSettings,
     fluid: Fluid,
 ) -> Array:
     """Absolute: the source's own, or else the one that the config assumes."""
-    given = EquationSettings.of(settings).assumed_uncertainty
+    given = settings.assumed_uncertainty
     assumed = {name: given.get(own.of) for name, own in QUANTITIES.items()} | given
     scales = scales_of(fluid)._replace(volume=fluid.molar_mass_kg_mol / curve["rho_c"])
     least = {name: own.least_size(scales) for name, own in QUANTITIES.items() if own.least_size}
@@ -91,10 +91,10 @@ class Problem:
         self,
         observations: pd.DataFrame,
         curve: CoexistenceCurve,
-        settings: EquationSettings | Given,
+        settings: EquationSettings,
         fluid: Fluid = SF6,
     ) -> None:
-        self.observations, self.settings = observations, EquationSettings.of(settings)
+        self.observations, self.settings = observations, settings
         self.curve, self.fluid = curve, fluid
         self.value = observations.value.to_numpy()
         self.rows = {name: np.flatnonzero(observations.quantity == name) for name in KINDS}

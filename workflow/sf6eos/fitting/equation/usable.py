@@ -12,7 +12,7 @@ from sf6eos.fitting.placing import placed
 from sf6eos.fitting.results import ABOVE_TC, OUT_OF_RANGE, give_reason, ledger_reasons
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
-from sf6eos.settings.records import CoexistenceSettings
+from sf6eos.settings.config import CoexistenceSettings
 
 WRONG_SIDE = "the equation has it on the other side of the dome's edge than its step or its label"
 # A triple point that was measured may lie this far, in K, below the tabulated one.
@@ -42,7 +42,7 @@ def unified_observations(
     table = table[table.quantity.isin(KINDS)]
     if datasets is None or not (is_height := table.quantity == "meniscus_height").any():
         return table
-    assumed = (settings or CoexistenceSettings.of({})).assumed_height_uncertainty
+    assumed = (settings or CoexistenceSettings()).assumed_height_uncertainty
     uncertainty = table.uncertainty.mask(is_height & ~(table.uncertainty > 0), assumed)
     return with_cells(table, datasets).assign(uncertainty=uncertainty)
 

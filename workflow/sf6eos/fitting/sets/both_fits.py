@@ -1,6 +1,5 @@
 """From observations to an equation: the choice of trust, and the two fits that share it."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,17 +16,17 @@ from sf6eos.fitting.equation.tables import unified_tables
 from sf6eos.fitting.equation.usable import unified_observations
 from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.trust import (
-    configured_trust,
     has_enough_sets,
     no_scores,
     run_trust,
     scores_of_an_estimate,
 )
+from sf6eos.fitting.votes import Trust
 from sf6eos.fitting.weighting import is_calculated
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm
 from sf6eos.properties.equation import Equation
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 
 
 class BothFits(NamedTuple):
@@ -61,16 +60,18 @@ def score_trust(
     """
     if not has_enough_sets(observations):
         return no_scores()
-    if fluid.estimate and config.prior_variance == "auto":
+    if fluid.estimate and config.prior_variance is None:
         return scores_of_an_estimate()
     prior = observations[is_calculated(observations)]
-    rows = unified_observations(observations, datasets, config.binodal)
+    rows = unified_observations(observations, datasets, config.coexistence)
     try:
-        curve = fit_as_configured(prior, datasets, replace(config, prior_variance="auto"))
+        curve = fit_as_configured(
+            prior, datasets, config.model_copy(update={"prior_variance": None})
+        )
         prepared = prepare(rows, curve.critical_inputs, form, config.unified, fluid)
         with np.errstate(all="ignore"):
             start = first_fit(prepared, config.outlier_limit, [])
-            return start.scores(configured_trust(config))
+            return start.scores(Trust(config.prior_variance))
     except Sf6eosError:  # the unified fit records that it had no scores
         return no_scores()
 
@@ -89,7 +90,7 @@ def fit_both(
         scores = score_trust(observations, datasets, form, config, fluid)
     coexistence = fit_as_configured(observations, datasets, config, scores)
     inputs = coexistence.critical_inputs
-    rows = unified_observations(observations, datasets, config.binodal)
+    rows = unified_observations(observations, datasets, config.coexistence)
     limit, trust = config.outlier_limit, run_trust(config, scores)
     unified = fit_unified(rows, inputs, form, config.unified, limit, fluid, trust)
     return BothFits(coexistence, inputs, unified, rows)

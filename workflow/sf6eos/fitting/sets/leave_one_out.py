@@ -25,7 +25,7 @@ from sf6eos.fitting.sets.both_fits import BothFits, fit_both
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.uncertainty import Propagation
-from sf6eos.settings.records import Config, Given
+from sf6eos.settings.config import Config
 
 # Without one set: its predicted values; and the shift of Tc in K, with the largest in percent of
 # each of COLUMN_OF_PROPERTY.
@@ -39,10 +39,10 @@ _NO_SHIFTS = [0.0] * (1 + len(COLUMN_OF_PROPERTY))
 
 
 def refit(
-    observations: pd.DataFrame, datasets: pd.DataFrame, like: UnifiedModel, config: Config | Given
+    observations: pd.DataFrame, datasets: pd.DataFrame, like: UnifiedModel, config: Config
 ) -> Equation:
     """The coexistence fit and then the unified one, with the terms and the fluid of `like`."""
-    fit = fit_both(observations, datasets, like.form, Config.of(config), like.fluid).unified
+    fit = fit_both(observations, datasets, like.form, config, like.fluid).unified
     return Equation(fit.model, fit.factor)
 
 
@@ -130,7 +130,7 @@ def leave_one_out(
     eos: Equation,
     observations: pd.DataFrame,
     datasets: pd.DataFrame,
-    config: Config | Given,
+    config: Config,
     scores: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
     """`residuals`: each measured value beside the fit's and that of the fit without its set.
@@ -142,7 +142,7 @@ def leave_one_out(
     measured = with_steps(observations).loc[observations.index].query("origin == 'measured'")
     measured = with_cells(measured, datasets)
     measured = measured.assign(predicted=predict(eos, measured), predicted_without=np.nan)
-    config, grid, shifts = Config.of(config), _on_grid(eos, eos).dropna(subset="cp_J_kgK"), []
+    config, grid, shifts = config, _on_grid(eos, eos).dropna(subset="cp_J_kgK"), []
     grid = grid[~eos.critical.is_near(grid.T_K, grid.rho_kg_m3)]
     are_few = measured.dataset[measured.role == "fit"].nunique() < FEWEST_SETS
     if len(measured):

@@ -22,7 +22,7 @@ from sf6eos.models.critical_series import constraint_rows
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import FunctionalForm
-from sf6eos.settings.records import EquationSettings, Given
+from sf6eos.settings.config import EquationSettings
 
 # By column of the exponents: bounds, and the typical size of a change. t >= 0 keeps the virial
 # coefficients finite when hot, and wide bells keep the crossover free of wiggles.
@@ -91,16 +91,14 @@ class LinearisedFit:
         self,
         training: pd.DataFrame,
         inputs: CriticalInputs,
-        settings: EquationSettings | Given,
+        settings: EquationSettings,
         limit: float,
         fluid: Fluid,
         start: FunctionalForm,
     ) -> None:
         self._inputs, self._limit, self._fluid = inputs, limit, fluid
         self._training = _with_even_prior(training)
-        self._settings = replace(
-            EquationSettings.of(settings), gamma_plus_uncertainty=_GAMMA_PLUS_HELD
-        )
+        self._settings = settings.model_copy(update={"gamma_plus_uncertainty": _GAMMA_PLUS_HELD})
         try:
             self._linearise(replace(start, smooth=False), fit_unified)
         except Sf6eosError:  # these terms do not suit the fluid

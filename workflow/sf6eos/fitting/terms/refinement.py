@@ -8,7 +8,7 @@ from sf6eos.errors import NotConvergedError, Sf6eosError
 from sf6eos.fitting.terms.selection import TermSearch
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm
-from sf6eos.settings.records import Config
+from sf6eos.settings.config import Config
 
 
 class OwnTerms(NamedTuple):

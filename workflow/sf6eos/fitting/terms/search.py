@@ -19,7 +19,7 @@ from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.critical_series import CONSTRAINTS
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import FunctionalForm
-from sf6eos.settings.records import EquationSettings, Given
+from sf6eos.settings.config import EquationSettings
 
 log = logging.getLogger(__name__)
 
@@ -198,7 +198,7 @@ class LinearisedSearch(JointSearch):
         self,
         training: pd.DataFrame,
         inputs: CriticalInputs,
-        settings: EquationSettings | Given,
+        settings: EquationSettings,
         limit: float,
         fluid: Fluid = SF6,
     ) -> None:

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from sf6eos.fitting.terms.search import LinearisedSearch
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.models.unified import FunctionalForm
 from sf6eos.properties.equation import Equation
-from sf6eos.settings.records import Config, Given
+from sf6eos.settings.config import Config
 
 log = logging.getLogger(__name__)
 _VERDICT = ["candidate", "terms", "held_out_rms", "problem", "checks_failed", "failed_checks"]
@@ -45,10 +44,10 @@ class TermSearch:
         self,
         observations: pd.DataFrame,
         inputs: CriticalInputs,
-        config: Config | Given,
+        config: Config,
         fluid: Fluid = SF6,
     ) -> None:
-        self.fluid, config = fluid, Config.of(config)
+        self.fluid, config = fluid, config
         self.observations, self.inputs, self.search = observations, inputs, config.search
         self.settings, self.limit = config.unified, config.outlier_limit
         # Every start holds out the same single-phase rows, so that their scores compare.
@@ -70,7 +69,9 @@ class TermSearch:
     ) -> "TermSearch":
         """With the critical point that these same observations give."""
         observations = observations.assign(estimated=False)  # terms must follow it as it stands
-        config = replace(config, prior_variance="auto")  # no measurement is weighed against it
+        config = config.model_copy(
+            update={"prior_variance": None}
+        )  # no measurement is weighed against it
         inputs = fit_as_configured(observations, datasets, config).critical_inputs
         return cls(unified_observations(observations), inputs, config, fluid)
 

@@ -17,7 +17,7 @@ from sf6eos.fitting.coexistence.tables import curve_tables
 from sf6eos.fitting.results import Variants, covariance_table, parameter_table, residual_table
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.published import USTYUZHANIN
-from sf6eos.settings.records import CoexistenceSettings, Given
+from sf6eos.settings.config import CoexistenceSettings
 
 Tables = tuple[pd.DataFrame, pd.DataFrame]
 PRINTED_CURVE = CoexistenceCurve(USTYUZHANIN["table4"])
@@ -36,7 +36,7 @@ def paper_points(direct: CoexistenceFit, converted: pd.DataFrame, sigma: float) 
     made = pd.concat(columns).assign(origin="calculated", unit="kg/m3", below_Tc_K=np.nan)
     is_density = direct.table.quantity.isin(SATURATED_DENSITIES)
     densities = direct.table[(direct.reasons == "") & is_density].assign(weight=1.0)
-    made = made[made.fitted].dropna(subset="value").reindex(columns=densities.columns)
+    made = made.dropna(subset="value").reindex(columns=densities.columns)
     table = pd.concat([densities, made.astype(densities.dtypes)], ignore_index=True)
     return table.assign(sigma=sigma * table.value, weight=1.0)
 
@@ -57,11 +57,10 @@ def _printed(table: pd.DataFrame, variant: str) -> Tables:
 def fit_variants(
     direct: CoexistenceFit,
     converted: pd.DataFrame,
-    settings: CoexistenceSettings | Given,
+    settings: CoexistenceSettings,
     is_sf6: bool,
 ) -> dict[str, pd.DataFrame]:
     """`direct` and `paper`; for SF6 also the comparison models of Ustyuzhanin et al."""
-    settings = CoexistenceSettings.of(settings)
     variants, alpha = Variants(), {"alpha": settings.alpha}
     base = paper_points(direct, converted, settings.density_floor)
     variants.attempt(

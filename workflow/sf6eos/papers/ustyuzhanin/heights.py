@@ -11,19 +11,20 @@ from sf6eos.fitting.results import ledger_reasons
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.meniscus import Cell, crossing_tau
 from sf6eos.papers.ustyuzhanin.fit import PRINTED_CURVE
-from sf6eos.settings.records import Config, Given
+from sf6eos.settings.config import Config
+from sf6eos.storage.artifacts import read_artifact, read_metadata
 
 
-def order_parameter_curve(table: pd.DataFrame, config: Config | Given) -> CoexistenceCurve:
+def order_parameter_curve(table: pd.DataFrame, config: Config) -> CoexistenceCurve:
     """The curve that supplies f_s: the paper's Table 4, or a fit of the densities alone."""
-    config = Config.of(config)
     choice, sf6 = config.meniscus.order_parameter, is_sf6(config.fluid)
     if choice == "printed" and not sf6:
         raise InputError("config, meniscus.order_parameter: the printed curve is that of SF6")
-    if sf6 and choice != "fitted":
+    has_heights = (table.quantity == "meniscus_height").any()
+    if (sf6 and choice != "fitted") or not has_heights:  # with no heights, any curve will do
         return PRINTED_CURVE
     densities = table[table.quantity != "meniscus_height"]
-    return fit_coexistence(densities, config.binodal, config.outlier_limit).fit.curve
+    return fit_coexistence(densities, config.coexistence, config.outlier_limit).fit.curve
 
 
 def _with_densities(
@@ -38,14 +39,14 @@ def _with_densities(
     )
 
 
-def convert_heights(table: pd.DataFrame, curve: CoexistenceCurve) -> pd.DataFrame:
+def convert_heights(heights: pd.DataFrame, curve: CoexistenceCurve) -> pd.DataFrame:
     """One row a height: the exact balance, and in `linearised_` columns the paper's."""
-    heights = table[table.quantity == "meniscus_height"].reset_index(drop=True)
+    heights = heights.reset_index(drop=True)
     distance = heights.below_Tc_K.fillna(curve["Tc"] - heights.T_K)
     tau = distance.where(distance > 0) / curve["Tc"]
     result = heights[["dataset", "row", *CELL_COLUMNS]].assign(
         origin="calculated",
-        fitted=ledger_reasons(heights) == "",
+        Tc_K=curve["Tc"],
         T_K=curve["Tc"] - distance,
         tau=tau,
         y=heights.value,
@@ -59,11 +60,11 @@ def convert_heights(table: pd.DataFrame, curve: CoexistenceCurve) -> pd.DataFram
     return result.assign(note=np.where(tau.isna(), "above the Tc of the reference curve", ""))
 
 
-def with_filled_cell(converted: pd.DataFrame, curve: CoexistenceCurve) -> pd.DataFrame:
+def _with_filled_cell(converted: pd.DataFrame, curve: CoexistenceCurve) -> pd.DataFrame:
     """Add each cell's point "CX", as row 0: one phase fills it, and the other mirrors that one."""
     # A cell filled further from rho_c than this loses its meniscus outside the critical region.
     near_critical = converted.density_offset.abs().between(1e-8, 0.1)
-    cells = converted[converted.fitted & near_critical].drop_duplicates("dataset")
+    cells = converted[near_critical].drop_duplicates("dataset")
     tau = np.array(
         [crossing_tau(curve, offset, int(np.sign(offset))) for offset in cells.density_offset]
     )
@@ -78,3 +79,11 @@ def with_filled_cell(converted: pd.DataFrame, curve: CoexistenceCurve) -> pd.Dat
     for prefix in ("", "linearised_"):
         result = _with_densities(result, curve, prefix, 0 * result.f_s)
     return pd.concat([converted, result], ignore_index=True)
+
+
+def paper_densities(path: str, observations: pd.DataFrame) -> pd.DataFrame:
+    """What the paper would fit, of the artifact at `path`: the densities from those heights that
+    the ledger offers to the fits, and each filled cell."""
+    curve = PRINTED_CURVE.with_values(**read_metadata(path)["curve"])
+    offered = observations.loc[ledger_reasons(observations) == "", ["dataset", "row"]]
+    return _with_filled_cell(read_artifact(path).merge(offered.drop_duplicates()), curve)

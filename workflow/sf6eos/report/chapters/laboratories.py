@@ -123,9 +123,9 @@ def trust_sentence(run: Run) -> str:
     if factors.empty or (votes.origin != "measured").all() or is_as_stated:
         return ""
     factor, wanted = factors.max(), run.config.prior_variance
-    if not isinstance(wanted, str) and np.isclose(factor, wanted):
+    if wanted and np.isclose(factor, wanted):
         return f"The prior's variance was multiplied by {wanted:g}, as the config says."
-    if scores.empty and factor > 1 and wanted == "auto":
+    if scores.empty and factor > 1 and not wanted:
         return f"Where sets contradict it, the prior's variance grew up to {factor:.2g}-fold."
     if not np.isclose(scores.query("chosen").prior_variance, factor).any():
         return (

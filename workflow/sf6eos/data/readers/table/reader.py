@@ -266,7 +266,7 @@ class _TableReader:
 
     def _phase(self, row: int, cells: list[Cell]) -> str | None:
         column = self.value_columns.get(PHASE, len(cells))
-        cell = cells[column] if column < len(cells) else self.dataset.constants.get(PHASE, "")
+        cell = cells[column] if column < len(cells) else self.dataset.constants.get("phase", "")
         words = str(cell).lower().removeprefix("saturated").split()
         if not is_missing(cell) and (not words or words[0] not in PHASES):
             self._note(row, f"the phase {str(cell).strip()[:_QUOTED_SIGNS]!r} is not known")
