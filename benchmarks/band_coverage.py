@@ -18,7 +18,8 @@ from sf6eos.data.quantities import SHARED_FRACTION
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.coexistence.fit import coexistence_observations, fit_coexistence
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
-from sf6eos.fitting.equation.predictions import predict
+from sf6eos.fitting.residuals.predictions import predict
+from sf6eos.fitting.vote.trust import Trust
 from sf6eos.locations import project_root
 from sf6eos.models.meniscus import Cell
 from sf6eos.properties.equation import Equation
@@ -86,6 +87,7 @@ class Synthetic:
             settings.model_copy(update={"gamma_plus": prior}),
             limit,
             self.truth.fluid,
+            Trust(),
         )
 
     def noisy(self, random: np.random.Generator) -> pd.DataFrame:

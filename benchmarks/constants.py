@@ -21,33 +21,39 @@ def miss_in_sigma(found: Constants, omega: Constant | None, boiling_T: float) ->
     Tc, pc = found["Tc_K"].value, 1e6 * found["pc_MPa"].value
     if omega is None or boiling_T >= Tc:
         return np.nan
-    own, lower = (
+    ours, lower = (
         Ambrose_Walton(boiling_T, Tc, pc, x) for x in (omega.value, omega.value + omega.std)
     )
     with np.errstate(divide="ignore", invalid="ignore"):
-        return float(abs(np.log(own / ZERO_P) / np.log(np.float64(own) / lower)))
+        return float(abs(np.log(ours / ZERO_P) / np.log(np.float64(ours) / lower)))
 
 
 def one_compound(cas: str, found: Constants) -> dict[str, object]:
     tabulated, boiling = tabulated_values(cas, "omega"), tabulated_values(cas, "Tb")
     tabulated.pop("ACENTRIC_DEFINITION", None)
     blind = acentric_factor(tabulated, found["Tc_K"], found["pc_MPa"], None)
-    T, own = next(iter(boiling.values()), np.nan), found["pc_MPa"]
+    T, pc_MPa = next(iter(boiling.values()), np.nan), found["pc_MPa"]
     predicted = chemicals.Pc(cas, method="JOBACK") if "JOBACK" in chemicals.Pc_methods(cas) else 0
     return {
         "as used": miss_in_sigma(found, found["acentric_factor"], T),
         "with the boiling point hidden": miss_in_sigma(found, blind, T),
-        "is Joback's": abs(1e6 * own.value - predicted) < 100,
-        "is called a prediction": "prediction" in own.source,
+        "is Joback's": abs(1e6 * pc_MPa.value - predicted) < 100,
+        "is called a prediction": "prediction" in pc_MPa.source,
     }
 
 
 def main() -> None:
     database = get_pubchem_db()
     database.finish_loading()
-    entries = {own.CASs: own for own in database.CAS_index.values()}
-    known = {cas: in_chemicals(own) for cas, own in entries.items() if tabulated_values(cas, "Tc")}
-    rows = [one_compound(cas, own) for cas, own in known.items() if own.keys() >= set(NEEDED)]
+    entries = {entry.CASs: entry for entry in database.CAS_index.values()}
+    known = {
+        cas: in_chemicals(entry) for cas, entry in entries.items() if tabulated_values(cas, "Tc")
+    }
+    rows = [
+        one_compound(cas, constants)
+        for cas, constants in known.items()
+        if constants.keys() >= set(NEEDED)
+    ]
     table = pd.DataFrame(rows)
     print(f"{len(table)} compounds can be estimated.")
     for column in ("as used", "with the boiling point hidden"):

@@ -17,9 +17,9 @@ from CoolProp.CoolProp import PropsSI
 
 import sf6eos
 from measure import pipeline_cost, python_cost
+from sf6eos.analysis.held_out import held_out_deviations, mean_ratio
 from sf6eos.data.quantities import QUANTITIES
-from sf6eos.fitting.sets.both_fits import fit_both
-from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
+from sf6eos.fitting.both_fits import fit_both
 from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.rows import std_column
@@ -44,14 +44,14 @@ def against_hidden(eos: Equation, name: str) -> pd.DataFrame:
     random, Tc, pc = np.random.default_rng(0), PropsSI("Tcrit", name), PropsSI("pcrit", name)
     T, p = Tc * random.uniform(0.65, 1.15, 1000), pc * random.uniform(0.01, 8, 1000)
     p[::2] = pc * np.exp(random.uniform(np.log(0.01), np.log(8), 500))
-    own, found = eos.state(T=T, p=p, uncertainty=True), {}
+    ours, found = eos.state(T=T, p=p, uncertainty=True), {}
     for quantity in (QUANTITIES[key] for key in COMPARED):
-        gap = own[quantity.column] - (
+        gap = ours[quantity.column] - (
             hidden := PropsSI(COMPARED[quantity.name], "T", T, "P", p, name)
         )
         found[quantity.name] = 100 * (gap / hidden).abs()
-        found[f"{quantity.name} in sigma"] = (gap / own[std_column(quantity.column)]).abs()
-    table = pd.DataFrame(found)[~eos.critical.is_near(own.T_K, own.rho_kg_m3)]
+        found[f"{quantity.name} in sigma"] = (gap / ours[std_column(quantity.column)]).abs()
+    table = pd.DataFrame(found)[~eos.critical.is_near(ours.T_K, ours.rho_kg_m3)]
     return table.replace(np.inf, np.nan).dropna()
 
 

@@ -17,10 +17,10 @@ import pandas as pd
 
 import sf6eos
 from band_coverage import SHARED, probe_states
+from sf6eos.analysis.leave_one_out import refit
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import Ingested, ingest
 from sf6eos.data.quantities import COLUMN_OF_PROPERTY, COLUMN_OF_SATURATED
-from sf6eos.fitting.sets.leave_one_out import refit
 from sf6eos.locations import project_root
 from sf6eos.properties.rows import std_column
 from sf6eos.reference.predictions import reference_predictions
@@ -79,13 +79,13 @@ def errors_in_sigma(count: int, seed: int) -> pd.Series:
     eos, sizes = refit(table, _stand_ins().datasets, model, config), {}
     for region, given in probe_states(like, np.random.default_rng(0)).items():
         on_line = "p" not in given
-        own = (eos.saturation if on_line else eos.state)(**given, uncertainty=True)
+        ours = (eos.saturation if on_line else eos.state)(**given, uncertainty=True)
         for quantity, column in (COLUMN_OF_SATURATED if on_line else COLUMN_OF_PROPERTY).items():
-            asked = own[["T_K", "p_Pa"]].assign(
-                quantity=quantity, value=own[column], rho_kg_m3=np.nan
+            asked = ours[["T_K", "p_Pa"]].assign(
+                quantity=quantity, value=ours[column], rho_kg_m3=np.nan
             )
-            gap = (own[column] - reference_predictions("SF6", asked)).abs()
-            sizes[f"{region}: {quantity}"] = (gap / own[std_column(column)]).dropna()
+            gap = (ours[column] - reference_predictions("SF6", asked)).abs()
+            sizes[f"{region}: {quantity}"] = (gap / ours[std_column(column)]).dropna()
     return pd.concat(sizes)
 
 

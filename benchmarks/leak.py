@@ -37,7 +37,7 @@ def accuracy(path: Path, seeds: range, **kind: float) -> dict[str, float]:
     errors, stds, *counts = np.array(rows).T
     medians = {"median error": np.nanmedian(errors), "median sigma": np.nanmedian(stds)}
     names = ("within 2 sigma", "top-ups right", "can tell")
-    return medians | {name: int(own.sum()) for name, own in zip(names, counts, strict=True)}
+    return medians | {name: int(flags.sum()) for name, flags in zip(names, counts, strict=True)}
 
 
 def speed(path: Path) -> None:

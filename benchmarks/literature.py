@@ -18,10 +18,10 @@ import pandas as pd
 
 import sf6eos
 from measure import pipeline_cost, python_cost
+from sf6eos.analysis.held_out import held_out_deviations, mean_ratio
+from sf6eos.analysis.leave_one_out import refit
 from sf6eos.data.repeats import SAME_VALUE, first_holders
-from sf6eos.fitting.equation.predictions import predict
-from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
-from sf6eos.fitting.sets.leave_one_out import refit
+from sf6eos.fitting.residuals.predictions import predict
 from sf6eos.reference.predictions import reference_predictions
 from sf6eos.settings.config import read_config
 

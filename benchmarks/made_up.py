@@ -9,9 +9,10 @@ from sf6eos.data.observations import Ingested
 from sf6eos.fitting.cells import with_cells
 from sf6eos.fitting.coexistence.fit import fit_as_configured
 from sf6eos.fitting.equation.fit import fit_unified
-from sf6eos.fitting.equation.predictions import predict
-from sf6eos.fitting.equation.usable import unified_observations
+from sf6eos.fitting.residuals.predictions import predict
+from sf6eos.fitting.residuals.usable import unified_observations
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
+from sf6eos.fitting.vote.trust import Trust
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
 from sf6eos.settings.config import Config
@@ -29,7 +30,9 @@ def truth_with(shipped: Ingested, B0: float) -> Equation:
     held = replace(inputs, values=values, factor=0 * inputs.factor, ising_B0=None)
     rows = unified_observations(table[table.origin == "calculated"])
     form = read_form(DEFAULT_TERMS)
-    return Equation(fit_unified(rows, held, form, config.unified, config.outlier_limit, SF6).model)
+    return Equation(
+        fit_unified(rows, held, form, config.unified, config.outlier_limit, SF6, Trust()).model
+    )
 
 
 def edge(eos: Equation, rho: float) -> float:

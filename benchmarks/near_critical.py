@@ -21,22 +21,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from CoolProp.CoolProp import PropsSI
+from sf6eos.export.mixed_fit import export
 
 import sf6eos
 from made_up import isochores, second_cell, truth_with, with_isochores
 from measure import pipeline_cost
 from ordinary_fluids import NAMES, fit_without, started
+from sf6eos.analysis.leave_one_out import refit
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
-from sf6eos.export.outcome import export
+from sf6eos.fitting.both_fits import fit_both
 from sf6eos.fitting.coexistence.critical_inputs import COMMON_TAU, amplitude_at
 from sf6eos.fitting.coexistence.fit import fit_as_configured
-from sf6eos.fitting.equation.predictions import predict
-from sf6eos.fitting.equation.stability import dip
+from sf6eos.fitting.conditions.stability import dip
 from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.placing import Placing
-from sf6eos.fitting.sets.both_fits import fit_both
-from sf6eos.fitting.sets.leave_one_out import refit
+from sf6eos.fitting.residuals.predictions import predict
 from sf6eos.locations import project_root
 from sf6eos.properties.equation import Equation
 from sf6eos.reference.description import describe

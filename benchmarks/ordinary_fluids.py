@@ -25,17 +25,17 @@ import numpy as np
 import pandas as pd
 
 from peers import pcsaft_values, thermo_values
+from sf6eos.analysis.held_out import held_out_deviations, mean_ratio
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
 from sf6eos.data.repeats import SAME_VALUE
 from sf6eos.errors import Sf6eosError
-from sf6eos.fitting.equation.predictions import predict
+from sf6eos.fitting.both_fits import fit_both
+from sf6eos.fitting.conditions.stability import softening
 from sf6eos.fitting.equation.remedies import MENDINGS
-from sf6eos.fitting.equation.stability import softening
 from sf6eos.fitting.isochores import with_steps
+from sf6eos.fitting.residuals.predictions import predict
 from sf6eos.fitting.results import OUT_OF_RANGE
-from sf6eos.fitting.sets.both_fits import fit_both
-from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
 from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.rows import LIQUIDS
@@ -129,11 +129,11 @@ def fit_without(project: Path, left_out: set[str]) -> Fitted:
     others = with_steps(others).loc[others.index].query("dataset in @left_out")
     known = seen.observations[SAME_VALUE].drop_duplicates()
     unseen = others.merge(known, how="left", indicator=True).query("_merge == 'left_only'")
-    mendings = [own.decision for own in MENDINGS]
+    mendings = [mending.decision for mending in MENDINGS]
     remedies = {
-        own.decision
-        for own in fits.unified.decisions
-        if own.is_fallback or own.decision in mendings
+        decision.decision
+        for decision in fits.unified.decisions
+        if decision.is_fallback or decision.decision in mendings
     }
     return Fitted(
         fits.equation(),
@@ -196,9 +196,9 @@ def held_out(
     if not eos.fluid.estimate:
         rows["reference"] = reference_predictions(eos.fluid.name, rows)
     elif pcsaft:
-        own = rows[rows.quantity.isin(KINDS)]
-        rows.loc[own.index, "PC-SAFT"] = pcsaft_values(cas, own, pcsaft)
-        rows.loc[own.index, "thermo"] = thermo_values(cas, own)
+        fitted = rows[rows.quantity.isin(KINDS)]
+        rows.loc[fitted.index, "PC-SAFT"] = pcsaft_values(cas, fitted, pcsaft)
+        rows.loc[fitted.index, "thermo"] = thermo_values(cas, fitted)
     rows["remedies"] = [remedies] * len(rows)
     return rows.assign(cas=cas, is_estimate=bool(eos.fluid.estimate), kind=rows.quantity.map(KINDS))
 

@@ -31,7 +31,7 @@ def run_times(python: str) -> dict[str, float]:
 
 def main() -> None:
     ours, command, peer = best_times(
-        *(partial(python_cost, own) for own in (["-c", OURS], COMMAND, ["-c", PEER]))
+        *(partial(python_cost, arguments) for arguments in (["-c", OURS], COMMAND, ["-c", PEER]))
     )
 
     def show(name: str, seconds: float) -> None:
@@ -43,10 +43,12 @@ def main() -> None:
     show("sf6eos state", command)
     rounds = [[run_times(python) for python in (sys.executable, *sys.argv[1:])] for _ in range(2)]
     for name in rounds[0][0]:
-        own, *others = (min(times[name] for times in same) for same in zip(*rounds, strict=True))
-        show(name, own)
+        fastest, *others = (
+            min(times[name] for times in same) for same in zip(*rounds, strict=True)
+        )
+        show(name, fastest)
         for other in others:
-            print(f"  that is {own / other:.2f} of the other version's {other:.1f} s")
+            print(f"  that is {fastest / other:.2f} of the other version's {other:.1f} s")
 
 
 if __name__ == "__main__":

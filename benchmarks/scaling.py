@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from measure import pipeline_cost, python_cost
-from sf6eos.cli.run import lay_out
+from sf6eos.cli.project_folder import lay_out
 from tracing import time_ratio
 
 READ = ["-m", "sf6eos", "read", "raw_data/standin_wide_range.csv"]

@@ -51,7 +51,7 @@ def sample(eos: Equation, count: int, seed: int) -> pd.DataFrame:
 
 
 def _is_same_state(
-    eos: Equation, own: pd.DataFrame, again: pd.DataFrame, pair: tuple[str, ...]
+    eos: Equation, original: pd.DataFrame, again: pd.DataFrame, pair: tuple[str, ...]
 ) -> pd.Series:
     """Within what rounding allows.
 
@@ -60,12 +60,12 @@ def _is_same_state(
     hardly changes with it, in proportion to Z. A state that close to the edge of the dome may be
     found on either side of it, so it counts as a mixture if either answer is one.
     """
-    is_mixed = (own.phase == "two_phase") | (again.phase == "two_phase")
-    in_T = 1e-10 + np.where(is_mixed & (pair == ("h", "s")), _ROUNDING / own.Z, 0)
-    closing = 1e-14 / (1 - own.T_K / eos.critical.T_K) if "quality" in pair else 0
-    by_quality = np.where(is_mixed, (in_T - 1e-10 + _QUALITY_ROUNDING) / own.Z, 0)
-    same_T = (again.T_K / own.T_K - 1).abs() < in_T
-    return same_T & ((again.rho_kg_m3 / own.rho_kg_m3 - 1).abs() < 1e-8 + closing + by_quality)
+    is_mixed = (original.phase == "two_phase") | (again.phase == "two_phase")
+    in_T = 1e-10 + np.where(is_mixed & (pair == ("h", "s")), _ROUNDING / original.Z, 0)
+    closing = 1e-14 / (1 - original.T_K / eos.critical.T_K) if "quality" in pair else 0
+    by_quality = np.where(is_mixed, (in_T - 1e-10 + _QUALITY_ROUNDING) / original.Z, 0)
+    same_T = (again.T_K / original.T_K - 1).abs() < in_T
+    return same_T & ((again.rho_kg_m3 / original.rho_kg_m3 - 1).abs() < 1e-8 + closing + by_quality)
 
 
 def failures(eos: Equation, states: pd.DataFrame) -> dict[str, int]:
@@ -84,12 +84,12 @@ def failures(eos: Equation, states: pd.DataFrame) -> dict[str, int]:
         ~((again.rho_kg_m3 / states.rho_kg_m3 - 1).abs() < allowed),
     )
     for pair in PAIRS[2:]:
-        own = states[~single] if "quality" in pair else states
-        again = eos.state(**{name: own[INPUT_COLUMNS[name]] for name in pair})
-        is_same = _is_same_state(eos, own, again, pair)
+        chosen = states[~single] if "quality" in pair else states
+        again = eos.state(**{name: chosen[INPUT_COLUMNS[name]] for name in pair})
+        is_same = _is_same_state(eos, chosen, again, pair)
         if "another_root" in again:  # then the answer need only be a root, and say so
             found_again = eos.state(T=again.T_K, rho=again.rho_kg_m3)[["p_Pa", "s_J_kgK"]]
-            is_root = np.isclose(found_again, own[["p_Pa", "s_J_kgK"]], 1e-8, [1e-3, 1e-6])
+            is_root = np.isclose(found_again, chosen[["p_Pa", "s_J_kgK"]], 1e-8, [1e-3, 1e-6])
             is_same |= again.another_root & is_root[:, int("s" in pair)]
         found[f"({', '.join(pair)})"] = ~is_same
     return {name: int(np.sum(wrong)) for name, wrong in found.items()}
@@ -100,8 +100,8 @@ def differences_of_at(eos: Equation, states: pd.DataFrame) -> dict[str, int]:
     # Rounding alone moves a state next to the critical point by more than is allowed here.
     states, found = states[(states.T_K / eos.critical.T_K - 1).abs() > 1e-5], {}
     for pair in PAIRS:
-        own = states[states.phase != "two_phase"] if pair == ("T", "p") else states
-        given = pd.DataFrame({name: own[INPUT_COLUMNS[name]] for name in pair}).dropna()
+        chosen = states[states.phase != "two_phase"] if pair == ("T", "p") else states
+        given = pd.DataFrame({name: chosen[INPUT_COLUMNS[name]] for name in pair}).dropna()
         if given.empty:
             continue
         rows = eos.state(**given)

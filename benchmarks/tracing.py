@@ -15,7 +15,7 @@ import pandas as pd
 
 import sf6eos
 from measure import best_times, python_cost
-from sf6eos.fitting.sets.both_fits import fit_both
+from sf6eos.fitting.both_fits import fit_both
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.tracing import Influence

@@ -89,7 +89,7 @@ def final_files():
     tables = map(str, table_outputs(*TABLES).values())
     pdfs = figure_files(CHAPTERS.values(), "pdf")
     records = [*DRAWINGS, record_of("write_report"), record_of("write_tables_page")]
-    products = [PAGE, TABLES_PAGE, COOLPROP_FILE, *PUBLISHED.values()]
+    products = [*PAGES.values(), TABLES_PAGE, COOLPROP_FILE, *PUBLISHED.values()]
     return [*stages, *tables, *COMPARISONS, *PICTURES, *pdfs, *products, *records]
 
 
@@ -136,6 +136,7 @@ STAGES = {
     "ingest": list(INGEST.values()),
     "coexistence": list(COEXISTENCE.values()),
     "binodal": [*BINODAL.values(), CONVERTED],
+    "converted": [CONVERTED],
     "sets": list(SETS.values()),
     "trust": list(TRUST.values()),
     "chosen_trust": CHOSEN_TRUST,
@@ -148,5 +149,6 @@ STAGES = {
 COMPARISONS = list(chapter_files(CHAPTERS.values()).values())
 PICTURES = figure_files(CHAPTERS.values(), "png")
 DRAWINGS = list(drawing_records(CHAPTERS).values())
-PAGE, TABLES_PAGE = f"{RESULTS}/report/index.html", f"{RESULTS}/report/tables.html"
+PAGES = {chapter.page: f"{RESULTS}/report/{chapter.page}.html" for chapter in CHAPTERS.values()}
+TABLES_PAGE = f"{RESULTS}/report/tables.html"
 MANIFEST = f"{RESULTS}/manifest.parquet"

@@ -6,7 +6,7 @@ rule write_report:
         drawings=DRAWINGS,
         audit=audit_of(record_of("write_report")),
     output:
-        page=reported(PAGE, "page", "Report", "index"),
+        **{f"{name}_page": reported(path, "page", "Report", name) for name, path in PAGES.items()},
         record=record_of("write_report"),
     log:
         log_file("write_report"),

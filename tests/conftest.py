@@ -10,9 +10,9 @@ import sf6eos
 from sf6eos.cli.main import main
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
+from sf6eos.fitting.both_fits import fit_both
 from sf6eos.fitting.coexistence.fit import fit_as_configured
-from sf6eos.fitting.equation.stability import check_stability
-from sf6eos.fitting.sets.both_fits import fit_both
+from sf6eos.fitting.conditions.stability import check_stability
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.fluid import SF6
 from sf6eos.models.unified import UnifiedModel

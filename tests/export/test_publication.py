@@ -11,7 +11,7 @@ import pytest
 from printed_equation import Printed
 from sf6eos.export.latex import equation_tex
 from sf6eos.export.publication import CHECKED, equation_json, set_table
-from sf6eos.fitting.sets.both_fits import fit_both
+from sf6eos.fitting.both_fits import fit_both
 from sf6eos.properties.equation import Equation
 from sf6eos.settings.config import Config
 from support import close, refined

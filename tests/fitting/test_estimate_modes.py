@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from CoolProp.CoolProp import PropsSI
 
+from sf6eos.analysis.leave_one_out import refit
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import ingest
 from sf6eos.fitting.estimate_modes import energy_modes
-from sf6eos.fitting.sets.leave_one_out import refit
 from sf6eos.fitting.terms.refinement import own_terms
 from sf6eos.models.helmholtz import A_T, A_TT, A_W, A_WT, STIFFNESS, A
 from sf6eos.reference.estimate import describe_estimate

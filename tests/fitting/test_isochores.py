@@ -9,13 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from made_up import CV_NOISE, edge, isochores, with_isochores
-from sf6eos.fitting.equation.predictions import predict
-from sf6eos.fitting.equation.problem import Problem
-from sf6eos.fitting.equation.usable import WRONG_SIDE
+from sf6eos.fitting.columns import with_all_columns
 from sf6eos.fitting.isochores import isochores_of, with_steps
 from sf6eos.fitting.placing import Placing
+from sf6eos.fitting.residuals.predictions import predict
+from sf6eos.fitting.residuals.problem import Problem
+from sf6eos.fitting.residuals.usable import WRONG_SIDE
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
+from sf6eos.settings.config import EquationSettings
 from sf6eos.storage.artifacts import read_artifact, write_artifact
 from support import close, read
 from thermoml_text import record, tag
@@ -96,6 +98,7 @@ def test_isochores_are_met_within_their_noise_whatever_their_own_Tc(
 def test_a_value_is_placed_by_its_distance_from_its_own_Tc():
     T = np.array([499.99, 500.01, 250.0])
     table = pd.DataFrame({"T_K": T, "own_Tc_K": 500.0, "own_Tc_reach_K": 0.1})
+    table = with_all_columns(table)
     assert Placing(table).temperatures(500.05).tolist() == T.tolist()
     assert Placing(table).temperatures(501.1) == pytest.approx([500.99, 501.01, 250], abs=1e-3)
 
@@ -105,7 +108,7 @@ def test_the_slopes_of_cv_in_two_phases(tmp_path, shipped, eos, fit, curve):
     rows = beside(shipped, tmp_path, table[is_two]).query("dataset == 'mine'")
     rows = rows.assign(phase="two_phase")
     result = fit(shipped.observations, ridge=1.0)[0]
-    problem = Problem(rows, curve, {}, SF6)
+    problem = Problem(with_all_columns(rows), curve, EquationSettings(), SF6)
     step = result.model.unknowns - eos.model.unknowns
     moved = eos.model.with_unknowns(eos.model.unknowns + 1e-3 * step)
     here = problem.linearise_on(eos.model, problem.states.place_anew(eos.model))

@@ -9,7 +9,7 @@ import pytest
 
 import sf6eos
 from sf6eos.cli.main import main
-from sf6eos.cli.run import lay_out
+from sf6eos.cli.project_folder import lay_out
 from sf6eos.errors import ArtifactError
 from sf6eos.pipeline import recorded
 from support import close

@@ -6,8 +6,8 @@ import pytest
 
 import sf6eos
 from literature import change_from_reference, liquid_deviations
+from sf6eos.analysis.held_out import mean_ratio
 from sf6eos.export.regions import VAPOUR_PRESSURE_LIMIT
-from sf6eos.fitting.sets.held_out import mean_ratio
 from support import OUTSIDE_DATA, Checkout, close, needs_outside_data, run_command
 from thermoml_text import paper
 

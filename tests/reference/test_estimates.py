@@ -7,7 +7,7 @@ import yaml
 from chemicals import heat_capacity
 from CoolProp.CoolProp import PropsSI
 
-from sf6eos.cli.run import lay_out
+from sf6eos.cli.project_folder import lay_out
 from sf6eos.data.ledger import read_ledger
 from sf6eos.errors import InputError
 from sf6eos.models.ideal_gas import IdealGas

@@ -7,7 +7,7 @@ import pytest
 from chemicals import simple_formula_parser
 from chemicals.identifiers import get_pubchem_db
 
-from sf6eos.cli.run import lay_out
+from sf6eos.cli.project_folder import lay_out
 from sf6eos.data.compounds import coolprop_compound, coolprop_names, identify
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.names.refrigerants import halocarbon_of, is_refrigerant_number

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sf6eos.cli.run import lay_out
+from sf6eos.cli.project_folder import lay_out
 from sf6eos.data.compounds import coolprop_compound, coolprop_names, identify
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import ingest

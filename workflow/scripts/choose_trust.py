@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sf6eos.pipeline.job import Job
-from sf6eos.fitting.sets.both_fits import score_trust
+from sf6eos.fitting.both_fits import score_trust
 from sf6eos.fitting.terms.file import read_chosen_form
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     run = Run(job.sources, job.config)
-    files = {Path(own[0]).stem: own for own in zip(job.output.png, job.output.pdf, strict=True)}
+    files = {Path(pair[0]).stem: pair for pair in zip(job.output.png, job.output.pdf, strict=True)}
     for chapter in snakemake.params["chapters"]:
         pictures: list[str] = []
         for name, (frame, presentation) in build_chapter(chapter, run):

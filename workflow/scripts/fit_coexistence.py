@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from sf6eos.pipeline.job import Job, count_origins
+from sf6eos.analysis.influence.on_the_curve import coexistence_influence
 from sf6eos.fitting.coexistence.fit import fit_as_configured
-from sf6eos.fitting.coexistence.influence import coexistence_influence
 from sf6eos.fitting.coexistence.tables import coexistence_tables
 
 if TYPE_CHECKING:

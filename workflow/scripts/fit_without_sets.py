@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from sf6eos.pipeline.job import Job
-from sf6eos.fitting.sets.leave_one_out import leave_one_out
-from sf6eos.fitting.trust import no_scores
+from sf6eos.analysis.leave_one_out import leave_one_out
+from sf6eos.fitting.vote.trust import no_scores
 from sf6eos.properties.storage import load_fit
 
 if TYPE_CHECKING:

@@ -24,7 +24,7 @@ def plus_minus(value: float, std: float) -> str:
     if not 0 < std < math.inf:
         return f"{value:g}"
     decimals = 1 - math.floor(math.log10(float(f"{std:.2g}")))
-    return " ± ".join(f"{round(own, decimals):.{max(decimals, 0)}f}" for own in (value, std))
+    return " ± ".join(f"{round(number, decimals):.{max(decimals, 0)}f}" for number in (value, std))
 
 
 def listed(parts: Sequence[str]) -> str:
@@ -41,6 +41,8 @@ def some(parts: Sequence[str], most: int = 3) -> str:
 def print_any_text() -> None:
     """An ASCII locale is one that nobody set, so it gets UTF-8. In any other, a sign that it lacks
     is printed as its code."""
-    for stream in (own for own in (sys.stdout, sys.stderr) if isinstance(own, io.TextIOWrapper)):
+    for stream in (
+        stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)
+    ):
         is_ascii = codecs.lookup(stream.encoding).name == "ascii"
         stream.reconfigure(encoding="utf-8" if is_ascii else None, errors="backslashreplace")

@@ -15,6 +15,7 @@ from sf6eos.pipeline.logs import entries_in, why_unwritable
 
 # A shell gives this plus the number of a signal as its exit status.
 _SHELL_OFFSET = 128
+_ROUTINE = ("workflow_started", "resources_info", "run_info")
 
 
 def _killing_signal(message: str) -> str:
@@ -40,7 +41,8 @@ class LogHandler(LogHandlerBase):
         event, details = getattr(record, "event", None), vars(record)
         if event == "job_info":
             self._rules[details["jobid"]] = details["rule_name"]
-        if self._shows_all or not self._rules or record.levelno == WARNING:
+        is_preamble = not self._rules and event not in _ROUTINE
+        if self._shows_all or is_preamble or record.levelno == WARNING:
             print(
                 self.format(record), file=sys.stdout if self.common_settings.dryrun else sys.stderr
             )

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sf6eos.cli.run import lay_out
+from sf6eos.cli.project_folder import lay_out
 from sf6eos.data.adding.archives import members
 from sf6eos.data.adding.collection import Collection
 from sf6eos.data.adding.ledger_editing import add_entries

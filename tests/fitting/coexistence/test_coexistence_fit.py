@@ -8,7 +8,7 @@ from sf6eos.errors import InsufficientDataError
 from sf6eos.fitting.coexistence.curve import Constraints, Points, fit_curve
 from sf6eos.fitting.coexistence.fit import coexistence_observations, fit_coexistence
 from sf6eos.fitting.diagnosis import misplaced_dome
-from sf6eos.fitting.votes import Trust
+from sf6eos.fitting.vote.mixed_model import Trust
 from sf6eos.papers.ustyuzhanin.fit import PRINTED_CURVE
 from sf6eos.published import USTYUZHANIN
 from sf6eos.reference.estimate import describe_estimate
@@ -137,7 +137,7 @@ def test_a_few_liquid_densities_do_not_bend_the_top_of_an_estimate_s_dome():
     liquids = prior.observations.query("quantity == 'liquid_density' and T_K > 470").iloc[[0, 1, 6]]
     rows = measured(liquids, np.array([0.97, 0.968, 0.945]), 1e-3).assign(estimated=False, file="a")
     table = coexistence_observations(pd.concat([prior.observations, rows]), prior.datasets)
-    curve = fit_coexistence(table, Config().coexistence, 5, Trust(30.0, False)).fit.curve
+    curve = fit_coexistence(table, Config().coexistence, 5, Trust.among_many(30.0)).fit.curve
     assert curve["rho_c"] == close(fluid.reference.rho_kg_m3, 0.055)  # no further than they are
     assert not misplaced_dome(curve, fluid)
     assert "put rho_c at 200 kg/m3" in misplaced_dome(curve.with_values(rho_c=200.0), fluid)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sf6eos.fitting.sets.both_fits import fit_both
+from sf6eos.fitting.both_fits import fit_both
 from sf6eos.properties.equation import Equation
 from sf6eos.reference.prior import prior_for
 from sf6eos.settings.config import Config

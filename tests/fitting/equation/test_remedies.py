@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 
 from sf6eos.errors import Sf6eosError
+from sf6eos.fitting.both_fits import fit_both
+from sf6eos.fitting.conditions.stability import check_stability, shape_sentences
 from sf6eos.fitting.decisions import PRIOR_VARIANCE
 from sf6eos.fitting.equation import fit as module
 from sf6eos.fitting.equation.remedies import MENDINGS
-from sf6eos.fitting.equation.stability import check_stability, shape_sentences
-from sf6eos.fitting.equation.usable import unified_observations
-from sf6eos.fitting.sets.both_fits import fit_both
+from sf6eos.fitting.residuals.usable import unified_observations
+from sf6eos.fitting.vote.trust import Trust
 from sf6eos.settings.config import Config
 from support import ROOT, refined
 
@@ -37,7 +38,9 @@ def alone(name, share_of_B0=1.0):
     inputs = fit_both(prior.observations, prior.datasets, form, config, fluid).inputs
     inputs = replace(inputs, values=inputs.values * [1, 1, share_of_B0, 1])
     rows = unified_observations(prior.observations)
-    return module.fit_unified(rows, inputs, form, config.unified, config.outlier_limit, fluid)
+    return module.fit_unified(
+        rows, inputs, form, config.unified, config.outlier_limit, fluid, Trust()
+    )
 
 
 NEEDING = {

@@ -13,8 +13,8 @@ from sf6eos.errors import (
     NotConvergedError,
     UnstableEquationError,
 )
-from sf6eos.fitting.equation import knowledge
-from sf6eos.fitting.equation.stability import check_stability
+from sf6eos.fitting.conditions import knowledge
+from sf6eos.fitting.conditions.stability import check_stability
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, read_form
 from sf6eos.models.critical_series import constraint_rows
 from sf6eos.papers.apfelbaum.fit import fit_zeno

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sf6eos.fitting.equation.usable import unified_observations
+from sf6eos.fitting.residuals.usable import unified_observations
 from sf6eos.fitting.terms.checks import check_terms
 from sf6eos.fitting.terms.file import DEFAULT_TERMS, form_table, read_form
 from sf6eos.fitting.terms.selection import TermSearch

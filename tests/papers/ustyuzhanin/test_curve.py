@@ -58,7 +58,8 @@ def test_height_and_diameter_are_inverse(y, order, linearised):
 
 
 def test_conversion_of_the_shipped_heights(shipped):
-    table = convert_heights(coexistence_observations(shipped.observations, shipped.datasets), CURVE)
+    rows = coexistence_observations(shipped.observations, shipped.datasets)
+    table = convert_heights(rows[rows.quantity == "meniscus_height"], CURVE)
     assert list(table.f_s) == close([0.128816734, 0.079822655, 0.035410975, 0.024699295], 0, 1e-9)
     assert list(table.linearised_vapour_rho_kg_m3) == close(
         [646.778434, 682.616376, 716.077986, 724.120987]

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
 
-from sf6eos.cli.run import lay_out
+from sf6eos.cli.project_folder import lay_out
 from sf6eos.data.adding.archives import members
 from sf6eos.data.adding.collection import ALREADY_THERE, NOT_ABOUT, Collection, Find, cas_of_name
 from sf6eos.data.adding.ledger_editing import add_entries
@@ -55,7 +55,11 @@ def _search(collection: Collection, paths: Iterable[Path]) -> None:
 
 def _print_list(heading: str, lines: list[str], most: int | None) -> None:
     rest = len(lines[most:]) if most else 0
-    for line in [heading, *lines[:most], *[f"and {rest:,} more; --all lists them"] * bool(rest)]:
+    for line in [
+        heading,
+        *lines[:most],
+        *([f"and {rest:,} more; --all lists them"] if rest else []),
+    ]:
         text = "".join(sign if sign.isprintable() else "?" for sign in line)
         print(text if line is heading else f"  {text}")
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from sf6eos.analysis.attribution import Attribution
 from sf6eos.cli.output import as_text
 from sf6eos.errors import Sf6eosError
-from sf6eos.fitting.sets.attribution import Attribution
 from sf6eos.pipeline.changes import of_the_choices, of_the_ledger, of_the_settings
 from sf6eos.pipeline.diff import TablePair, observation_changes, parameter_changes
 from sf6eos.properties.rows import INPUT_COLUMNS, std_column
@@ -42,7 +42,9 @@ def _extremes(tables: list[TablePair]) -> tuple[list[_Extreme], list[_Extreme]]:
     """By column, the largest first: its shift in old sigmas, and the ln of its sigmas' ratio."""
     shifts, widenings = list[_Extreme](), list[_Extreme]()
     for table in tables:
-        for column in (own for own in table.columns if own != std_column(own) in table.columns):
+        for column in (
+            label for label in table.columns if label != std_column(label) in table.columns
+        ):
             (old, new), stds = table.values(column), table.values(std_column(column))
             with np.errstate(all="ignore"):
                 measures = (new - old) / stds[0], np.log(stds[1] / stds[0])
@@ -55,7 +57,7 @@ def _extremes(tables: list[TablePair]) -> tuple[list[_Extreme], list[_Extreme]]:
                         _Extreme(sizes[row], table, column, row, pair[0][row], pair[1][row])
                     )
     for found in (shifts, widenings):
-        found.sort(key=lambda own: -abs(own.size))
+        found.sort(key=lambda shift: -abs(shift.size))
     return shifts, widenings
 
 
@@ -63,14 +65,16 @@ def _shift_lines(
     shifts: list[_Extreme], folders: tuple[Path, Path], changed: list[str]
 ) -> Iterator[str]:
     attribution = None
-    for own in shifts:
+    for shift in shifts:
         sets = changed
         with suppress(Sf6eosError):  # a run that lacks a fit; then all are named
             if len(changed) > 1:
                 attribution = attribution or Attribution(folders, changed)
-                state = {_INPUT_OF[key]: x for key, x in own.table.states.iloc[own.row].items()}
-                sets = attribution.sets_behind(own.column, state, own.size) or changed
-        yield f"{roughly(own.size, '+')} σ in {own.where}" + f", from {some(sets)}" * bool(sets)
+                state = {_INPUT_OF[key]: x for key, x in shift.table.states.iloc[shift.row].items()}
+                sets = attribution.sets_behind(shift.column, state, shift.size) or changed
+        yield f"{roughly(shift.size, '+')} σ in {shift.where}" + (
+            f", from {some(sets)}" if sets else ""
+        )
 
 
 def _data_lines(observations: pd.DataFrame, ledger: dict[str, str]) -> dict[str, str]:
@@ -80,7 +84,7 @@ def _data_lines(observations: pd.DataFrame, ledger: dict[str, str]) -> dict[str,
         parts[name].append(f"{count} {change}")
     for name, text in ledger.items():
         parts[name].append(text)
-    return {name: f"{name}: {', '.join(own)}" for name, own in parts.items()}
+    return {name: f"{name}: {', '.join(phrases)}" for name, phrases in parts.items()}
 
 
 def _answer(
@@ -92,7 +96,7 @@ def _answer(
 ) -> dict[str, tuple[list[str], int]]:
     """By heading, the lines and how many of them are shown."""
     data, (shifts, widenings) = _data_lines(observations, of_the_ledger(folders)), _extremes(tables)
-    moved = [f"{own.name}: {own.sentence}" for own in tables if own.has_other_shape] + missing
+    moved = [f"{pair.name}: {pair.sentence}" for pair in tables if pair.has_other_shape] + missing
     lines = list(_shift_lines(shifts[: max(_OF_SHIFTS - len(moved), 0)], folders, list(data)))
     for name, table in details.items() if not lines else ():  # there are no sigmas to go by
         for row in table[~table.column.astype(str).str.contains("_std_")].head(1).itertuples():
@@ -100,9 +104,10 @@ def _answer(
                 f"{roughly(row.change_percent, '+')} % in {name}, {row.column} at {row.where}"
             )
     widened = [
-        f"{own.new / own.old:.3g} times as large, {roughly(own.old)} -> {roughly(own.new)}, "
-        f"in {own.where}"
-        for own in widenings[:_OF_UNCERTAINTIES]
+        f"{widening.new / widening.old:.3g} times as large, "
+        f"{roughly(widening.old)} -> {roughly(widening.new)}, "
+        f"in {widening.where}"
+        for widening in widenings[:_OF_UNCERTAINTIES]
     ]
     return {
         "What you changed": ([*of_the_settings(folders), *data.values()], _OF_THE_USER),
@@ -132,13 +137,15 @@ def _print_details(title: str, table: pd.DataFrame, most: int | None) -> None:
 def diff(options: Namespace) -> int:
     folders, most = (options.old, options.new), None if options.all else _MOST_DETAILS
     observations, moved = observation_changes(*folders), parameter_changes(*folders)
-    old, new = ({path.name for path in own.glob("tables/*.parquet")} for own in folders)
-    tables = [TablePair(*(own / "tables" / name for own in folders)) for name in sorted(old & new)]
-    details = {own.name: own.changes() for own in tables}
+    old, new = ({path.name for path in folder.glob("tables/*.parquet")} for folder in folders)
+    tables = [
+        TablePair(*(folder / "tables" / name for folder in folders)) for name in sorted(old & new)
+    ]
+    details = {pair.name: pair.changes() for pair in tables}
     missing = [f"{name} is missing in {folders[name in old]}" for name in sorted(old ^ new)]
     answer = _answer(folders, observations, tables, details, missing)
     differs = any(lines for lines, _ in answer.values())
-    if not (differs or any(len(own) for own in (moved, *details.values()))):
+    if not (differs or any(len(listed) for listed in (moved, *details.values()))):
         print(f"In the data, the settings, the fits and {counted(len(tables), 'table')}: no change")
         return 0
     for heading, (lines, count) in answer.items():
@@ -153,6 +160,6 @@ def diff(options: Namespace) -> int:
         )
         rows = rows.sort_values("variant", key=lambda names: names != "direct", kind="stable")
         _print_details(f"Parameters of {model}", rows.drop(columns="model"), most)
-    for own in tables:
-        _print_details(f"Table {own.name}: {own.sentence}", details[own.name], most)
+    for pair in tables:
+        _print_details(f"Table {pair.name}: {pair.sentence}", details[pair.name], most)
     return 0

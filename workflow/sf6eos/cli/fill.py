@@ -71,7 +71,7 @@ def _lines(rows: list[Row]) -> Iterator[tuple[str, str]]:
     yield "pressure at 20 °C", pressure(first, "p_20C")
     yield from temperature_lines(first["condensation_T_K"], first["solid_T_K"])
     for row in (row for row in rows if "at_T_K" in row):
-        text = pressure(row, "p_at") + " (extrapolated)" * row["extrapolated"]
+        text = pressure(row, "p_at") + (" (extrapolated)" if row["extrapolated"] else "")
         yield f"pressure at {row['at_T_K'] - ICE_POINT_K:g} °C", text
     if "mass_kg" in first:
         yield f"mass in {first['volume_m3']:g} m3", f"{first['mass_kg']:.5g} kg"
@@ -90,8 +90,8 @@ def _one(options: Namespace, eos: Equation, values: dict[str, Any], others: list
         _absolute("p", options.p, reference, ambient),
         _target(options, eos, reference, values),
     )
-    own = Compartment(values["T"], p, ambient, values.get("volume"), target)
-    rows = fill_rows(eos, own, others, values["resolution"])
+    compartment = Compartment(values["T"], p, ambient, values.get("volume"), target)
+    rows = fill_rows(eos, compartment, others, values["resolution"])
     remarks = dict.fromkeys(remark for row in rows for remark in row["remarks"] if remark)
     if FULL_OF_LIQUID in remarks:
         print(FULL_OF_LIQUID, file=sys.stdout if options.format == "table" else sys.stderr)
@@ -120,8 +120,8 @@ def _compartments(
     )
     for T, p, outside, volume in states:
         # A gauge's target is above its own ambient pressure.
-        own = target and _absolute("to", options.to, file.reference, float(outside))
-        yield Compartment(T, p, outside, volume if has_volumes else None, own)
+        of_row = target and _absolute("to", options.to, file.reference, float(outside))
+        yield Compartment(T, p, outside, volume if has_volumes else None, of_row)
 
 
 def _total(frame: pd.DataFrame) -> tuple[Row, str]:
@@ -145,11 +145,11 @@ def _many(options: Namespace, eos: Equation, values: dict[str, Any], others: lis
         options.input, "compartments", options.sheet, flag_of(options), values["ambient"]
     )
     rows, owners = list[Row](), list[int]()
-    for index, own in enumerate(_compartments(options, eos, file, values)):
+    for index, compartment in enumerate(_compartments(options, eos, file, values)):
         try:
-            found = fill_rows(eos, own, others, values["resolution"])
+            found = fill_rows(eos, compartment, others, values["resolution"])
         except InputError as error:  # one bad row spoils no other
-            found = [own.reading() | {"remarks": [f"No density: {error}"]}]
+            found = [compartment.reading() | {"remarks": [f"No density: {error}"]}]
         rows += found
         owners += [index] * len(found)
     notes, texts = _notes(rows), other_columns(file.table, set(file.table.columns.values()))
@@ -169,7 +169,7 @@ def _many(options: Namespace, eos: Equation, values: dict[str, Any], others: lis
             )
         )
         for row, note in dict.fromkeys(zip(frame.row, notes, strict=True)):
-            print(f"row {row}: {note}\n" * bool(note), end="")
+            print(f"row {row}: {note}\n" if note else "", end="")
     else:
         print_results(frame.assign(**totals), notes, options.format, eos.source, eos.zero)
     if said:

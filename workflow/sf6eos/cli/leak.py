@@ -38,7 +38,8 @@ def _row(eos: Equation, log: Log, leak: Leak, volume: float | None) -> dict[str,
     row |= {"leak_std_percent_per_year": leak.std_percent_per_year}
     if volume:
         row |= {
-            name.replace("percent", "kg"): own / 100 * rho * volume for name, own in row.items()
+            name.replace("percent", "kg"): percent / 100 * rho * volume
+            for name, percent in row.items()
         }
         row |= {"volume_m3": volume, "mass_kg": rho * volume}
         row |= {"top_up_kg": volume * sum(max(step.kg_m3, 0) for step in leak.steps)}
@@ -99,7 +100,10 @@ def _rate(row: dict[str, Any], unit: str, name: str) -> str:
 
 
 def _lines(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    yield "loss", _rate(row, "%", "percent") + " (standard uncertainty)" * (not row["too_short"])
+    yield (
+        "loss",
+        _rate(row, "%", "percent") + (" (standard uncertainty)" if not row["too_short"] else ""),
+    )
     if "mass_kg" in row:
         yield f"loss from {row['volume_m3']:g} m3", _rate(row, "kg", "kg")
     yield "mean density", f"{row['rho_kg_m3']:.2f} kg/m3"
@@ -126,7 +130,9 @@ def leak(options: Namespace) -> int:
     if options.plot:
         from sf6eos.switchgear.picture import draw  # Matplotlib is slow to load
 
-        title = f"Loss: {_rate(row, '%', 'percent')}" + " (too short to tell)" * row["too_short"]
+        title = f"Loss: {_rate(row, '%', 'percent')}" + (
+            " (too short to tell)" if row["too_short"] else ""
+        )
         draw(log, found, title, options.plot)
     if options.format == "table":
         print_answer(eos, _lines(row))

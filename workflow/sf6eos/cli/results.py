@@ -40,17 +40,17 @@ def _describe(path: Path, auditor: Auditor) -> list[Finding]:
     first = next(file.iter_batches(5), None)
     print(f"\nFirst rows:\n{as_text(first.to_pandas()) if first else '  none'}\n\nLineage:\n{path}")
     print(*auditor.lineage(path, set()), sep="\n")
-    return [own._replace(follows=False) for own in auditor.check(path)]
+    return [finding._replace(follows=False) for finding in auditor.check(path)]
 
 
 def _print_findings(findings: list[Finding]) -> None:
     """Those that follow from no other, and only a few with the same cause in the same folder."""
     alike = defaultdict[tuple[str, Path], list[Finding]](list)
-    for own in (own for own in findings if not own.follows):
-        alike[own.cause, own.path.parent].append(own)
+    for finding in (finding for finding in findings if not finding.follows):
+        alike[finding.cause, finding.path.parent].append(finding)
     for group in alike.values():
-        for own in group[:_MOST_ALIKE]:
-            print(f"{own.state}: {own.path}: {own.cause}")
+        for finding in group[:_MOST_ALIKE]:
+            print(f"{finding.state}: {finding.path}: {finding.cause}")
         if rest := len(group[_MOST_ALIKE:]):
             print(f"  and so for {counted(rest, 'more file')} there")
 
@@ -58,9 +58,10 @@ def _print_findings(findings: list[Finding]) -> None:
 def _print_decisions(results: Path) -> None:
     with suppress(ArtifactError):  # an older run has none, and a damaged file is a finding
         decisions = decisions_in(read_artifact(results / "fits" / "unified" / "decisions.parquet"))
-        print("The fit chose for itself:" + " nothing" * (not decisions))
-        for own in decisions:
-            print(f"  {'FALLBACK, ' * own.is_fallback}{own.decision}: {own.value} ({own.reason})")
+        print("The fit chose for itself:" + ("" if decisions else " nothing"))
+        for decision in decisions:
+            mark = "FALLBACK, " if decision.is_fallback else ""
+            print(f"  {mark}{decision.decision}: {decision.value} ({decision.reason})")
 
 
 def audit(options: Namespace) -> int:
@@ -77,8 +78,8 @@ def audit(options: Namespace) -> int:
     if auditor.flags:
         keys = listed(auditor.flags)
         print(f"The last run set {keys} by a flag. This audit holds for a run that does too.")
-    problems = sum(own.state != UNUSED and not own.follows for own in findings)
-    following = sum(own.follows for own in findings)
+    problems = sum(finding.state != UNUSED and not finding.follows for finding in findings)
+    following = sum(finding.follows for finding in findings)
     rest = f", and {counted(following, 'stale file')} that rest on those" if following else ""
     print(f"Artifacts checked: {count}. Problems: {problems or 'none'}{rest}.")
     return 1 if problems else 0

@@ -63,13 +63,15 @@ def choose_pairs(eos: Equation, given: Values) -> dict[Pair, Array]:
 
 
 def _gaps(eos: Equation, name: str, given: Array, states: pd.DataFrame) -> Array:
-    own, R = states[INPUT_COLUMNS[name]].to_numpy(), eos.fluid.gas_constant
+    returned, R = states[INPUT_COLUMNS[name]].to_numpy(), eos.fluid.gas_constant
     if name == "quality":  # below Tc a liquid counts as 0 and a gas as 1; above it, either will do
         is_liquid = states.phase.isin(LIQUIDS).to_numpy()
         side = np.where(states.T_K < eos.critical.T_K, 1.0 - is_liquid, given.round())
-        return np.abs(given - np.where(np.isnan(own), side, own))
-    scale = {"h": R * eos.critical.T_K, "u": R * eos.critical.T_K, "s": R}.get(name, np.abs(own))
-    return np.abs(given - own) / scale
+        return np.abs(given - np.where(np.isnan(returned), side, returned))
+    scale = {"h": R * eos.critical.T_K, "u": R * eos.critical.T_K, "s": R}.get(
+        name, np.abs(returned)
+    )
+    return np.abs(given - returned) / scale
 
 
 def contradictions(eos: Equation, given: Values, pair: Pair, states: pd.DataFrame) -> list[str]:
@@ -77,12 +79,12 @@ def contradictions(eos: Equation, given: Values, pair: Pair, states: pd.DataFram
     notes: list[list[str]] = [[] for _ in range(len(states))]
     values, is_fluid = _usable(given), states.cv_J_kgK.notna().to_numpy()
     for name in (name for name in INPUT_COLUMNS if name in given and name not in pair):
-        own, unit = states[INPUT_COLUMNS[name]].to_numpy(), _UNITS.get(name, "")
+        returned, unit = states[INPUT_COLUMNS[name]].to_numpy(), _UNITS.get(name, "")
         for i in np.flatnonzero(
             is_fluid & (_gaps(eos, name, values[name], states) > _AGREEMENT[name])
         ):
-            found = states.phase.iloc[i] if np.isnan(own[i]) else f"{own[i]:.6g}{unit}"
-            hint = " (is its zero another?)" * (name in "hsu")
+            found = states.phase.iloc[i] if np.isnan(returned[i]) else f"{returned[i]:.6g}{unit}"
+            hint = " (is its zero another?)" if name in "hsu" else ""
             notes[i].append(
                 f"The row's {name}, {values[name][i]:.6g}{unit}, contradicts its "
                 f"{' and '.join(pair)}, which give {found}{hint}."

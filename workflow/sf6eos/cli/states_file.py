@@ -44,7 +44,7 @@ class StatesFile:
 
 def of_pair(values: dict[str, Array], pair: Pair) -> dict[str, Array]:
     """Its two inputs, with their uncertainties if there are any."""
-    return {name: own for name, own in values.items() if name.removesuffix("_std") in pair}
+    return {name: column for name, column in values.items() if name.removesuffix("_std") in pair}
 
 
 def other_columns(reading: Reading, taken: Collection[int | None]) -> pd.DataFrame:
@@ -65,7 +65,7 @@ def read_states(path: Path, sheet: str | None, ambient: str, eos: Equation) -> S
         name: np.array([record.values.get(quantity, np.nan) for record in records])
         for name, quantity in _QUANTITIES.items()
     }
-    values = {name: own for name, own in values.items() if not np.isnan(own).all()}
+    values = {name: column for name, column in values.items() if not np.isnan(column).all()}
     if not any(values.keys() >= set(pair) for pair in PAIRS):
         raise InputError(f"{path}: needs values of {', '.join(' and '.join(p) for p in PAIRS)}")
     remarks = [f"row {row}: {note}" for row, note in sorted(reading.notes)]

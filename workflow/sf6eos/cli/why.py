@@ -22,11 +22,13 @@ _FIRST_COLUMNS = ["dataset", "file", "row", "origin", "quantity", "uncertainty",
 
 def _print_shares(trace: Trace) -> None:
     by_origin = 100 * trace.shares.groupby("origin").sum()
-    said = ", ".join(f"{by_origin.get(own, 0):.1f} % {own}" for own in ("measured", "calculated"))
+    said = ", ".join(
+        f"{by_origin.get(origin, 0):.1f} % {origin}" for origin in ("measured", "calculated")
+    )
     print(f"\nWhich sets decide it, by their share of the information: {said}")
     shown = trace.shares[trace.shares >= _LEAST_SHARE].head(_MOST_SETS)
     for (name, origin), share in shown.items():
-        print(f"  {100 * share:5.1f} %  {name}{f' ({origin})' * bool(origin)}")
+        print(f"  {100 * share:5.1f} %  {name}{f' ({origin})' if origin else ''}")
     if (rest := trace.shares.iloc[len(shown) :]).sum() >= _LEAST_SHARE:
         print(f"  {100 * rest.sum():5.1f} %  {counted(len(rest), 'other')}")
 
@@ -44,7 +46,7 @@ def _print_values(rows: pd.DataFrame) -> None:
     print("\nThe values that move it most in those sets, if each were higher by its uncertainty:")
     source = rows.file.where(rows.file.fillna("") != "", rows.dataset)
     table = {
-        "effect": rows.effect.map(lambda own: roughly(own, "+")),
+        "effect": rows.effect.map(lambda effect: roughly(effect, "+")),
         "file:line": source + ":" + rows.row.astype(str),
         "origin": rows.origin,
         "quantity": rows.quantity,
@@ -79,7 +81,7 @@ def why(options: Namespace) -> int:
         return 0
     state = " and ".join(f"{name} = {x:.10g} {_UNITS[name]}" for name, x in figure.state.items())
     phase = "saturated" if len(figure.state) == 1 else figure.phase
-    where = f" at {state} ({phase})" * bool(state)
+    where = f" at {state} ({phase})" if state else ""
     print(f"{figure.column}{where}: {figure.value:.7g} ± {roughly(trace.uncertainty)}")
     print(f"Calculated from {eos.source}.")
     _print_shares(trace)

@@ -114,7 +114,7 @@ class Compound:
         A shared name is not enough: the catalogue lists trans-decalin among those of cis-decalin.
         """
         flat = [{key[:14] + _NO_STEREO + key[24:] for key in keys} for keys in (mine, theirs)]
-        marks = [_STEREO_MARK.findall(own.name.lower()) for own in (self, other)]
+        marks = [_STEREO_MARK.findall(compound.name.lower()) for compound in (self, other)]
         is_named_alike = self.identifiers & other.identifiers and marks[0] == marks[1]
         return bool((flat[0] & theirs or flat[1] & mine) and is_named_alike)
 
@@ -153,12 +153,18 @@ def coolprop_names() -> list[str]:
 
 def _named_in_coolprop(name: str) -> Compound | None:
     spellings = _plain([name, re.sub(r"\(([EZez])\)$", r"\1", name)])  # its R1224YDZ
-    return next((own for own in _coolprop_compounds() if spellings & own.identifiers), None)
+    return next(
+        (compound for compound in _coolprop_compounds() if spellings & compound.identifiers), None
+    )
 
 
 def coolprop_isomers(formula: str) -> list[Compound]:
     atoms = _composition(formula)
-    return [own for own in _coolprop_compounds() if atoms and _composition(own.formula) == atoms]
+    return [
+        compound
+        for compound in _coolprop_compounds()
+        if atoms and _composition(compound.formula) == atoms
+    ]
 
 
 @cache
@@ -181,7 +187,7 @@ def _choose_an_isomer(formula: str, choices: Iterable[str]) -> InputError:
 
 def refuse_coolprop_isomers(name: str) -> None:
     if coolprop_compound(name) is None and (isomers := coolprop_isomers(name)):
-        raise _choose_an_isomer(name, (own.name for own in isomers))
+        raise _choose_an_isomer(name, (isomer.name for isomer in isomers))
 
 
 def refuse_a_mixture(name: str) -> None:
@@ -190,7 +196,7 @@ def refuse_a_mixture(name: str) -> None:
         r"[/+&:]| and |(?<=SF6)-|-(?=SF6)", re.sub(_SHARE, "", name), flags=re.IGNORECASE
     )
     parts = [part.strip() for part in parts]
-    known = (molar_mass(own) or _named_in_coolprop(own) for own in parts)
+    known = (molar_mass(part) or _named_in_coolprop(part) for part in parts)
     has_parts = len(parts) > 1 and (any(map(is_sf6, parts)) or sum(map(bool, known)) > 1)
     if is_blend(name) or name.lower() in _MIXTURES or has_parts:
         raise InputError(f"{name} is a mixture, and sf6eos describes pure fluids only")
@@ -199,8 +205,8 @@ def refuse_a_mixture(name: str) -> None:
 def refuse_ambiguous(name: str) -> None:
     """For a new project: a mixture, or a name or formula that several compounds answer to."""
     refuse_a_mixture(name)
-    forms = [own.name for x in "EZ" if (own := _named_in_coolprop(f"{name}({x})"))]
-    if len(forms := forms or [own.common_name for own in geometric_isomers(name)]) > 1:
+    forms = [isomer.name for x in "EZ" if (isomer := _named_in_coolprop(f"{name}({x})"))]
+    if len(forms := forms or [isomer.common_name for isomer in geometric_isomers(name)]) > 1:
         raise _choose_an_isomer(name, forms)
     refuse_coolprop_isomers(name)
     atoms, compound = _composition(name), coolprop_compound(name)
@@ -214,7 +220,9 @@ def catalogue_entry(name: str) -> Any:
         return entry_named(name)
     isomers = entries_with_formula(name)
     if len(isomers) > 1:
-        raise _choose_an_isomer(name, (f"{own.common_name} ({own.CASs})" for own in isomers))
+        raise _choose_an_isomer(
+            name, (f"{isomer.common_name} ({isomer.CASs})" for isomer in isomers)
+        )
     return next(iter(isomers), None)
 
 

@@ -23,15 +23,15 @@ def laboratories(
     `authors` has every set. What the ledger has `declared` of one overrules its authors.
     """
     members, first_with = {name: [name] for name in authors}, dict[object, str]()
-    for name, own in authors.items():
-        for mark in [declared[name]] if name in declared else _marks(own):
+    for name, names in authors.items():
+        for mark in [declared[name]] if name in declared else _marks(names):
             if (other := first_with.setdefault(mark, name)) not in members[name]:
                 joined = members[other] + members[name]
                 members |= dict.fromkeys(joined, joined)
-    return {name: min(own) for name, own in members.items() if len(own) > 1}
+    return {name: min(papers) for name, papers in members.items() if len(papers) > 1}
 
 
 def laboratory_of(observations: pd.DataFrame) -> pd.Series:
     """By row. A set that shares its laboratory with no other goes by its own name."""
-    shared = observations.reindex(columns=["laboratory"]).laboratory.astype(object)
+    shared = observations.laboratory.astype(object)
     return shared.where(shared.notna(), observations.dataset.astype(object).to_numpy())

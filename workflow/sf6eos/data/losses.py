@@ -16,7 +16,7 @@ def loss_sentence(by_file: Mapping[str, Mapping[str, int]]) -> str:
     """Empty if nothing was left out."""
     parts = []
     for key, (noun, what) in LOSSES.items():
-        counts = {name: own[key] for name, own in by_file.items() if own.get(key)}
+        counts = {name: losses[key] for name, losses in by_file.items() if losses.get(key)}
         if total := sum(counts.values()):
             names = some(sorted(counts, key=lambda name: -counts[name]), 2)
             parts.append(

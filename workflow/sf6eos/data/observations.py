@@ -34,7 +34,7 @@ from sf6eos.words import counted, listed
 _PARTICULAR_FORMS = (
     ("pressure", "vapour_pressure"),
     ("cp", "ideal_cp"),
-    *((own.of, name) for name, own in QUANTITIES.items() if own.of),
+    *((kind.of, name) for name, kind in QUANTITIES.items() if kind.of),
     *((name.removeprefix("critical_"), name) for name in CRITICAL),
 )
 _FLOATS = ["T_K", "p_Pa", "value", "uncertainty", "rho_kg_m3", "below_Tc_K", "T_std_K", "p_std_Pa"]
@@ -254,7 +254,7 @@ def _note_repeats(reading: Reading, rows: list[tuple]) -> None:
         by_line.setdefault(line, []).append(tuple(values[:4]))
     first: dict[tuple, int] = {}
     if again := [
-        line for line, own in by_line.items() if first.setdefault(tuple(own), line) != line
+        line for line, cells in by_line.items() if first.setdefault(tuple(cells), line) != line
     ]:
         reading.losses[REPEATED] = len(again)
         said = f"{counted(len(again), 'row')} with the same values as an earlier one, from here on"
@@ -364,7 +364,9 @@ def ingest(
     observations = _frame(labelled, _TYPES | _OPTIONAL | _LABELS)
     first = ["dataset", "file", "row", "origin", "role"]
     observations = observations[[*first, *observations.columns.drop(first)]]
-    shared = laboratories(authors, {own.name: own.laboratory for own in datasets if own.laboratory})
+    shared = laboratories(
+        authors, {entry.name: entry.laboratory for entry in datasets if entry.laboratory}
+    )
     described_sets = pd.DataFrame(summaries)
     for table in (observations, described_sets):
         table["laboratory"] = table.dataset.map(shared).astype("str")

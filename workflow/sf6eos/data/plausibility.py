@@ -38,9 +38,9 @@ def scales_of(fluid: Fluid) -> Scales:
 
 def _bounds(fluid: Fluid) -> Bounds:
     scales, tighter = scales_of(fluid), _SF6_BOUNDS if fluid.is_sf6 else {}
-    bounds = {name: own.plausible(scales) for name, own in QUANTITIES.items() if own.plausible}
+    bounds = {name: kind.plausible(scales) for name, kind in QUANTITIES.items() if kind.plausible}
     bounds["temperature"] = _COLDEST * fluid.range.triple_T_K, math.inf
-    sided = {name: tighter[own.of] for name, own in QUANTITIES.items() if own.of in tighter}
+    sided = {name: tighter[kind.of] for name, kind in QUANTITIES.items() if kind.of in tighter}
     return bounds | tighter | sided
 
 
@@ -69,8 +69,11 @@ class Plausibility:
             if quantity == "temperature" and any(name.startswith(SIDES) for name in values):
                 high = _HOTTEST_BOILING * fluid.reference.T_K
             if not low <= value <= high:
-                own = (QUANTITIES | _OF_THE_STATE)[quantity]
-                yield quantity, f"{value:g} {own.unit} cannot be right for {fluid.name}; {own.hint}"
+                kind = (QUANTITIES | _OF_THE_STATE)[quantity]
+                yield (
+                    quantity,
+                    f"{value:g} {kind.unit} cannot be right for {fluid.name}; {kind.hint}",
+                )
         if values.keys() >= {"temperature", "pressure", "density"}:
             Z = values["pressure"] / values["density"] / fluid.gas_constant / values["temperature"]
             may_be_low = not fluid.is_sf6 and values["density"] > fluid.reference.rho_kg_m3

@@ -1,7 +1,7 @@
 """The quantities that an observation can be of. All that is known of one is in its record.
 
 The readers, the settings, the screens and the report's panels follow from these
-records. A quantity is fitted if it also has a kind in `fitting/equation/kinds.py`.
+records. A quantity is fitted if it also has a kind in `fitting/residuals/kinds.py`.
 """
 
 from collections.abc import Callable
@@ -62,9 +62,16 @@ class Quantity:
     like: str = ""  # another that says nearly the same of a fluid, if not the one it is `of`
 
     def saturated(self, side: str, **changes: object) -> "Quantity":
-        own = {"name": f"{side}_{self.name}", "column": f"{side}_{self.column}", "of": self.name}
-        own |= {"table": "saturation", "words": f"saturated {side} {self.name.replace('_', ' ')}"}
-        return replace(self, place=Place.SATURATED, thermoml=(), **own | changes)  # type: ignore[arg-type]
+        of_side = {
+            "name": f"{side}_{self.name}",
+            "column": f"{side}_{self.column}",
+            "of": self.name,
+        }
+        of_side |= {
+            "table": "saturation",
+            "words": f"saturated {side} {self.name.replace('_', ' ')}",
+        }
+        return replace(self, place=Place.SATURATED, thermoml=(), **of_side | changes)  # type: ignore[arg-type]
 
 
 SIDES = ("liquid", "vapour")
@@ -183,8 +190,8 @@ _MENISCUS_HEIGHT = Quantity(
     is_judged_singly=True,
 )
 _SATURATED_CALORIC = [
-    own.saturated(side, assumed_uncertainty=None, panel="cv, cp and speed of sound at saturation")
-    for own in (*_HEAT_CAPACITIES, _SPEED_OF_SOUND)
+    kind.saturated(side, assumed_uncertainty=None, panel="cv, cp and speed of sound at saturation")
+    for kind in (*_HEAT_CAPACITIES, _SPEED_OF_SOUND)
     for side in SIDES
 ]
 _ENTHALPY_OF_VAPORIZATION = Quantity(
@@ -331,9 +338,9 @@ COLUMN_OF_SATURATED = {
 }
 # A critical T or density enters only the coexistence fit, which takes the record's figure.
 ASSUMED_IN_THE_CONFIG = {
-    name: own.assumed_uncertainty
-    for name, own in QUANTITIES.items()
-    if own.assumed_uncertainty and own not in (_CRITICAL_T, _CRITICAL_RHO)
+    name: kind.assumed_uncertainty
+    for name, kind in QUANTITIES.items()
+    if kind.assumed_uncertainty and kind not in (_CRITICAL_T, _CRITICAL_RHO)
 }
 # Of a measured set's uncertainty, the part that all its values have in common, unless the ledger
 # says otherwise. 0.7 gives the shared and the independent part equal variances.

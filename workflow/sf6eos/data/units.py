@@ -274,7 +274,7 @@ def parse_quantity(
         if unit and is_unit(unit, dimension):
             raise InputError(f"{text!r}: this must be an absolute pressure, not a gauge pressure")
         cause = why_unknown(unit, dimension) if unit else "the unit is missing"
-        advice = f"; write the value in a unit such as {example}" * ("?" not in cause)
+        advice = f"; write the value in a unit such as {example}" if "?" not in cause else ""
         raise InputError(f"{text!r}: {cause}{advice}")
     return convert(Decimal(number.replace(",", ".")))
 

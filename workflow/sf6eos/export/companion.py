@@ -63,16 +63,16 @@ def _states(eos: Equation) -> tuple[Array, Array]:
     return T, rho
 
 
-def _allowed_errors(eos: Equation, T: Array, rho: Array, own: Array) -> Array:
+def _allowed_errors(eos: Equation, T: Array, rho: Array, ours: Array) -> Array:
     """Of the six derivatives."""
     tau, D = T / eos.critical.T_K - 1, rho / eos.critical.rho_kg_m3 - 1
     closeness = np.exp(-np.abs(tau) / _LOOSE_TAU - (D / _LOOSE_D) ** 2)
-    errors = np.empty_like(own)
+    errors = np.empty_like(ours)
     errors[A], errors[A_T] = _ENERGY, _RESPONSE
-    errors[A_W] = np.hypot(_DENSITY * own[STIFFNESS], _PRESSURE * (1 + own[A_W]) * (abs(D) < 0.7))
-    errors[STIFFNESS] = _RESPONSE * np.hypot(own[STIFFNESS], _LEAST_STIFFNESS)
-    errors[A_TT] = _RESPONSE * (eos.model.ideal(T).cv - own[A_TT])
-    errors[A_WT] = _RESPONSE * np.hypot(1 + own[A_W] - own[A_WT], 0.5)
+    errors[A_W] = np.hypot(_DENSITY * ours[STIFFNESS], _PRESSURE * (1 + ours[A_W]) * (abs(D) < 0.7))
+    errors[STIFFNESS] = _RESPONSE * np.hypot(ours[STIFFNESS], _LEAST_STIFFNESS)
+    errors[A_TT] = _RESPONSE * (eos.model.ideal(T).cv - ours[A_TT])
+    errors[A_WT] = _RESPONSE * np.hypot(1 + ours[A_W] - ours[A_WT], 0.5)
     errors[[STIFFNESS, A_T, A_TT, A_WT]] *= 1 + _LOOSENING * closeness
     return errors
 
@@ -85,9 +85,9 @@ class _Correction:
     ) -> None:
         self._eos, self._base, self._mass = eos, base, eos.fluid.molar_mass_kg_mol
         T, rho = self._inside = _states(eos)
-        own = eos.model.residual(T / eos.critical.T_K - 1, rho / eos.critical.rho_kg_m3)
-        self._errors = _allowed_errors(eos, T, rho, own)
-        self._gaps = own - self._of_base(T, rho)
+        ours = eos.model.residual(T / eos.critical.T_K - 1, rho / eos.critical.rho_kg_m3)
+        self._errors = _allowed_errors(eos, T, rho, ours)
+        self._gaps = ours - self._of_base(T, rho)
         hot, dense = np.meshgrid(np.linspace(0, 1, 12), np.linspace(0.05, 1, 14))
         far_T = T.min() + (_HOTTER * T.max() - T.min()) * hot.ravel() ** 2
         self._beyond = far_T, _DENSER * rho.max() * dense.ravel()
@@ -176,7 +176,7 @@ class CompanionFit:
         self._base = replace(
             base,
             # Those terms are singular at the prior's critical point, which is not ours.
-            terms=[own for own in base.terms if own["type"] != "ResidualHelmholtzNonAnalytic"],
+            terms=[term for term in base.terms if term["type"] != "ResidualHelmholtzNonAnalytic"],
             gas_constant=eos.fluid.molar_gas_constant_J_molK,
             near_critical=(point.T_K, point.rho_kg_m3 / eos.fluid.molar_mass_kg_mol),
         )

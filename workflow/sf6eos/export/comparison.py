@@ -63,11 +63,13 @@ def _values(state: Any, pair: int, inputs: Any, outputs: list[str]) -> Any:
     return found.T
 
 
-def transport_deviations(name: str, own: str, eos: Equation, states: pd.DataFrame) -> pd.DataFrame:
-    """As `deviations`, from CoolProp's `own` fluid at equal T and density, where it has one."""
+def transport_deviations(
+    name: str, coolprop_name: str, eos: Equation, states: pd.DataFrame
+) -> pd.DataFrame:
+    """As `deviations`, from CoolProp's own fluid at equal T and density, where it has one."""
     rows = states[states.quality.isna() & ~eos.critical.is_near(states.T_K, states.rho_kg_m3)]
     inputs, frames = rows[["rho_kg_m3", "T_K"]].to_numpy(), []
-    pair = [CoolProp.AbstractState("HEOS", fluid) for fluid in (name, own)]
+    pair = [CoolProp.AbstractState("HEOS", fluid) for fluid in (name, coolprop_name)]
     for quantity in TRANSPORT:
         (exported,), (theirs,) = (
             _values(x, CoolProp.DmassT_INPUTS, inputs, [quantity]) for x in pair

@@ -30,7 +30,13 @@ def _as_text(value: object) -> str:
 
 def _as_symbol(name: str) -> str:
     letter, index = found.groups() if (found := _SUBSCRIPTED.fullmatch(name)) else (name, "")
-    return "$" + "\\" * (letter in _GREEK) + letter + f"_\\mathrm{{{index}}}" * bool(index) + "$"
+    return (
+        "$"
+        + ("\\" if letter in _GREEK else "")
+        + letter
+        + (f"_\\mathrm{{{index}}}" if index else "")
+        + "$"
+    )
 
 
 def _as_number(value: float, digits: int = 0) -> str:

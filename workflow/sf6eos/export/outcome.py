@@ -50,8 +50,8 @@ def _tried_transport(record: Record, eos: Equation, states: pd.DataFrame) -> pd.
     about = record["INFO"]["SF6EOS"]
     if not about["transport_models_kept"]:
         return pd.DataFrame()
-    own = load_record(portable_reference(eos))
-    table = transport_deviations(load_record(record), own, eos, states)
+    portable = load_record(portable_reference(eos))
+    table = transport_deviations(load_record(record), portable, eos, states)
     by_model = table[table.quantity.isin(about["transport_models_kept"])].groupby("quantity")
     for name, rows in by_model:
         if rows.deviation.isna().mean() > _MOST_FAILING:
@@ -125,5 +125,5 @@ def export(eos: Equation) -> Export:
                 return attempt
             found.append(attempt)
         if found:
-            return min(found, key=lambda own: own.status.states_failed[0])
+            return min(found, key=lambda outcome: outcome.status.states_failed[0])
     return _failure(problems[0])

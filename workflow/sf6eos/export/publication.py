@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sf6eos.analysis.statistics import relative, unit_of
 from sf6eos.data.quantities import SIDES, in_words
 from sf6eos.fitting.results import is_set_aside
-from sf6eos.fitting.sets.statistics import relative, unit_of
 from sf6eos.models import scaling
 from sf6eos.models.regular_terms import EXPONENT_NAMES
 from sf6eos.properties.equation import Equation

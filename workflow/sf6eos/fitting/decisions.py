@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sf6eos.fitting.votes import AT_ITS_WORD, OUTVOTED
+from sf6eos.fitting.vote.mixed_model import AT_ITS_WORD, OUTVOTED
 from sf6eos.fluid import Fluid
 from sf6eos.words import counted
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import in_words
-from sf6eos.fitting.weighting import groups_of, is_calculated
+from sf6eos.fitting.vote.weighting import groups_of, is_calculated
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.words import counted
@@ -25,11 +25,11 @@ def _span(values: pd.Series, unit: str) -> str:
 
 def misplaced_dome(curve: CoexistenceCurve, fluid: Fluid) -> str:
     """A sentence, if the curve's rho_c is so far from the prior's that no equation joins them."""
-    own, of_prior = curve["rho_c"], fluid.reference.rho_kg_m3
-    if abs(own / of_prior - 1) < _FARTHEST_RHO_C:
+    fitted, of_prior = curve["rho_c"], fluid.reference.rho_kg_m3
+    if abs(fitted / of_prior - 1) < _FARTHEST_RHO_C:
         return ""
     return (
-        f"The coexistence fit put rho_c at {own:.4g} kg/m3, where the prior has {of_prior:.4g}. "
+        f"The coexistence fit put rho_c at {fitted:.4g} kg/m3, where the prior has {of_prior:.4g}. "
         "Check the saturated densities and isochores near Tc, or add a measured rho_c."
     )
 

@@ -10,7 +10,6 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.fitting.least_squares import solve_linear
-from sf6eos.fitting.weighting import flag
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.ideal_gas import IdealGas
@@ -43,7 +42,7 @@ def rescaled(table: pd.DataFrame, scale: float, fluid: Fluid) -> pd.DataFrame:
     """With the estimate's values at `scale` times their T. So near the critical point, where a
     mode is far from linear, they still describe a fluid with the equation's Tc. Its ideal gas
     owes nothing to Tc, and stays."""
-    if not (estimated := flag(table, "estimated")).any():
+    if not (estimated := table.estimated.to_numpy()).any():
         return table
     factor = np.where(estimated, scale, 1.0)
     powers = table.quantity.map(_POWERS_OF_T).astype(float).fillna(0.0)
@@ -62,7 +61,7 @@ def rescaling_slopes(table: pd.DataFrame, sigma: Array, uncertainty: Array) -> A
     slopes = np.where(
         table.quantity == "density", -table.p_Pa / sigma, powers * table.value / uncertainty
     )
-    return np.where(flag(table, "estimated"), slopes, 0.0)
+    return np.where(table.estimated.to_numpy(), slopes, 0.0)
 
 
 def saturation_modes(
@@ -78,7 +77,7 @@ def saturation_modes(
     drift = (
         np.nan_to_num(_LIQUID_DRIFT * curve.tau(table.T_K) * table.value / table.sigma) * is_liquid
     )
-    rows = flag(table, "estimated")
+    rows = table.estimated.to_numpy()
     followed = design @ solve_linear(design[rows], drift[rows]).values
     stated = (table.uncertainty / table.value)[rows].groupby(table.quantity).max()
     of_Tc = max(_TC, stated.get("critical_temperature", 0)) * curve["Tc"]

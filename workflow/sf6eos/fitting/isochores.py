@@ -12,8 +12,8 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import QUANTITIES, SATURATED_DENSITIES
+from sf6eos.fitting.columns import with_all_columns
 from sf6eos.fitting.placing import with_own_Tc
-from sf6eos.fitting.weighting import flag
 from sf6eos.models.scaling import BETA
 
 ONE_PHASE, TWO_PHASES = "one_phase", "two_phase"
@@ -57,9 +57,9 @@ def isochores_of(T: Array, rho: Array) -> Iterator[Array]:
         yield from runs if is_several else [near]
 
 
-def _values_before_the_step(own: pd.DataFrame) -> int:
+def _values_before_the_step(isochore: pd.DataFrame) -> int:
     """For one isochore, ordered by T. 0 if it has no step."""
-    T, cv, std = own[["T_K", "value", "uncertainty"]].fillna(0).to_numpy(float).T
+    T, cv, std = isochore[["T_K", "value", "uncertainty"]].fillna(0).to_numpy(float).T
     for count in np.argsort(cv[1:] / cv[:-1], kind="stable")[:_SIDE_VALUES] + 1:
         before, after = cv[:count][-_SIDE_VALUES:], cv[count:][:_SIDE_VALUES]
         drop, fall = cv[count - 1] - cv[count], before[0] - before[-1]
@@ -75,23 +75,23 @@ def _values_before_the_step(own: pd.DataFrame) -> int:
 def _stated_sides(table: pd.DataFrame) -> Array:
     """An archive calls a value liquid or gas by its density alone, even inside the dome."""
     phase = table.phase.astype(object)
-    is_single = phase.isin(["liquid", "gas"]).to_numpy() & ~flag(table, "archived")
+    is_single = phase.isin(["liquid", "gas"]).to_numpy() & ~table.archived.to_numpy()
     return np.select(
         [phase == TWO_PHASES, (phase == ONE_PHASE) | is_single], [TWO_PHASES, ONE_PHASE], ""
     ).astype(object)
 
 
-def _sides_and_step(own: pd.DataFrame) -> tuple[Array, _Step | None]:
+def _sides_and_step(isochore: pd.DataFrame) -> tuple[Array, _Step | None]:
     """For one isochore, ordered by T. A side that is not known is ""."""
-    sides, T = _stated_sides(own), own.T_K.to_numpy()
-    if count := _values_before_the_step(own):
-        by_step = np.where(np.arange(len(own)) < count, TWO_PHASES, ONE_PHASE)
+    sides, T = _stated_sides(isochore), isochore.T_K.to_numpy()
+    if count := _values_before_the_step(isochore):
+        by_step = np.where(np.arange(len(isochore)) < count, TWO_PHASES, ONE_PHASE)
         sides = np.where(sides == "", by_step, sides)
     last = int((sides == TWO_PHASES).sum()) - 1
     if last < 0 or set(sides[last + 1 :]) != {ONE_PHASE}:
         return sides, None
-    rho = float(own.rho_kg_m3.iloc[last : last + 2].mean())
-    return sides, _Step(own.index[last], rho, T[last : last + 2].mean(), np.diff(T)[last] / 2)
+    rho = float(isochore.rho_kg_m3.iloc[last : last + 2].mean())
+    return sides, _Step(isochore.index[last], rho, T[last : last + 2].mean(), np.diff(T)[last] / 2)
 
 
 def _rough_rho_c(table: pd.DataFrame) -> float:
@@ -141,14 +141,14 @@ def _with_their_rows(table: pd.DataFrame, steps: dict[str, list[_Step]]) -> pd.D
     saturated = listed[listed.quantity.isin(SATURATED_DENSITIES)]
     known = list(zip(saturated.T_K, saturated.value, strict=True))
     has_Tc = set(table.dataset[table.quantity == "critical_temperature"])
-    for name, own in steps.items() if np.isfinite(rho_c) else ():
-        highest = max(own, key=lambda step: (step.T, -abs(step.rho - rho_c)))
+    for name, of_set in steps.items() if np.isfinite(rho_c) else ():
+        highest = max(of_set, key=lambda step: (step.T, -abs(step.rho - rho_c)))
         if abs(highest.rho / rho_c - 1) < _NEAR_RHO_C:
-            own.remove(highest)
+            of_set.remove(highest)
             top = _top_of(highest, rho_c)
             tops[name] = top.T, top.reach
             rows += [] if name in has_Tc else [_as_vote(table, top)]
-        for step in (step for step in own if not _is_listed(step, known)):
+        for step in (step for step in of_set if not _is_listed(step, known)):
             rows.append(_as_density(table, step, rho_c))
             known += [(step.T, step.rho)] if table.role[step.row] == "fit" else []
     table = table.assign(is_step=False)
@@ -169,21 +169,25 @@ def with_steps(observations: pd.DataFrame) -> pd.DataFrame:
     is_cv &= observations.rho_kg_m3.notna() & observations.excluded.isna()
     if "isochore" in observations:
         return observations
+    observations = with_all_columns(observations)
     if not is_cv.any():
         return with_own_Tc(observations, {})
     table, steps = observations.reset_index(drop=True), dict[str, list[_Step]]()
-    table["phase"] = table.reindex(columns=["phase"]).phase.astype(object)
+    table["phase"] = table.phase.astype(object)
     phase, numbers = table.phase.to_numpy(copy=True), np.full(len(table), np.nan)
     is_at_step = np.zeros(len(table), bool)
     ordered = table[is_cv.to_numpy()].sort_values(["T_K", "value"], ascending=[True, False])
     for name, rows in ordered.groupby("dataset", sort=False, observed=True):
         for positions in isochores_of(rows.T_K.to_numpy(), rows.rho_kg_m3.to_numpy()):
-            own = rows.iloc[np.sort(positions)]
-            sides, step = _sides_and_step(own)
-            is_known = (sides != "") & (own.phase != "solid").to_numpy()
-            phase[own.index[is_known]], numbers[own.index] = sides[is_known], own.index.min()
+            isochore = rows.iloc[np.sort(positions)]
+            sides, step = _sides_and_step(isochore)
+            is_known = (sides != "") & (isochore.phase != "solid").to_numpy()
+            phase[isochore.index[is_known]], numbers[isochore.index] = (
+                sides[is_known],
+                isochore.index.min(),
+            )
             if step:
                 steps.setdefault(name, []).append(step)
-                is_at_step[own.index[own.index.get_loc(step.row) :][:2]] = True
+                is_at_step[isochore.index[isochore.index.get_loc(step.row) :][:2]] = True
     table = table.assign(phase=phase, isochore=numbers, is_at_step=is_at_step)
     return _with_their_rows(table, steps)

@@ -43,13 +43,15 @@ def with_own_Tc(table: pd.DataFrame, of_steps: dict[str, tuple[float, float]]) -
     """
     if not (known := dict(_stated_Tcs(table)) | of_steps):
         return table
-    pairs = table.reindex(columns=["dataset", "repeat_of"]).dropna().drop_duplicates()
+    pairs = table[["dataset", "repeat_of"]].dropna().drop_duplicates()
     for one, other in [*pairs.to_numpy(), *pairs.to_numpy()[:, ::-1]]:
         if other in known:
             known.setdefault(one, known[other])
-    own = pd.DataFrame.from_dict(known, "index").reindex(table.dataset.astype(object)).to_numpy()
+    of_sets = (
+        pd.DataFrame.from_dict(known, "index").reindex(table.dataset.astype(object)).to_numpy()
+    )
     is_placed = table.p_Pa.isna() & ~table.quantity.isin([*CRITICAL, "second_virial", "ideal_cp"])
-    own_Tc, reach = np.where(is_placed.to_numpy(), own.T, np.nan)
+    own_Tc, reach = np.where(is_placed.to_numpy(), of_sets.T, np.nan)
     return table.assign(own_Tc_K=own_Tc, own_Tc_reach_K=reach)
 
 
@@ -57,10 +59,10 @@ class Placing:
     """For one table. A `T_shift_K` that it holds already is applied as it is."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        T, self._below, own, reach, shift = table.reindex(columns=_COLUMNS).to_numpy(float).T
+        T, self._below, own_Tc, reach, shift = table[_COLUMNS].to_numpy(float).T
         self._T = T + np.nan_to_num(shift)
-        self._low, self._high = np.nan_to_num([own - reach, own + reach])
-        self._share = np.nan_to_num(np.exp(-np.abs(T / own - 1) / _FADE))
+        self._low, self._high = np.nan_to_num([own_Tc - reach, own_Tc + reach])
+        self._share = np.nan_to_num(np.exp(-np.abs(T / own_Tc - 1) / _FADE))
 
     def _shift(self, Tc: float) -> Array:
         return np.asarray(self._share * (Tc - np.clip(Tc, self._low, self._high)))
@@ -85,13 +87,13 @@ class Placing:
 def placed(table: pd.DataFrame, Tc: float) -> pd.DataFrame:
     """With `T_K` as it is placed, and `follows_Tc` for its derivative by Tc."""
     placing = Placing(table)
-    table = table.drop(columns=_COLUMNS[2:], errors="ignore")
+    table = table.assign(**dict.fromkeys(_COLUMNS[2:], np.nan))
     return table.assign(T_K=placing.temperatures(Tc), follows_Tc=placing.following(Tc))
 
 
 def placing_decisions(table: pd.DataFrame, Tc: float) -> Iterator[Decision]:
-    own = table.reindex(columns=["dataset", *_COLUMNS[2:4]])[table.role == "fit"]
-    for name, own_Tc, reach in own.dropna().drop_duplicates().to_numpy():
+    fitted = table[["dataset", *_COLUMNS[2:4]]][table.role == "fit"]
+    for name, own_Tc, reach in fitted.dropna().drop_duplicates().to_numpy():
         if abs(Tc - own_Tc) > reach:
             shift = Tc - np.clip(Tc, own_Tc - reach, own_Tc + reach)
             reason = f"its own Tc is {own_Tc:.3f} K, and that of the fit {Tc:.3f} K"

@@ -10,6 +10,7 @@ from sf6eos.arrays import Array
 from sf6eos.data.laboratories import laboratory_of
 from sf6eos.data.quantities import CRITICAL
 from sf6eos.errors import DomainError, Sf6eosError
+from sf6eos.fitting.columns import with_all_columns
 
 OUTLIER = "outlier"
 SET_FAR_OFF = "outlier: its set is, as a whole, too far from the prior to be right"
@@ -69,7 +70,7 @@ def parameter_table(
 def ledger_reasons(observations: pd.DataFrame) -> Array:
     """Why the ledger keeps each observation out of the fits; "" if it does not."""
     reasons = np.where(observations.role == "fit", "", ONLY_COMPARED).astype(object)
-    first = observations.reindex(columns=["repeat_of"]).repeat_of.dropna().to_numpy(object)
+    first = observations.repeat_of.dropna().to_numpy(object)
     if first.size:
         reasons[observations.repeat_of.notna().to_numpy()] = REPEAT + first
     excluded = observations.excluded.notna().to_numpy()
@@ -84,8 +85,8 @@ def is_set_aside(residuals: pd.DataFrame) -> pd.Series:
 
 def with_critical_point(unified: pd.DataFrame, coexistence: pd.DataFrame) -> pd.DataFrame:
     """The unified fit's residuals, and those of Tc and rho_c, which it takes from the other fit."""
-    own = coexistence[coexistence.quantity.isin(CRITICAL)]
-    return pd.concat([unified, own], ignore_index=True)
+    critical = coexistence[coexistence.quantity.isin(CRITICAL)]
+    return pd.concat([unified, critical], ignore_index=True)
 
 
 def give_reason(reasons: Array, where: Array, reason: str) -> None:
@@ -105,7 +106,7 @@ def residual_table(
     table = observations.assign(
         weight=observations.get("weight", 1.0) * (reasons == ""),
         variant=variant,
-        laboratory=laboratory_of(observations),
+        laboratory=laboratory_of(with_all_columns(observations)),
         observed=observed,
         predicted=predicted,
         uncertainty=uncertainty,

@@ -5,7 +5,7 @@ import pandas as pd
 import teqp
 from CoolProp import CoolProp
 
-from sf6eos.fluid import SF6, Fluid
+from sf6eos.fluid import Fluid
 from sf6eos.papers.bezverkhy.model import RHO_C, TC
 from sf6eos.published import APFELBAUM, NIST_SRD134, USTYUZHANIN
 from sf6eos.reference.description import coolprop_state
@@ -37,7 +37,7 @@ def _sf6_states(reference: ReferenceTables, random: pd.DataFrame) -> list[pd.Dat
             "cv isotherms", grids.CV_ISOTHERMS[:, None], "rho_kg_m3", grids.CV_DENSITIES
         ),
         reference.states("cv isochore", TC * (1 + grids.CV_DISTANCES), "rho_kg_m3", RHO_C),
-        *(_with_transport(reference.states(*own)) for own in with_transport),
+        *(_with_transport(reference.states(*grid)) for grid in with_transport),
     ]
 
 
@@ -68,7 +68,7 @@ def _other_fluids() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["purpose", "origin", "T", "n", "P", "h_vaporisation"])
 
 
-def reference_tables(fluid: Fluid = SF6) -> dict[str, pd.DataFrame]:
+def reference_tables(fluid: Fluid) -> dict[str, pd.DataFrame]:
     reference, limits = ReferenceTables(fluid), fluid.range
     states, saturation = reference.common_states(), reference.saturation_tables()
     virial = [

@@ -151,8 +151,8 @@ class Auditor:
         if name := _former_name(path, metadata):
             return [Finding(path, "edited", f"it was written as {name}")]
         causes, written = self._settings_causes(metadata), metadata.get("outputs", [])
-        lost = (own for name in written if not self._is_file(own := self.folder / name))
-        findings, follows = [Finding(own, "missing", _MISSING) for own in lost], False
+        lost = (listed for name in written if not self._is_file(listed := self.folder / name))
+        findings, follows = [Finding(name, "missing", _MISSING) for name in lost], False
         twins = {path.parent / name: digest for name, digest in metadata.get("twin", {}).items()}
         for source, digest in (self.inputs(metadata) | twins).items():
             is_artifact = source.suffix == ".parquet"
@@ -175,7 +175,7 @@ class Auditor:
                 causes.append(f"the code in {name} has changed")
         if causes:
             more = f" (and {len(causes) - 1} more)" if len(causes) > 1 else ""
-            cause = min(causes, key=lambda own: own.endswith("stale"))
+            cause = min(causes, key=lambda text: text.endswith("stale"))
             findings.append(Finding(path, "stale", cause + more, follows))
         return findings
 
@@ -187,7 +187,8 @@ class Auditor:
                 state = "ok" if self._hash(source) == digest else "changed"
             repeated = source in seen
             seen.add(source)
-            yield f"{'  ' * depth}{source}  {digest[:12]}  {state}{' (see above)' * repeated}"
+            remark = " (see above)" if repeated else ""
+            yield f"{'  ' * depth}{source}  {digest[:12]}  {state}{remark}"
             readable = source.suffix == ".parquet" and state == "ok"
             if readable and not repeated:
                 yield from self.lineage(source, seen, depth + 1)
@@ -197,7 +198,8 @@ def staleness_note(artifact: Path) -> str:
     """Empty if it is up to date."""
     findings = Auditor(results_folder_of(artifact)).check(_tidy(artifact))
     causes = [
-        own.cause if own.state == "stale" else f"{own.path} is {own.state}" for own in findings
+        finding.cause if finding.state == "stale" else f"{finding.path} is {finding.state}"
+        for finding in findings
     ]
     what = "the results are" if artifact.name == MANIFEST else "this fit is"
     return f"{what} stale, since {causes[-1]}. A run would mend that." if causes else ""
@@ -215,7 +217,7 @@ def _in_use(auditor: Auditor, paths: list[Path]) -> set[Path]:
                 metadata = read_metadata(path)
                 pending += {
                     *auditor.inputs(metadata),
-                    *(auditor.folder / own for own in metadata.get("outputs", [])),
+                    *(auditor.folder / name for name in metadata.get("outputs", [])),
                 } - found
     return found
 

@@ -34,18 +34,18 @@ def _both(folders: tuple[Path, Path], name: str) -> list[pd.DataFrame]:
 
 
 def _arrow(old: object, new: object) -> str:
-    return " -> ".join("not given" if own is None else str(own) for own in (old, new))
+    return " -> ".join("not given" if value is None else str(value) for value in (old, new))
 
 
 def of_the_ledger(folders: tuple[Path, Path]) -> dict[str, str]:
     """By set that both runs have, the keys that differ."""
     if not (tables := _both(folders, "ingest/datasets")):
         return {}
-    old, new = (own.set_index("dataset").astype(str).fillna("") for own in tables)
+    old, new = (table.set_index("dataset").astype(str).fillna("") for table in tables)
     columns = old.columns.intersection(new.columns).difference(_FOLLOW_THE_VALUES)
     found = {}
     for name in old.index.intersection(new.index):
-        was, now = (own.loc[name, columns].to_dict() for own in (old, new))
+        was, now = (table.loc[name, columns].to_dict() for table in (old, new))
         if changes := [
             f"{key} {_arrow(a or None, b or None)}" for key, a, b in changed_keys(was, now)
         ]:
@@ -58,7 +58,7 @@ def of_the_settings(folders: tuple[Path, Path]) -> list[str]:
     lines, modules = {}, set()
     for path in (path for pattern in _RECORDS for path in sorted(folders[1].glob(pattern))):
         with suppress(ArtifactError):  # only the new run has it
-            old, new = (read_metadata(own / path.relative_to(folders[1])) for own in folders)
+            old, new = (read_metadata(folder / path.relative_to(folders[1])) for folder in folders)
             for key, *values in changed_keys(old["settings"], new["settings"]):
                 if not key.startswith("entries"):  # those are the ledger's
                     lines[key] = f"setting {key}: {_arrow(*values)}"
@@ -66,16 +66,16 @@ def of_the_settings(folders: tuple[Path, Path]) -> list[str]:
             if terms in old["inputs"] and old["inputs"][terms] != new["inputs"].get(terms):
                 lines[terms] = f"the terms in {terms}"
             modules |= {name for name, *_ in changed_keys(old["code"], new["code"])}
-    code = [f"the code: {some([Path(name).name for name in sorted(modules)])}"] * bool(modules)
+    code = [f"the code: {some([Path(name).name for name in sorted(modules)])}"] if modules else []
     return [*lines.values(), *code]
 
 
 def _outliers(folders: tuple[Path, Path]) -> Iterator[str]:
     found: list[set[tuple[str, int]]] = [set(), set()]
     for fit in _FITS:
-        for own, table in zip(found, _both(folders, f"fits/{fit}/residuals"), strict=False):
+        for counts, table in zip(found, _both(folders, f"fits/{fit}/residuals"), strict=False):
             rows = table[table.reason.fillna("").str.startswith("outlier")]
-            own |= set(zip(rows.dataset, rows.row, strict=True))
+            counts |= set(zip(rows.dataset, rows.row, strict=True))
     for said, rows in (
         ("now set aside", found[1] - found[0]),
         ("no longer set aside", found[0] - found[1]),
@@ -96,8 +96,7 @@ def _votes(folders: tuple[Path, Path]) -> Iterator[str]:
         yield (
             f"the prior was {'loosened' if ratio[row.name] > 1 else 'tightened'}: the factor "
             f"on its variance went from {row.prior_variance_old:.3g} to {row.prior_variance:.3g}"
-            + f" ({row.dataset}, {row.quantity})"
-            * (ratio[moved.index].nunique() > 1)
+            + (f" ({row.dataset}, {row.quantity})" if ratio[moved.index].nunique() > 1 else "")
         )
     # The verdict on a new set is news only if it is against it.
     is_news = (table.verdict != table.verdict_old) & (
@@ -110,8 +109,10 @@ def _votes(folders: tuple[Path, Path]) -> Iterator[str]:
 def _decisions(folders: tuple[Path, Path]) -> Iterator[str]:
     if tables := _both(folders, "fits/unified/decisions"):
         # The votes and the outliers have lines of their own.
-        own = (t[~t.decision.str.startswith(("verdict", "set aside"))] for t in tables)
-        old, new = (t.groupby("decision", sort=False).value.agg(", ".join).to_dict() for t in own)
+        lasting = (t[~t.decision.str.startswith(("verdict", "set aside"))] for t in tables)
+        old, new = (
+            t.groupby("decision", sort=False).value.agg(", ".join).to_dict() for t in lasting
+        )
         for decision in (key for key in old | new if old.get(key) != new.get(key)):
             yield f"{decision}: {old.get(decision, 'none')} -> {new.get(decision, 'none')}"
 

@@ -19,6 +19,7 @@ _WIDTH = 100
 _PRODUCTS = {
     "Tables": "tables",
     "Report": "report/index.html",
+    "Published models": "report/papers.html",
     "Tables to print": "report/tables.html",
     "For CoolProp": "export/coolprop.json",
     "For a paper": "export/equation.tex",
@@ -80,7 +81,7 @@ def summary(results: Path, start: float, early_end: str) -> str:
             )
     if is_current(datasets := results / "ingest" / "datasets.parquet"):
         said = loss_sentence({row["dataset"]: row for row in _rows(datasets)})
-        lines += [_wrapped("Reading:         ", said)] * bool(said)
+        lines += [_wrapped("Reading:         ", said)] if said else []
     fits = [
         results / "fits" / model / "parameters.parquet"
         for model in ("unified", "coexistence", "binodal")
@@ -110,5 +111,5 @@ def summary(results: Path, start: float, early_end: str) -> str:
     lines += [_wrapped("Warning: ", warning) for warning in warnings[:MOST_WARNINGS]]
     if rest := len(warnings[MOST_WARNINGS:]):
         lines.append(f"The report, or else results/logs, has {counted(rest, 'lesser warning')}.")
-    lines += [_wrapped("Note: ", early_end)] * bool(early_end)
+    lines += [_wrapped("Note: ", early_end)] if early_end else []
     return "\n".join(lines)

@@ -74,7 +74,9 @@ def phase_identification_parameter(model: ResidualModel, tau: Array, w: Array) -
     Subscripts are derivatives of the pressure; the second ones are central differences in rho.
     """
     step, ratios = 1e-5, []
-    for own in (w * (1 - step), w * (1 + step)):
-        rows = model.residual(tau, own)
-        ratios.append(own * (1 + rows[A_W] - rows[A_WT]) / rows[STIFFNESS])  # p_T/p_rho, reduced
+    for neighbour in (w * (1 - step), w * (1 + step)):
+        rows = model.residual(tau, neighbour)
+        ratios.append(
+            neighbour * (1 + rows[A_W] - rows[A_WT]) / rows[STIFFNESS]
+        )  # p_T/p_rho, reduced
     return 2 - np.log(ratios[1] / ratios[0]) / (2 * step)

@@ -306,26 +306,26 @@ class Equation:
         if len(inputs) != 1:
             raise InputError("give either T or p")
         ((name, given),) = inputs.items()
-        own = self.solver.snapped(given) if name == "T" else given
+        snapped = self.solver.snapped(given) if name == "T" else given
         rows = Rows.empty(SATURATION_COLUMNS, len(given))
         for block in blocks(len(given), _BLOCK // 2):
             rows.view(block).fill(
-                partial(self.solver.saturated, by_pressure=name == "p"), own[block]
+                partial(self.solver.saturated, by_pressure=name == "p"), snapped[block]
             )
-        columns = rows.columns | {INPUT_COLUMNS[name]: own}
+        columns = rows.columns | {INPUT_COLUMNS[name]: snapped}
         if uncertainty:
             columns |= self._propagation.of_saturation(columns, name)
         sides = [
             self._options(
                 columns
                 | {n: columns[f"{side}_{n}"] for n in PHASE_PROPERTIES}
-                | {"quality": np.full(len(own), quality)},
+                | {"quality": np.full(len(snapped), quality)},
                 transport,
                 derivatives,
             )
             for quality, side in enumerate(SIDES)
         ]
-        slopes = [own.pop("dp_dT_saturation") for own in sides if derivatives]
+        slopes = [side.pop("dp_dT_saturation") for side in sides if derivatives]
         columns |= {
             f"{side}_{n}": more[n]
             for n in sides[0]
@@ -341,10 +341,10 @@ class Equation:
     def virial(self, T: ArrayLike) -> pd.DataFrame:
         """The second and third virial coefficients of Z = 1 + B rho + C rho^2, with rho molar."""
         inputs, index = flat_inputs(T=T)
-        limits, own = self.fluid.range, self.solver.snapped(inputs["T"])
-        inside = (own >= limits.T_min_K) & (own <= limits.T_max_K)
-        B, C = np.full((2, len(own)), math.nan)
-        B[inside], C[inside] = self.model.virial_coefficients(own[inside])
+        limits, snapped = self.fluid.range, self.solver.snapped(inputs["T"])
+        inside = (snapped >= limits.T_min_K) & (snapped <= limits.T_max_K)
+        B, C = np.full((2, len(snapped)), math.nan)
+        B[inside], C[inside] = self.model.virial_coefficients(snapped[inside])
         mass = self.fluid.molar_mass_kg_mol
         return pd.DataFrame(
             {"T_K": inputs["T"], "B_m3_mol": B * mass, "C_m6_mol2": C * mass**2}, index

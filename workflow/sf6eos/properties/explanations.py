@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sf6eos.fluid import SF6, Fluid, FluidRange
+from sf6eos.fluid import Fluid, FluidRange
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.states import SMALLEST_INPUT
 
@@ -63,12 +63,12 @@ def _cautions(row: Row, fluid: Fluid) -> Iterator[str]:
         yield f"These are the liquid's values. {fluid.name} may be solid: no melting line is known."
     for name, column in (("viscosity", "viscosity_Pa_s"), ("conductivity", "conductivity_W_mK")):
         if math.isnan(row.get(column, 0.0)):
-            own = fluid.correlations[name]
-            limits = f"{own['T_max_K']:g} K and {own['p_max_Pa'] / 1e6:g} MPa"
+            correlation = fluid.correlations[name]
+            limits = f"{correlation['T_max_K']:g} K and {correlation['p_max_Pa'] / 1e6:g} MPa"
             yield f"No {name}: its published correlation holds only up to {limits}."
 
 
-def explain_state(row: Row, phase: str, inputs: list[str], fluid: Fluid = SF6) -> str:
+def explain_state(row: Row, phase: str, inputs: list[str], fluid: Fluid) -> str:
     """`inputs` are the columns that were given. Empty for an ordinary single phase."""
     given = {name: row[name] for name in inputs}
     if phase == "out_of_range":

@@ -105,7 +105,7 @@ class Figure:
             return float(point.get(_IN_THE_LAST_ROW.get(self.column), 0.0))
         given: dict[str, Any] = dict(self.state)
         row = (eos.state if len(given) > 1 else eos.saturation)(**given, uncertainty=True).iloc[0]
-        side = next((f"{own}_" for own in SIDES if self.column.startswith(own)), "")
+        side = next((f"{name}_" for name in SIDES if self.column.startswith(name)), "")
         mechanical = "p_Pa" if "rho" in given else "rho_kg_m3"
         followed = side + ("h_J_kg" if self.column.endswith("u_J_kg") else mechanical)
         stds = row.filter(like="_std_")

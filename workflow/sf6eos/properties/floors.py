@@ -1,4 +1,4 @@
-"""The least uncertainties that a fit's evidence allows. `fitting/floors.py` finds them.
+"""The least uncertainties that a fit's evidence allows. `fitting/uncertainty/floors.py` finds them.
 
 A fit stores a map of each quantity's two relative *floors*: that of its calculated source, and that
 of the measurements which it misses. A map's axes are T/Tc and the *compression*
@@ -87,7 +87,7 @@ class Floors:
         """Nobody measures h and s. They are integrals of the volume, so they follow its floor. The
         energy that a liquid has lost by condensing also follows the enthalpy of vaporization."""
         energy, work = (
-            own - zero for own, zero in zip(self._energies(state), self._at_zero, strict=True)
+            energy - zero for energy, zero in zip(self._energies(state), self._at_zero, strict=True)
         )
         of_energy = np.maximum(of_density, self._relative("enthalpy_of_vaporization", state))
         h = np.hypot(of_energy * energy, of_density * work)

@@ -96,10 +96,12 @@ def _axis_labels(value: Any) -> list[tuple[Any, pd.Index | None]]:
 def _check_labels(given: dict[str, Any]) -> None:
     """Arrays are paired by position, so axes that meet must have the same names and labels."""
     for (first, a), (second, b) in combinations(given.items(), 2):
-        for (dim, own), (other_dim, other) in zip(_axis_labels(a), _axis_labels(b), strict=False):
+        for (dim, labels), (other_dim, other) in zip(
+            _axis_labels(a), _axis_labels(b), strict=False
+        ):
             if None not in (dim, other_dim) and dim != other_dim:
                 cause, cure = f"dimensions, {dim} and {other_dim}", "broadcast them together"
-            elif own is not None and other is not None and not own.equals(other):
+            elif labels is not None and other is not None and not labels.equals(other):
                 cause, cure = "indexes or labels", "align them"
             else:
                 continue

@@ -52,8 +52,10 @@ class StateSolver:
         """The equation's triple-point pressure and the tabulated one differ by the fit's error."""
         T = np.array([self.limits.coldest_liquid_K])
         coldest = self.curve.at_temperature(self.density.reduce(T))
-        own = self.critical.p_Pa * float(np.exp(coldest.log_pressure[0]))
-        return (min(own, self.limits.triple_p_Pa) if self.limits.sublimation else own) / LIMIT_SLACK
+        of_curve = self.critical.p_Pa * float(np.exp(coldest.log_pressure[0]))
+        return (
+            min(of_curve, self.limits.triple_p_Pa) if self.limits.sublimation else of_curve
+        ) / LIMIT_SLACK
 
     @cached_property
     def _pairs(self) -> PairSolver:
@@ -197,13 +199,13 @@ class StateSolver:
     def _put_found(self, out: Rows, rows: Array, found: Found) -> None:
         """A state colder than the range is solid if the isochore ends on the solid."""
         T = self.snapped(self.critical.T_K * (1 + found.tau), _SOLVED_ROUNDING)
-        rho, own = self.critical.rho_kg_m3 * found.w, Rows.empty(STATE_COLUMNS, len(rows))
-        self.by_density(own, T, rho)
-        solid = (found.beyond < 0) & (own.columns["phase"] == Phase.SOLID)
+        rho, solved = self.critical.rho_kg_m3 * found.w, Rows.empty(STATE_COLUMNS, len(rows))
+        self.by_density(solved, T, rho)
+        solid = (found.beyond < 0) & (solved.columns["phase"] == Phase.SOLID)
         inside = found.beyond == 0
-        fluid = inside & (own.columns["phase"] <= Phase.TWO_PHASE)
-        out.put(rows[fluid], {name: column[fluid] for name, column in own.columns.items()})
-        out.mark(rows[inside], own.columns["phase"][inside])
+        fluid = inside & (solved.columns["phase"] <= Phase.TWO_PHASE)
+        out.put(rows[fluid], {name: column[fluid] for name, column in solved.columns.items()})
+        out.mark(rows[inside], solved.columns["phase"][inside])
         out.mark(rows[solid], Phase.SOLID)
 
     def _put_by_newton(

@@ -39,7 +39,7 @@ def automatic_axis(eos: Equation, table: str, key: str) -> list[float]:
         if table == "critical_region":
             return _round_steps(near[0], near[1], MOST_AUTO_VALUES)
         steps = _round_steps(limits.T_min_K, limits.T_max_K, MOST_AUTO_VALUES - 1)
-        return sorted([*steps, *[_ROOM_K] * (limits.T_min_K <= _ROOM_K <= limits.T_max_K)])
+        return sorted([*steps, *([_ROOM_K] if limits.T_min_K <= _ROOM_K <= limits.T_max_K else [])])
     pc, highest = point.p_Pa / 1e6, limits.p_max_Pa / 1e6
     spread = np.outer(10.0 ** np.arange(-5, 5), _ROUND_NUMBERS).round(9).ravel()
     crowded = _round_steps(_CROWDED_P[0] * pc, _CROWDED_P[1] * pc, _MOST_CROWDED)

@@ -1,4 +1,4 @@
-"""Which values made a number. It reads what `fitting/influence.py` wrote, and refits nothing."""
+"""Which values made a number. It reads what `analysis/influence/` wrote, and refits nothing."""
 
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -54,8 +54,8 @@ def _shares_of_the_floors(figure: Figure) -> pd.Series:
     if (floors := figure.eos.floors) is None:
         return pd.Series(dtype=float)
     bare, *floored = (
-        figure.uncertainty(figure.eos.with_floors(own))
-        for own in (None, floors.drop(columns=MISSED), floors)
+        figure.uncertainty(figure.eos.with_floors(chosen))
+        for chosen in (None, floors.drop(columns=MISSED), floors)
     )
     added = np.diff(np.square([bare, *floored])).clip(0)
     return pd.Series(np.sqrt(added) / bare if bare else 0.0, list(_FLOORS.values()))
@@ -109,7 +109,8 @@ class Sensitivity:
         told[_IDEAL_GAS, "calculated"] = parts[_IDEAL_GAS] ** 2
         parts = pd.concat([parts, np.linalg.norm(parts) * _shares_of_the_floors(figure)])
         shares, parts = (
-            own.sort_values(ascending=False, kind="stable") for own in (told / told.sum(), parts)
+            shares.sort_values(ascending=False, kind="stable")
+            for shares in (told / told.sum(), parts)
         )
         return Trace(gradient, shares, parts)
 
@@ -125,9 +126,11 @@ def effects(influence: pd.DataFrame, gradient: Array) -> Array:
 def is_nonlinear(values: pd.DataFrame) -> pd.Series:
     """The measured Tc and rho_c of a set that has saturated densities within the uncertainty of
     that Tc. A change of that size carries those across the top of the dome."""
-    own = values[values.origin == "measured"]
-    Tcs = own.loc[own.quantity == "critical_temperature", ["dataset", "value", "uncertainty"]]
-    pairs = Tcs.merge(own.loc[own.quantity.isin(SATURATED_DENSITIES), ["dataset", "T_K"]])
+    measured = values[values.origin == "measured"]
+    Tcs = measured.loc[
+        measured.quantity == "critical_temperature", ["dataset", "value", "uncertainty"]
+    ]
+    pairs = Tcs.merge(measured.loc[measured.quantity.isin(SATURATED_DENSITIES), ["dataset", "T_K"]])
     sets = pairs.dataset[(pairs.T_K - pairs.value).abs() < pairs.uncertainty]
     return values.dataset.isin(sets) & values.quantity.isin(_OF_THE_DOME_S_TOP)
 
@@ -139,8 +142,12 @@ class Influence:
         self._path, small = folder / "influence.parquet", folder / "sensitivity.parquet"
         if not (self._path.is_file() and small.is_file()):
             raise ArtifactError(f"{folder}: has no record of influence; run the pipeline again")
-        records = [read_metadata(own) for own in (self._path, small, folder / "parameters.parquet")]
-        if any(own[key] != records[0][key] for own in records for key in ("inputs", "settings")):
+        records = [
+            read_metadata(file) for file in (self._path, small, folder / "parameters.parquet")
+        ]
+        if any(
+            record[key] != records[0][key] for record in records for key in ("inputs", "settings")
+        ):
             raise ArtifactError(
                 f"{folder}: the files belong to different fits; run the pipeline again"
             )

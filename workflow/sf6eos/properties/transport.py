@@ -41,8 +41,8 @@ class Transport:
         self, state: Mapping[str, Any], far_stiffness: Any, maths: Maths
     ) -> tuple[Any, ...]:
         T, p, rho, cp = state["T_K"], state["p_Pa"], state["rho_kg_m3"], state["cp_J_kgK"]
-        model, own, entry = self._model, self._viscosity, self._conductivity
-        eta = correlations.viscosity(own, self._R, T, rho, maths, self._friction)
+        model, viscosity, entry = self._model, self._viscosity, self._conductivity
+        eta = correlations.viscosity(viscosity, self._R, T, rho, maths, self._friction)
         # An equation that turns over, far beyond its range, means no fluctuations at all.
         far_drho_dp = maths.where(
             far_stiffness > 0, 1 / (self._R * self._far_T * far_stiffness), math.inf
@@ -51,7 +51,9 @@ class Transport:
         conductivity += correlations.critical_enhancement(
             entry, model.critical, state, eta, far_drho_dp, maths
         )
-        eta = maths.where((own["T_max_K"] < T) | (p > own["p_max_Pa"] * LIMIT_SLACK), math.nan, eta)
+        eta = maths.where(
+            (viscosity["T_max_K"] < T) | (p > viscosity["p_max_Pa"] * LIMIT_SLACK), math.nan, eta
+        )
         is_beyond = (entry["T_max_K"] < T) | (p > entry["p_max_Pa"] * LIMIT_SLACK)
         conductivity = maths.where(is_beyond, math.nan, conductivity)
         molar_density = rho / model.fluid.molar_mass_kg_mol
@@ -65,13 +67,15 @@ class Transport:
     def columns(self, state: Mapping[str, Array]) -> dict[str, Array]:
         model, found = self._model, np.empty((len(TRANSPORT_COLUMNS), len(state["T_K"])))
         for block in blocks(found.shape[1], _BLOCK):
-            own = {name: values[block] for name, values in state.items()}
-            own["rho_kg_m3"] = rho = np.where(np.isnan(own["cp_J_kgK"]), np.nan, own["rho_kg_m3"])
+            part = {name: values[block] for name, values in state.items()}
+            part["rho_kg_m3"] = rho = np.where(
+                np.isnan(part["cp_J_kgK"]), np.nan, part["rho_kg_m3"]
+            )
             with np.errstate(all="ignore"):
                 far = model.residual(
                     np.full(len(rho), self._far_T / model.Tc - 1), rho / model.rho_c
                 )
-                found[:, block] = self._values(own, far[STIFFNESS], ARRAYS)
+                found[:, block] = self._values(part, far[STIFFNESS], ARRAYS)
         return dict(zip(TRANSPORT_COLUMNS, found, strict=True))
 
     def at(self, state: Mapping[str, Any]) -> tuple[float, ...]:

@@ -70,7 +70,7 @@ class Propagation:
             liquid = self._along_curve(self._reduce(np.array([zero_T])))[0][0]
             held = liquid[zero_given][0]
             moved = {name: liquid[name][0] - liquid[name][0, -2] / held[-2] * held for name in "hs"}
-            self._at_zero = {name: moved[own][:-2] for name, own in ("uh", "hh", "ss")}
+            self._at_zero = {name: moved[key][:-2] for name, key in ("uh", "hh", "ss")}
         zero = None if zero_T is None else self._sides(self._reduce(np.array([zero_T])))[0]
         self._floors = Floors(
             model, pd.DataFrame({"quantity": []}) if floors is None else floors, zero
@@ -164,8 +164,10 @@ class Propagation:
     def modes(self, T: Array, rho: Array, name: str) -> Array:
         """How far each mode of the covariance moves rho, cv, cp or w, at fixed T and p."""
         gradients = self._gradients(self._reduce(T), rho / self._model.rho_c)
-        own, p = gradients[name], gradients["p"]
-        return (own - own[:, [-1]] / p[:, [-1]] * p)[:, : len(self._factor)] @ self._factor
+        gradient, p = gradients[name], gradients["p"]
+        return (gradient - gradient[:, [-1]] / p[:, [-1]] * p)[
+            :, : len(self._factor)
+        ] @ self._factor
 
     def _at_fixed_pair(
         self,
@@ -181,10 +183,14 @@ class Propagation:
             if name in pair:
                 result[name] = gauges.get(name, np.zeros_like(determinant))
                 continue
-            own = gradients[name]
-            by_first = (own[:, -2] * second[:, -1] - own[:, -1] * second[:, -2]) / determinant
-            by_second = (own[:, -1] * first[:, -2] - own[:, -2] * first[:, -1]) / determinant
-            std = self._norm(own - by_first[:, None] * first - by_second[:, None] * second)
+            gradient = gradients[name]
+            by_first = (
+                gradient[:, -2] * second[:, -1] - gradient[:, -1] * second[:, -2]
+            ) / determinant
+            by_second = (
+                gradient[:, -1] * first[:, -2] - gradient[:, -2] * first[:, -1]
+            ) / determinant
+            std = self._norm(gradient - by_first[:, None] * first - by_second[:, None] * second)
             least, of_gauges = floors.get(name, 0.0) ** 2, 0.0
             for given, slope in zip(pair, (by_first, by_second), strict=True):
                 if given in floors and name not in _ENERGIES:

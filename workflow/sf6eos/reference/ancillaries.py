@@ -50,7 +50,9 @@ class Ancillaries:
     def _expansions(self, values: Array) -> list[dict[str, Any]]:
         series = chebyshev.chebfit(self._nodes, values.T, _DEGREE).T.tolist()
         ends = zip(self._edges[:-1].tolist(), self._edges[1:].tolist(), series, strict=True)
-        return [{"xmin": low, "xmax": high, "coef": own} for low, high, own in ends]
+        return [
+            {"xmin": low, "xmax": high, "coef": coefficients} for low, high, coefficients in ends
+        ]
 
     def superancillary(self) -> dict[str, Any]:
         meta = {

@@ -91,7 +91,7 @@ class ClassicalEquation:
         return rho
 
     def _check_equilibrium(self, T: Array, rho: Array) -> None:
-        sides = np.array([self.derivatives(T, own) for own in rho])
+        sides = np.array([self.derivatives(T, density) for density in rho])
         p, gibbs = rho * (1 + sides[:, A_W]), np.log(rho) + sides[:, A] + sides[:, A_W]
         gaps = np.abs([(p[0] - p[1]) / rho[0], gibbs[0] - gibbs[1]]).max(axis=0)
         is_sound = (gaps < _EQUILIBRIUM) & (sides[:, STIFFNESS] > 0).all(axis=0)

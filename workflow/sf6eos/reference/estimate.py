@@ -93,24 +93,26 @@ def _range(constants: Constants, wanted: Wanted, observations: pd.DataFrame) -> 
 
 def _compound(name: str, constants: Constants) -> Compound:
     """A formula stands for the isomer whose constants were looked up, if any were."""
-    own = identify(name)
+    compound = identify(name)
     if molar_mass(name) and constants["Tc_K"].source.startswith("chemicals"):
         return Compound.of_entry(entry_of(name))
-    return own
+    return compound
 
 
 def _heats(name: str, constants: Constants, mass: float) -> list[list[float]]:
     """Only of a compound whose constants were looked up: a formula may stand for an isomer."""
-    is_known = any(own.source.startswith(("chemicals", "CoolProp")) for own in constants.values())
+    is_known = any(
+        constant.source.startswith(("chemicals", "CoolProp")) for constant in constants.values()
+    )
     return heats_of_vaporization(entry.CASs, mass) if is_known and (entry := entry_of(name)) else []
 
 
 def _doubts(constants: Constants) -> Iterator[str]:
     for key in ("Tc_K", "pc_MPa"):
-        if "prediction" in (own := constants[key]).source:
+        if "prediction" in (constant := constants[key]).source:
             yield (
-                f"{key} = {own.value:g} ± {own.std:g} is from {own.source}. If you know it better, "
-                "put it under constants in the config."
+                f"{key} = {constant.value:g} ± {constant.std:g} is from {constant.source}. "
+                "If you know it better, put it under constants in the config."
             )
 
 
@@ -173,8 +175,10 @@ def describe_estimate(
         remarks=[*remarks, *_doubts(constants), *_remarks(name, compound, limits, cp)],
         estimate={
             "like": prior.like,
-            "constants": {key: [own.value, own.source] for key, own in constants.items()},
-            "std": {key: own.std for key, own in constants.items() if own.std},
+            "constants": {
+                key: [constant.value, constant.source] for key, constant in constants.items()
+            },
+            "std": {key: constant.std for key, constant in constants.items() if constant.std},
             "stretch": prior.stretch._asdict(),
             "stretched_onto": values,
             "heats_of_vaporization": _heats(name, constants, mass),

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.fitting.equation.predictions import Predictor
+from sf6eos.fitting.residuals.predictions import Predictor
 from sf6eos.fluid import Fluid
 from sf6eos.reference.description import coolprop_state
 from sf6eos.reference.prior import prior_for, reference_prior

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sf6eos.arrays import Array
-from sf6eos.fitting.equation.sources import Source
+from sf6eos.fitting.residuals.sources import Source
 from sf6eos.fluid import Fluid
 from sf6eos.models.helmholtz import A_W, STIFFNESS, CriticalPoint
 from sf6eos.models.ideal_gas import IdealGas
@@ -71,8 +71,10 @@ class Prior(Source):
         (x, x_s, x_ss), (k, k_s, k_ss) = self.stretch.at(tau)
         b = self.stretch.translation
         q = 1 / (1 - b * w)  # the volume over that before the translation
-        own = coolprop_fluid(self.like).residual(np.expm1(-x), (1 - b) * q * w * np.exp(k))
-        a, a_y, stiffness, a_x, a_tt, a_xy = own
+        of_look_alike = coolprop_fluid(self.like).residual(
+            np.expm1(-x), (1 - b) * q * w * np.exp(k)
+        )
+        a, a_y, stiffness, a_x, a_tt, a_xy = of_look_alike
         a_xx, a_yy = a_tt + a_x, stiffness - 1 - a_y
         a_s = a_x * x_s + a_y * k_s
         a_ss = a_xx * x_s**2 + 2 * a_xy * x_s * k_s + a_yy * k_s**2 + a_x * x_ss + a_y * k_ss
@@ -104,8 +106,10 @@ class Prior(Source):
 
 def reference_prior(name: str) -> Prior:
     """CoolProp's equation as it is."""
-    own = coolprop_fluid(name)
-    return Prior(name, own.critical, own.gas_constant, lambda T: ideal_cp(own.state, T))
+    classical = coolprop_fluid(name)
+    return Prior(
+        name, classical.critical, classical.gas_constant, lambda T: ideal_cp(classical.state, T)
+    )
 
 
 def prior_for(fluid: Fluid) -> Prior:

@@ -28,10 +28,13 @@ def coolprop_record(name: str) -> Record:
 
 
 def equation_of(name: str) -> ClassicalEquation:
-    own, state = coolprop_record(name)["EOS"][0], CoolProp.AbstractState("HEOS", name)
-    reducing, point = own["STATES"]["reducing"], (state.T_critical(), state.rhomolar_critical())
+    equation, state = coolprop_record(name)["EOS"][0], CoolProp.AbstractState("HEOS", name)
+    reducing, point = (
+        equation["STATES"]["reducing"],
+        (state.T_critical(), state.rhomolar_critical()),
+    )
     return ClassicalEquation(
-        own["alphar"], reducing["T"], reducing["rhomolar"], own["gas_constant"], point
+        equation["alphar"], reducing["T"], reducing["rhomolar"], equation["gas_constant"], point
     )
 
 
@@ -48,7 +51,7 @@ def _ideal_terms(gas: IdealGas, equation: ClassicalEquation, molar_mass: float) 
     return [
         {"type": "IdealGasHelmholtzLead", "a1": float(constant), "a2": gas.linear * ratio},
         {"type": "IdealGasHelmholtzLogTau", "a": gas.logarithmic},
-        *[einstein] * bool(gas.einstein_weights),
+        *([einstein] if gas.einstein_weights else []),
     ]
 
 
@@ -57,9 +60,9 @@ def _states(
 ) -> list[Record]:
     R, derivatives = equation.gas_constant / molar_mass, equation.derivatives(T, rho)
     with np.errstate(all="ignore"):  # cp is infinite at the critical point
-        own = properties(R, T, rho * molar_mass, derivatives, gas(T))
+        ours = properties(R, T, rho * molar_mass, derivatives, gas(T))
     rows = zip(
-        T, rho, own["p_Pa"], *(molar_mass * own[n] for n in ("h_J_kg", "s_J_kgK")), strict=True
+        T, rho, ours["p_Pa"], *(molar_mass * ours[n] for n in ("h_J_kg", "s_J_kgK")), strict=True
     )
     keys = ("T", "rhomolar", "p", "hmolar", "smolar")
     return [dict(zip(keys, map(float, row), strict=True)) for row in rows]
@@ -84,7 +87,7 @@ def make_record(
     critical, reducing, anchor, liquid, vapour = _states(equation, gas, mass, T, rho)
     liquid["p"] = vapour["p"]  # the liquid's is a small difference
     states = {"reducing": reducing, "hs_anchor": anchor}
-    own = {
+    ours = {
         "BibTeX_EOS": "",
         "BibTeX_CP0": "",
         "STATES": states | {"sat_min_liquid": liquid, "sat_min_vapor": vapour},
@@ -102,7 +105,7 @@ def make_record(
     return {
         "INFO": {"NAME": name, "CAS": name, "REFPROP_NAME": "N/A", "ALIASES": []},
         "STATES": {"critical": critical, "triple_liquid": liquid, "triple_vapor": vapour},
-        "EOS": [own],
+        "EOS": [ours],
         "ANCILLARIES": curves.short_series(),
     }
 

@@ -24,7 +24,7 @@ class Chapter(NamedTuple):
     more_modules: tuple[str, ...] = ()
     home: str = ""  # the module that builds its items, if that is not in report.chapters
     job: str = "fit"  # the rule compare_<job> makes it
-    is_optional: bool = False  # the page leaves it out if the data allow none of its items
+    page: str = "index"  # it stands in report/<page>.html
 
     @property
     def figures(self) -> list[Item]:
@@ -49,8 +49,10 @@ def _about_an_estimate(chapter: Chapter) -> Chapter:
 
 _TEXT = read_yaml(resource("chapters.yaml"))
 _BLANK = Chapter("", "", (), ())
-CHAPTERS = {name: _changed(_BLANK, own) for name, own in _TEXT["SF6"].items()}
-_OTHER_FLUIDS = {name: _changed(CHAPTERS[name], own) for name, own in _TEXT["other fluids"].items()}
+CHAPTERS = {name: _changed(_BLANK, text) for name, text in _TEXT["SF6"].items()}
+_OTHER_FLUIDS = {
+    name: _changed(CHAPTERS[name], text) for name, text in _TEXT["other fluids"].items()
+}
 _ESTIMATES = {
     name: _changed(_about_an_estimate(chapter), _TEXT["estimates"].get(name, {}))
     for name, chapter in ({"estimate": _BLANK} | _OTHER_FLUIDS).items()
@@ -64,7 +66,7 @@ def chapters_for(is_sf6: bool, is_estimate: bool = False) -> dict[str, Chapter]:
 def chapter_modules(name: str) -> list[str]:
     chapter = (_ESTIMATES | CHAPTERS)[name]
     home = f"sf6eos.{chapter.home or f'report.chapters.{name}'}"
-    return [home, *(f"{home.rpartition('.')[0]}.{own}" for own in chapter.more_modules)]
+    return [home, *(f"{home.rpartition('.')[0]}.{module}" for module in chapter.more_modules)]
 
 
 def chapters_by_job(chapters: dict[str, Chapter]) -> dict[str, dict[str, Chapter]]:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 Stored = tuple[pd.DataFrame, dict[str, Any]]
+NOT_AVAILABLE = "Not available"  # begins the caption of an item that the data do not allow
 EVERY_DIGIT = 17  # of a double; the page then leaves out those that are not needed
 
 

@@ -33,14 +33,14 @@ def _from_states(dome: pd.DataFrame, isochore: pd.DataFrame, isotherm: pd.DataFr
 
 def of_equation_and_reference(run: Run) -> dict[str, Exponents]:
     eos, Tc, rho_c = run.eos, run.eos.critical.T_K, run.eos.critical.rho_kg_m3
-    own = _from_states(
+    ours = _from_states(
         eos.saturation(T=Tc * (1 - DISTANCES)),
         eos.state(T=Tc * (1 + DISTANCES), rho=rho_c),
         eos.state(T=Tc, rho=rho_c * (1 + np.append(0, DENSITY_DISTANCES))),
     )
     lines = (run.reference("states", f"critical {line}") for line in ("isochore", "isotherm"))
     return {
-        "unified": own,
+        "unified": ours,
         eos.fluid.reference.label: _from_states(run.reference("saturation", "exponents"), *lines),
     }
 

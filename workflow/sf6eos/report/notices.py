@@ -26,8 +26,8 @@ def stand_in_notice(datasets: pd.DataFrame) -> str:
         for row in sets.itertuples()
         if not row.stands_in_for
     ]
-    parts = [f"calculated stand-ins for {listed(replaced)}"] * bool(replaced)
-    parts += [f"calculated stand-ins ({listed(others)})"] * bool(others)
+    parts = [f"calculated stand-ins for {listed(replaced)}"] if replaced else []
+    parts += [f"calculated stand-ins ({listed(others)})"] if others else []
     return (
         f"Where nothing was measured, this fit rests on {', and on '.join(parts)}. "
         "Agreement with them is not agreement with experiment."

@@ -15,7 +15,7 @@ from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import load_fit
 from sf6eos.report.catalogue import chapter_modules, chapters_for
-from sf6eos.report.content import Figure, Stored, Table
+from sf6eos.report.content import NOT_AVAILABLE, Figure, Stored, Table
 from sf6eos.settings.config import Config
 from sf6eos.storage.artifacts import read_artifact
 
@@ -94,7 +94,7 @@ def build_chapter(name: str, run: Run) -> Iterator[tuple[str, Stored]]:
         try:
             content = builders[item.name](run)
         except Sf6eosError as error:
-            content = (Figure if item.is_figure else Table)(f"Not available: {error}.")
+            content = (Figure if item.is_figure else Table)(f"{NOT_AVAILABLE}: {error}.")
         stored = content.stored()
         run.keep(f"compare/{item.name}", stored[0])
         yield item.name, stored

@@ -6,6 +6,7 @@ SF6:
     needs: [unified, ingest, coexistence, trust, export, binodal, combined, zeno]
     items:
       table summary: Summary
+      table fit_quality: How good the fit is
   data:
     title: The data
     introduction: >-
@@ -147,6 +148,7 @@ SF6:
       forms.
     needs: [binodal, ingest, reference]
     job: sf6
+    page: papers
     home: papers.ustyuzhanin.chapter
     more_modules: [figures]
     items:
@@ -174,6 +176,7 @@ SF6:
       brackets are the paper's equations.
     needs: [combined, binodal, reference]
     job: sf6
+    page: papers
     home: papers.bezverkhy.chapter
     items:
       table combined_constants: Constants, refitted and printed
@@ -189,6 +192,7 @@ SF6:
       Schofield's linear model, the function a(x) of the unified equation, and the simpler forms of
       Kudryavtseva et al. (2013). No data enter this chapter.
     job: sf6
+    page: papers
     home: papers.rykov.chapter
     items:
       table universal_ratios: Exponents and universal ratios
@@ -200,6 +204,7 @@ SF6:
       SF6. It holds above its own critical temperature and up to half its density scale.
     needs: [zeno, reference]
     job: sf6
+    page: papers
     home: papers.apfelbaum.chapter
     items:
       table boyle_parameters: Virial coefficients and Boyle parameters
@@ -213,17 +218,19 @@ SF6:
     title: The meniscus under gravity
     introduction: >-
       The papers take each phase in the cell as uniform. Close to Tc, gravity stratifies both.
-    needs: [unified, ingest]
+    needs: [unified, ingest, converted]
     items:
       table meniscus_heights: Predicted and observed heights
       figure meniscus_band: The heights and their uncertainty
       figure density_profiles: Density profiles in the cell
+      table converted_heights: The heights as densities
   models:
     title: All models side by side
     introduction: >-
       The SF6 models on the same states, against GW.
     needs: [unified, binodal, combined, zeno, reference]
     job: sf6
+    page: papers
     home: papers.side_by_side
     items:
       table model_ranges: Ranges of validity
@@ -237,6 +244,7 @@ SF6:
       suppose more than that, the verdict says so, and the reason names the assumption.
     needs: [unified, ingest, binodal, combined, reference]
     job: sf6
+    page: papers
     home: papers.reproduction
     items:
       table findings: Findings
@@ -266,7 +274,6 @@ other fluids:
       figure uncertainty_map: Standard uncertainty of the fit
   isochores: {}
   gravity:
-    is_optional: true
     introduction: >-
       The height of the meniscus in a sealed cell. Close to Tc, gravity stratifies both phases.
   checks:

@@ -33,10 +33,10 @@ class DensityMaximum:
         """For the states that the solvers returned."""
         result, rows = np.zeros(len(tau), bool), np.flatnonzero(tau < self.clear_tau)
         tau, w = tau[rows], w[rows]
-        own = stable_state(self._curve, tau, w)
+        stable = stable_state(self._curve, tau, w)
         if pair == ("p", "rho"):
             coldest = stable_state(self._curve, np.full(len(w), self._coldest), w)
-            result[rows] = (coldest.p_tau < 0) & (coldest.p >= own.p)
+            result[rows] = (coldest.p_tau < 0) & (coldest.p >= stable.p)
             return result
         liquid = self._density.dome(tau)[0] * (1 + 1e-9)
         low, high = liquid, self._density.densest(tau)
@@ -45,5 +45,5 @@ class DensityMaximum:
             s = stable_state(self._curve, np.repeat(tau, _DENSITIES), denser.ravel()).s
             best = low + step * s.reshape(-1, _DENSITIES).argmax(axis=1)
             low, high = np.maximum(best - step, liquid), best + step
-        result[rows] = (w < liquid) & (stable_state(self._curve, tau, best).s > own.s)
+        result[rows] = (w < liquid) & (stable_state(self._curve, tau, best).s > stable.s)
         return result

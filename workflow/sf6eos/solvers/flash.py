@@ -37,7 +37,7 @@ class Isobars:
     edge_w: Array
 
     def __getitem__(self, rows: Array | slice) -> "Isobars":
-        return Isobars(*(field[rows] for field in vars(self).values()))
+        return Isobars(**{name: field[rows] for name, field in vars(self).items()})
 
 
 @dataclass

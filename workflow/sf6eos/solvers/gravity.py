@@ -109,7 +109,9 @@ def meniscus_heights(
 ) -> Array:
     """y; NaN where one phase fills the cylinder. Needs tau < 0."""
     model, saturated = curve.model, curve.at_temperature(tau).w
-    x, offset, diameter, _ = np.broadcast_arrays(*vars(cell).values(), diameter, tau)
+    x, offset, diameter, _ = np.broadcast_arrays(
+        cell.dead_volume_fraction, cell.density_offset, diameter, tau
+    )
 
     def excess(rows: Array, y: Array) -> tuple[Array, Array]:
         profiles = Profiles(Cell(x[rows], offset[rows]), diameter[rows], y, gravity)

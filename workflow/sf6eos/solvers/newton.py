@@ -76,9 +76,9 @@ class Nodes(NamedTuple):
         even = np.outer(density.densest(tau), np.linspace(0.01, 0.99, _DENSITIES))
         highest = limits.highest_pressure(point.T_K * (1 + tau))
         p = np.geomspace(_LOWEST_P * point.p_Pa, highest, _PRESSURES, axis=1).ravel()
-        own = np.repeat(tau, _PRESSURES)
-        by_p = density.solve(own, p, p > density.dividing_pressure(own))[0]
-        tau, w = np.append(np.repeat(tau, _DENSITIES), own), np.append(even, by_p)
+        repeated = np.repeat(tau, _PRESSURES)
+        by_p = density.solve(repeated, p, p > density.dividing_pressure(repeated))[0]
+        tau, w = np.append(np.repeat(tau, _DENSITIES), repeated), np.append(even, by_p)
         at = np.array(stable_state(density.curve, tau, w))
         order = np.argsort(at[-1] > 0, kind="stable")
         return cls(tau[order], w[order], Thermal(*at[:, order]))
@@ -120,7 +120,8 @@ class Starts:
     def _cell(self, x: Array, y: Array) -> tuple[Array, ...]:
         places = zip((x, y), self._origin, self._scale, strict=True)
         return tuple(
-            np.clip((own - low) * by, 0, _CELLS - 1).astype(np.intp) for own, low, by in places
+            np.clip((coordinate - low) * by, 0, _CELLS - 1).astype(np.intp)
+            for coordinate, low, by in places
         )
 
     def _stepped(self, node: Any, x: Any, y: Any, maths: Maths) -> tuple[Any, Any]:
@@ -191,7 +192,7 @@ class NewtonSolver:
             found[:, rows[solved]] = tau[solved], w[solved], *derivatives[:, solved]
             tau, w = advanced(tau, w, tau_step, w_step, ARRAYS)
             going = np.flatnonzero(~done & (derivatives[STIFFNESS] > 0))
-            rows, tau, w, x, y = (own[going] for own in (rows, tau, w, x, y))
+            rows, tau, w, x, y = (array[going] for array in (rows, tau, w, x, y))
             if not rows.size:
                 break
         return np.where(found[2 + STIFFNESS] > 0, found[0], np.nan), found[1], found[2:]

@@ -135,11 +135,11 @@ class PairSolver:
             _, w[rows], beyond[rows] = self.by_entropy(
                 tau, s[rows], None if np.isnan(w).all() else start
             )
-            at, own = stable_state(self._curve, tau, w[rows]), w[rows]
+            at, of_rows = stable_state(self._curve, tau, w[rows]), w[rows]
             # Along the isentrope dlnw/dtau = cv w/(t p_tau), and dh = v dp.
-            last[rows], steepness[rows] = tau, at.cv * own / ((1 + tau) * at.p_tau)
-            slope = (at.p_tau + at.p_log_w * steepness[rows]) / own
-            error = at.u + at.p / own - h[rows]
+            last[rows], steepness[rows] = tau, at.cv * of_rows / ((1 + tau) * at.p_tau)
+            slope = (at.p_tau + at.p_log_w * steepness[rows]) / of_rows
+            error = at.u + at.p / of_rows - h[rows]
             return np.where(beyond[rows] == 0, error, -beyond[rows] * np.inf), slope
 
         low, high = np.full((2, len(s)), self._tau[[0, -1], None])

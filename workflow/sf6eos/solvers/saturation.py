@@ -25,11 +25,11 @@ class Coexistence:
     log_pressure: Array  # ln(p/pc)
 
     def __getitem__(self, rows: Array) -> "Coexistence":
-        return Coexistence(*(field[..., rows] for field in vars(self).values()))
+        return Coexistence(**{name: field[..., rows] for name, field in vars(self).items()})
 
     def __setitem__(self, rows: Array, other: "Coexistence") -> None:
-        for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
-            mine[..., rows] = theirs
+        for name, field in vars(self).items():
+            field[..., rows] = getattr(other, name)
 
     @property
     def reduced_slope(self) -> Array:

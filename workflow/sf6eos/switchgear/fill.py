@@ -43,7 +43,7 @@ def _refuse_condensate(gas: Gas, T: float, p: float, resolution: float) -> None:
         where = (
             "on"
             if excess <= resolution
-            else f"{'only ' * (not is_solid)}{100 * excess:.1f} % above"
+            else f"{'only ' if not is_solid else ''}{100 * excess:.1f} % above"
         )
         line, phase = ("sublimation", "solid") if is_solid else ("saturation", "liquid")
         raise InputError(

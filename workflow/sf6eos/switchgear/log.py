@@ -61,8 +61,10 @@ def _ambient(file: Readings, days: Array, order: Array) -> tuple[Array, str]:
             "--gauge or --absolute"
         )
     if file.reference != GAUGE:
-        return barometer, "The pressures are taken as absolute; if not, say --gauge." * (
-            not file.reference
+        return barometer, (
+            "The pressures are taken as absolute; if not, say --gauge."
+            if not file.reference
+            else ""
         )
     if not known.size:
         said = f"With no barometer, the ambient pressure is taken as {file.ambient_Pa:g} Pa."
@@ -70,7 +72,7 @@ def _ambient(file: Readings, days: Array, order: Array) -> tuple[Array, str]:
             len(days), file.ambient_Pa
         ), f"{said} The weather's seasons may bias the rate."
     gaps = len(order) - len(known)
-    said = f"The barometer is interpolated for {counted(gaps, 'reading')}." * bool(gaps)
+    said = f"The barometer is interpolated for {counted(gaps, 'reading')}." if gaps else ""
     return np.interp(days, days[known], barometer[known]), said
 
 
@@ -81,5 +83,5 @@ def log_of(file: Readings, date_order: str | None) -> Log:
     order = np.argsort(days, kind="stable")[: np.isfinite(days).sum()]
     ambient, remark = _ambient(file, days, order)
     T, p = file.of("temperature"), file.absolute_pressures(ambient)
-    untimed, remarks = len(days) - len(order), [remark] * bool(remark)
+    untimed, remarks = len(days) - len(order), [remark] if remark else []
     return Log(days[order], T[order], p[order], times.has_dates, untimed, remarks)

@@ -59,7 +59,9 @@ def draw(log: Log, leak: Leak, title: str, path: Path) -> None:
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     is_clipped = (np.abs(rho - leak.rho_kg_m3) > 0).any()
     label = "date" if log.has_dates else "time / days"
-    axes.set_xlabel(label + " (readings off the scale are drawn on its edge)" * bool(is_clipped))
+    axes.set_xlabel(
+        label + (" (readings off the scale are drawn on its edge)" if is_clipped else "")
+    )
     axes.set(ylabel="calculated density / (kg/m³)", ylim=(low, high))
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.set_title(title, parse_math=False, size=11)

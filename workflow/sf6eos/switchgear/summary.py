@@ -39,8 +39,8 @@ def _top_up(own: Compartment, fill: Fill, target: Fill) -> tuple[Row, str]:
     more, now = target.rho_kg_m3 - fill.rho_kg_m3, target.at(own.T_K)
     row = {"to_rho_kg_m3": target.rho_kg_m3, "to_add_kg_m3": more} | own.mass("to_add_kg", more)
     row |= own.pressures("p_to_20C", own.target_Pa or math.nan) | own.pressures("p_to", now.p_Pa)
-    remarks = ["The compartment is above the target already."] * (more < 0)
-    remarks += [f"At the target: {now.remark}"] * (now.remark not in ("", fill.remark))
+    remarks = ["The compartment is above the target already."] if more < 0 else []
+    remarks += [f"At the target: {now.remark}"] if now.remark not in ("", fill.remark) else []
     return row, " ".join(remarks)
 
 

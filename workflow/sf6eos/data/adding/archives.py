@@ -85,7 +85,9 @@ def _bounded(opener: Opener, name: Path) -> bytes:
 
 def _decompressed(stream: IO[bytes]) -> IO[bytes]:
     start = stream.read(16)  # in a plain tar file, these begin the name of its first member
-    module = next((own for mark, own in _BY_FIRST_BYTES.items() if re.match(mark, start)), None)
+    module = next(
+        (reader for mark, reader in _BY_FIRST_BYTES.items() if re.match(mark, start)), None
+    )
     stream.seek(0)
     return module.open(stream) if module else stream
 
@@ -106,7 +108,9 @@ def _in_zip(stream: IO[bytes]) -> Iterator[tuple[str, Opener]]:
 def _in_tar(stream: IO[bytes]) -> Iterator[tuple[str, Opener]]:
     plain = _decompressed(stream)
     with tarfile.open(fileobj=plain, mode="r:") as tar:
-        yield from ((own.name, partial(tar.extractfile, own)) for own in tar if own.isfile())
+        yield from (
+            (member.name, partial(tar.extractfile, member)) for member in tar if member.isfile()
+        )
     # tarfile takes a bad header for the end, after which there may only be zeros.
     rest = [bool(chunk.strip(b"\0")) for chunk in iter(partial(plain.read, _CHUNK), b"")]
     if any(rest) or not rest:

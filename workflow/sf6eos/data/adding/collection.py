@@ -65,10 +65,10 @@ class Collection:
 
     def news(self) -> dict[str, list[str]]:
         """`skipped`, less the JSON twins of records: NIST's archive has each in both forms."""
-        own = {
+        of_fluid = {
             why: [n for n in names if n not in self._records] for why, names in self.skipped.items()
         }
-        return {reason: names for reason, names in own.items() if names}
+        return {reason: names for reason, names in of_fluid.items() if names}
 
     def know(self, dataset: Dataset) -> None:
         """An entry of the ledger, which must not be added again."""
@@ -159,7 +159,7 @@ class Collection:
 def cas_of_name(name: str, files: Iterable[Member]) -> str | None:
     """Through the InChIKey of a record's compound with this name, which no catalogue need know."""
     literal = Compound.known_as(name, None, [])
-    for member in (own for own in files if own.name.suffix.lower() == ".xml"):
+    for member in (file for file in files if file.name.suffix.lower() == ".xml"):
         with suppress(InputError):
             if name.lower() in (text := decodings(member.read(), member.name)[0]).lower():
                 for compound in document.parse_head(text, member.name).findall("Compound"):

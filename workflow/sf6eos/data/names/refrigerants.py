@@ -43,13 +43,15 @@ def _imbalances(atoms: Atoms) -> list[float]:
     """Of all ways to share the atoms between two carbons: the differences in weight, in order."""
     counts = [atoms[element] for element in _WEIGHTS]
     shares = (
-        own for own in product(*(range(n + 1) for n in counts)) if 2 * sum(own) == sum(counts)
+        shares
+        for shares in product(*(range(n + 1) for n in counts))
+        if 2 * sum(shares) == sum(counts)
     )
     weights = list(_WEIGHTS.values())
     return sorted(
         {
-            abs(sum(w * (2 * k - n) for w, k, n in zip(weights, own, counts, strict=True)))
-            for own in shares
+            abs(sum(w * (2 * k - n) for w, k, n in zip(weights, share, counts, strict=True)))
+            for share in shares
         }
     )
 

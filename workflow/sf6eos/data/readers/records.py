@@ -6,9 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from sf6eos.data.losses import DROPPED
-from sf6eos.data.readers.table.headings import DENSITY_FORMS
 from sf6eos.data.units import MOLAR_GAS_CONSTANT
 from sf6eos.errors import InputError
+
+# The quantities that stand for a density.
+DENSITY_FORMS = {
+    **{f"{of}volume": f"{of}density" for of in ("", "liquid_", "vapour_", "critical_")},
+    "compressibility_factor": "density",
+}
 
 # Begins the note on what could not be right in an archived record.
 SET_ASIDE = "set aside: "

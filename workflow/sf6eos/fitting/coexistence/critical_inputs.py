@@ -40,9 +40,9 @@ def with_inputs(model: UnifiedModel, values: Array) -> UnifiedModel:
 
 def with_moved_inputs(model: UnifiedModel, values: Array, shift: Array) -> UnifiedModel:
     """For `critical_values` that move by `shift`. The model's diameter ratio may be its own."""
-    own = (model.diameter_ratio or 0.0) - diameter_ratio(values[3])
+    of_heights = (model.diameter_ratio or 0.0) - diameter_ratio(values[3])
     moved = with_inputs(model, values + shift)
-    return replace(moved, diameter_ratio=(moved.diameter_ratio or 0.0) + own)
+    return replace(moved, diameter_ratio=(moved.diameter_ratio or 0.0) + of_heights)
 
 
 def amplitude_at(curve: CoexistenceCurve, tau: float) -> float:
@@ -114,5 +114,7 @@ def read_coexistence_fit(folder: Path) -> tuple[CriticalInputs, pd.DataFrame]:
     factor = read_artifact(folder / "covariance.parquet").set_index("name")
     residuals = read_artifact(folder / "residuals.parquet")
     used = residuals.query("used and variant == 'direct'")
-    own = used[used.quantity.isin(CRITICAL)]
-    return CriticalInputs.from_curve(curve, list(factor.index), factor.to_numpy(), *readings), own
+    critical = used[used.quantity.isin(CRITICAL)]
+    return CriticalInputs.from_curve(
+        curve, list(factor.index), factor.to_numpy(), *readings
+    ), critical

@@ -22,9 +22,9 @@ from sf6eos.fitting.least_squares import (
     scatter,
     solve_linear,
 )
-from sf6eos.fitting.outliers import is_gross, outlier_test, surprises
 from sf6eos.fitting.placing import Placing
-from sf6eos.fitting.weighting import groups_of
+from sf6eos.fitting.vote.outliers import is_gross, outlier_test, surprises
+from sf6eos.fitting.vote.weighting import groups_of
 from sf6eos.models.coexistence_curve import HEADLINE, CoexistenceCurve, exponents
 
 BRANCHES = {"liquid_density": 1, "vapour_density": -1, "meniscus_height": 0}

@@ -26,22 +26,21 @@ from sf6eos.fitting.coexistence.curve import (
     fit_curve,
     fit_without_outliers,
 )
-from sf6eos.fitting.covariance import WeightedFit, tallied_covariance
 from sf6eos.fitting.decisions import NO_PRIOR, Decision
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.estimate_modes import saturation_modes
 from sf6eos.fitting.isochores import with_steps
 from sf6eos.fitting.least_squares import solve_linear
-from sf6eos.fitting.outliers import can_be_misprinted, judged_rows, misprints, screen
 from sf6eos.fitting.placing import Placing
 from sf6eos.fitting.results import ABOVE_TC, NOT_FOLLOWED, OUTLIER, give_reason, ledger_reasons
-from sf6eos.fitting.trust import chosen_trust, cross_validate, run_trust
-from sf6eos.fitting.voters import Voters
-from sf6eos.fitting.votes import Ballot, Outcome, Trust
-from sf6eos.fitting.weighting import (
+from sf6eos.fitting.vote.covariance import WeightedFit, mixed_covariance
+from sf6eos.fitting.vote.grouping import Grouping
+from sf6eos.fitting.vote.mixed_model import MixedFit, MixedModel, Trust
+from sf6eos.fitting.vote.outliers import can_be_misprinted, judged_rows, misprints, screen
+from sf6eos.fitting.vote.trust import chosen_trust, cross_validate
+from sf6eos.fitting.vote.weighting import (
     Weighting,
     base_weights,
-    flag,
     is_calculated,
     prior_widening,
     shared_fractions,
@@ -71,7 +70,7 @@ _SCREENED_FROM_TAU = 0.01
 _LARGEST_TC_STEP = 2e-3
 # Relative. Calculated densities, which are classical, cannot tell a Tc this close to theirs wrong.
 _CLASSICAL_TC = 1e-3
-_ASSUMED = {name: own.assumed_uncertainty for name, own in QUANTITIES.items()}
+_ASSUMED = {name: kind.assumed_uncertainty for name, kind in QUANTITIES.items()}
 # The voting ends when the curve moves by less than this, in standard errors. Values next to Tc
 # can leave and enter for ever, so it also ends after this many rounds.
 _SETTLED, _MOST_ROUNDS = 0.02, 10
@@ -82,21 +81,21 @@ class CoexistenceFit:
     """The fit of densities and heights as observed.
 
     `table` has each row's own `sigma`; the fit divided that by the root of its `weight`. The
-    unknowns of `outcome` are those that `fit` names as free.
+    unknowns of `mixed_fit` are those that `fit` names as free.
     """
 
     fit: CurveFit
     table: pd.DataFrame
     reasons: Array
-    outcome: Outcome | None = None
+    mixed_fit: MixedFit | None = None
     prior: CoexistenceCurve | None = None
     decisions: list[Decision] = field(default_factory=list)
 
     @cached_property
     def with_ising_beta(self) -> CurveFit:
         """The same values with the same weights, and beta held."""
-        assert self.outcome is not None
-        points = Points(self.table[self.reasons == ""], self.outcome.tally.whitened)
+        assert self.mixed_fit is not None
+        points = Points(self.table[self.reasons == ""], self.mixed_fit.estimates.whitened)
         held = Constraints({"alpha": self.fit.curve["alpha"], "beta": BETA})
         return fit_curve(points, held, self.fit.curve)
 
@@ -106,9 +105,9 @@ class CoexistenceFit:
         reference or an estimate, whose terms are refined for it."""
         fit = self.fit
         given = fit.curve, fit.free, fit.factor, self.with_ising_beta.curve["Bs0"]
-        own = CriticalInputs.from_curve(*given)
-        if own.B0_std <= COMMON_STD or can_be_misprinted(self.table).all():
-            return own
+        critical_inputs = CriticalInputs.from_curve(*given)
+        if critical_inputs.B0_std <= COMMON_STD or can_be_misprinted(self.table).all():
+            return critical_inputs
         return CriticalInputs.from_curve(*given, is_common=True)
 
 
@@ -136,7 +135,7 @@ def _with_sigma(
     if curve:
         slopes = curve.density_slopes(distance.to_numpy())
         by_T += np.where(table.quantity == "liquid_density", *slopes)
-        by_T = (by_T * table.reindex(columns=["T_std_K"]).T_std_K).where(is_density).fillna(0.0)
+        by_T = (by_T * table.T_std_K).where(is_density).fillna(0.0)
     densities = np.fmax(np.hypot(stated, by_T), np.maximum(floor * table.value, lightest))
     nearness = settings.nearest_height_K / (distance * (curve["Tc"] if curve else np.inf))
     by_gravity = _GRAVITY_SHARE * table.value * nearness ** (GAMMA + BETA)
@@ -177,7 +176,7 @@ class _Coexistence:
         widening = prior_widening(is_calculated(table).sum(), len(self.constraints.free))
         is_pulled = (table.quantity.isin(SATURATED_DENSITIES) & ~is_calculated(table)).any()
         holds_the_top = (
-            flag(table, "estimated") & (table.quantity == "critical_density") & is_pulled
+            table.estimated.to_numpy() & (table.quantity == "critical_density") & is_pulled
         )
         return np.where(holds_the_top, 1.0, base_weights(table, widening))
 
@@ -228,12 +227,12 @@ class _Coexistence:
             give_reason(reasons, near & self.is_prior & self.is_density, MOVED_TC_REASON)
         return reasons
 
-    def set_aside_a_constant(self, result: CoexistenceFit, outcome: Outcome) -> bool:
+    def set_aside_a_constant(self, result: CoexistenceFit, mixed_fit: MixedFit) -> bool:
         """Of the measured Tc and rho_c that count at their word, the one that the curve misses
         most, if that is beyond the limit."""
-        rows, voters = np.flatnonzero(result.reasons == ""), outcome.ballot.voters
+        rows, grouping = np.flatnonzero(result.reasons == ""), mixed_fit.mixed_model.grouping
         points = Points(result.table.iloc[rows])
-        at_word = (voters.is_measured & (outcome.tally.variances == 0))[voters.group_of]
+        at_word = (grouping.is_measured & (mixed_fit.estimates.variances == 0))[grouping.group_of]
         misses = np.where(
             points.is_critical & at_word, np.abs(points.residuals(result.fit.curve)), 0.0
         )
@@ -241,28 +240,28 @@ class _Coexistence:
             self.reasons[rows[misses.argmax()]] = NOT_FOLLOWED
         return is_beyond
 
-    def ballot(
+    def mixed_model(
         self, fit: CurveFit, rows: Array, prior: CoexistenceCurve | None
-    ) -> tuple[Ballot, Array]:
-        """These rows linearised about the fit; also the basis of the ballot's unknowns."""
+    ) -> tuple[MixedModel, Array]:
+        """These rows linearised about the fit; also the basis of the mixed model's unknowns."""
         table = _with_sigma(self.table, self.settings, fit.curve)[rows]
         points, base = Points(table), self.base_weights(table)
         gap = np.abs(table.value / (prior or fit.curve)["Tc"] - 1)
         table = table.assign(is_firm=points.is_Tc & (gap < _CLASSICAL_TC))
         design, residuals = curve_design(points, fit.curve, fit.free), points.residuals(fit.curve)
         basis = solve_linear(design * np.sqrt(base)[:, None], residuals).factor
-        is_estimate = prior is not None and flag(table, "estimated").any()
+        is_estimate = prior is not None and table.estimated.to_numpy().any()
         modes = saturation_modes(table, fit.curve, design, fit.free) if is_estimate else None
-        voters = Voters(
+        grouping = Grouping(
             table,
             _places(table, fit.curve),
             _stated_share(table),
             modes,
             points.constants(fit.curve),
         )
-        weighting = Weighting(base, ~self.is_prior[rows], voters.groups)
+        weighting = Weighting(base, ~self.is_prior[rows], grouping.groups)
         on_prior = points.residuals(prior or fit.curve)
-        return Ballot(design @ basis, residuals, weighting, voters, on_prior), basis
+        return MixedModel(design @ basis, residuals, weighting, grouping, on_prior), basis
 
 
 def _places(table: pd.DataFrame, curve: CoexistenceCurve) -> Array:
@@ -271,7 +270,7 @@ def _places(table: pd.DataFrame, curve: CoexistenceCurve) -> Array:
 
 def _vote(
     data: _Coexistence, fit: CurveFit, prior: CoexistenceCurve | None, trust: Trust
-) -> tuple[Array, Outcome]:
+) -> tuple[Array, MixedFit]:
     """The reasons, and a vote of the rows that they leave. Misprints are set aside for good.
 
     Densities above the Tc that the vote points to are left out, or they would hold Tc up.
@@ -280,32 +279,37 @@ def _vote(
     while True:
         reasons = data.usable(Tc, prior)
         rows = np.flatnonzero(reasons == "")
-        table, (ballot, basis) = data.table.iloc[rows], data.ballot(fit, reasons == "", prior)
-        outcome = Outcome(ballot, ballot.tally(trust), trust, basis)
-        judged = judged_rows(table, ballot.weighting, ballot.on_prior, data.limit)
+        table, (mixed_model, basis) = (
+            data.table.iloc[rows],
+            data.mixed_model(fit, reasons == "", prior),
+        )
+        mixed_fit = MixedFit(mixed_model, mixed_model.solve(trust), trust, basis)
+        judged = judged_rows(table, mixed_model.weighting, mixed_model.on_prior, data.limit)
         judged &= (data.is_density | data.is_height)[rows]
-        found = misprints(outcome, _places(table, fit.curve), judged, data.limit)
+        found = misprints(mixed_fit, _places(table, fit.curve), judged, data.limit)
         data.reasons[rows[found]] = OUTLIER
-        moves = dict(zip(fit.free, basis @ outcome.tally.move, strict=True))
+        moves = dict(zip(fit.free, basis @ mixed_fit.estimates.move, strict=True))
         Tc = min(Tc, fit.curve["Tc"] + max(moves.get("Tc", 0.0), -_LARGEST_TC_STEP * Tc))
         if np.array_equal(data.usable(Tc, prior), reasons):
-            return reasons, outcome
+            return reasons, mixed_fit
 
 
-def _with_covariance(fit: CurveFit, table: pd.DataFrame, base: Array, outcome: Outcome) -> CurveFit:
+def _with_covariance(
+    fit: CurveFit, table: pd.DataFrame, base: Array, mixed_fit: MixedFit
+) -> CurveFit:
     """`table` holds the fitted rows. A laboratory shares errors of its values and of its T."""
     assert fit.design is not None
-    tally, fractions = outcome.tally, shared_fractions(table)
-    root, factor = np.sqrt(tally.weights), solve_linear(fit.design, fit.residuals).factor
+    estimates, fractions = mixed_fit.estimates, shared_fractions(table)
+    root, factor = np.sqrt(estimates.weights), solve_linear(fit.design, fit.residuals).factor
     weighted = WeightedFit(fit.design / root[:, None], fit.residuals / root, root**2, factor)
     shared = fractions * _stated_share(table)
-    own = tallied_covariance(weighted, tally, outcome.ballot.voters, base, shared)
-    by_T = tally.decorrelated(fractions * (table.by_T / table.sigma).to_numpy())
+    of_curve = mixed_covariance(weighted, estimates, mixed_fit.mixed_model.grouping, base, shared)
+    by_T = estimates.decorrelated(fractions * (table.by_T / table.sigma).to_numpy())
     thermometers = [
         weighted.response(rows, by_T[rows])
         for rows in table.groupby(laboratory_of(table).to_numpy()).indices.values()
     ]
-    factor = np.linalg.qr(np.column_stack([own, *thermometers]).T).R.T
+    factor = np.linalg.qr(np.column_stack([of_curve, *thermometers]).T).R.T
     if not np.isfinite(factor).all():
         raise NotConvergedError("the coexistence fit ended with a covariance that is not finite")
     return replace(fit, factor=factor)
@@ -313,29 +317,29 @@ def _with_covariance(fit: CurveFit, table: pd.DataFrame, base: Array, outcome: O
 
 def _round(
     data: _Coexistence, fit: CurveFit, prior: CoexistenceCurve | None, trust: Trust
-) -> tuple[CoexistenceFit, Outcome]:
+) -> tuple[CoexistenceFit, MixedFit]:
     """A vote about `fit`, and the curve with its weights."""
-    reasons, outcome = _vote(data, fit, prior, trust)
+    reasons, mixed_fit = _vote(data, fit, prior, trust)
     table = _with_sigma(data.table, data.settings, fit.curve)
-    points = Points(table[reasons == ""], outcome.tally.whitened)
+    points = Points(table[reasons == ""], mixed_fit.estimates.whitened)
     fit = fit_curve(points, data.constraints, fit.curve)
-    return CoexistenceFit(fit, table, reasons), outcome
+    return CoexistenceFit(fit, table, reasons), mixed_fit
 
 
 def _voted(
-    data: _Coexistence, fit: CurveFit, prior: CoexistenceCurve | None, wanted: Trust
+    data: _Coexistence, fit: CurveFit, prior: CoexistenceCurve | None, trust: Trust | None
 ) -> CoexistenceFit:
     scores, decisions = None, []
-    if prior and wanted.lone_at_word is None:
-        ballot = data.ballot(fit, data.usable(prior["Tc"], prior) == "", prior)[0]
-        scores = cross_validate(ballot, wanted)
-    trust = chosen_trust(scores, wanted)
+    if prior and trust is None:
+        mixed_model = data.mixed_model(fit, data.usable(prior["Tc"], prior) == "", prior)[0]
+        scores = cross_validate(mixed_model, None)
+    trust = trust or chosen_trust(scores, None)
     for _ in range(_MOST_ROUNDS):
-        result, outcome = _round(data, fit, prior, trust)
-        fit, used, tally = result.fit, result.reasons == "", outcome.tally
+        result, mixed_fit = _round(data, fit, prior, trust)
+        fit, used, estimates = result.fit, result.reasons == "", mixed_fit.estimates
         is_same = np.array_equal(data.usable(fit.curve["Tc"], prior) == "", used)
-        is_settled = is_same and tally.move @ tally.curvature @ tally.move < _SETTLED**2
-        if is_settled and not data.set_aside_a_constant(result, outcome):
+        is_settled = is_same and estimates.move @ estimates.curvature @ estimates.move < _SETTLED**2
+        if is_settled and not data.set_aside_a_constant(result, mixed_fit):
             break
     else:
         value = f"after {_MOST_ROUNDS} rounds"
@@ -344,12 +348,12 @@ def _voted(
         reason = "the best coexistence curve lies beyond it"
         decisions.append(Decision("held on a bound", ", ".join(fit.at_bound), reason))
     fitted, weight = result.table[used], np.zeros(len(used))
-    weight[used] = tally.weights
-    ballot, basis = data.ballot(fit, used, prior)
-    fit = _with_covariance(fit, fitted, data.base_weights(fitted), outcome)
-    outcome = replace(outcome, ballot=ballot, basis=basis)
+    weight[used] = estimates.weights
+    mixed_model, basis = data.mixed_model(fit, used, prior)
+    fit = _with_covariance(fit, fitted, data.base_weights(fitted), mixed_fit)
+    mixed_fit = replace(mixed_fit, mixed_model=mixed_model, basis=basis)
     table = result.table.assign(weight=weight)
-    return CoexistenceFit(fit, table, result.reasons, outcome, prior, decisions)
+    return CoexistenceFit(fit, table, result.reasons, mixed_fit, prior, decisions)
 
 
 def fit_coexistence(
@@ -358,7 +362,7 @@ def fit_coexistence(
     outlier_limit: float,
     trust: Trust | None = None,
 ) -> CoexistenceFit:
-    """What `trust` leaves open, these observations decide."""
+    """With no `trust`, these observations choose it."""
     data = _Coexistence(table, settings, outlier_limit)
     try:
         start = data.start_from(data.is_prior)
@@ -368,11 +372,11 @@ def fit_coexistence(
         reason = f"the prior alone gave no curve: {error}"
         decision = Decision("start of the coexistence fit", NO_PRIOR, reason, has_failed)
         data.is_prior = np.zeros(len(table), bool)
-        result = _voted(data, data.start_from(~data.is_prior), None, trust or Trust())
+        result = _voted(data, data.start_from(~data.is_prior), None, trust)
         return replace(result, decisions=[decision, *result.decisions])
     data.screen_against(start.curve)
     try:
-        return _voted(data, start, start.curve, trust or Trust())
+        return _voted(data, start, start.curve, trust)
     except NotConvergedError as error:
         points = Points(_with_sigma(table, data.settings, start.curve))
         where = worst_misfit(table, points.residuals(start.curve))
@@ -381,13 +385,13 @@ def fit_coexistence(
 
 def refitted(near: CoexistenceFit, table: pd.DataFrame, config: Config) -> CurveFit:
     """For observations or settings that differ a little from those of `near`: by one round."""
-    assert near.outcome is not None
+    assert near.mixed_fit is not None
     if not table.quantity.isin(SATURATED_DENSITIES).any():
         raise InsufficientDataError("the coexistence fit has no saturated densities")
     data = _Coexistence(table, config.coexistence, config.outlier_limit)
     if near.prior:
         data.screen_against(near.prior)
-    return _round(data, near.fit, near.prior, near.outcome.trust)[0].fit
+    return _round(data, near.fit, near.prior, near.mixed_fit.trust)[0].fit
 
 
 def fit_as_configured(
@@ -397,5 +401,8 @@ def fit_as_configured(
     scores: pd.DataFrame | None = None,
 ) -> CoexistenceFit:
     """From all of a run's observations, with the trust that the config and `scores` choose."""
-    table, trust = coexistence_observations(observations, datasets), run_trust(config, scores)
+    table, trust = (
+        coexistence_observations(observations, datasets),
+        chosen_trust(scores, config.prior_variance),
+    )
     return fit_coexistence(table, config.coexistence, config.outlier_limit, trust)

@@ -24,7 +24,7 @@ def curve_tables(
 
 
 def coexistence_tables(result: CoexistenceFit) -> dict[str, pd.DataFrame]:
-    assert result.outcome is not None
+    assert result.mixed_fit is not None
     parameters, residuals = curve_tables("direct", result.fit, result.table, result.reasons)
     held = result.with_ising_beta
     other = {"B0_ising": held.curve["Bs0"]}, {"B0_ising": held.errors["Bs0"]}
@@ -37,7 +37,7 @@ def coexistence_tables(result: CoexistenceFit) -> dict[str, pd.DataFrame]:
         "parameters": pd.concat([parameters, parameter_table("direct", *other, other[0])]),
         "residuals": residuals,
         "covariance": covariance_table(result.fit.free, result.fit.factor),
-        "votes": result.outcome.table(),
+        "votes": result.mixed_fit.table(),
         "decisions": decision_table(decisions),
     }
 

@@ -13,7 +13,7 @@ import numpy as np
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs, diameter_ratio
 from sf6eos.fitting.decisions import Decision
 from sf6eos.fitting.equation.stepping import Descent
-from sf6eos.fitting.votes import Outcome
+from sf6eos.fitting.vote.mixed_model import MixedFit
 from sf6eos.models.unified import UnifiedModel
 
 # How far the curve's a may be from the equation's, besides its standard error. It is kept if the
@@ -38,24 +38,31 @@ class DiameterPrior(NamedTuple):
             yield Decision("diameter ratio", f"{model.diameter_ratio:.4f}", reason)
 
 
-def step_the_diameter(descent: Descent, outcome: Outcome, prior: DiameterPrior) -> bool:
+def step_the_diameter(descent: Descent, mixed_fit: MixedFit, prior: DiameterPrior) -> bool:
     """Moves the descent by one linear solve for a and the unknowns, unless a has settled.
 
-    The descent stands at the minimum of `outcome`, so its normal equations only gain a row for a.
+    The descent stands at the minimum of `mixed_fit`, so its normal equations only gain a row for a.
     """
-    (model, linear), known = vars(descent.here).values(), descent.knowledge
-    a, of_known, tally = model.diameter_ratio, known.residuals(model), outcome.tally
+    (model, linear), known = descent.here, descent.knowledge
+    a, of_known, estimates = model.diameter_ratio, known.residuals(model), mixed_fit.estimates
+    assert a is not None
     other = descent.moved(replace(model, diameter_ratio=a + _STEP))
     by_a = (linear.residuals - other.linear.residuals * other.linear.sigma / linear.sigma) / _STEP
     known_by_a = (of_known - known.residuals(other.model)) / _STEP
-    of_data = tally.weighted(np.column_stack([by_a, linear.residuals]))
-    of_rows, by_a = np.column_stack([known_by_a, of_known]), np.where(tally.weights > 0, by_a, 0.0)
-    mixed = outcome.ballot.design.T @ of_data + (known.design(model) @ outcome.basis).T @ of_rows
-    own = by_a @ of_data + known_by_a @ of_rows + np.array([1, prior.value - a]) / prior.std**2
-    following = np.linalg.solve(tally.curvature, mixed)
-    curvature, gradient = own - mixed[:, 0] @ following
+    of_data = estimates.weighted(np.column_stack([by_a, linear.residuals]))
+    of_rows, by_a = (
+        np.column_stack([known_by_a, of_known]),
+        np.where(estimates.weights > 0, by_a, 0.0),
+    )
+    mixed = (
+        mixed_fit.mixed_model.design.T @ of_data
+        + (known.design(model) @ mixed_fit.basis).T @ of_rows
+    )
+    of_ratio = by_a @ of_data + known_by_a @ of_rows + np.array([1, prior.value - a]) / prior.std**2
+    following = np.linalg.solve(estimates.curvature, mixed)
+    curvature, gradient = of_ratio - mixed[:, 0] @ following
     change = gradient / curvature
-    step = outcome.basis @ (following[:, 1] - following[:, 0] * change)
+    step = mixed_fit.basis @ (following[:, 1] - following[:, 0] * change)
     allowed = diameter_ratio(2 * (a + change) - 2)
     if abs(allowed - a) < (_GAP if a == prior.value else _SETTLED):
         return False

@@ -13,27 +13,27 @@ from sf6eos.arrays import Array
 from sf6eos.errors import NotConvergedError, Sf6eosError
 from sf6eos.fitting.cells import cell_decisions
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
-from sf6eos.fitting.covariance import Information
+from sf6eos.fitting.conditions.knowledge import PhysicalKnowledge
+from sf6eos.fitting.conditions.stability import check_stability
 from sf6eos.fitting.decisions import PRIOR_VARIANCE, Decision, of_the_vote
 from sf6eos.fitting.diagnosis import worst_misfit
+from sf6eos.fitting.equation.covariance import covariance
 from sf6eos.fitting.equation.diameter import DiameterPrior
 from sf6eos.fitting.equation.handbook_cp import keeping_the_liquid_cp
-from sf6eos.fitting.equation.knowledge import PhysicalKnowledge
 from sf6eos.fitting.equation.preparation import prepare
-from sf6eos.fitting.equation.problem import Linearisation
 from sf6eos.fitting.equation.remedies import MENDINGS, fallbacks
 from sf6eos.fitting.equation.robust_fit import RobustFit
-from sf6eos.fitting.equation.stability import check_stability
 from sf6eos.fitting.equation.start import PriorView, Start, first_fit
 from sf6eos.fitting.equation.stepping import Descent
-from sf6eos.fitting.equation.uncertainty import covariance
-from sf6eos.fitting.equation.usable import sides_of
 from sf6eos.fitting.placing import placing_decisions
+from sf6eos.fitting.residuals.problem import Linearisation
+from sf6eos.fitting.residuals.usable import sides_of
 from sf6eos.fitting.results import OUTLIER, give_reason
-from sf6eos.fitting.trust import chosen_trust, has_enough_sets
-from sf6eos.fitting.votes import Outcome, Trust
-from sf6eos.fitting.weighting import flag, is_calculated
-from sf6eos.fluid import SF6, Fluid
+from sf6eos.fitting.vote.covariance import Information
+from sf6eos.fitting.vote.mixed_model import MixedFit, Trust
+from sf6eos.fitting.vote.trust import has_enough_sets
+from sf6eos.fitting.vote.weighting import is_calculated
+from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.settings.config import EquationSettings
 from sf6eos.words import counted
@@ -61,7 +61,7 @@ class UnifiedFit:
     prior: PriorView | None = None
     information: Information | None = None
     knowledge: PhysicalKnowledge | None = None
-    outcome: Outcome | None = None
+    mixed_fit: MixedFit | None = None
     following: Array | None = None
     decisions: list[Decision] = field(default_factory=list)
     sides: Array | None = None
@@ -74,13 +74,12 @@ def fit_unified(
     form: FunctionalForm,
     settings: EquationSettings,
     outlier_limit: float,
-    fluid: Fluid = SF6,
-    trust: Trust | None = None,
+    fluid: Fluid,
+    trust: Trust,
 ) -> UnifiedFit:
     """The method of docs/models/unified.md, with its steps numbered alike.
 
-    `observations` are those of `unified_observations`. A run chooses `trust` beforehand, for both
-    fits; what it leaves open, the data decide here.
+    `observations` are those of `unified_observations`. `trust` is chosen beforehand, for both fits.
     """
     decisions = list(placing_decisions(observations, inputs.curve["Tc"]))
     with np.errstate(all="ignore"):
@@ -92,7 +91,7 @@ def fit_unified(
             start = start._replace(diameter=DiameterPrior.of(inputs))
         start = keeping_the_liquid_cp(start, decisions)
         # 3. Find the minimum, without misprints, and mend the equation where it is unsound.
-        trust = _trust_in_the_prior(start, trust or Trust(), decisions)
+        trust = _trust_in_the_prior(start, trust, decisions)
         fit = _sound_minimum(start, trust, decisions)
         decisions += fit.mended
         reasons = _with_outliers(start, fit, decisions)
@@ -103,35 +102,33 @@ def fit_unified(
     prepared.reasons[prepared.rows] = reasons
     if start.diameter:
         decisions += start.diameter.decisions(fit.descent.here.model)
-    decisions += cell_decisions(prepared.problem.observations, fit.outcome.shifts_of_constants())
+    decisions += cell_decisions(prepared.problem.observations, fit.mixed_fit.shifts_of_constants())
     return UnifiedFit(
         fit.descent.here.model,
         factor,
         prepared.reasons,
         prepared.rows,
         fit.descent.here.linear,
-        fit.outcome.tally.weights,
+        fit.mixed_fit.estimates.weights,
         start.prior,
         information,
         fit.descent.knowledge,
-        fit.outcome,
+        fit.mixed_fit,
         following,
-        [*decisions, *of_the_vote(fit.outcome.table(), fit.outcome.trust.prior_variance)],
+        [*decisions, *of_the_vote(fit.mixed_fit.table(), fit.mixed_fit.trust.prior_variance)],
         sides_of(observations, inputs.curve),
         parts,
     )
 
 
-def _trust_in_the_prior(start: Start, wanted: Trust, decisions: list[Decision]) -> Trust:
+def _trust_in_the_prior(start: Start, trust: Trust, decisions: list[Decision]) -> Trust:
     table = start.descent.problem.observations
     if not start.prior:
-        return Trust(lone_at_word=True)
-    if is_calculated(table).all():
-        return chosen_trust(None, wanted)
-    trust = chosen_trust(start.scores(wanted) if wanted.lone_at_word is None else None, wanted)
-    lacks_scores = trust.prior_variance is None and has_enough_sets(table[start.reasons == ""])
-    value = f"{trust.prior_variance or 1:g}"
-    decisions.append(Decision(PRIOR_VARIANCE, value, trust.reason, lacks_scores))
+        return Trust()
+    if not is_calculated(table).all():
+        lacks_scores = trust.prior_variance is None and has_enough_sets(table[start.reasons == ""])
+        value = f"{trust.prior_variance or 1:g}"
+        decisions.append(Decision(PRIOR_VARIANCE, value, trust.reason, lacks_scores))
     return trust
 
 
@@ -160,14 +157,14 @@ def _sound_minimum(start: Start, trust: Trust, decisions: list[Decision]) -> Rob
 
 def _with_outliers(start: Start, fit: RobustFit, decisions: list[Decision]) -> Array:
     """Why each row was set aside. Those of archived records stop nothing, however many."""
-    table, is_out = fit.descent.problem.observations, fit.outcome.tally.weights == 0
-    own, reasons = is_out & ~flag(table, "archived"), start.reasons.copy()
+    table, is_out = fit.descent.problem.observations, fit.mixed_fit.estimates.weights == 0
+    is_users, reasons = is_out & ~table.archived.to_numpy(), start.reasons.copy()
     for of_origin in (is_calculated(table), ~is_calculated(table)):
-        if own[of_origin].sum() > max(_FEW_OUTLIERS, _MOST_OUTLIERS * of_origin.sum()):
-            sets = table.dataset[own].value_counts().head(3).to_dict()
+        if is_users[of_origin].sum() > max(_FEW_OUTLIERS, _MOST_OUTLIERS * of_origin.sum()):
+            sets = table.dataset[is_users].value_counts().head(3).to_dict()
             raise NotConvergedError(
                 f"the data contradict each other; outliers by data set: {sets}. "
-                + worst_misfit(table[own], fit.descent.here.linear.residuals[own])
+                + worst_misfit(table[is_users], fit.descent.here.linear.residuals[is_users])
             )
     for rows, reason in (
         (reasons != "", "they are too far from the prior to be right"),
@@ -185,7 +182,7 @@ def rough_fit(
     form: FunctionalForm,
     settings: EquationSettings,
     outlier_limit: float,
-    fluid: Fluid = SF6,
+    fluid: Fluid,
 ) -> UnifiedFit:
     """The linear solves alone. They need no coexistence curve, so any terms give something to
     linearise about; the result is no equation to use, and has no covariance."""

@@ -11,11 +11,11 @@ from scipy import sparse
 
 from sf6eos.data.quantities import named
 from sf6eos.data.readers.reference_values import ASSUMED_UNCERTAINTY
+from sf6eos.fitting.conditions.stability import solver_of
 from sf6eos.fitting.decisions import Decision
-from sf6eos.fitting.equation.problem import Linearisation
-from sf6eos.fitting.equation.stability import solver_of
 from sf6eos.fitting.equation.start import Start
-from sf6eos.fitting.weighting import is_calculated
+from sf6eos.fitting.residuals.problem import Linearisation
+from sf6eos.fitting.vote.weighting import is_calculated
 from sf6eos.models.helmholtz import response_functions
 from sf6eos.models.ideal_gas import ZERO_T
 

@@ -9,12 +9,12 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.errors import InsufficientDataError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs, diameter_ratio
-from sf6eos.fitting.equation.knowledge import PhysicalKnowledge, free_parameters
-from sf6eos.fitting.equation.problem import Problem
-from sf6eos.fitting.equation.usable import sides_of, unusable_reasons
+from sf6eos.fitting.conditions.knowledge import PhysicalKnowledge, free_parameters
 from sf6eos.fitting.estimate_modes import rescaled, temperature_scale
 from sf6eos.fitting.placing import placed
-from sf6eos.fitting.weighting import base_weights, flag, is_calculated, prior_widening
+from sf6eos.fitting.residuals.problem import Problem
+from sf6eos.fitting.residuals.usable import sides_of, unusable_reasons
+from sf6eos.fitting.vote.weighting import base_weights, is_calculated, prior_widening
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.settings.config import EquationSettings
@@ -56,7 +56,7 @@ def prepare(
     observations = placed(observations, inputs.curve["Tc"]).assign(phase=sides)
     reasons = unusable_reasons(observations, inputs.curve, fluid)
     scale = temperature_scale(inputs.curve["Tc"], fluid.reference.T_K)
-    if (estimated := flag(observations, "estimated")).any():
+    if (estimated := observations.estimated.to_numpy()).any():
         own_curve = inputs.curve.with_values(Tc=inputs.curve["Tc"] / scale)
         reasons[estimated] = unusable_reasons(observations[estimated], own_curve, fluid)
     rows, count = np.flatnonzero(reasons == ""), len(form.terms) + 2
@@ -67,8 +67,8 @@ def prepare(
     if lack := lack_of_densities(table, form):
         raise InsufficientDataError(lack)
     Tc, rho_c, B0, asymmetry = inputs.values.tolist()
-    own = fluid.ideal_cp_uncertainty if fluid.estimate else 0.0
-    fluid = replace(fluid, ideal_cp_uncertainty=max(own, settings.ideal_cp_uncertainty))
+    of_ideal_cp = fluid.ideal_cp_uncertainty if fluid.estimate else 0.0
+    fluid = replace(fluid, ideal_cp_uncertainty=max(of_ideal_cp, settings.ideal_cp_uncertainty))
     blank = UnifiedModel(form, Tc, rho_c, B0, np.zeros(count), diameter_ratio(asymmetry), fluid)
     widening = prior_widening(is_calculated(table).sum(), free_parameters(len(form.terms)))
     return PreparedFit(

@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sf6eos.errors import UnstableEquationError
-from sf6eos.fitting.decisions import PRIOR_VARIANCE, Decision
-from sf6eos.fitting.equation.knowledge import PhysicalKnowledge
-from sf6eos.fitting.equation.stability import (
+from sf6eos.fitting.conditions.knowledge import PhysicalKnowledge
+from sf6eos.fitting.conditions.stability import (
     LARGEST_DIP,
     check_power_laws,
     dip,
@@ -22,10 +21,10 @@ from sf6eos.fitting.equation.stability import (
     solver_of,
     unstable_states,
 )
+from sf6eos.fitting.decisions import PRIOR_VARIANCE, Decision
 from sf6eos.fitting.equation.stepping import Descent
-from sf6eos.fitting.trust import retreats_from
-from sf6eos.fitting.votes import Trust
-from sf6eos.fitting.weighting import flag
+from sf6eos.fitting.vote.mixed_model import Trust
+from sf6eos.fitting.vote.trust import retreats_from
 from sf6eos.models.unified import UnifiedModel
 
 # The factor on rows that are made stronger. A smaller one takes many rounds.
@@ -57,7 +56,7 @@ def _masked_power_laws(model: UnifiedModel) -> str:
 
 def _false_peak(model: UnifiedModel) -> str:
     size = dip(solver_of(model).curve)
-    return f"the two-phase cv had a dip of {100 * size:.1f} %" * (size > LARGEST_DIP)
+    return f"the two-phase cv had a dip of {100 * size:.1f} %" if size > LARGEST_DIP else ""
 
 
 MENDINGS = (
@@ -88,10 +87,12 @@ def mend(descent: Descent, mendings: tuple[Mending, ...]) -> list[Decision]:
     """Gives the descent stronger rows for each fault of its equation, and says which. An unstable
     one is left to the fallbacks."""
     model, decisions = descent.here.model, []
-    for own in mendings if mendings and not unstable_states(model) else ():
-        if (model.form.smooth or not own.needs_smooth_terms) and (fault := own.trigger(model)):
-            descent.knowledge = own.action(descent.knowledge, model, descent.first.model)
-            decisions.append(Decision(own.decision, own.value, fault))
+    for mending in mendings if mendings and not unstable_states(model) else ():
+        if (model.form.smooth or not mending.needs_smooth_terms) and (
+            fault := mending.trigger(model)
+        ):
+            descent.knowledge = mending.action(descent.knowledge, model, descent.first.model)
+            decisions.append(Decision(mending.decision, mending.value, fault))
     return decisions
 
 
@@ -112,6 +113,6 @@ def fallbacks(descent: Descent, trust: Trust) -> Iterator[Fallback]:
     w, T = solver_of(prior).dome(-_HELD_TAU).ravel(), prior.Tc * (1 - np.tile(_HELD_TAU, 2))
     held = descent.knowledge.held_at(T, prior.rho_c * w, prior)
     yield Fallback("top of the dome", _HELD, held, trust)
-    if flag(descent.problem.observations, "archived").any():
-        for own in retreats_from(trust):
-            yield Fallback(PRIOR_VARIANCE, f"{own.prior_variance:g}", held, own)
+    if descent.problem.observations.archived.to_numpy().any():
+        for retreat in retreats_from(trust):
+            yield Fallback(PRIOR_VARIANCE, f"{retreat.prior_variance:g}", held, retreat)

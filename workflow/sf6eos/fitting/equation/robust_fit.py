@@ -6,9 +6,9 @@ from sf6eos.fitting.decisions import Decision
 from sf6eos.fitting.equation.diameter import DiameterPrior, step_the_diameter
 from sf6eos.fitting.equation.remedies import Mending, mend
 from sf6eos.fitting.equation.stepping import Descent
-from sf6eos.fitting.outliers import OUTLIER_ROUNDS, judged_rows, misprints
-from sf6eos.fitting.votes import Outcome, Trust
-from sf6eos.fitting.weighting import Weighting
+from sf6eos.fitting.vote.mixed_model import MixedFit, Trust
+from sf6eos.fitting.vote.outliers import OUTLIER_ROUNDS, judged_rows, misprints
+from sf6eos.fitting.vote.weighting import Weighting
 
 _MENDING_ROUNDS = 5
 # The equation is nearly linear in the diameter ratio, so one step is the rule.
@@ -16,10 +16,10 @@ _DIAMETER_ROUNDS = 4
 
 
 class RobustFit(NamedTuple):
-    """`descent` stands at the minimum, and `outcome` is the vote there."""
+    """`descent` stands at the minimum, and `mixed_fit` is the vote there."""
 
     descent: Descent
-    outcome: Outcome
+    mixed_fit: MixedFit
     mended: list[Decision]
 
 
@@ -38,14 +38,18 @@ def fit_robustly(
     outlier_rounds, mending_rounds, held = OUTLIER_ROUNDS - 1, _MENDING_ROUNDS, None
     diameter_rounds, mended = _DIAMETER_ROUNDS, list[Decision]()
     while True:
-        outcome = descent.descend(weighting, descent.problem.settings.max_iterations, trust, held)
-        found = misprints(outcome, descent.places(descent.here), judged, limit)
+        mixed_fit = descent.descend(weighting, descent.problem.settings.max_iterations, trust, held)
+        found = misprints(mixed_fit, descent.places(descent.here), judged, limit)
         if outlier_rounds and found.any():
             weighting, held, outlier_rounds = weighting.without(found), None, outlier_rounds - 1
-        elif diameter and diameter_rounds and step_the_diameter(descent, outcome, diameter):
+        elif diameter and diameter_rounds and step_the_diameter(descent, mixed_fit, diameter):
             held, diameter_rounds = None, diameter_rounds - 1
         elif mending_rounds and (decisions := mend(descent, mendings)):
-            held, mending_rounds, mended = outcome.tally, mending_rounds - 1, mended + decisions
+            held, mending_rounds, mended = (
+                mixed_fit.estimates,
+                mending_rounds - 1,
+                mended + decisions,
+            )
         else:
-            return RobustFit(descent, outcome, mended)
-        del outcome  # its design is large, and the next is about to be made
+            return RobustFit(descent, mixed_fit, mended)
+        del mixed_fit  # its design is large, and the next is about to be made

@@ -8,21 +8,21 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.errors import Sf6eosError
+from sf6eos.fitting.conditions.amplitudes import Amplitudes
+from sf6eos.fitting.conditions.knowledge import PhysicalKnowledge
 from sf6eos.fitting.decisions import NO_PRIOR, Decision
 from sf6eos.fitting.diagnosis import misplaced_dome, worst_misfit
-from sf6eos.fitting.equation.amplitudes import Amplitudes
 from sf6eos.fitting.equation.diameter import DiameterPrior
-from sf6eos.fitting.equation.knowledge import PhysicalKnowledge
 from sf6eos.fitting.equation.preparation import PreparedFit, lack_of_densities
-from sf6eos.fitting.equation.problem import Linearisation, Problem
 from sf6eos.fitting.equation.remedies import Mending
 from sf6eos.fitting.equation.robust_fit import RobustFit, fit_robustly
 from sf6eos.fitting.equation.stepping import Descent, LinearisedModel
 from sf6eos.fitting.least_squares import prediction_variances, rms
-from sf6eos.fitting.outliers import screen
-from sf6eos.fitting.trust import cross_validate
-from sf6eos.fitting.votes import Trust
-from sf6eos.fitting.weighting import Weighting, estimate_doubt, groups_of, is_calculated
+from sf6eos.fitting.residuals.problem import Linearisation, Problem
+from sf6eos.fitting.vote.mixed_model import Trust
+from sf6eos.fitting.vote.outliers import screen
+from sf6eos.fitting.vote.trust import cross_validate
+from sf6eos.fitting.vote.weighting import Weighting, estimate_doubt, groups_of, is_calculated
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.solvers.metastable import follow_branch
 
@@ -67,9 +67,11 @@ class Start(NamedTuple):
     prior: PriorView | None = None
     diameter: DiameterPrior | None = None  # if heights are to refine the diameter ratio
 
-    def scores(self, wanted: Trust) -> pd.DataFrame:
+    def scores(self, prior_variance: float | None) -> pd.DataFrame:
         """Of the ways to trust the prior, from linear solves about its fit."""
-        return cross_validate(self.descent.ballot(self.descent.tamed(self.weighting))[0], wanted)
+        return cross_validate(
+            self.descent.mixed_model(self.descent.tamed(self.weighting))[0], prior_variance
+        )
 
     def knowing(self, knowledge: PhysicalKnowledge) -> "Start":
         descent = copy(self.descent)
@@ -118,9 +120,9 @@ def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
     start = from_nothing(
         Descent(alone, descent.knowledge, descent.limit), blank, base[~measured] * doubt
     )
-    prior = start.fit(Trust(lone_at_word=True))
-    model, factor = prior.descent.here.model, prior.outcome.factor
-    weights = prior.outcome.tally.weights
+    prior = start.fit(Trust())
+    model, factor = prior.descent.here.model, prior.mixed_fit.factor
+    weights = prior.mixed_fit.estimates.weights
     form_error = factor * rms(prior.descent.here.linear.residuals[weights > 0].clip(-1, 1))
     del prior, start, alone, calculated
     descent.start_from(model)

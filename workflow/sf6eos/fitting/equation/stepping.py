@@ -1,14 +1,14 @@
 """Damped Gauss-Newton steps of the unified fit, and the linear solves that start them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from sf6eos.arrays import Array
 from sf6eos.errors import NotConvergedError, Sf6eosError
-from sf6eos.fitting.equation.knowledge import PhysicalKnowledge, exact_constraints
-from sf6eos.fitting.equation.problem import Linearisation, Problem
+from sf6eos.fitting.conditions.knowledge import PhysicalKnowledge, exact_constraints
 from sf6eos.fitting.least_squares import (
     LinearSolution,
     compressed,
@@ -18,10 +18,11 @@ from sf6eos.fitting.least_squares import (
     robust_scatter,
     solve_linear,
 )
-from sf6eos.fitting.outliers import is_gross, is_wild, surprises
-from sf6eos.fitting.voters import Voters
-from sf6eos.fitting.votes import Ballot, Outcome, Tally, Trust
-from sf6eos.fitting.weighting import Weighting, flag
+from sf6eos.fitting.residuals.problem import Linearisation, Problem
+from sf6eos.fitting.vote.grouping import Grouping
+from sf6eos.fitting.vote.mixed_model import Estimates, MixedFit, MixedModel, Trust
+from sf6eos.fitting.vote.outliers import is_gross, is_wild, surprises
+from sf6eos.fitting.vote.weighting import Weighting
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.unified import UnifiedModel
 
@@ -44,8 +45,7 @@ _WEIGHTS_SETTLED, _MOST_REWEIGHTED_STEPS = 0.02, 10
 _COST_ROUNDING = 1e-9
 
 
-@dataclass
-class LinearisedModel:
+class LinearisedModel(NamedTuple):
     """A model, with the observations linearised on it."""
 
     model: UnifiedModel
@@ -88,16 +88,18 @@ class Descent:
 
     @cached_property
     def estimate_modes(self) -> Array | None:
-        is_estimate = flag(self.problem.observations, "estimated").any()
+        is_estimate = self.problem.observations.estimated.to_numpy().any()
         return self.first.linear.estimate_modes(self.first.model) if is_estimate else None
 
     @cached_property
-    def voters(self) -> Voters:
+    def grouping(self) -> Grouping:
         table, linear = self.problem.observations, self.first.linear
         modes = self.amplitude_modes
         if self.estimate_modes is not None:
-            modes = np.hstack([self.estimate_modes * flag(table, "estimated")[:, None], modes])
-        return Voters(table, self.places(self.first), linear.stated_share, modes, linear.constants)
+            modes = np.hstack([self.estimate_modes * table.estimated.to_numpy()[:, None], modes])
+        return Grouping(
+            table, self.places(self.first), linear.stated_share, modes, linear.constants
+        )
 
     def start_from(self, model: UnifiedModel, is_fitted: bool = False) -> None:
         """If the model `is_fitted` to the saturated densities already, they serve as a start."""
@@ -149,10 +151,10 @@ class Descent:
         wild = is_wild(linear.residuals, scales, linear.relative_sigma, self.limit)
         return weighting.without(wild & (weighting.robust | ~np.isfinite(linear.residuals)))
 
-    def ballot(self, weighting: Weighting) -> tuple[Ballot, LinearSolution]:
+    def mixed_model(self, weighting: Weighting) -> tuple[MixedModel, LinearSolution]:
         """The problem linearised at the position, about the minimum that plain weights give.
 
-        Also that minimum, whose factor whitens the ballot's unknowns.
+        Also that minimum, whose factor whitens the mixed model's unknowns.
         """
         model, linear, unused = self.here.model, self.here.linear, weighting.base == 0
         residuals = np.nan_to_num(linear.residuals, posinf=0, neginf=0)
@@ -166,24 +168,24 @@ class Descent:
             rows @ origin.factor, target - rows @ origin.values, np.ones(len(rows))
         )
         design, on_prior = multiplied_in_place(design, origin.factor), self.first.linear.residuals
-        return Ballot(design, residuals, weighting, self.voters, on_prior, known), origin
+        return MixedModel(design, residuals, weighting, self.grouping, on_prior, known), origin
 
-    def _cost(self, at: LinearisedModel, sigma: Array, tally: Tally) -> float:
+    def _cost(self, at: LinearisedModel, sigma: Array, estimates: Estimates) -> float:
         """With the sigmas given: they depend on the model, and a line search must hold them."""
-        residuals = tally.whitened(at.linear.residuals * at.linear.sigma / sigma)
+        residuals = estimates.whitened(at.linear.residuals * at.linear.sigma / sigma)
         known = self.knowledge.residuals(at.model)
         return float(residuals @ residuals + known @ known)
 
     def _shortened(
-        self, here: LinearisedModel, step: Array, tally: Tally
+        self, here: LinearisedModel, step: Array, estimates: Estimates
     ) -> LinearisedModel | None:
         """Halves a step that raises the cost or leaves the equation with no coexistence curve."""
-        ceiling = self._cost(here, here.linear.sigma, tally) * (1 + _COST_ROUNDING)
+        ceiling = self._cost(here, here.linear.sigma, estimates) * (1 + _COST_ROUNDING)
         for halvings in range(_MOST_HALVINGS):
             model = here.model.with_unknowns(here.model.unknowns + step / 2**halvings)
             try:
                 trial = self.moved(model)
-                if self._cost(trial, here.linear.sigma, tally) <= ceiling:
+                if self._cost(trial, here.linear.sigma, estimates) <= ceiling:
                     return trial
             except Sf6eosError:
                 continue
@@ -193,38 +195,44 @@ class Descent:
         self,
         weighting: Weighting,
         trust: Trust,
-        earlier: Tally | None = None,
+        earlier: Estimates | None = None,
         is_held: bool = False,
-    ) -> tuple[Outcome, Array]:
+    ) -> tuple[MixedFit, Array]:
         """To the minimum of the linearised problem: by a new vote, or with the earlier weights."""
-        ballot, origin = self.ballot(weighting)
-        ballot = replace(ballot, earlier=earlier)
-        tally = ballot.with_weights_of(earlier) if earlier and is_held else ballot.tally(trust)
-        step = origin.values + origin.factor @ tally.move - self.here.model.unknowns
-        return Outcome(ballot, tally, trust, origin.factor), step
+        mixed_model, origin = self.mixed_model(weighting)
+        mixed_model = replace(mixed_model, earlier=earlier)
+        estimates = (
+            mixed_model.with_weights_of(earlier)
+            if earlier and is_held
+            else mixed_model.solve(trust)
+        )
+        step = origin.values + origin.factor @ estimates.move - self.here.model.unknowns
+        return MixedFit(mixed_model, estimates, trust, origin.factor), step
 
     def descend(
-        self, weighting: Weighting, max_iterations: int, trust: Trust, held: Tally | None = None
-    ) -> Outcome:
+        self, weighting: Weighting, max_iterations: int, trust: Trust, held: Estimates | None = None
+    ) -> MixedFit:
         """Steps until the position is the minimum, and returns the vote there. With `held`, the
         weights are those of that earlier vote."""
         tame = weighting if held is None else weighting.without(held.weights == 0)
-        tally = held
+        estimates = held
         for count in range(1, max_iterations + 1):
             if held is None:
                 tame = self.tamed(weighting)
-            here, (outcome, step) = self.here, self.step(tame, trust, tally, held is not None)
-            ballot, tally = outcome.ballot, outcome.tally
-            moves = here.linear.residuals - ballot.residuals + ballot.design @ tally.move
-            change = np.abs(tally.whitened(moves)).max()
+            here, (mixed_fit, step) = self.here, self.step(tame, trust, estimates, held is not None)
+            mixed_model, estimates = mixed_fit.mixed_model, mixed_fit.estimates
+            moves = (
+                here.linear.residuals - mixed_model.residuals + mixed_model.design @ estimates.move
+            )
+            change = np.abs(estimates.whitened(moves)).max()
             if change < (_CONVERGED if count < max_iterations else _SETTLED):
-                return outcome
-            if (following := self._shortened(here, step, tally)) is None:
+                return mixed_fit
+            if (following := self._shortened(here, step, estimates)) is None:
                 if change < _SETTLED:
-                    return outcome
+                    return mixed_fit
                 raise NotConvergedError("the unified fit found no step that improves it")
             if change < _WEIGHTS_SETTLED or count >= _MOST_REWEIGHTED_STEPS:
-                held = tally
+                held = estimates
             self.position = following
-            del outcome, ballot  # the design is large, and the next is about to be made
+            del mixed_fit, mixed_model  # the design is large, and the next is about to be made
         raise NotConvergedError(f"the unified fit did not converge in {max_iterations} iterations")

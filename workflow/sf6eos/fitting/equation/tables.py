@@ -4,20 +4,21 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.data.ledger import CELL_UNCERTAINTIES
-from sf6eos.fitting.cells import CELL_COLUMNS, adjusted
+from sf6eos.fitting.cells import adjusted
+from sf6eos.fitting.columns import CELL_COLUMNS
 from sf6eos.fitting.decisions import decision_table
 from sf6eos.fitting.equation.fit import UnifiedFit
-from sf6eos.fitting.equation.predictions import predict
-from sf6eos.fitting.floors import floor_table
 from sf6eos.fitting.isochores import ONE_PHASE
 from sf6eos.fitting.placing import Placing
+from sf6eos.fitting.residuals.predictions import predict
 from sf6eos.fitting.results import (
     covariance_table,
     parameter_table,
     residual_table,
     with_critical_point,
 )
-from sf6eos.fitting.weighting import estimate_doubt, flag, is_calculated, shared_fractions
+from sf6eos.fitting.uncertainty.floors import floor_table
+from sf6eos.fitting.vote.weighting import estimate_doubt, is_calculated, shared_fractions
 from sf6eos.models.regular_terms import EXPONENT_NAMES
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import parameter_names
@@ -48,8 +49,8 @@ def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd
         is_one = (observations.quantity == "cv") & (fit.reasons == "") & pd.isna(fit.sides)
         observations = observations.assign(phase=np.where(is_one, ONE_PHASE, fit.sides))
     linear, shifts = fit.linearisation, np.zeros((len(observations), len(CELL_UNCERTAINTIES)))
-    if fit.outcome:
-        shifts[fit.rows] = fit.outcome.shifts_of_constants()
+    if fit.mixed_fit:
+        shifts[fit.rows] = fit.mixed_fit.shifts_of_constants()
     observations = adjusted(observations, shifts)
     predicted, observed = predict(eos, observations), observations.value.to_numpy()
     sigma = observations.uncertainty.to_numpy(copy=True)
@@ -67,18 +68,20 @@ def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd
     if fit.prior:
         prior_deviation[fit.rows], prior_std[fit.rows] = fit.prior
     source = np.full(len(observed), np.nan)
-    if fit.outcome:
-        distrust = np.minimum(fit.outcome.tally.distrust, _MOST_DISTRUST)
+    if fit.mixed_fit:
+        distrust = np.minimum(fit.mixed_fit.estimates.distrust, _MOST_DISTRUST)
         source[fit.rows] = linear.uncertainty * np.sqrt(distrust)
     source *= np.sqrt(estimate_doubt(observations))
     # A paper's own few calculated values are no source of the tables.
-    is_source = is_calculated(observations) & ~flag(observations, "archived") & (fit.reasons == "")
+    is_source = (
+        is_calculated(observations) & ~observations.archived.to_numpy() & (fit.reasons == "")
+    )
     T = Placing(observations).temperatures(eos.critical.T_K)
     observations = observations.assign(
         weight=weight, T_K=np.where(observations.T_K.isna(), T, observations.T_K)
     )
     table = residual_table(VARIANT, observations, predicted, sigma, fit.reasons, normalised)
-    known = observations.reindex(columns=["phase", "isochore", *CELL_COLUMNS])
+    known = observations[["phase", "isochore", *CELL_COLUMNS]]
     return table.assign(
         stated_uncertainty=stated,
         shared_fraction=shared_fractions(observations),
@@ -88,7 +91,7 @@ def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd
         phase=pd.array(known.phase, "str"),
         T_shift_K=T - table.T_K,
         **{name: known[name].to_numpy(float) for name in ("isochore", *CELL_COLUMNS)},
-        is_step=flag(observations, "is_step"),
+        is_step=observations.is_step.to_numpy(),
     )
 
 
@@ -110,4 +113,4 @@ def unified_tables(
     if fit.information:
         modes = pd.DataFrame(fit.information.modes.T, columns=names[2:])
         tables["information"] = modes.assign(measured_share=fit.information.measured_shares)
-    return tables | ({"votes": fit.outcome.table()} if fit.outcome else {})
+    return tables | ({"votes": fit.mixed_fit.table()} if fit.mixed_fit else {})

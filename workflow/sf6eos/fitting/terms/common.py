@@ -22,7 +22,9 @@ _MOST_JUDGED = 4  # the later results of a search differ little
 
 
 def _verdict(name: str, form: FunctionalForm, searches: Sequence[TermSearch]) -> dict[str, object]:
-    table = pd.DataFrame([own.judge(f"{name}, {own.fluid.name}", form) for own in searches])
+    table = pd.DataFrame(
+        [search.judge(f"{name}, {search.fluid.name}", form) for search in searches]
+    )
     return {
         "candidate": name,
         "unsound_fluids": int((table.problem != "").sum()),
@@ -40,8 +42,10 @@ def search_common_terms(
     """
     start = read_form(COMMON_TERMS)
     fits = [
-        LinearisedFit(own.training, own.inputs, own.settings, own.limit, own.fluid, start)
-        for own in searches
+        LinearisedFit(
+            search.training, search.inputs, search.settings, search.limit, search.fluid, start
+        )
+        for search in searches
     ]
     forms = JointSearch(fits, start).candidates(
         len(start.terms), cycles, np.random.default_rng(seed)

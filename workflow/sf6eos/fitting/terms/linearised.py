@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,12 @@ from scipy.linalg import qr, solve_triangular
 from sf6eos.arrays import Array
 from sf6eos.errors import Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
-from sf6eos.fitting.equation.dome import SmoothDome
+from sf6eos.fitting.conditions.dome import SmoothDome
+from sf6eos.fitting.conditions.knowledge import SYMMETRIC_RATIO, correction_sizes, smoothness_rows
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified, rough_fit
-from sf6eos.fitting.equation.knowledge import SYMMETRIC_RATIO, correction_sizes, smoothness_rows
-from sf6eos.fitting.equation.problem import Linearisation
-from sf6eos.fitting.weighting import is_calculated
+from sf6eos.fitting.residuals.problem import Linearisation
+from sf6eos.fitting.vote.trust import Trust
+from sf6eos.fitting.vote.weighting import is_calculated
 from sf6eos.fluid import Fluid
 from sf6eos.models.critical_series import constraint_rows
 from sf6eos.models.helmholtz import STIFFNESS
@@ -41,6 +43,7 @@ _CONSTRAINT_WEIGHT = 1e6
 _GAMMA_PLUS_HELD = 0.002
 _B0_STEP = 1e-4
 _LOOSEST_PRIOR = 2
+_whole_fit = partial(fit_unified, trust=Trust())
 
 
 def _with_even_prior(observations: pd.DataFrame) -> pd.DataFrame:
@@ -100,14 +103,14 @@ class LinearisedFit:
         self._training = _with_even_prior(training)
         self._settings = settings.model_copy(update={"gamma_plus_uncertainty": _GAMMA_PLUS_HELD})
         try:
-            self._linearise(replace(start, smooth=False), fit_unified)
+            self._linearise(replace(start, smooth=False), _whole_fit)
         except Sf6eosError:  # these terms do not suit the fluid
             self._linearise(replace(start, smooth=False), rough_fit)
 
     def move_to(self, form: FunctionalForm) -> None:
         """Terms that cannot be fitted yet leave the linearisation as it is."""
         with suppress(Sf6eosError):
-            self._linearise(form, fit_unified)
+            self._linearise(form, _whole_fit)
 
     def _linearise(self, form: FunctionalForm, method: Callable[..., UnifiedFit]) -> None:
         """About a fit with these terms."""
@@ -151,9 +154,9 @@ class LinearisedFit:
 
     def _present_part(self) -> Array:
         """What the present terms add to each row, and others must add in their place."""
-        own = self.model.residual(self.tau, self.w)
-        own[STIFFNESS] -= 1  # the one part of any derivative that no coefficient multiplies
-        return np.asarray(self.weights @ np.nan_to_num(own).ravel())
+        derivatives = self.model.residual(self.tau, self.w)
+        derivatives[STIFFNESS] -= 1  # the one part of any derivative that no coefficient multiplies
+        return np.asarray(self.weights @ np.nan_to_num(derivatives).ravel())
 
     def _series_rows(self, terms: RegularTerms) -> tuple[Array, Array]:
         exact, soft = constraint_rows(terms), self._corrections(terms)

@@ -15,7 +15,7 @@ from sf6eos.arrays import Array
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.terms.file import packaged_form
 from sf6eos.fitting.terms.linearised import FADE_LIMITS, SHAPE_LIMITS, LinearisedFit, Solution
-from sf6eos.fluid import SF6, Fluid
+from sf6eos.fluid import Fluid
 from sf6eos.models.critical_series import CONSTRAINTS
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import FunctionalForm
@@ -76,7 +76,7 @@ class _Candidate:
     @property
     def cost(self) -> float:
         """The geometric mean over the fluids."""
-        return float(np.exp(np.mean([np.log(own.cost) for own in self.solutions])))
+        return float(np.exp(np.mean([np.log(solution.cost) for solution in self.solutions])))
 
     @property
     def form(self) -> FunctionalForm:
@@ -95,11 +95,13 @@ class JointSearch:
 
     def add(self, current: _Candidate, random: np.random.Generator) -> _Candidate:
         bank, pairs = random_terms(random), zip(self._fits, current.solutions, strict=True)
-        gains = np.sum([fit.gains(own, bank) / own.cost for fit, own in pairs], axis=0)
+        gains = np.sum(
+            [fit.gains(solution, bank) / solution.cost for fit, solution in pairs], axis=0
+        )
         return self.solve(np.vstack([current.exponents, bank[gains.argmax()]]), current.fades)
 
     def drop(self, current: _Candidate, random: np.random.Generator) -> _Candidate:
-        losses = np.sum([own.losses / own.cost for own in current.solutions], axis=0)
+        losses = np.sum([solution.losses / solution.cost for solution in current.solutions], axis=0)
         # A cheap term is not always the one whose loss the others can make up for.
         term = (losses * np.exp(random.normal(0, _DROP_NOISE, len(losses)))).argmin()
         return self.solve(np.delete(current.exponents, term, axis=0), current.fades)
@@ -109,10 +111,10 @@ class JointSearch:
     ) -> tuple[Array, Array]:
         """The curvature and the gradient, on the scale of the candidate's cost."""
         curvatures, gradients = [], []
-        for fit, own in zip(self._fits, current.solutions, strict=True):
-            slopes = fit.slopes(own, current.exponents, current.fades, terms, columns)
-            curvatures.append(slopes.T @ slopes * (current.cost / own.cost))
-            gradients.append(slopes.T @ own.residuals * (current.cost / own.cost))
+        for fit, solution in zip(self._fits, current.solutions, strict=True):
+            slopes = fit.slopes(solution, current.exponents, current.fades, terms, columns)
+            curvatures.append(slopes.T @ slopes * (current.cost / solution.cost))
+            gradients.append(slopes.T @ solution.residuals * (current.cost / solution.cost))
         return np.mean(curvatures, axis=0), np.mean(gradients, axis=0)
 
     def refine(self, current: _Candidate, steps: int) -> _Candidate:
@@ -200,7 +202,7 @@ class LinearisedSearch(JointSearch):
         inputs: CriticalInputs,
         settings: EquationSettings,
         limit: float,
-        fluid: Fluid = SF6,
+        fluid: Fluid,
     ) -> None:
         start = packaged_form(fluid)
         super().__init__([LinearisedFit(training, inputs, settings, limit, fluid, start)], start)

@@ -12,13 +12,14 @@ from sf6eos.data.quantities import ON_THE_LINE
 from sf6eos.errors import NotConvergedError, Sf6eosError
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.coexistence.fit import fit_as_configured
+from sf6eos.fitting.conditions.stability import check_power_laws, check_stability
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
-from sf6eos.fitting.equation.stability import check_power_laws, check_stability
-from sf6eos.fitting.equation.usable import unified_observations
+from sf6eos.fitting.residuals.usable import unified_observations
 from sf6eos.fitting.terms.checks import check_terms, critical_checks
 from sf6eos.fitting.terms.file import form_table, packaged_form
 from sf6eos.fitting.terms.search import LinearisedSearch
-from sf6eos.fluid import SF6, Fluid
+from sf6eos.fitting.vote.trust import Trust
+from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm
 from sf6eos.properties.equation import Equation
 from sf6eos.settings.config import Config
@@ -45,7 +46,7 @@ class TermSearch:
         observations: pd.DataFrame,
         inputs: CriticalInputs,
         config: Config,
-        fluid: Fluid = SF6,
+        fluid: Fluid,
     ) -> None:
         self.fluid, config = fluid, config
         self.observations, self.inputs, self.search = observations, inputs, config.search
@@ -69,11 +70,13 @@ class TermSearch:
     ) -> "TermSearch":
         """With the critical point that these same observations give."""
         observations = observations.assign(estimated=False)  # terms must follow it as it stands
-        config = config.model_copy(
-            update={"prior_variance": None}
-        )  # no measurement is weighed against it
+        # No measurement is weighed against the prior here.
+        config = config.model_copy(update={"prior_variance": None})
         inputs = fit_as_configured(observations, datasets, config).critical_inputs
         return cls(unified_observations(observations), inputs, config, fluid)
+
+    def _fit(self, rows: pd.DataFrame, form: FunctionalForm) -> UnifiedFit:
+        return fit_unified(rows, self.inputs, form, self.settings, self.limit, self.fluid, Trust())
 
     def judge(self, name: str, form: FunctionalForm) -> dict[str, Any]:
         """The rms residual, in sigma, of the held-out rows under a fit of the others.
@@ -83,10 +86,7 @@ class TermSearch:
         """
         score, problem, failed = np.nan, "", []
         try:
-            whole, partial = (
-                fit_unified(rows, self.inputs, form, self.settings, self.limit, self.fluid)
-                for rows in (self.observations, self.training)
-            )
+            whole, partial = self._fit(self.observations, form), self._fit(self.training, form)
             linear, shift = whole.linearisation, whole.model.unknowns - partial.model.unknowns
             residuals = linear.residuals + linear.design(whole.model) @ shift
             # A typo among the held-out rows must not decide, and must not be free either.
@@ -111,9 +111,7 @@ class TermSearch:
         return dict(zip(_VERDICT, verdict, strict=True))
 
     def _sound_fit(self, form: FunctionalForm) -> UnifiedFit:
-        fit = fit_unified(
-            self.observations, self.inputs, form, self.settings, self.limit, self.fluid
-        )
+        fit = self._fit(self.observations, form)
         check_stability(fit.model)
         check_power_laws(fit.model)
         return fit

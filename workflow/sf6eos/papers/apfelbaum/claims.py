@@ -104,13 +104,13 @@ def _yukawa_finding() -> str:
     other = critical_point(
         _model("Yukawa", entry["TB"], 1.0, Ic).analytic_pressure, *entry["model"][:2]
     )
-    own, other_text = (
+    ours, other_text = (
         " / ".join(f"{value:.3f}" for value in point)
         for point in (published_fluid("Yukawa")[1], other)
     )
     return (
         f"The Yukawa fluid's printed critical point, {' / '.join(map(str, entry['model']))}, does "
-        f"not follow from the printed nB = {entry['nB']}, which gives {own}; it nearly follows "
+        f"not follow from the printed nB = {entry['nB']}, which gives {ours}; it nearly follows "
         f"from nB = 1.0 and Ic = {Ic}, which give {other_text}."
     )
 

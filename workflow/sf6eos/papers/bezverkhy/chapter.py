@@ -90,10 +90,10 @@ def _isotherms(run: Run, full: bool) -> list[Panel]:
         cv = (
             full_cv(model, *state, run.curve("direct")).value if full else regular_cv(model, *state)
         )
-        own = Series(f"{T:g} K", gw.rho_kg_m3, cv)
+        ours = Series(f"{T:g} K", gw.rho_kg_m3, cv)
         other = Series(f"GW, {T:g} K", gw.rho_kg_m3, gw.cv_J_kgK, "dotted", f"{T:g} K")
         # Each label has its own density, where the lines lie apart.
-        series += [*own.labelled(x=1450 - 22 * len(series)), *other.labelled(x=RHO_C)]
+        series += [*ours.labelled(x=1450 - 22 * len(series)), *other.labelled(x=RHO_C)]
     return [Panel("ρ / (kg/m³)", _CV, series)]
 
 

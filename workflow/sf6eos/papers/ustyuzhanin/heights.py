@@ -5,8 +5,8 @@ import pandas as pd
 
 from sf6eos.data.compounds import is_sf6
 from sf6eos.errors import InputError
-from sf6eos.fitting.cells import CELL_COLUMNS
 from sf6eos.fitting.coexistence.fit import fit_coexistence
+from sf6eos.fitting.columns import CELL_COLUMNS
 from sf6eos.fitting.results import ledger_reasons
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.models.meniscus import Cell, crossing_tau

@@ -71,14 +71,14 @@ class SingleSolver:
 
     def method(self, pair: tuple[str, ...]) -> Callable[[float, float], Values]:
         """It raises ValueError or ArithmeticError for an edge state."""
-        own: dict[tuple[str, ...], Callable[[float, float], Values]] = {
+        by_pair: dict[tuple[str, ...], Callable[[float, float], Values]] = {
             ("T", "rho"): self.by_density,
             ("T", "p"): self.by_pressure,
             ("T", "quality"): self._by_T_quality,
             ("p", "quality"): self._by_p_quality,
         }
-        if pair in own:
-            return own[pair]
+        if pair in by_pair:
+            return by_pair[pair]
         units = {"rho": self._rho_c, "p": self._pressure_unit, "s": self._R, "T": self._Tc}
         shifts = {"s": math.log(self._rho_c), "T": -1.0}
         x, y = ((units.get(name, self._R * self._Tc), shifts.get(name, 0.0)) for name in pair)
@@ -139,8 +139,8 @@ class SingleSolver:
         p = vapour.p * self._pressure_unit
         if quality == 0 or quality == 1:
             T, rho = self._Tc + self._Tc * tau, self._rho_c * w[side := int(quality)]
-            own = property_values(self._R, T, rho, sides[side], ideal, FLOATS)
-            return (T, p, rho, "two_phase", quality, *own[1:])
+            of_side = property_values(self._R, T, rho, sides[side], ideal, FLOATS)
+            return (T, p, rho, "two_phase", quality, *of_side[1:])
         if not 0 < quality < 1:
             raise Edge
         mixed = two_phases(tau, w, quality, liquid, vapour)

@@ -55,13 +55,13 @@ _SUPERCOOLED = 0.97
 
 def _in_coolprop(name: str) -> Constants:
     record = coolprop_record(name)
-    point, own = record["STATES"]["critical"], record["EOS"][0]
+    point, equation = record["STATES"]["critical"], record["EOS"][0]
     values = {
         "Tc_K": point["T"],
         "pc_MPa": point["p"] / 1e6,
-        "acentric_factor": own["acentric"],
-        "molar_mass_g_mol": 1e3 * own["molar_mass"],
-        "rho_c_kg_m3": point["rhomolar"] * own["molar_mass"],
+        "acentric_factor": equation["acentric"],
+        "molar_mass_g_mol": 1e3 * equation["molar_mass"],
+        "rho_c_kg_m3": point["rhomolar"] * equation["molar_mass"],
     }
     return {key: constant(value, f"CoolProp, for {name}") for key, value in values.items()}
 
@@ -96,8 +96,8 @@ def _matching_acentric(name: str, found: Constants) -> Constants:
     """An acentric factor holds only for its own Tc and pc. Others need it found again."""
     if not found.keys() >= {"Tc_K", "pc_MPa", "boiling_T_K"} or coolprop_compound(name):
         return {}
-    own = acentric_factor({}, found["Tc_K"], found["pc_MPa"], found["boiling_T_K"])
-    return {"acentric_factor": own} if own else {}
+    implied = acentric_factor({}, found["Tc_K"], found["pc_MPa"], found["boiling_T_K"])
+    return {"acentric_factor": implied} if implied else {}
 
 
 def gather_constants(
@@ -111,7 +111,7 @@ def gather_constants(
     `melting_points` are those that the ledger's records give, by set.
     """
     given = {key: value for key, value in configured.items() if value is not None}
-    stds = {key: given.pop(own) for key, own in _STD_KEYS.items() if own in given}
+    stds = {key: given.pop(std_key) for key, std_key in _STD_KEYS.items() if std_key in given}
     try:
         known = looked_up(name)
     except InputError:  # isomers, which do not matter if nothing has to be looked up
@@ -132,7 +132,9 @@ def gather_constants(
     if "triple_T_K" in found and measured.median() < _SUPERCOOLED * found["triple_T_K"].value:
         del found["triple_T_K"]
     found |= fixed
-    if not {"Tc_K", "pc_MPa"} <= {key for key, own in found.items() if own is known.get(key)}:
+    if not {"Tc_K", "pc_MPa"} <= {
+        key for key, constant in found.items() if constant is known.get(key)
+    }:
         found |= _matching_acentric(name, found) if "acentric_factor" not in fixed else {}
     found |= {key: found[key]._replace(std=std) for key, std in stds.items() if key in found}
     return {key: found[key] for key in MEANINGS if key in found}

@@ -104,7 +104,7 @@ def acentric_factor(
     point = Tc.value, 1e6 * pc.value
     if Tb and not math.isnan(implied := _acentric_at(Tb.value, *point)):
         of_Tb = np.nan_to_num(implied - _acentric_at(Tb.value - Tb.std, *point))
-        method = min(found, key=lambda own: abs(found[own] - implied), default="")
+        method = min(found, key=lambda name: abs(found[name] - implied), default="")
         gap = abs(found[method] - implied) if method else 0.0
         std = float(np.hypot(of_Tb, gap))
         if method and gap <= max(of_Tb, _OF_ACENTRIC / 2):
@@ -133,12 +133,13 @@ def _liquid_density(cas: str, Tc: float, grams: float) -> Constant | None:
 def _liquid_cp(entry: Any) -> Constant | None:
     """Zabransky's review of the measurements comes first. Each source has gross misprints."""
     curves = (
-        own.get(entry.CASs) for own in cast(dict[str, Any], heat_capacity.zabransky_dicts).values()
+        table.get(entry.CASs)
+        for table in cast(dict[str, Any], heat_capacity.zabransky_dicts).values()
     )
     found = [
-        ("Zabransky", own.calculate(ZERO_T))
-        for own in curves
-        if own and own.Tmin <= ZERO_T <= own.Tmax
+        ("Zabransky", curve.calculate(ZERO_T))
+        for curve in curves
+        if curve and curve.Tmin <= ZERO_T <= curve.Tmax
     ]
     tables = {"CRC": heat_capacity.CRC_standard_data, "Poling": heat_capacity.Cp_data_Poling}
     found += [(name, table.Cpl.get(entry.CASs, np.nan)) for name, table in tables.items()]
@@ -187,4 +188,4 @@ def in_chemicals(entry: Any) -> Constants:
         tabulated.pop("ACENTRIC_DEFINITION", None)  # from constants that may be predicted
         found["acentric_factor"] = acentric_factor(tabulated, Tc, pc, Tb)
         found["liquid_density_kg_m3"] = _liquid_density(cas, Tc.value, grams)
-    return {key: own for key, own in found.items() if own}
+    return {key: entry for key, entry in found.items() if entry}

@@ -41,7 +41,7 @@ class Likeness(NamedTuple):
 
     @classmethod
     def of(cls, constants: Constants, coldest_K: float) -> "Likeness":
-        x = {key: own.value for key, own in constants.items()}
+        x = {key: constant.value for key, constant in constants.items()}
         unit = 1e3 * x["pc_MPa"] * x["molar_mass_g_mol"] / (GAS_CONSTANT * x["Tc_K"])
         densities = (x.get(key, np.nan) / unit for key in ("liquid_density_kg_m3", "rho_c_kg_m3"))
         liquid, critical = densities
@@ -78,7 +78,7 @@ def _has_a_sound_critical_point(name: str) -> bool:
     return not critical_gap(name)
 
 
-def look_alikes(name: str, like: str, own: Likeness, is_measured: bool) -> list[str]:
+def look_alikes(name: str, like: str, likeness: Likeness, is_measured: bool) -> list[str]:
     """The one that `like` names, or else those to choose from.
 
     Only measurements can show that a distant fluid stretches better than a near one.
@@ -86,7 +86,7 @@ def look_alikes(name: str, like: str, own: Likeness, is_measured: bool) -> list[
     candidates, itself = _candidates(), coolprop_compound(name)
 
     def reaches(other: str) -> bool:
-        return other in WIDE_RANGING or candidates[other].coldest <= own.coldest
+        return other in WIDE_RANGING or candidates[other].coldest <= likeness.coldest
 
     if like != AUTO:
         if (compound := coolprop_compound(like)) is None:
@@ -95,23 +95,30 @@ def look_alikes(name: str, like: str, own: Likeness, is_measured: bool) -> list[
             raise InputError(
                 f"ledger, like: the equation of {compound.name} ends at "
                 f"{candidates[compound.name].coldest:.3f} Tc, and the range begins at "
-                f"{own.coldest:.3f} Tc. Raise range.T_min_K in the config, or choose another fluid"
+                f"{likeness.coldest:.3f} Tc. Raise range.T_min_K in the config, or choose "
+                "another fluid"
             )
         return [compound.name]
     others = [other for other in candidates if not (itself and other == itself.name)]
     others = [other for other in others if other not in _ANOMALOUS]
-    ranked = sorted(filter(reaches, others), key=lambda other: own.steps_from(candidates[other]))
-    count = _NEAREST * bool(np.isfinite(own.acentric_factor))
+    ranked = sorted(
+        filter(reaches, others), key=lambda other: likeness.steps_from(candidates[other])
+    )
+    count = _NEAREST * bool(np.isfinite(likeness.acentric_factor))
     nearest = list(islice(filter(_has_a_sound_critical_point, ranked), count))
     wide = [other for other in WIDE_RANGING if is_measured and other in others]
     return list(dict.fromkeys([*nearest, *wide]))
 
 
-def distance_remarks(chosen: str, own: Likeness) -> list[str]:
+def distance_remarks(chosen: str, likeness: Likeness) -> list[str]:
     """For an estimate that no measurement has judged."""
     other = _candidates()[chosen]
-    return [
-        f"{chosen} is a poor look-alike (its acentric factor is {other.acentric_factor:.3f}, "
-        f"against {own.acentric_factor:.3f}, and the reduced densities count too). Check the "
-        "constants: the estimate may be worse than its uncertainty says."
-    ] * (own.steps_from(other) > _MOST_STEPS)
+    return (
+        [
+            f"{chosen} is a poor look-alike (its acentric factor is {other.acentric_factor:.3f}, "
+            f"against {likeness.acentric_factor:.3f}, and the reduced densities count too). "
+            "Check the constants: the estimate may be worse than its uncertainty says."
+        ]
+        if likeness.steps_from(other) > _MOST_STEPS
+        else []
+    )

@@ -17,7 +17,7 @@ from sf6eos.arrays import Array
 from sf6eos.data.quantities import CRITICAL, QUANTITIES
 from sf6eos.errors import NotConvergedError
 from sf6eos.fitting.equation.handbook_cp import HOTTEST_CP
-from sf6eos.fitting.equation.predictions import Predictor
+from sf6eos.fitting.residuals.predictions import Predictor
 from sf6eos.models.helmholtz import CriticalPoint
 from sf6eos.models.ideal_gas import ZERO_P, ZERO_T
 from sf6eos.reference.coolprop_fluid import coolprop_fluid
@@ -29,8 +29,8 @@ from sf6eos.reference.records import ACENTRIC_T
 
 # The standard deviations of e1, e2, e3, of g1, g2, g3, of b and of ln pc, before any value is seen.
 _OF_TEMPERATURE, _OF_DENSITY, _OF_B, _OF_PC = (0.15, 0.08, 0.03), (0.1, 0.05, 0.02), 0.03, 0.03
-_SIGMAS = {name: own.stretch_sigma for name, own in QUANTITIES.items() if own.stretch_sigma}
-_KIND_OF = {name: own.like or own.of or name for name, own in QUANTITIES.items()}
+_SIGMAS = {name: kind.stretch_sigma for name, kind in QUANTITIES.items() if kind.stretch_sigma}
+_KIND_OF = {name: kind.like or kind.of or name for name, kind in QUANTITIES.items()}
 # Relative sigmas of constants that were looked up, which stand in where nothing was measured.
 _OF_ACENTRIC_PRESSURE, _OF_LIQUID_DENSITY, _OF_RHO_C = 0.05, 0.01, 0.05
 _OF_BOILING_PRESSURE, _OF_LIQUID_CP = 0.003, 0.01
@@ -81,8 +81,8 @@ def _spread_values(observations: pd.DataFrame, Tc: float, pc: float) -> pd.DataF
 
 
 def _constants_as_values(constants: Constants) -> pd.DataFrame:
-    x = {key: own.value for key, own in constants.items()}
-    std = defaultdict(float, {key: own.std for key, own in constants.items()})
+    x = {key: constant.value for key, constant in constants.items()}
+    std = defaultdict(float, {key: constant.std for key, constant in constants.items()})
     T, pc = ACENTRIC_T * x["Tc_K"], 1e6 * x["pc_MPa"]
     cp = 1e3 * x.get("liquid_cp_J_molK", np.nan) / x["molar_mass_g_mol"]
     of_Tb = _TROUTON * std["boiling_T_K"] / x.get("boiling_T_K", 1)
@@ -203,7 +203,7 @@ def stretch_best(
     coldest: float,
 ) -> Stretched:
     """`candidates` are fluids of CoolProp, and `observations` those within the range."""
-    x = {key: own.value for key, own in constants.items()}
+    x = {key: constant.value for key, constant in constants.items()}
     measured = _spread_values(observations, x["Tc_K"], 1e6 * x["pc_MPa"])
     # Only measurements may move pc, and only a cp0 that was predicted.
     of_cp = cp.uncertainty * cp.is_predicted

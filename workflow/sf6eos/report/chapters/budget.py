@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from sf6eos.fitting import budget as alternatives
-from sf6eos.fitting.sets.statistics import COVERAGE
-from sf6eos.fitting.trust import run_trust
+from sf6eos.analysis import budget as alternatives
+from sf6eos.analysis.statistics import COVERAGE
+from sf6eos.fitting.vote.trust import chosen_trust
 from sf6eos.properties.figures import PARAMETERS
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
@@ -20,7 +20,7 @@ def _shifts(run: Run) -> pd.DataFrame:
         run[name] for name in ("unified/parameters", "ingest/observations", "ingest/datasets")
     )
     parameters, observations, datasets = inputs
-    trust = run_trust(run.config, run.get("sets/trust"))
+    trust = chosen_trust(run.get("sets/trust"), run.config.prior_variance)
     table = alternatives.budget(run.eos, parameters, observations, datasets, run.config, trust)
     return table.assign(
         alternative=table.alternative.replace(run.titles), in_sigma=table["shift"] / table.std_error

@@ -21,10 +21,10 @@ _LABELS_AT = {"Zeno": 1.0, "Boyle": 1.5, "Joule-Thomson": 2.6, "Joule": 4.0}  # 
 
 def virial_coefficients(run: Run) -> Figure:
     other, label = run.reference("virial", "B2"), run.eos.fluid.reference.label
-    own = run.eos.virial(other.T_K)
+    ours = run.eos.virial(other.T_K)
     observed = run["unified/residuals"].query("quantity == 'second_virial'")
     second = [
-        Series("unified", own.T_K, 1e6 * own.B_m3_mol),
+        Series("unified", ours.T_K, 1e6 * ours.B_m3_mol),
         Series(label, other.T_K, other.B2_cm3_mol, "dashed"),
         *(
             Series(f"{run.titles[name]} ({origin})", rows.T_K, 1e6 * rows.observed, "points")
@@ -32,12 +32,12 @@ def virial_coefficients(run: Run) -> Figure:
         ),
     ]
     third = [
-        Series("unified", own.T_K, 1e12 * own.C_m6_mol2),
+        Series("unified", ours.T_K, 1e12 * ours.C_m6_mol2),
         Series(label, other.T_K, other.C_cm6_mol2, "dashed"),
     ]
     peaks = [
-        f"at {own.T_K[place]:.0f} K" if place in own.index[1:-1] else "not within the range"
-        for place in (own.C_m6_mol2.idxmax(), other.C_cm6_mol2.idxmax())
+        f"at {ours.T_K[place]:.0f} K" if place in ours.index[1:-1] else "not within the range"
+        for place in (ours.C_m6_mol2.idxmax(), other.C_cm6_mol2.idxmax())
     ]
     return Figure(
         "B should rise steadily, and C should pass through one maximum somewhat below Tc. That is "
@@ -61,7 +61,7 @@ def ideal_curves(run: Run) -> Figure:
     for name, reduced in found.items():
         other, p = run.reference("extrapolation", name), scale * reduced
         series += Series(name, t, p).labelled(x=_LABELS_AT[name])
-        open_ended += [name] * bool(np.isfinite(p[t > _LABELS_AT[name]]).all())
+        open_ended += [name] if np.isfinite(p[t > _LABELS_AT[name]]).all() else []
         theirs = other.T_K / point.T_K, other.p_Pa / point.p_Pa
         series.append(Series(eos.fluid.reference.label, *theirs, "dashed", name))
     hottest, highest = limits.T_max_K / point.T_K, limits.p_max_Pa / point.p_Pa
@@ -80,7 +80,7 @@ def ideal_curves(run: Run) -> Figure:
         "constant p (Joule-Thomson) or with T at constant ρ (Joule). Each should be one smooth "
         "arch. Beyond the dotted line both equations are extrapolated, and ours gives no states."
         + " Loose pieces are false roots."
-        + f" Our {listed(open_ended)} curve fails to come down again." * bool(open_ended),
+        + (f" Our {listed(open_ended)} curve fails to come down again." if open_ended else ""),
         [Panel("T/Tc", "p/pc", series, "xy", y_range=(0.1, 3000))],
     )
 
@@ -91,13 +91,13 @@ def phase_identification(run: Run) -> Figure:
     w, series, turning = grids.ISOTHERM_W, [], []
     close = np.abs(w - 1) < _CLOSE_TO_RHO_C
     for tau, (_, other) in zip(grids.PHASE_TAU, isotherms, strict=True):
-        own = phase_identification_parameter(eos.model, np.full(len(w), tau), w)
+        parameter = phase_identification_parameter(eos.model, np.full(len(w), tau), w)
         label = f"Tc + {tau * point.T_K:.2g} K"
         series += [
-            Series(label, w, own),
+            Series(label, w, parameter),
             Series(eos.fluid.reference.label, w, other.PIP, "dashed", label),
         ]
-        turning += [tau * point.T_K] * bool((np.diff(own[close]) < 0).any())
+        turning += [tau * point.T_K] if (np.diff(parameter[close]) < 0).any() else []
     flaw = (
         f" Ours turns back close to ρc on the isotherms up to {max(turning):.2g} K above Tc, as "
         "the right panel shows: an artefact of the crossover."
@@ -122,8 +122,8 @@ def phase_identification(run: Run) -> Figure:
 
 def nist_comparison(run: Run) -> Figure:
     eos, T = run.eos, np.array(NIST_SRD134["T_K"], float)
-    own, other = 1e6 * eos.virial(T).B_m3_mol, run.reference("virial", "NIST").B2_cm3_mol
-    gaps = {"unified": NIST_SRD134["B_cm3_mol"] - own, "GW": NIST_SRD134["B_cm3_mol"] - other}
+    ours, other = 1e6 * eos.virial(T).B_m3_mol, run.reference("virial", "NIST").B2_cm3_mol
+    gaps = {"unified": NIST_SRD134["B_cm3_mol"] - ours, "GW": NIST_SRD134["B_cm3_mol"] - other}
     cp0 = deviation(
         NIST_SRD134["cp0_over_R"], eos.state(T=T, p=1e-3).cp_J_kgK / eos.model.gas_constant
     )

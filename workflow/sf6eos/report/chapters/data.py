@@ -165,7 +165,7 @@ def find_impossible(run: Run) -> pd.DataFrame:
     far = table[table.reason == SET_FAR_OFF].drop_duplicates(VALUE_KEY)
     for (name, quantity), rows in far.groupby(["dataset", "quantity"], sort=False):
         gap = 100 * (1 - rows.predicted / rows.observed).median()
-        size = f", typically by {gap:+.0f} %" * bool(np.isfinite(gap))
+        size = f", typically by {gap:+.0f} %" if np.isfinite(gap) else ""
         cause = f"every {in_words(quantity)}: too far from the prior to be right{size}"
         found.append((name, rows.row.min(), len(rows), cause))
     types = {"dataset": "str", "row": "int64", "values": "int64", "cause": "str"}

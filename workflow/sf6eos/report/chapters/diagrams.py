@@ -74,7 +74,8 @@ def phase_diagram(run: Run) -> Figure:
     ]
     return Figure(
         f"The dome closes at {point.T_K:.4f} K, {point.rho_kg_m3:.2f} kg/m³ and "
-        f"{point.p_Pa / 1e6:.4f} MPa." + " The solid lies left of the dotted line." * bool(solid),
+        f"{point.p_Pa / 1e6:.4f} MPa."
+        + (" The solid lies left of the dotted line." if solid else ""),
         [Panel("ρ / (kg/m³)", "T / K", densities), Panel("T / K", "p / MPa", pressures, "y")],
     )
 

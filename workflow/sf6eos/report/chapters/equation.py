@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from sf6eos.analysis.statistics import unit_of
 from sf6eos.data.quantities import SINGLE_PHASE, in_words
 from sf6eos.errors import DomainError
 from sf6eos.export import publication
 from sf6eos.fitting.results import is_set_aside
-from sf6eos.fitting.sets.statistics import unit_of
 from sf6eos.report.against_data import against_data
 from sf6eos.report.chapters.data import OTHER_SETS, judged_residuals
 from sf6eos.report.content import EVERY_DIGIT, Figure, Panel, Series, Table
@@ -82,17 +82,17 @@ def deviations_by_state(run: Run) -> Figure:
     for quantity, rows in table.groupby("quantity", sort=False):
         reach = _AXIS_REACH * rows.deviation.abs().quantile(_SHOWN_SHARE)
         beyond = int((rows.deviation.abs() > reach).sum())
-        title = in_words(quantity) + f" ({beyond} beyond the frame)" * bool(beyond)
+        title = in_words(quantity) + (f" ({beyond} beyond the frame)" if beyond else "")
         for axis, x, log in (("p / MPa", p, "x"), ("ρ / (kg/m³)", rho, "")):
             series = [
                 Series(
                     label,
-                    x[own.index],
-                    own.deviation,
-                    "points" if own.origin.iloc[0] == "measured" else "dots",
+                    x[of_label.index],
+                    of_label.deviation,
+                    "points" if of_label.origin.iloc[0] == "measured" else "dots",
                     "grey" if label == OTHER_SETS else None,
                 )
-                for label, own in rows.groupby(labels)
+                for label, of_label in rows.groupby(labels)
             ]
             span = (-reach, reach) if beyond else None
             panels.append(Panel(axis, "data − equation / %", series, log, title, y_range=span))

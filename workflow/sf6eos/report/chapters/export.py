@@ -36,7 +36,7 @@ def export_warning(run: Run) -> str:
     ]
     if (size := sizes.largest_percent[SATURATED, "vapour_pressure"]) > VAPOUR_PRESSURE_LIMIT:
         misses.append(f"up to {size:.2g} % in vapour pressure")
-    misses = [f"lies {listed(misses)} from the tables"] * bool(misses)
+    misses = [f"lies {listed(misses)} from the tables"] if misses else []
     if status.get("left_out"):
         misses.append(f"lacks CoolProp's model of the {status.left_out}")
     if status.states_failed:
@@ -51,7 +51,7 @@ def export_deviations(run: Run) -> Table:
     )
     if not status.transport_models:
         transport = "It has no transport models"
-    transport += f" (left out is the {status.left_out})" * bool(status.get("left_out"))
+    transport += f" (left out is the {status.left_out})" if status.get("left_out") else ""
     return Table(
         "100 (export − tables)/export, at seeded random states. The fluid's name in CoolProp is "
         f"{status['name']}. Its equation is a correction to {fluid.reference.citation}. "

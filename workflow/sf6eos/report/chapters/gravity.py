@@ -136,9 +136,8 @@ def density_profiles(run: Run) -> Figure:
         cell = StratifiedCell(run.eos.solver.curve, constants, row.diameter_m, row.below_Tc_K)
         y = np.sort([*np.linspace(-1, 1, 200), row.predicted - 1e-9, row.predicted + 1e-9])
         density = run.eos.critical.rho_kg_m3 * cell.profile(y, row.predicted)
-        label = (
-            f"Tc − T = {1000 * row.below_Tc_K:.4g} mK"
-            + f", {run.titles[row.dataset]}" * has_several
+        label = f"Tc − T = {1000 * row.below_Tc_K:.4g} mK" + (
+            f", {run.titles[row.dataset]}" if has_several else ""
         )
         series.append(Series(label, density, 500 * row.diameter_m * y))
     if not series:
@@ -149,4 +148,23 @@ def density_profiles(run: Run) -> Figure:
         "Calculated. Without gravity each phase would be a vertical line; the closer to Tc, the "
         "more they lean.",
         [Panel("ρ / (kg/m³)", "height above the axis / mm", series)],
+    )
+
+
+def converted_heights(run: Run) -> Table:
+    rows = run["ingest/meniscus_densities"].dropna(subset="tau")
+    if rows.empty:
+        raise DomainError("no meniscus height could be converted to densities")
+    below = (rows.Tc_K - rows.T_K).to_numpy()
+    ours = run.eos.saturation(T=run.eos.critical.T_K - below)
+    table = rows[["dataset", "row"]].assign(below_Tc_K=below)
+    for side in ("liquid", "vapour"):
+        table[f"converted_{side}_rho_kg_m3"] = rows[f"{side}_rho_kg_m3"]
+        table[f"our_{side}_rho_kg_m3"] = ours[f"{side}_rho_kg_m3"].to_numpy()
+    return Table(
+        "Both are calculated. The converted densities are those of Ustyuzhanin's method, without "
+        f"gravity and with its Tc of {rows.Tc_K.iloc[0]:.4f} K. Ours are at the same distance "
+        f"from our Tc of {run.eos.critical.T_K:.4f} K, since at the same T that small difference "
+        "would decide the comparison.",
+        table,
     )

@@ -66,9 +66,12 @@ def _panel(run: Run, rows: pd.DataFrame, by_tau: bool) -> Panel:
     other = f"{run.reference_name}, which is classical"
     series += _lines(other, T, classical, Tc, by_tau, "dashed", "classical")
     is_unused = (~rows.used & (rows.reason != ONLY_COMPARED)).to_numpy()
-    for label, own, group in (("measured", ~is_unused, "black"), ("not fitted", is_unused, "out")):
-        if own.any():
-            series += _lines(label, T[own], observed[own], Tc, by_tau, "points", group)
+    for label, is_shown, group in (
+        ("measured", ~is_unused, "black"),
+        ("not fitted", is_unused, "out"),
+    ):
+        if is_shown.any():
+            series += _lines(label, T[is_shown], observed[is_shown], Tc, by_tau, "points", group)
     low, high = rows.observed.min() / 1e3, rows.observed.max() / 1e3
     title = f"{rows.rho_kg_m3.median():.4g} kg/m³, {run.titles[rows.dataset.iloc[0]]}"
     frame = (1 - _MARGIN) * low, (1 + _MARGIN) * high

@@ -5,16 +5,16 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from sf6eos.data.quantities import CRITICAL, SHARED_FRACTION, in_words
-from sf6eos.errors import DomainError
-from sf6eos.fitting.sets.statistics import (
+from sf6eos.analysis.statistics import (
     COVERAGE,
     relative,
     uncertainty_of_mean,
     unit_of,
     weighted_mean,
 )
-from sf6eos.fitting.votes import MOST_VALUES, OUTVOTED
+from sf6eos.data.quantities import CRITICAL, SHARED_FRACTION, in_words
+from sf6eos.errors import DomainError
+from sf6eos.fitting.vote.mixed_model import MOST_VALUES, OUTVOTED
 from sf6eos.report.against_data import equation_std
 from sf6eos.report.chapters.data import fit_votes, fitted_observations
 from sf6eos.report.content import Figure, Panel, Series, Table
@@ -76,8 +76,10 @@ def _offset_panel(run: Run, rows: pd.DataFrame, reach: float) -> Panel:
         Series("the equation's uncertainty", np.arange(-1, slots + 1), 0, "band", "grey", band)
     ]
     for label, is_outvoted in (("counted", False), (OUTVOTED, True)):
-        own = rows[(rows.verdict == OUTVOTED) == is_outvoted]
-        series.append(Series(label, own.x, own.offset, "points", error=COVERAGE * own.uncertainty))
+        shown = rows[(rows.verdict == OUTVOTED) == is_outvoted]
+        series.append(
+            Series(label, shown.x, shown.offset, "points", error=COVERAGE * shown.uncertainty)
+        )
     series += [
         Series(f"{r.offset:+.2g}", r.x, np.copysign(0.92 * reach, r.offset), "text", "black")
         for r in rows[rows.offset.abs() > reach].itertuples()
@@ -96,8 +98,11 @@ def _offset_panel(run: Run, rows: pd.DataFrame, reach: float) -> Panel:
 def laboratory_comparison(run: Run) -> Figure:
     table, panels = offsets(run), []
     sizes = table.groupby("quantity").dataset.transform("size")
-    shown = table[sizes > 1] if (sizes > 1).any() else table
-    ordered = shown.assign(sets=sizes).sort_values(["sets", "offset"], ascending=[False, True])
+    if (shown := table[sizes > 1]).empty:
+        raise DomainError("no quantity was measured in more than one set")
+    ordered = shown.assign(sets=sizes[sizes > 1]).sort_values(
+        ["sets", "offset"], ascending=[False, True]
+    )
     for _, rows in ordered.groupby("quantity", sort=False):
         ends = rows.offset.abs() + COVERAGE * rows.uncertainty
         reach = float(min(_AXIS_REACH * ends.quantile(0.75), 1.1 * ends.max()))
@@ -108,8 +113,11 @@ def laboratory_comparison(run: Run) -> Figure:
         "uncertainty. The band is as many times the equation's, at that set's states. A set can "
         "also be outvoted for drifting with T or p. A number at the edge is an offset beyond the "
         "axis."
-        + " Quantities that only one set has are in the table below."
-        * (len(shown) < len(table)),
+        + (
+            " Quantities that only one set has are in the table below."
+            if len(shown) < len(table)
+            else ""
+        ),
         panels,
     )
 

@@ -4,11 +4,11 @@ from functools import cache
 
 import pandas as pd
 
+from sf6eos.analysis.held_out import held_out_deviations, mean_ratio
 from sf6eos.data.quantities import in_words
 from sf6eos.data.repeats import SAME_VALUE
 from sf6eos.errors import DomainError
-from sf6eos.fitting.sets.held_out import held_out_deviations, mean_ratio
-from sf6eos.fitting.trust import FEWEST_VALUES
+from sf6eos.fitting.vote.trust import FEWEST_VALUES
 from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
 from sf6eos.words import counted

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from sf6eos.analysis.statistics import COVERAGE, against_prior, between_sets, relative, unit_of
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import ON_THE_LINE, SIDES, in_words
 from sf6eos.errors import DomainError
 from sf6eos.fitting.results import ONLY_COMPARED, is_set_aside
-from sf6eos.fitting.sets.statistics import COVERAGE, against_prior, between_sets, relative, unit_of
-from sf6eos.fitting.voters import REACH
+from sf6eos.fitting.vote.grouping import REACH
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.uncertainty import Propagation
 from sf6eos.report import grids
@@ -30,7 +30,7 @@ def _require_measurements(run: Run) -> None:
 
 def _statistics(rows: pd.DataFrame) -> dict[str, float]:
     kept = rows[~rows.set_aside]
-    own, without = (
+    with_it, without = (
         pd.Series(relative(kept, kept.observed - kept[name]))
         for name in ("predicted", "predicted_without")
     )
@@ -38,8 +38,8 @@ def _statistics(rows: pd.DataFrame) -> dict[str, float]:
         "values": len(rows),
         "set_aside": len(rows) - len(kept),
         "stated": pd.Series(relative(kept, kept.uncertainty)).median(),
-        "bias": own.mean(),
-        "scatter": own.std(),
+        "bias": with_it.mean(),
+        "scatter": with_it.std(),
         "bias_when_left_out": without.mean(),
         "scatter_when_left_out": without.std(),
     }
@@ -58,8 +58,8 @@ def set_statistics(run: Run) -> Table:
         ["dataset", "quantity"], sort=False
     )
     rows = [
-        {"dataset": name, "quantity": q, "unit": unit_of(q)} | _statistics(own)
-        for (name, q), own in groups
+        {"dataset": name, "quantity": q, "unit": unit_of(q)} | _statistics(of_set)
+        for (name, q), of_set in groups
     ]
     return Table(
         "Bias is the mean deviation and scatter its standard deviation, without the values that "
@@ -147,8 +147,8 @@ def _has_a_measurement_near(eos: Equation, used: pd.DataFrame, states: pd.DataFr
     for side in SIDES:
         of_both = ("vapour_pressure", "enthalpy_of_vaporization")
         of_liquid = ("saturation_heat_capacity",) * (side == "liquid")
-        own = used.quantity[on_line].str.startswith((side, *of_both, *of_liquid))
-        places.append(boiling.loc[own, ["T_K", f"{side}_rho_kg_m3"]].to_numpy())
+        is_shown = used.quantity[on_line].str.startswith((side, *of_both, *of_liquid))
+        places.append(boiling.loc[is_shown, ["T_K", f"{side}_rho_kg_m3"]].to_numpy())
     scale = REACH * [eos.critical.T_K, eos.critical.rho_kg_m3]
     known = np.vstack(places)
     tree = KDTree(known[np.isfinite(known).all(axis=1)] / scale)
@@ -179,10 +179,10 @@ def measured_share_map(run: Run) -> Figure:
             * (variances @ information.measured_share.to_numpy())
             / variances.sum(axis=1)
         )
-        own = used.quantity.str.endswith((quantity, "pressure") if name == "rho" else quantity)
+        is_shown = used.quantity.str.endswith((quantity, "pressure") if name == "rho" else quantity)
         series = [Series(in_words(quantity), states.T_K, states.p_Pa / 1e6, "map", value=share)]
-        if own.any():
-            where = used.T_K[own], pressure[own] / 1e6
+        if is_shown.any():
+            where = used.T_K[is_shown], pressure[is_shown] / 1e6
             series.append(Series("measured values of this property", *where, "marks"))
         span = p.min() / 1e6, p.max() / 1e6
         panels.append(Panel("T / K", "p / MPa", series, "y", in_words(quantity), y_range=span))

@@ -10,22 +10,22 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sf6eos.data.ledger import FEWEST_SETS
-from sf6eos.data.quantities import in_words
-from sf6eos.fitting.decisions import decisions_in
-from sf6eos.fitting.equation.predictions import predict
-from sf6eos.fitting.equation.stability import shape_sentences
-from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
-from sf6eos.fitting.sets.agreement import agreement_sentence, agreement_table, miss_sentence
-from sf6eos.fitting.sets.held_out import mean_ratio
-from sf6eos.fitting.sets.statistics import (
+from sf6eos.analysis.agreement import agreement_sentence, agreement_table, miss_sentence
+from sf6eos.analysis.held_out import mean_ratio
+from sf6eos.analysis.statistics import (
     COVERAGE,
     disagreements,
     relative,
     uncertainty_of_mean,
     unit_of,
 )
-from sf6eos.fitting.votes import OUTVOTED
+from sf6eos.data.ledger import FEWEST_SETS
+from sf6eos.data.quantities import in_words
+from sf6eos.fitting.conditions.stability import shape_sentences
+from sf6eos.fitting.decisions import decisions_in
+from sf6eos.fitting.residuals.predictions import predict
+from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
+from sf6eos.fitting.vote.mixed_model import OUTVOTED
 from sf6eos.fluid import MEASURED_CRITICAL_POINT
 from sf6eos.report.against_data import equation_std
 from sf6eos.report.chapters.data import (
@@ -52,6 +52,13 @@ _FEWEST_PREDICTED = 5
 _T_REACH, _P_REACH = 0.95, 0.8
 # With more than this share of the measured values beyond it, the range is too narrow.
 _MUCH_UNUSED = 0.05
+# More rows than these would not fit on the first screen. The chapter on the equation has all.
+_MOST_QUANTITIES = 4
+_AGAINST_THE_PRIOR = {
+    "density": (OUTSIDE, "density"),
+    "cp": (OUTSIDE, "cp"),
+    "p near Tc": (CRITICAL_REGION, "pressure"),
+}
 _MODELS = {"binodal": "coexistence", "combined": "combined", "zeno": "Zeno-line"}
 _AMPLITUDES = {
     "Bd0": "the diameter's leading term",
@@ -113,7 +120,7 @@ def _data(run: Run) -> Iterator[_Sentence]:
     sizes = used[used.origin == "measured"].groupby("dataset", sort=False).size()
     sizes = sizes.sort_values(ascending=False, kind="stable")
     sets = some([f"{run.titles[str(name)]} ({size:,})" for name, size in sizes.items()])
-    source = f" in {len(sizes)} sets" * (len(sizes) > 2) + f": {sets}" * bool(sets)
+    source = (f" in {len(sizes)} sets" if len(sizes) > 2 else "") + (f": {sets}" if sets else "")
     yield _Sentence(f"{counted(int(sizes.sum()), 'measured value')}{source}.")
     if repeats := int(run["ingest/observations"].repeat_of.count()):
         yield _Sentence(f"{counted(repeats, 'value')} that papers repeat counted once.")
@@ -123,26 +130,29 @@ def _data(run: Run) -> Iterator[_Sentence]:
         yield _Sentence(f"Only compared: {some(list(others), 2)}.")
 
 
-def _quality(run: Run) -> Iterator[_Sentence]:
-    used = run["unified/residuals"].query("used")
-    sizes = [
-        f"{rows.normalised_residual.abs().median():.2f} σ ({origin})"
-        for origin, rows in used.groupby("origin")
+def fit_quality(run: Run) -> Table:
+    """The measured quantities with the most values, and then the calculated prior."""
+    measured = agreement_table(judged_residuals(run)).head(_MOST_QUANTITIES)
+    rows = [
+        (
+            f"measured {in_words(row.quantity)} ({row.values:,})",
+            f"{roughly(row.median_deviation)} {row.unit}",
+        )
+        for row in measured.itertuples()
     ]
-    yield _Sentence(f"Median residuals: {listed(sizes[::-1])}.")
     table = run[f"compare/deviations_from_{'gw' if run.is_sf6 else 'reference'}"]
     mean = table.set_index(["region", "quantity"]).mean_absolute_percent
-    name = "Guder and Wagner's equation" if run.is_sf6 else "the reference equation"
-    name = "the estimate" if run.is_estimate else name
-    yield _Sentence(
-        f"Mean deviation from {name} (a calculation): {roughly(mean[OUTSIDE, 'density'])} % "
-        f"in density and {roughly(mean[OUTSIDE, 'cp'])} % in heat capacity; "
-        f"{roughly(mean[CRITICAL_REGION, 'pressure'])} % in pressure in the critical region."
-    )
+    prior = "GW" if run.is_sf6 else "estimate" if run.is_estimate else "reference"
+    for name, key in _AGAINST_THE_PRIOR.items():
+        rows.append((f"calculated {name} ({prior})", f"{roughly(mean[key])} %"))
     if "ratio" in (predicted := run["compare/prediction"]):
         ratio, count = mean_ratio(predicted)
         if count >= _FEWEST_PREDICTED:
-            yield _Sentence(f"On sets left out, our deviation is {ratio:.2f} times that of {name}.")
+            rows.append(("sets left out", f"{ratio:.2f} × {prior}'s"))
+    return Table(
+        "The median deviation from measured values, and the mean from calculated ones.",
+        pd.DataFrame(rows, columns=["against", "deviation"]),
+    )
 
 
 def _about_sets(run: Run) -> Iterator[_Sentence]:
@@ -274,7 +284,7 @@ def _about_the_export(run: Run) -> Iterator[_Sentence]:
 
 def summary(run: Run) -> Table:
     parts = [("notice", _notice), ("measured", _measured), ("data", _data)]
-    parts += [("agreement", _agreement), ("quality", _quality)]
+    parts.append(("agreement", _agreement))
     concerns = [
         _about_the_critical_region,
         _about_sets,
@@ -282,7 +292,7 @@ def summary(run: Run) -> Table:
         _about_compared,
         _about_fits,
     ]
-    parts += [("concerns", own) for own in (*concerns, _about_the_ideal_gas, _about_the_export)]
+    parts += [("concerns", part) for part in (*concerns, _about_the_ideal_gas, _about_the_export)]
     said = [(topic, sentence) for topic, part in parts for sentence in part(run)]
     said.sort(key=lambda pair: -pair[1].weight)
     rows = [(topic, text, weight > _Weight.NONE, logged) for topic, (text, weight, logged) in said]

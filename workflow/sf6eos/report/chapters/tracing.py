@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sf6eos.fitting.budget import budget_figures
+from sf6eos.analysis.budget import budget_figures
 from sf6eos.properties.tracing import Sensitivity, effects
 from sf6eos.properties.uncertainty import Propagation
 from sf6eos.report import grids
@@ -23,7 +23,7 @@ def deciding_sets(run: Run) -> Figure:
     )
     names = pd.Series(
         [
-            run.titles.get(name, name) + f" ({origin})" * bool(origin)
+            run.titles.get(name, name) + (f" ({origin})" if origin else "")
             for name, origin in shares.index
         ]
     )

@@ -38,12 +38,12 @@ def transport_sources(run: Run) -> Table:
 def _measured(run: Run) -> pd.DataFrame:
     """The ledger's viscosities beside the correlation."""
     rows = run["ingest/observations"].query("quantity == 'viscosity' and excluded.isna()")
-    own = run.eos.state(T=rows.T_K, p=rows.p_Pa, transport=True)
+    ours = run.eos.state(T=rows.T_K, p=rows.p_Pa, transport=True)
     return rows.assign(
         title=rows.dataset.map(run.titles),
-        rho_kg_m3=own.rho_kg_m3,
-        region=region(run.eos.critical, rows.T_K, rows.p_Pa, own.rho_kg_m3),
-        deviation=deviation(rows.value, own.viscosity_Pa_s),
+        rho_kg_m3=ours.rho_kg_m3,
+        region=region(run.eos.critical, rows.T_K, rows.p_Pa, ours.rho_kg_m3),
+        deviation=deviation(rows.value, ours.viscosity_Pa_s),
     ).dropna(subset="deviation")
 
 
@@ -51,9 +51,11 @@ def measured_viscosities(run: Run) -> Figure:
     if (rows := _measured(run)).empty:
         raise DomainError("the ledger has no viscosities")
     rank, series = rows.T_K.rank(method="dense") - 1, []
-    for _, own in rows.groupby(_MOST_COLOURS * rank // rows.T_K.nunique()):
-        label = " to ".join(dict.fromkeys(f"{T:g}" for T in (own.T_K.min(), own.T_K.max())))
-        series.append(Series(f"{label} K", own.rho_kg_m3, own.deviation, "points"))
+    for _, of_colour in rows.groupby(_MOST_COLOURS * rank // rows.T_K.nunique()):
+        label = " to ".join(
+            dict.fromkeys(f"{T:g}" for T in (of_colour.T_K.min(), of_colour.T_K.max()))
+        )
+        series.append(Series(f"{label} K", of_colour.rho_kg_m3, of_colour.deviation, "points"))
     return Figure(
         f"{counted(len(rows), 'value')} from {listed(list(rows.title.unique()))}. The mean "
         f"absolute deviation is {rows.deviation.abs().mean():.2g} %, and the largest "
@@ -65,12 +67,12 @@ def measured_viscosities(run: Run) -> Figure:
 
 def transport_deviations(run: Run) -> Table:
     eos, other = run.eos, run.reference("states", "transport")
-    own = eos.state(T=other.T_K, p=other.p_Pa, transport=True)
+    ours = eos.state(T=other.T_K, p=other.p_Pa, transport=True)
     is_far = (other.T_K - eos.critical.T_K).abs() > _FAR_FROM_TC_K
     where = np.where(
         is_far, f"more than {_FAR_FROM_TC_K} K from Tc", f"within {_FAR_FROM_TC_K} K of Tc"
     )
-    gaps = {name: deviation(other[column], own[column]) for name, column in _COMPARED.items()}
+    gaps = {name: deviation(other[column], ours[column]) for name, column in _COMPARED.items()}
     frames = [
         pd.DataFrame({"against": "CoolProp", "quantity": name, "region": where, "deviation": gap})
         for name, gap in gaps.items()
@@ -101,7 +103,7 @@ def transport_isobars(run: Run) -> Figure:
     }
     panels = []
     for column, (label, size, log) in axes.items():
-        lines = [Series(f"{p:g} MPa", T, size * own[column]) for p, own in isobars.items()]
+        lines = [Series(f"{p:g} MPa", T, size * isobar[column]) for p, isobar in isobars.items()]
         series = [
             s for line, at in zip(lines, _LABELS_AT_K, strict=True) for s in line.labelled(x=at)
         ]
@@ -134,13 +136,13 @@ def critical_conductivity(run: Run) -> Figure:
         isotherms.append(
             Series("CoolProp", grids.ISOTHERM_W, 1e3 * other.conductivity_W_mK, "dashed", label)
         )
-    own = conductivity(grids.DISTANCES, 1.0)
+    ours = conductivity(grids.DISTANCES, 1.0)
     other = 1e3 * run.reference("states", "conductivity isochore").conductivity_W_mK
     isochore = [
-        Series("ours, at ρc", grids.DISTANCES, own, group="black"),
+        Series("ours, at ρc", grids.DISTANCES, ours, group="black"),
         Series("CoolProp", grids.DISTANCES, other, "dashed", "black"),
     ]
-    ratio = np.interp(1e-5, grids.DISTANCES, own / other)
+    ratio = np.interp(1e-5, grids.DISTANCES, ours / other)
     return Figure(
         "The enhancement follows each equation's own compressibility, about its own critical "
         f"point. At T/Tc − 1 = 1e-5 ours is {ratio:.2g} times CoolProp's.",

@@ -5,6 +5,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from sf6eos.analysis.agreement import agreement_table
+from sf6eos.analysis.statistics import relative, unit_of
 from sf6eos.data.quantities import (
     COLUMN_OF_PROPERTY,
     COLUMN_OF_SATURATED,
@@ -14,8 +16,6 @@ from sf6eos.data.quantities import (
     named,
 )
 from sf6eos.fitting.results import is_set_aside
-from sf6eos.fitting.sets.agreement import agreement_table
-from sf6eos.fitting.sets.statistics import relative, unit_of
 from sf6eos.fluid import MEASURED_CRITICAL_POINT
 from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
 from sf6eos.properties.rows import std_column
@@ -99,13 +99,15 @@ def _deviation_panel(run: Run, title: str, rows: pd.DataFrame) -> Panel:
     measured = rows[rows.origin == "measured"]
     series = [_band(measured if measured.T_K.nunique() >= _BAND_BINS / 2 else rows)]
     has_bars = measured.dataset.nunique() <= _MOST_SETS_WITH_BARS
-    for (origin, label), own in rows.groupby([rows.origin, set_labels(run, rows)]):
-        if origin == "calculated" and own.used.any():
-            series.append(Series("calculated, fitted", own.T_K, own.deviation, "dots", "grey"))
+    for (origin, label), of_label in rows.groupby([rows.origin, set_labels(run, rows)]):
+        if origin == "calculated" and of_label.used.any():
+            series.append(
+                Series("calculated, fitted", of_label.T_K, of_label.deviation, "dots", "grey")
+            )
         else:
-            bars = own.stated if has_bars and len(own) <= _MOST_BARS else np.nan
+            bars = of_label.stated if has_bars and len(of_label) <= _MOST_BARS else np.nan
             group = "black" if label == OTHER_SETS else None
-            series.append(Series(label, own.T_K, own.deviation, "points", group, bars))
+            series.append(Series(label, of_label.T_K, of_label.deviation, "points", group, bars))
     reach = _AXIS_REACH * measured.deviation.abs().quantile(_SHOWN_SHARE)
     is_cut = not has_bars and 0 < reach < rows.deviation.abs().max()
     axis = f"data − equation / {unit if unit == '%' else f'({unit})'}"
@@ -118,7 +120,7 @@ def _deviation_panel(run: Run, title: str, rows: pd.DataFrame) -> Panel:
 
 
 def _panel_title(name: str) -> str:
-    return QUANTITIES[name].panel + " outside the critical region" * (name in SINGLE_PHASE)
+    return QUANTITIES[name].panel + (" outside the critical region" if name in SINGLE_PHASE else "")
 
 
 def data_deviation_plot(run: Run) -> Figure:
@@ -145,16 +147,16 @@ def data_deviation_plot(run: Run) -> Figure:
 def _against_reference(run: Run) -> pd.DataFrame:
     eos, frames = run.eos, []
     other = run.reference("states", "random").dropna(subset=list(COLUMN_OF_PROPERTY.values()))
-    own = eos.state(T=other.T_K, p=other.p_Pa)
+    ours = eos.state(T=other.T_K, p=other.p_Pa)
     other = other.assign(region=region(eos.critical, other.T_K, other.p_Pa, other.rho_kg_m3))
     # Between two slightly different saturation lines, the two equations are in different phases.
-    same_phase = (own.rho_kg_m3 > eos.critical.rho_kg_m3) == (
+    same_phase = (ours.rho_kg_m3 > eos.critical.rho_kg_m3) == (
         other.rho_kg_m3 > eos.critical.rho_kg_m3
     )
     compared = (other.region != CRITICAL_REGION) & (same_phase | (other.T_K > eos.critical.T_K))
     for quantity, column in COLUMN_OF_PROPERTY.items():
         frames.append(
-            other.assign(quantity=quantity, deviation=deviation(other[column], own[column]))[
+            other.assign(quantity=quantity, deviation=deviation(other[column], ours[column]))[
                 compared
             ]
         )
@@ -162,14 +164,14 @@ def _against_reference(run: Run) -> pd.DataFrame:
     pressure = deviation(other.p_Pa, eos.state(T=other.T_K, rho=other.rho_kg_m3).p_Pa)
     frames.append(other.assign(region=CRITICAL_REGION, quantity="pressure", deviation=pressure))
     other, parting = run.reference("saturation", "curve"), grids.classical_from(eos.fluid)
-    own = eos.saturation(T=other.T_K)
+    ours = eos.saturation(T=other.T_K)
     where = np.where(
         parting >= other.T_K, f"saturation up to {parting:g} K", f"saturation above {parting:g} K"
     )
     for quantity, column in COLUMN_OF_SATURATED.items():
         frames.append(
             other.assign(
-                region=where, quantity=quantity, deviation=deviation(other[column], own[column])
+                region=where, quantity=quantity, deviation=deviation(other[column], ours[column])
             )
         )
     return pd.concat(frames, ignore_index=True)

@@ -1,6 +1,7 @@
 """Draw a stored figure, as PNG for the page and as PDF for papers.
 
 The layout is fixed, in inches: measuring text to fit one would take most of a figure's time.
+For the same reason the grid, its labels and the legends are plain lines and texts.
 """
 
 import atexit
@@ -18,11 +19,12 @@ from fontTools import subset
 from fontTools.ttLib import TTFont
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, fontManager
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from sf6eos.data.files import replacing
@@ -31,21 +33,11 @@ from sf6eos.storage.artifacts import read_artifact, read_metadata
 # Okabe and Ito's palette, without its yellow; markers differ too.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")
 _NEUTRAL = {"black": "black", "grey": "#9a9a9a"}
-_BAND = "#c9d7e3"
+_BAND, _GRID = "#c9d7e3", "#e8e8e8"
 _MARKERS = "os^Dv<>P"
 _LINES = {"line": "-", "dashed": "--", "dotted": ":", "joined": "-", "thin": "-"}
 _STYLE: Any = {
     "font.size": 9,
-    "axes.titlesize": 10,
-    "axes.titley": 1.0,
-    "axes.grid": True,
-    "grid.color": "#e8e8e8",
-    "axes.axisbelow": True,
-    # The grid marks the ticks already, and drawing their marks takes a sixth of the time.
-    "xtick.bottom": False,
-    "ytick.left": False,
-    "xtick.major.pad": 0.5,
-    "ytick.major.pad": 0.5,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 6),
     "pdf.fonttype": 42,
@@ -58,6 +50,8 @@ _WIDTH, _LONE_PANEL_HEIGHT, _PANEL_HEIGHT = 9.6, 3.9, 2.5
 _LEFT, _RIGHT, _BELOW, _ABOVE, _TITLE, _COLOUR_BAR = 0.8, 0.18, 0.52, 0.1, 0.2, 0.85
 # Inches: a line of a legend, a letter, and an entry's symbol with the gap after its text.
 _LEGEND_LINE, _LETTER, _SYMBOL = 0.2, 0.068, 0.6
+# Inches: a legend's symbol alone, and how far from an axis its numbers and the two labels stand.
+_STROKE, _TO_NUMBERS, _TO_X_LABEL, _TO_Y_LABEL = 0.26, 0.05, 0.27, 0.6
 _MOST_LEGEND_ENTRIES, _LONGEST_LABEL, _LONGEST_NAME, _MOST_TICKS = 24, 60, 28, 7
 _MOST_NAMES_IN_HALF = 16
 # Latin-1, Greek, punctuation with superscripts, and the minus. The whole font has the rest.
@@ -67,10 +61,11 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 Look = dict[str, Any]
 
 
-def _power_label(value: float, position: float) -> str:
+def _power_label(value: float, position: float | None = None) -> str:
     """Plain text: typesetting powers of ten as mathematics is slow."""
     mantissa, power = f"{value:.0e}".split("e")
-    return f"{mantissa}·" * (mantissa != "1") + "10" + str(int(power)).translate(_SUPERSCRIPTS)
+    factor = "" if mantissa == "1" else f"{mantissa}·"
+    return f"{factor}10{str(int(power)).translate(_SUPERSCRIPTS)}"
 
 
 def _logarithmic_ticks(low: float, high: float) -> list[float]:
@@ -78,6 +73,20 @@ def _logarithmic_ticks(low: float, high: float) -> list[float]:
     ticks = np.outer(10**powers, (1, 2, 5) if high < 500 * low else (1,)).ravel()
     ticks = ticks[(ticks >= low * (1 - 1e-9)) & (ticks <= high * (1 + 1e-9))]
     return list(ticks[:: 1 if high < 500 * low else -(-len(ticks) // (_MOST_TICKS + 2))])
+
+
+def _ticks(low: float, high: float, is_logarithmic: bool) -> dict[float, str]:
+    """The places of an axis's grid lines, with their labels."""
+    if is_logarithmic:
+        is_plain = low > 1e-3 and high < 1e5
+        ticks = _logarithmic_ticks(low, high)
+        return {at: f"{at:g}" if is_plain else _power_label(at) for at in ticks}
+    places = MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]).tick_values(low, high)
+    step = places[1] - places[0]
+    decimals = max(0, -int(np.floor(np.log10(1.001 * step))))
+    form = f"z.{decimals}f" if 1e-5 < np.abs(places).max() < 1e6 else "z.6g"
+    inside = [at for at in places if low - 1e-9 * step <= at <= high + 1e-9 * step]
+    return {at: f"{round(at, decimals):{form}}".replace("-", "−") for at in inside}
 
 
 def _look(style: str, colour: str, marker: str) -> Look:
@@ -138,7 +147,9 @@ class _Canvas:
         grid = _rows_of(panels)
         legends = [self._entries(row) for row in grid]
         title = _TITLE * any(panel["title"] for panel in panels)
-        above = [_ABOVE + title + _LEGEND_LINE * self._legend_shape(own)[0] for own in legends]
+        above = [
+            _ABOVE + title + _LEGEND_LINE * self._legend_shape(legend)[0] for legend in legends
+        ]
         below = [max(_room_below(panels[index]) for index in row) for row in grid]
         height = _LONE_PANEL_HEIGHT if len(panels) < 2 else _PANEL_HEIGHT
         self.size = np.array([_WIDTH, max(sum(above) + sum(below) + len(grid) * height, 1)])
@@ -189,19 +200,20 @@ class _Canvas:
                 return -(-len(widths) // across), across
         return 0, 0
 
+    def _write(self, x: float, y: float, text: str, ha: str, va: str, **look: Any) -> None:
+        """At x and y inches."""
+        self.figure.text(x / self.size[0], y / self.size[1], text, ha=ha, va=va, **look)
+
     def _legend(self, entries: dict[str, Look], top: float) -> None:
-        if entries:
-            self.figure.legend(
-                [Line2D([], [], **look) for look in entries.values()],
-                [label[:_LONGEST_LABEL] for label in entries],
-                loc="upper left",
-                bbox_to_anchor=(_LEFT / _WIDTH, (top - _ABOVE / 2) / self.size[1]),
-                ncols=self._legend_shape(entries)[1],
-                frameon=False,
-                borderaxespad=0,
-                borderpad=0,
-                columnspacing=1.4,
-            )
+        x, across = _LEFT, self._legend_shape(entries)[1]
+        for labels in np.array_split(list(entries), across) if entries else ():
+            for line, label in enumerate(labels):
+                y = top - _ABOVE / 2 - _LEGEND_LINE * (line + 0.4)
+                xs = (x + _STROKE * np.array([0, 0.5, 1])) / self.size[0]
+                look = entries[label] | {"markevery": [1], "rasterized": False}
+                self.figure.add_artist(Line2D(xs, np.full(3, y / self.size[1]), **look))
+                self._write(x + 1.4 * _STROKE, y, label[:_LONGEST_LABEL], "left", "center")
+            x += _LETTER * min(max(map(len, labels)), _LONGEST_LABEL) + _SYMBOL
 
     def _field(self, axes: Axes, rows: pd.DataFrame) -> None:
         grid = rows.pivot(index="y", columns="x", values="value")
@@ -232,29 +244,43 @@ class _Canvas:
         self, box: tuple[float, ...], panel: dict[str, Any], traces: list[pd.DataFrame]
     ) -> None:
         axes = self._axes(box)
-        axes.set(xlabel=panel["x_label"], ylabel=panel["y_label"], title=panel["title"])
-        axes.xaxis.set_label_coords(0.5, -0.27 / box[3])
-        axes.yaxis.set_label_coords(-0.6 / box[2], 0.5)
+        axes.set_axis_off()
         for name in panel["log"]:
             axes.set(**{f"{name}scale": "log"})
         for rows in traces:
             (self._field if rows["style"].iloc[0] in ("map", "outline") else self._series)(
                 axes, rows
             )
-        for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
-            low, high = panel[f"{name}_range"] or getattr(axes, f"get_{name}lim")()
-            axes.set(**{f"{name}lim": (low, high)})
-            axis.set_minor_locator(NullLocator())
-            if name in panel["log"]:
-                axis.set_major_formatter("{x:g}" if low > 1e-3 and high < 1e5 else _power_label)
-                ticks = _logarithmic_ticks(low, high)
-            else:
-                ticks = list(MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]).tick_values(low, high))
-            top = high * (1 + 1e-9 * np.sign(high))
-            axis.set_major_locator(FixedLocator([at for at in ticks if low - 1e-12 <= at <= top]))
+        axes.set(xlim=panel["x_range"] or axes.get_xlim(), ylim=panel["y_range"] or axes.get_ylim())
+        self._frame(axes, box, panel)
+
+    def _frame(self, axes: Axes, box: tuple[float, ...], panel: dict[str, Any]) -> None:
+        """The grid behind a panel, and the texts around it."""
+        left, bottom, width, height = box
+        x_ticks = _ticks(*axes.get_xlim(), "x" in panel["log"])
+        y_ticks = _ticks(*axes.get_ylim(), "y" in panel["log"])
+        upright: Look = {}
         if names := [name[:_LONGEST_NAME] for name in panel.get("names", [])]:
-            axes.set_xticks(range(len(names)), names, rotation=90, size=8)
-            axes.set_xlabel("")
+            x_ticks, upright = dict(enumerate(names)), {"rotation": 90, "size": 8}
+        else:
+            self._write(left + width / 2, bottom - _TO_X_LABEL, panel["x_label"], "center", "top")
+        middle, above = bottom + height / 2, bottom + height + _TO_NUMBERS
+        self._write(left - _TO_Y_LABEL, middle, panel["y_label"], "right", "center", rotation=90)
+        self._write(left + width / 2, above, panel["title"], "center", "bottom", size=10)
+        to_shares, grid = axes.transScale + axes.transLimits, []
+        for at, label in x_ticks.items():
+            x = to_shares.transform((at, 1))[0]
+            grid.append([(x, 0), (x, 1)])
+            self._write(left + x * width, bottom - _TO_NUMBERS, label, "center", "top", **upright)
+        for at, label in y_ticks.items():
+            y = to_shares.transform((1, at))[1]
+            grid.append([(0, y), (1, y)])
+            self._write(left - _TO_NUMBERS, bottom + y * height, label, "right", "center")
+        outline = [[(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]]
+        for lines, colour, layer in ((grid, _GRID, 0.5), (outline, "black", 2.5)):
+            look: Look = {"colors": colour, "linewidths": 0.8, "zorder": layer, "clip_on": False}
+            drawn = LineCollection(lines, transform=axes.transAxes, **look)
+            axes.add_collection(drawn, autolim=False)
 
     def _colour_bar(self, bottom: float, height: float) -> None:
         is_logarithmic = bool(self.layout["colour_range"][0])

@@ -1,4 +1,4 @@
-"""The report: one HTML file, assembled from the artifacts under compare/."""
+"""The pages of the report, each one HTML file, assembled from the artifacts under compare/."""
 
 import base64
 import math
@@ -10,8 +10,8 @@ import pandas as pd
 
 from sf6eos.data.compounds import is_sf6
 from sf6eos.locations import resource
-from sf6eos.report.catalogue import Item, chapters_for
-from sf6eos.report.content import EVERY_DIGIT
+from sf6eos.report.catalogue import Chapter, Item, chapters_for
+from sf6eos.report.content import EVERY_DIGIT, NOT_AVAILABLE
 from sf6eos.report.pages.templates import render
 from sf6eos.storage.artifacts import read_artifact, read_metadata
 from sf6eos.words import MOST_WARNINGS
@@ -19,12 +19,6 @@ from sf6eos.words import MOST_WARNINGS
 _MOST_ROWS = 400
 # A table of more rows than the first of these shows the second number, and folds the rest.
 _LONGEST_OPEN, _SHOWN_WHEN_FOLDED = 16, 10
-_CONCERNS = "What looks wrong"
-_TOPICS = {
-    "Which data went in": ("measured", "data"),
-    "How good the fit is": ("agreement", "quality"),
-    _CONCERNS: ("concerns",),
-}
 _UNIT_ENDINGS = {"_J_kg": "J/kg", "_m_s": "m/s", "_Pa": "Pa"} | {
     "_percent": "%",
     "_kg_m3": "kg/m³",
@@ -74,20 +68,18 @@ def _table(frame: pd.DataFrame, digits: int) -> dict[str, Any]:
     }
 
 
-def _is_missing(shown: dict[str, Any]) -> bool:
-    return bool(shown["caption"].startswith("Not available"))
-
-
 def _item(results: Path, item: Item, titles: dict[str, str]) -> dict[str, Any]:
+    """With a `png`, a `table`, or neither if there is nothing to show."""
     source = results / "compare" / f"{item.name}.parquet"
     shown = item._asdict() | read_metadata(source)["presentation"]
-    if _is_missing(shown):
+    if shown["caption"].startswith(NOT_AVAILABLE):
         return shown
     if item.is_figure:
         png = (results / "report" / "figures" / f"{item.name}.png").read_bytes()
         size = [int.from_bytes(png[start : start + 4]) for start in (16, 20)]
         return shown | {"png": base64.b64encode(png).decode(), "size": size}
-    frame = read_artifact(source)
+    if (frame := read_artifact(source)).empty:
+        return shown
     for column in set(_OF_A_SET).intersection(frame) if "title" not in frame else ():
         frame[column] = frame[column].replace(titles)
     if worst := shown.get("worst"):
@@ -131,36 +123,52 @@ def _lineage(results: Path, artifacts: Iterable[str]) -> dict[str, Any]:
     }
 
 
-def render_page(results: Path, artifacts: Iterable[str], fluid: str = "SF6") -> str:
-    summary = read_artifact(results / "compare" / "summary.parquet")
+def _contents(results: Path, chapters: dict[str, Chapter]) -> dict[str, Any]:
+    """The chapters that have something to show, and the items that have nothing."""
     sets = read_artifact(results / "compare" / "data_sets.parquet")
     titles = dict(zip(sets.dataset, sets.get("title", sets.dataset), strict=True))
-    is_estimate = bool(read_metadata(results / "compare" / "summary.parquet").get("is_estimate"))
-    chapters = [
-        chapter._asdict()
-        | {"name": name, "entries": [_item(results, item, titles) for item in chapter.items]}
-        for name, chapter in chapters_for(is_sf6(fluid), is_estimate).items()
-        if name != "summary"
-    ]
-    chapters = [
-        own
-        for own in chapters
-        if not (own["is_optional"] and all(map(_is_missing, own["entries"])))
-    ]
-    notices = list(summary.sentence[summary.topic == "notice"])
-    answers = {
-        title: list(summary.sentence[summary.topic.isin(topics)])
-        for title, topics in _TOPICS.items()
+    shown, empty = [], []
+    for name, chapter in chapters.items():
+        items = [_item(results, item, titles) for item in chapter.items]
+        entries = [item for item in items if "png" in item or "table" in item]
+        empty += [item for item in items if item not in entries]
+        if entries:
+            shown.append(chapter._asdict() | {"name": name, "entries": entries})
+    anchors = {item["name"] for chapter in shown for item in chapter["entries"]}
+    return {"chapters": shown, "empty": empty, "anchors": anchors}
+
+
+def _first_screen(results: Path) -> dict[str, Any]:
+    summary = read_artifact(results / "compare" / "summary.parquet")
+
+    def sentences(*topics: str) -> list[str]:
+        return list(summary.sentence[summary.topic.isin(topics)])
+
+    notices, concerns = sentences("notice"), sentences("concerns")
+    room = MOST_WARNINGS - len(notices)
+    return {
+        "notices": notices,
+        "data": sentences("measured", "data"),
+        "quality": _table(read_artifact(results / "compare" / "fit_quality.parquet"), 0),
+        "concerns": concerns[:room],
+        "lesser": concerns[room:],
     }
-    shown = MOST_WARNINGS - len(notices)
-    answers[_CONCERNS], lesser = answers[_CONCERNS][:shown], answers[_CONCERNS][shown:]
-    return render(
-        resource("report.html"),
-        fluid=fluid,
-        prior="estimate" if is_estimate else "reference",
-        notices=notices,
-        answers=answers,
-        lesser=lesser,
-        chapters=chapters,
-        lineage=_lineage(results, artifacts),
-    )
+
+
+def render_pages(results: Path, artifacts: Iterable[str], fluid: str) -> dict[str, str]:
+    """By name: `index` tells of the run itself, and `papers` of SF6's published models."""
+    is_estimate = bool(read_metadata(results / "compare" / "summary.parquet").get("is_estimate"))
+    by_page: dict[str, dict[str, Chapter]] = {}
+    for name, chapter in chapters_for(is_sf6(fluid), is_estimate).items():
+        if name != "summary":
+            by_page.setdefault(chapter.page, {})[name] = chapter
+    common = _first_screen(results) | {
+        "fluid": fluid,
+        "prior": "estimate" if is_estimate else "reference",
+        "pages": list(by_page),
+        "lineage": _lineage(results, artifacts),
+    }
+    return {
+        page: render(resource("report.html"), page=page, **common, **_contents(results, chapters))
+        for page, chapters in by_page.items()
+    }

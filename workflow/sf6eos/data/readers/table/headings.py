@@ -18,6 +18,7 @@ from sf6eos.data.quantities import (
     T_SYMBOL,
     named,
 )
+from sf6eos.data.readers.records import DENSITY_FORMS
 from sf6eos.data.units import difference_of, is_unit, tidy
 
 PHASE = "phase"
@@ -55,11 +56,6 @@ COLUMNS_BY_KIND = {
 # The commands read these with no ledger, and keep every row.
 OF_STATES = ("states", "log", "compartments")
 _IN_A_KIND = {("saturation", "pressure"): "vapour_pressure", ("ideal_gas", "cp"): "ideal_cp"}
-# A density can also be given as one of these.
-DENSITY_FORMS = {
-    **{f"{of}volume": f"{of}density" for of in ("", "liquid_", "vapour_", "critical_")},
-    "compressibility_factor": "density",
-}
 
 # In these patterns a tilde stands for an optional separator.
 _MOLAR = "(?:(?:mass|molar|specific)~)?"

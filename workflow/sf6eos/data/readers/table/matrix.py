@@ -83,7 +83,7 @@ def _unfolded(grid: Grid, above: list[Row], row: int, cells: list[Cell]) -> Grid
             f"{place}: this table has a column for each {quantity}. Give those one unit, and name "
             "what the cells hold, with its unit, on a line above, as in rho / (kg/m3)"
         )
-    gauge = " gauge" * bool(named and named.is_gauge and is_number(cells[1]))
+    gauge = " gauge" if named and named.is_gauge and is_number(cells[1]) else ""
     header: list[Cell] = [down.text, f"{quantity} / {units.pop()}{gauge}", names[0].text]
     rows: list[Row] = [(number, [" ".join(map(str, own))]) for number, own in above]
     rows.append((row, header))

@@ -321,8 +321,10 @@ class _TableReader:
             statement.unit,
         )
         heading = self.used.get(column := self.value_columns.get(quantity, -1))
-        unit += " gauge" * bool(
-            unit and heading and heading.is_gauge and not split_gauge_marks(unit)[1]
+        unit += (
+            " gauge"
+            if unit and heading and heading.is_gauge and not split_gauge_marks(unit)[1]
+            else ""
         )
         convert = (
             conversion(unit, quantity, self.molar_mass, self.ambient)

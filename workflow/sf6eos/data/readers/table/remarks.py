@@ -125,7 +125,7 @@ _OF_A_MIXTURE = Doubt(
 
 def _unit_key(column: int, comment: str = "") -> str:
     """Empty for what is no column."""
-    return f"columns: {{{column + 1}: {{unit: UNIT}}}}{comment}" * (column >= 0)
+    return f"columns: {{{column + 1}: {{unit: UNIT}}}}{comment}" if column >= 0 else ""
 
 
 class Remarks:

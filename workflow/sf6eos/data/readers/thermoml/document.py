@@ -69,7 +69,7 @@ def is_surely_without(text: str, fluid: Compound) -> bool:
     formulas = re.findall(r"<sFormulaMolec>(\w+)<", text)
     if not 0 < len(formulas) == len(re.findall(r"<(?:\w+:)?Compound[\s>]", text)):
         return False
-    return all(Compound("", own, None, frozenset()).contradicts(fluid) for own in formulas)
+    return all(Compound("", formula, None, frozenset()).contradicts(fluid) for formula in formulas)
 
 
 def text_of(element: Element, path: str) -> str:
@@ -77,7 +77,7 @@ def text_of(element: Element, path: str) -> str:
 
 
 def authors(root: Element) -> list[str]:
-    return [" ".join((own.text or "").split()) for own in root.findall("Citation/sAuthor")]
+    return [" ".join((author.text or "").split()) for author in root.findall("Citation/sAuthor")]
 
 
 def citation(root: Element) -> str:
@@ -130,7 +130,9 @@ def described(compound: Element) -> Compound:
 
 def with_formula_of(root: Element, fluid: Compound) -> list[Compound]:
     """The record's compounds that nothing tells from the fluid: it, or perhaps an isomer."""
-    return [own for own in map(described, root.findall("Compound")) if own.matches(fluid)]
+    return [
+        compound for compound in map(described, root.findall("Compound")) if compound.matches(fluid)
+    ]
 
 
 def _title_names(root: Element, fluid: Compound) -> bool:

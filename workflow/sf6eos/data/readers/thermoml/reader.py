@@ -27,7 +27,7 @@ _CALCULATING = re.compile(
 # Methods so named only turn an instrument's readings into the quantity.
 _FROM_READINGS = re.compile("effusion|of this investigation", re.IGNORECASE)
 _MELTING = ("Normal melting temperature, K", "Triple point temperature, K")
-_QUANTITIES = {label: name for name, own in QUANTITIES.items() for label in own.thermoml} | {
+_QUANTITIES = {label: name for name, kind in QUANTITIES.items() for label in kind.thermoml} | {
     **dict.fromkeys(("Temperature", "Boiling temperature at pressure P"), "temperature"),
     _NORMAL_BOILING: "temperature",
     **dict.fromkeys(("Pressure", "Vapor or sublimation pressure"), "pressure"),
@@ -178,13 +178,13 @@ class _BlockReader:
             label = text_of(owner, "VariableID/VariableType/*")
             yield _Entry(label, text_of(owner, "VarPhaseID/eVarPhase"), item, "nVarValue", owner)
 
-    def _name_saturated(self, record: Record, own: str, phases: dict[str, str]) -> None:
-        """Each value takes the side of its own phase. `own` is the property's quantity."""
+    def _name_saturated(self, record: Record, measured: str, phases: dict[str, str]) -> None:
+        """Each value takes the side of its own phase. `measured` is the property's quantity."""
         names = {"pressure": "vapour_pressure"}
         for quantity in _OF_A_PHASE & phases.keys():
             if phases[quantity] in _SIDES and quantity in (*SIDED, "volume"):
                 names[quantity] = f"{_SIDES[phases[quantity]]}_{quantity}"
-            elif own in _OF_A_PHASE:
+            elif measured in _OF_A_PHASE:
                 raise _Skipped("it lies in two phases, and is not said to be of one of them")
             else:
                 del record.values[quantity]
@@ -192,7 +192,7 @@ class _BlockReader:
                 self.reading.notes.append((record.row, note))
         record.rename(names)
         record.derive_densities(self.reading.molar_mass)
-        primary = "vapour_pressure" if own == "temperature" else names.get(own, own)
+        primary = "vapour_pressure" if measured == "temperature" else names.get(measured, measured)
         repeatable = record.values.keys() - {"temperature", primary.replace("volume", "density")}
         self.conditions += [(record, quantity) for quantity in sorted(repeatable)]
 
@@ -205,40 +205,42 @@ class _BlockReader:
 
     def _record(self, point: Element, entry: _Entry) -> Record:
         record = Record(line_of(point))
-        own = self._put(record, entry)
-        phases = {own: entry.phase}
+        quantity = self._put(record, entry)
+        phases = {quantity: entry.phase}
         for condition in self._conditions(point):
             if not condition.label.startswith(("Frequency", "Wavelength")):
                 phases[self._put(record, condition)] = condition.phase
         if record.is_combined:
-            record.stds = {own: record.stds[own]} if own in record.stds else record.stds
+            record.stds = (
+                {quantity: record.stds[quantity]} if quantity in record.stds else record.stds
+            )
         if entry.label.startswith(_NORMAL_BOILING):
             record.values["pressure"] = STANDARD_AMBIENT_PA
         if _OPEN_TO_AIR in self.phases:
             record.values.setdefault("pressure", STANDARD_AMBIENT_PA)
-        if own.startswith("critical"):
-            record.values = {own: record.values[own]}
+        if quantity.startswith("critical"):
+            record.values = {quantity: record.values[quantity]}
         elif "temperature" not in record.values:
             raise _Skipped("no temperature is given")
         elif IDEAL_GAS in {entry.phase, *self.phases}:
-            if own != "cp":
+            if quantity != "cp":
                 raise _Skipped("of an ideal gas, only cp is used")
-            record.values = {name: record.values[name] for name in ("temperature", own)}
-            record.rename({own: "ideal_cp"})
-        elif own == "second_virial":
-            record.values = {name: record.values[name] for name in ("temperature", own)}
-        elif own == "saturation_heat_capacity" and entry.phase == "Gas":
+            record.values = {name: record.values[name] for name in ("temperature", quantity)}
+            record.rename({quantity: "ideal_cp"})
+        elif quantity == "second_virial":
+            record.values = {name: record.values[name] for name in ("temperature", quantity)}
+        elif quantity == "saturation_heat_capacity" and entry.phase == "Gas":
             raise _Skipped("only the liquid's is used")
-        elif own == "cv" and self._is_of_two_phases(entry, record, phases):
+        elif quantity == "cv" and self._is_of_two_phases(entry, record, phases):
             record.phase = "two_phase"
-        elif entry.phase == _BOTH_PHASES and own in _OF_A_PHASE:
+        elif entry.phase == _BOTH_PHASES and quantity in _OF_A_PHASE:
             raise _Skipped("it is a value of two phases together")
         elif (
             _SIDES.keys() <= self.phases
-            or own in ON_THE_LINE
+            or quantity in ON_THE_LINE
             or entry.label.startswith(("Vapor", "Boil", "Normal"))
         ):
-            self._name_saturated(record, own, phases)
+            self._name_saturated(record, quantity, phases)
         elif not record.values.keys() & {"pressure", "density", "volume"}:
             raise _Skipped("neither pressure nor density is given")
         else:
@@ -247,7 +249,7 @@ class _BlockReader:
         return record
 
     def _records(self, definition: Element, label: str) -> Iterator[Record]:
-        own_phases = {text_of(own, "ePropPhase") for own in definition.findall("PropPhaseID")}
+        own_phases = {text_of(phase, "ePropPhase") for phase in definition.findall("PropPhaseID")}
         phase = text_of(definition, "PropPhaseID/ePropPhase")
         # Two phases share a temperature and a pressure, and nothing else.
         quantity = _QUANTITIES.get(label.rpartition(", ")[0] or label)

@@ -68,8 +68,10 @@ def _in_ods(content: bytes) -> Iterator[tuple[str, Notes]]:
             for tag in re.findall(rb"<table:table-%s[\s/>][^<>]*" % what.encode(), table):
                 first = last + 1
                 last += _number(attribute(tag, rb"table:number-\w+-repeated"), 1)
-                spans += [(first, last)] * (
-                    attribute(tag, b"table:visibility") in (b"collapse", b"filter")
+                spans += (
+                    [(first, last)]
+                    if attribute(tag, b"table:visibility") in (b"collapse", b"filter")
+                    else []
                 )
             notes += _joined(what, spans)
         yield _text(attribute(table[: table.find(b">")], b"table:name")), notes

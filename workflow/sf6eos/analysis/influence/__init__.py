@@ -1,0 +1,1 @@
+"""How each value moves a fit, for `sf6eos why`."""

@@ -1,0 +1,1 @@
+"""What the unified equation must obey, whatever the data."""

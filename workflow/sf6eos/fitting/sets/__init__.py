@@ -1,1 +1,0 @@
-"""Judging the measured sets, and the fits without them."""

@@ -1,0 +1,1 @@
+"""The unified fit's covariance, and the floors under it."""
