@@ -8,8 +8,6 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-import pint
-
 from sf6eos.data.qualifiers import GAUGE, split_coverage, split_gauge_marks
 from sf6eos.errors import InputError
 
@@ -126,6 +124,8 @@ def normalise(text: str) -> str:
 
 @cache
 def _registry() -> Any:
+    import pint  # late: most jobs read no unit, and it is slow to load
+
     registry: Any = pint.UnitRegistry()
     registry.define("pound_mole = 453.59237 * mole")
     return registry

@@ -330,6 +330,6 @@ def draw(source: str | Path, png: str | Path, pdf: str | Path) -> None:
         canvas.draw()
         picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         with replacing(png) as scratch:
-            picture.save(scratch, format="png", compress_level=4)
+            picture.save(scratch, format="png", compress_level=2)
         with replacing(pdf) as scratch:
             figure.savefig(scratch, format="pdf", dpi=_PDF_DPI, metadata={"CreationDate": None})
