@@ -8,23 +8,37 @@ from sf6eos.report.catalogue import CHAPTERS
 from sf6eos.report.pages.rounding import with_uncertainty
 from sf6eos.storage.artifacts import read_metadata
 
-FIGURES = [item.name for chapter in CHAPTERS.values() for item in chapter.figures]
+# The shipped data have no quantity in two sets.
+EMPTY = {"laboratory_comparison"}
+PAGE_OF = {item.name: chapter.page for chapter in CHAPTERS.values() for item in chapter.figures}
+FIGURES = [name for name in PAGE_OF if name not in EMPTY]
+ON_THE_INDEX = [name for name in FIGURES if PAGE_OF[name] == "index"]
 LINKS_THAT_LEAVE = (
     "[...document.links].filter(a => !document.getElementById(a.hash.slice(1))).map(a => a.href)"
 )
 HOSTILE = "<script>alert(1)</script> $x^$"
 
 
-def page_of(checkout):
-    return (checkout.results / "report" / "index.html").read_text(encoding="utf-8")
+def page_of(checkout, name="index"):
+    return (checkout.results / "report" / f"{name}.html").read_text(encoding="utf-8")
 
 
 def test_the_page_is_small_complete_and_opens_with_the_notice(finished):
     page = page_of(finished)
     assert len(page.encode()) < 10e6
-    assert page.count("data:image/png") == len(FIGURES)
-    assert "Not available" not in page
+    assert page.count("data:image/png") == len(ON_THE_INDEX)
+    assert page_of(finished, "papers").count("data:image/png") == len(FIGURES) - len(ON_THE_INDEX)
+    assert page.count("Not available") == len(EMPTY)
+    assert "Not available" not in page_of(finished, "papers")
+    assert 'id="outliers"' not in page
+    assert "What reproduces" not in page
     assert re.search(r'id="notice".*calculated stand-ins.*Funke', page[: page.index("<nav>")])
+
+
+def test_converted_heights_stand_beside_ours_at_equal_distance_from_Tc(finished):
+    table = finished.table("compare/converted_heights")
+    ratio = table.our_liquid_rho_kg_m3 / table.converted_liquid_rho_kg_m3
+    assert (ratio - 1).abs().max() < 0.005  # at equal T, the last differ by 3 %
 
 
 def test_the_first_screen_speaks_in_words(finished):
@@ -73,7 +87,7 @@ def test_each_figure_has_labels_a_caption_its_data_and_a_pdf(finished, name):
 @pytest.mark.parametrize("width", [1280, 375])
 def test_in_a_browser(finished, width):
     address, problems = (finished.results / "report" / "index.html").as_uri(), []
-    tables = address.replace("index.html", "tables.html")
+    tables, papers = (address.replace("index.html", f"{n}.html") for n in ("tables", "papers"))
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": width, "height": 800})
@@ -86,10 +100,10 @@ def test_in_a_browser(finished, width):
             ),
         )
         page.goto(address)
-        assert page.evaluate(LINKS_THAT_LEAVE) == [tables]
+        assert page.evaluate(LINKS_THAT_LEAVE) == [tables, papers]
         assert page.evaluate("Math.min(...[...document.images].map(i => i.width))") > 0.9 * width
         assert page.evaluate("[...document.images].filter(i => i.naturalWidth > 0).length") == len(
-            FIGURES
+            ON_THE_INDEX
         )
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert (
@@ -134,6 +148,7 @@ def test_other_data_change_the_page_and_a_failed_model_stops_nothing(project):
     assert project.table("tables/single_phase").rho_kg_m3.count() > 20000
 
 
+@pytest.mark.slow
 def test_the_first_screen_warns_of_extrapolation(project):
     assert "extrapolated" not in "".join(project.table("compare/summary").sentence)
     project.edit(
