@@ -17,6 +17,7 @@ from sf6eos.data.observations import ingest
 from sf6eos.data.quantities import SHARED_FRACTION
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.coexistence.fit import coexistence_observations, fit_coexistence
+from sf6eos.fitting.columns import with_all_columns
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified
 from sf6eos.fitting.residuals.predictions import predict
 from sf6eos.fitting.vote.trust import Trust
@@ -81,7 +82,7 @@ class Synthetic:
         ]
         found = found if inputs is None else replace(found, values=inputs)
         return fit_unified(
-            table[~self.heights],
+            with_all_columns(table[~self.heights]),
             found,
             self.truth.model.form,
             settings.model_copy(update={"gamma_plus": prior}),

@@ -70,6 +70,7 @@ def test_with_no_measurements_the_band_holds_the_truth(eos, tmp_path):
     assert band.between(0.005, 0.04).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("Tc_error", [0.004, -0.004])
 def test_saturation_data_correct_a_wrong_critical_temperature(eos, tmp_path, Tc_error):
     Tc = PropsSI("Tcrit", NAME)

@@ -81,6 +81,7 @@ def test_without_a_step_or_a_label_the_dome_decides(tmp_path, shipped, eos, fit)
     assert rows.used.all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shift", [0.0, 0.4, -0.4])
 def test_isochores_are_met_within_their_noise_whatever_their_own_Tc(
     tmp_path, shipped, eos, fit, shift

@@ -13,6 +13,7 @@ def set_aside(tables):
     return tables["residuals"].query("not used")[["dataset", "row"]].to_numpy().tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("offset", [5e-4, 2e-3])
 def test_tables_like_funkes_are_followed(shipped, fit, eos, offset):
     table = shipped.observations
@@ -34,6 +35,7 @@ def test_a_small_set_that_disagrees_is_followed_and_reported(shipped, fit, eos, 
     assert float(sentence.split(" by ")[1].split()[0]) == close(0.15, 0.05)
 
 
+@pytest.mark.slow
 def test_a_misprint_in_such_a_set_is_alone_set_aside(shipped, fit, eos, liquid):
     factor = 1.0015 * np.where(liquid.row == 9, 1.005, 1)
     result, tables = fit(pd.concat([shipped.observations, measured(liquid, factor)]))
@@ -48,6 +50,7 @@ def test_rough_values_that_say_so_move_little(shipped, fit, eos, liquid):
     assert disagreement_sentences(tables["residuals"]) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fraction", "low", "high"), [(np.nan, 6e-5, 8e-5), (0.0, 0, 2e-5)])
 def test_many_points_do_not_average_a_calibration_away(
     shipped, fit, densities, fraction, low, high
@@ -86,6 +89,7 @@ def test_one_edit_pins_the_critical_point(shipped, fit):
     assert np.linalg.norm(result.factor[0]) < 0.003
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("quantity", "column", "offset", "relative"),
     [

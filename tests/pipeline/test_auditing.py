@@ -163,6 +163,7 @@ def test_after_a_run_for_the_tables_alone_a_lost_table_and_its_copy_are_named(pr
     assert "saturation.csv: it cannot be checked" in printed
 
 
+@pytest.mark.slow
 def test_the_audit_and_a_run_agree_as_settings_move_between_flags_and_the_config(project, cli):
     target, config = "results/tables/saturation.parquet", project.path / "config" / "config.yaml"
     plain, line = config.read_text(encoding="utf-8"), "tables: {{zero: {}}}\n".format
@@ -184,6 +185,7 @@ def test_the_audit_and_a_run_agree_as_settings_move_between_flags_and_the_config
     assert project.planned(target, *flags) == set()
 
 
+@pytest.mark.slow
 def test_what_no_result_rests_on_is_no_problem(project, cli):
     project.snakemake("results/search/observations.parquet")
     rewrite(project.results / "search" / "datasets.parquet", settings={})
@@ -197,6 +199,7 @@ def test_a_project_a_subfolder_and_a_link_are_audited_as_the_results_folder(proj
         assert "Problems: none" in cli("audit", project.path / path)
 
 
+@pytest.mark.slow
 def test_a_set_that_is_added_while_a_run_is_planned_is_not_lost(project):
     (project.path / "raw_data/late.csv").write_text("T_K,p_MPa,rho_kg_m3\n293.15,0.6,38.86\n")
     entry = "\nlate: {file: late.csv, kind: single_phase, origin: calculated}\n"

@@ -60,6 +60,7 @@ def until_ended(*processes):
     pytest.fail("a process has outlived its run")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sent", [signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 def test_killing_the_command_ends_snakemake_and_its_jobs(project, started, sent):
     run, _ = started([sys.executable, "-m", "sf6eos", "run", ".", *SEARCH])
@@ -69,6 +70,7 @@ def test_killing_the_command_ends_snakemake_and_its_jobs(project, started, sent)
     assert "up to date" in project.snakemake()
 
 
+@pytest.mark.slow
 def test_a_job_does_not_outlive_its_run(project, started):
     run, job = started(project.command(*SEARCH))
     with pytest.raises(InputError, match="another run is writing"):
@@ -86,6 +88,7 @@ def test_the_signal_that_killed_a_job_is_named(project, started):
     assert "SIGKILL" in (project.path / ITS_LOG).read_text()
 
 
+@pytest.mark.slow
 def test_code_that_is_saved_while_its_job_runs_did_not_make_the_result(project, started):
     fit = "results/fits/unified/parameters.parquet"
     run, job = started(project.command("--force", fit), "results/logs/fit_unified.log")
@@ -97,6 +100,7 @@ def test_code_that_is_saved_while_its_job_runs_did_not_make_the_result(project, 
     assert project.planned(fit) == {"fit_unified"}
 
 
+@pytest.mark.slow
 def test_another_workflow_can_benchmark_and_size_one_rule(project):
     project.append("outer.smk", OUTER)
     options = "results/fits/unified/terms.parquet", "--force", "--snakefile", "outer.smk"

@@ -21,6 +21,7 @@ def test_the_uncertainty_of_a_height_may_be_a_length(tmp_path, key):
         read(tmp_path, "Tc-T/mK,y\n100,0.1\n", "meniscus", cell=cell, uncertainty={key: "6 um"})
 
 
+@pytest.mark.slow
 def test_add_writes_a_cell_to_fill_in_and_the_run_shows_and_judges_both_sets(
     project, shipped, eos, tmp_path, cli
 ):

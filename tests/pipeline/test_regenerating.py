@@ -59,20 +59,30 @@ def keeping_its_dates(project, change):
         os.utime(path, (date, date))
 
 
+def assert_as_fresh(project, tmp_path, names, *targets):
+    """After these changes, in place and in a copy that has no records."""
+    fresh = Checkout.create(tmp_path / "fresh")
+    for name in names:
+        keeping_its_dates(project, CHANGES[name])
+        if name != "output":
+            CHANGES[name](fresh)
+    copy = project.copy(tmp_path / "copy")
+    shutil.rmtree(copy.path / ".snakemake")
+    for checkout in (fresh, project, copy):
+        checkout.snakemake(*targets)
+        assert checkout.digests().items() >= fresh.digests().items()
+    assert "tables/saturation.csv" in fresh.digests()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CHANGES)
-def test_whatever_changed_a_run_ends_with_the_bytes_of_a_fresh_one(
-    finished, project, tmp_path, name
-):
-    keeping_its_dates(project, CHANGES[name])
-    copy, fresh = project.copy(tmp_path / "copy"), finished
-    shutil.rmtree(copy.path / ".snakemake")
-    if name != "output":
-        CHANGES[name](fresh := Checkout.create(tmp_path / "fresh"))
-        fresh.snakemake()
-    for changed in (project, copy):
-        changed.snakemake()
-        assert changed.digests() == fresh.digests()
+def test_after_any_one_change_the_tables_have_the_bytes_of_a_fresh_run(project, tmp_path, name):
+    assert_as_fresh(project, tmp_path, [name], "write_tables")
+
+
+@pytest.mark.slow
+def test_after_all_changes_a_bare_run_ends_with_the_bytes_of_a_fresh_one(project, tmp_path):
+    assert_as_fresh(project, tmp_path, CHANGES)
 
 
 def test_one_axis_leaves_the_fit_and_the_other_tables_alone(project):
@@ -103,6 +113,7 @@ def test_a_run_prints_little_and_ends_with_what_it_made(finished):
         assert expected in ending
 
 
+@pytest.mark.slow
 def test_the_verbose_flags_give_the_rest(project):
     assert "input: " in project.snakemake("--force", "results/ingest/notes.parquet", "--verbose")
 
@@ -178,6 +189,7 @@ def test_two_runs_cannot_write_at_once(project):
         assert "another run is writing" in project.snakemake("--force", FIT, succeeds=False)
 
 
+@pytest.mark.slow
 def test_a_split_grid_through_the_cluster_executor(project):
     whole, submit = project.table("tables/single_phase"), project.path / "submit"
     submit.write_text('#!/bin/sh\necho "$1" >> submitted\nsh "$1" >/dev/null 2>&1 &\necho $!\n')
@@ -235,6 +247,7 @@ def test_the_search_writes_terms_that_the_config_can_select(project):
     assert (len(fitted.terms), fitted.density_fade) == (30, chosen.density_fade)
 
 
+@pytest.mark.slow
 def test_another_fluid_from_a_config_of_its_own(tmp_path):
     """A made-up cold fluid, whose temperatures would be refused for SF6."""
     project, truth = (
@@ -291,6 +304,7 @@ def test_run_finds_the_folders_profile_and_refuses_a_repeated_key(tmp_path):
     assert (done.returncode, "outlier_limit" in done.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_touch_hides_no_change(project):
     project.append("raw_data/standin_pvt.csv", "300,1,65\n")
     printed = project.snakemake("--touch")

@@ -120,6 +120,7 @@ def answer(cli, project, change):
     return opening.split("\n\n")
 
 
+@pytest.mark.slow
 def test_diff_names_a_setting_that_moves_only_uncertainties(project, cli):
     line = "unified: {ideal_cp_uncertainty: 0.15}\n"
     changed, _, shifts, stds = answer(
@@ -130,6 +131,7 @@ def test_diff_names_a_setting_that_moves_only_uncertainties(project, cli):
     assert "50 times as large" in stds
 
 
+@pytest.mark.slow
 def test_diff_names_the_set_behind_a_shift_and_what_the_fit_chose(project, cli, eos):
     def add_two_sets():
         for name, T, p, factor in (("high", (240, 300), 5e6, 1.002), ("true", (400, 500), 1e6, 1)):
@@ -180,6 +182,7 @@ def test_why_lists_the_rows_of_the_deciding_set_first(finished, cli):
     assert shares.splitlines()[1].split()[2] in rows.splitlines()[2]
 
 
+@pytest.mark.slow
 def test_diff_counts_a_row_that_crossed_the_dome_apart_and_names_a_lost_table(project, cli):
     heights = "raw_data/garrabos2018_meniscus.csv"
     _, _, shifts, _ = answer(cli, project, lambda: project.edit(heights, "0.0185", "0.0158"))
@@ -189,6 +192,7 @@ def test_diff_counts_a_row_that_crossed_the_dome_apart_and_names_a_lost_table(pr
     assert "saturation.parquet is missing in" in printed.partition("\nObservations")[0]
 
 
+@pytest.mark.slow
 def test_diff_credits_no_set_that_only_changed_its_unit(project, cli):
     def convert_and_add():
         table = pd.read_csv(project.path / "raw_data/garrabos2018_meniscus.csv")

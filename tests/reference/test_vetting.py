@@ -17,6 +17,7 @@ from sf6eos.settings.config import Config, read_config
 from support import close, read
 
 
+@pytest.mark.slow
 def test_every_pure_fluid_accepts_the_config_that_is_laid_out_for_it(tmp_path):
     assert len(coolprop_names()) > 120
     for name in coolprop_names():

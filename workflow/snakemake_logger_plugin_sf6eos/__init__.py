@@ -6,16 +6,15 @@
 import re
 import signal
 import sys
+from contextlib import suppress
 from logging import ERROR, WARNING, LogRecord
 from pathlib import Path
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 
-from sf6eos.pipeline.logs import entries_in, why_unwritable
-
 # A shell gives this plus the number of a signal as its exit status.
 _SHELL_OFFSET = 128
-_ROUTINE = ("workflow_started", "resources_info", "run_info")
+_ROUTINE = ("workflow_started", "run_info")
 
 
 def _killing_signal(message: str) -> str:
@@ -57,9 +56,14 @@ class LogHandler(LogHandlerBase):
 
     def _cause_in(self, log: Path) -> str:
         """A job that is killed, or has no room on the disk, cannot log that itself."""
+        # Not before the Snakefile has chosen which copy of the library the run uses.
+        from sf6eos.pipeline.logs import entries_in, why_unwritable
+
         killers = [
             f"It was killed by {name}." for name in map(_killing_signal, self._errors) if name
         ]
+        with suppress(OSError), log.open("a", encoding="utf-8") as stream:
+            stream.writelines(killers[-1:])
         causes = [*entries_in(log, "ERROR"), why_unwritable(log.parent), *killers[-1:]]
         return next((f"sf6eos: {log.stem} failed. {cause}" for cause in causes if cause), "")
 

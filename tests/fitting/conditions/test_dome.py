@@ -14,6 +14,7 @@ from support import refined
 from sweep import COLD_FITS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Benzene", "Ethanol"])
 def test_a_reference_with_a_poor_critical_region_gives_a_smooth_dome(name):
     (prior, form, fluid), config = refined(name), Config()

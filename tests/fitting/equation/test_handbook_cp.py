@@ -33,6 +33,7 @@ def shift_of_cp(is_known, cp_offset=None):
     return Equation(fit.model).saturation(T=ROOM).liquid_cp_J_kgK[0] / cp - 1, is_held
 
 
+@pytest.mark.slow
 def test_vapour_pressures_move_a_known_cp_far_less():
     (free, _), (held, is_recorded) = shift_of_cp(False), shift_of_cp(True)
     assert abs(free) > 0.05
@@ -40,6 +41,7 @@ def test_vapour_pressures_move_a_known_cp_far_less():
     assert is_recorded
 
 
+@pytest.mark.slow
 def test_a_measured_cp_overrules_the_handbook():
     shift, is_held = shift_of_cp(True, cp_offset=0.06)
     assert shift == pytest.approx(0.06, abs=0.005)  # a few of its 0.1 %

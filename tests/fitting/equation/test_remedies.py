@@ -50,6 +50,7 @@ NEEDING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRIGGERS)
 def test_a_mending_removes_a_fault_that_stays_without_it(name, monkeypatch):
     mended = NEEDING[name]()
@@ -66,10 +67,12 @@ def fallen_back(fit):
     return [own.decision for own in fit.decisions if own.is_fallback]
 
 
+@pytest.mark.slow
 def test_vapour_pressures_that_break_the_dome_have_its_top_held():
     assert fallen_back(bent("vapour_pressure", (0.5, 0.9), -0.2))[0] == "top of the dome"
 
 
+@pytest.mark.slow
 def test_only_archived_records_then_yield_to_the_prior():
     wrong = "cv", (1.1, 1.5), 0.4
     assert fallen_back(bent(*wrong))[:2] == ["top of the dome", PRIOR_VARIANCE]

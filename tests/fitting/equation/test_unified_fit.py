@@ -81,6 +81,7 @@ def test_the_48_terms_agree_with_the_packaged_ones_within_their_uncertainty(with
     assert ((other.rho_kg_m3 - own.rho_kg_m3).abs() / own.rho_std_kg_m3).max() < 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "scatter_is_stated"), [(0, True), (1, False)])
 def test_funke_like_noise_goes_through_every_fit(shipped, fit, eos, seed, scatter_is_stated):
     table, random = shipped.observations, np.random.default_rng(seed)

@@ -57,6 +57,7 @@ def test_the_slopes_go_through_the_profile(shipped, eos, curve, fit):
     assert (np.abs(found - expected).max(axis=0) < 5e-3 * np.abs(expected).max(axis=0)).all()
 
 
+@pytest.mark.slow
 def test_heights_in_a_known_cell_decide_B0(shipped, eos):
     truth, found = truth_with(shipped, 1.69), []
     for seed in range(3):

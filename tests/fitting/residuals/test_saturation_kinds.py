@@ -96,6 +96,7 @@ def test_prediction_and_linearisation(tmp_path, shipped, fit, eos, curve, quanti
     assert before.residuals - after.residuals == close(expected, 0, 1e-3 * np.abs(expected).max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("quantity", "factor"), [(HEAT, 1.001), (CAPACITY, 1.004)])
 def test_the_fit_follows_them(tmp_path, shipped, fit, eos, quantity, factor):
     T = np.linspace(240, 280, 12)

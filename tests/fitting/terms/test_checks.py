@@ -1,6 +1,7 @@
 """The search ranks terms by the checks of the validation page."""
 
 import pandas as pd
+import pytest
 
 from sf6eos.fitting.residuals.usable import unified_observations
 from sf6eos.fitting.terms.checks import check_terms
@@ -18,6 +19,7 @@ def failed(shipped, fit, terms):
     return set(sizes.index[sizes > 1])
 
 
+@pytest.mark.slow
 def test_the_packaged_terms_pass_and_a_rough_crossover_does_not(shipped, fit):
     assert failed(shipped, fit, DEFAULT_TERMS) == set()
     assert "climb of gamma" in failed(shipped, fit, ROOT / "config" / "terms48.csv")

@@ -53,6 +53,7 @@ def test_a_trusted_set_wins_whatever_the_others_say(shipped, fit, eos, laborator
     assert verdicts(tables)["mine"] == "trusted"
 
 
+@pytest.mark.slow
 def test_a_trusted_set_wins_over_a_prior_that_many_sets_back(shipped, fit, eos, laboratory):
     mine = laboratory("mine", 45, 1.003).assign(trusted=True)
     result, _ = fit(pd.concat([shipped.observations, mine, *[laboratory(n, 15) for n in "abcde"]]))
@@ -64,6 +65,7 @@ def test_two_that_agree_are_followed(shipped, fit, eos, liquid, laboratory):
     assert 0.8 < shift(result, eos, liquid) / 1.5e-3 < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("factors", "is_doubted", "moved"),
     [([1.002] * 5, True, 2e-3), ([1.002, 0.998, 1.001, 0.999, 1.0], False, 0.0)],
@@ -102,6 +104,7 @@ def test_an_archived_set_that_cannot_be_right_is_set_aside_whole(shipped, fit, e
     assert tables["residuals"].query("dataset == 'wrong'").reason.str.contains("whole").all()
 
 
+@pytest.mark.slow
 def test_leaving_a_set_out_linearly_is_close_to_a_refit(shipped, config, eos, laboratory):
     sets = [laboratory(name, 20, 1 + 2e-4 * i) for i, name in enumerate("abc", 3)]
     table = pd.concat([shipped.observations, *sets], ignore_index=True)
@@ -180,6 +183,7 @@ def test_one_laboratory_s_papers_outvote_nobody(shipped, fit, laboratory):
     assert verdicts(tables)["large"] != "outvoted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("other_laboratories", [0, 1])
 def test_one_laboratory_s_papers_do_not_average_its_error_away(
     shipped, fit, liquid, laboratory, other_laboratories

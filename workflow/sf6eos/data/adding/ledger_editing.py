@@ -38,6 +38,9 @@ def _extended(ledger: Path, entries: dict[str, Settings]) -> bytes:
         old = decodings(old, ledger)[0].encode()
     writer, text = YAML(), io.StringIO()
     writer.width, writer.allow_unicode = 100, False
+    writer.representer.add_representer(  # so that what is to be filled in stands out
+        type(None), lambda dumper, _: dumper.represent_scalar("tag:yaml.org,2002:null", "null")
+    )
     for key, entry in entries.items():
         text.write("\n")
         writer.dump({key: entry}, text)
