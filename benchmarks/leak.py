@@ -6,6 +6,7 @@ python benchmarks/leak.py [FIRST_SEED]
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,43 +15,48 @@ import sf6eos
 from made_up_logs import made_up
 from measure import python_cost
 from sf6eos.switchgear.leak import find_leak
-from sf6eos.switchgear.log import log_of
-from sf6eos.switchgear.readings import Readings
+from sf6eos.switchgear.log import Choices, logs_of
+from sf6eos.switchgear.readings import Readings, Request
 
 LOGS, MANY_ROWS = 100, 1_000_000
-KINDS: dict[str, dict[str, float]] = {
+KINDS: dict[str, dict[str, Any]] = {
     "a year, hourly": {},
     "a year, with a drift of 0.2 K": {"drift_K": 0.2},
     "three months, hourly": {"days": 91},
     "three years, weekly": {"days": 1096, "a_day": 1 / 7},
+    "five years, monthly": {"days": 1826, "a_day": 1 / 30},
+    "frequent top-ups, daily": {"a_day": 1, "trouble": "top-ups"},
+    "sudden losses, four a day": {"a_day": 4, "trouble": "losses"},
+    "a changing rate, four a day": {"a_day": 4, "trouble": "change"},
+    "a frozen sensor, daily": {"a_day": 1, "trouble": "frozen"},
 }
 
 
-def accuracy(path: Path, seeds: range, **kind: float) -> dict[str, float]:
+def accuracy(path: Path, seeds: range, **kind: Any) -> dict[str, float]:
     eos, rows = sf6eos.load(), []
     for seed in seeds:
         table, true, top_ups = made_up(eos, seed, **kind)
         table.to_csv(path, index=False)
-        leak = find_leak(eos, log_of(Readings.read(path, "log", None, "", 101325.0), None))
-        error, std = abs(leak.percent_per_year - true), leak.std_percent_per_year
-        rows.append((error, std, error <= 2 * std, len(leak.steps) == len(top_ups), leak.can_tell))
+        file = Readings(Request(path, None, "", False, 101325.0, {}), "log", 1.0)
+        leak = find_leak(eos, logs_of(file, Choices())[0][""])
+        error, std = abs(leak.total.value - true), leak.total.std
+        is_right = sum(step.percent > 0 for step in leak.steps) == len(top_ups)
+        rows.append((error, std, error <= 2 * std, np.isnan(std), is_right, leak.can_tell))
     errors, stds, *counts = np.array(rows).T
-    medians = {"median error": np.nanmedian(errors), "median sigma": np.nanmedian(stds)}
-    names = ("within 2 sigma", "top-ups right", "can tell")
-    return medians | {name: int(flags.sum()) for name, flags in zip(names, counts, strict=True)}
+    sizes = {"median error": np.nanmedian(errors), "median sigma": np.nanmedian(stds)}
+    sizes["worst, in sigma"] = np.nanmax(errors / stds)
+    names = ("within 2 sigma", "no rate", "top-ups right", "can tell")
+    return sizes | {name: int(flags.sum()) for name, flags in zip(names, counts, strict=True)}
 
 
 def speed(path: Path) -> None:
     table = made_up(sf6eos.load(), 0, days=800, a_day=1440).table.head(MANY_ROWS)
     table.to_csv(path, index=False)
-    ours, peer = (
-        python_cost(["-m", "sf6eos", *command, str(path), "--format", "csv"])
-        for command in (["leak"], ["state", "--input"])
-    )
+    ours = python_cost(["-m", "sf6eos", "leak", str(path), "--results", "packaged"])
+    peer = python_cost(["-c", f"import pandas; pandas.read_csv({str(path)!r})"])
     print(
-        f"{len(table):,} rows: {ours.seconds:.0f} s and {ours.megabytes:.0f} MB, which are "
-        f"{ours.seconds / peer.seconds:.2f} and {ours.megabytes / peer.megabytes:.2f} times those "
-        "of state --input"
+        f"{len(table):,} rows: {ours.seconds:.0f} s and {ours.megabytes:.0f} MB, which is "
+        f"{ours.seconds / peer.seconds:.1f} times as long as reading them with pandas"
     )
 
 

@@ -31,21 +31,45 @@ def _wandering(rng: np.random.Generator, count: int, steps: float) -> Array:
 
 
 def made_up(
-    eos: Equation, seed: int, days: float = 365, a_day: float = 24, drift_K: float = 0.05
+    eos: Equation,
+    seed: int,
+    days: float = 365,
+    a_day: float = 24,
+    drift_K: float = 0.05,
+    trouble: str = "",
 ) -> MadeUp:
     """An outdoor compartment whose gas condenses in winter, from any day of the year on.
 
     It has up to two top-ups of 1 to 5 %, and three gaps of up to 4 % of its length. The gas is
     0.5 to 3 hours behind the thermometer, which also drifts by `drift_K` for 1 to 5 days.
+    `trouble` is one of "top-ups", "losses", "change" and "frozen". With any, the climate is mild,
+    so that the whole log counts.
     """
     rng, count = np.random.default_rng(seed), round(days * a_day)
     t, start = np.arange(count) / a_day, rng.integers(365)
     rate, top_ups = rng.uniform(0, 2), np.sort(rng.uniform(0.1, 0.9, rng.integers(3))) * days
     growth = (t[:, None] >= top_ups) @ rng.uniform(0.01, 0.05, len(top_ups))
-    rho = rng.uniform(43, 50) * np.exp(growth - rate / 100 * t / YEAR_DAYS)
+    fall = rate / 100 * t / YEAR_DAYS
+    if trouble == "top-ups":  # each makes up for 1 to 3 %
+        fall *= rng.uniform(5, 40) / rate
+        growth = (size := rng.uniform(0.01, 0.03)) * (fall // size)
+        top_ups = t[1:][np.diff(growth) > 0]
+    elif trouble == "losses":
+        moments = rng.uniform(0.1, 0.9, rng.integers(1, 4)) * days
+        fall += (t[:, None] >= moments) @ rng.uniform(0.005, 0.1, len(moments))
+    elif trouble == "change":
+        fall += rng.uniform(0.01, 0.1) * np.maximum(t - rng.uniform(0.2, 0.9) * days, 0) / YEAR_DAYS
+    rho = rng.uniform(43, 50) * np.exp(growth - fall)
+    if trouble:
+        lost = np.diff(fall) @ (rho[1:] + rho[:-1]) / 2
+        rate = 100 * lost / rho.mean() * YEAR_DAYS / t[-1]
     seasons = -22 * np.cos(2 * np.pi * (t + start - 20) / YEAR_DAYS)
     weather = 3 * _lagged(_wandering(rng, count, 4 * a_day), a_day / 4)
-    air = 273 + seasons + weather - rng.uniform(3, 7) * np.cos(2 * np.pi * (t - 0.12))
+    air = (
+        (285 + seasons / 2 if trouble else 273 + seasons)
+        + weather
+        - rng.uniform(3, 7) * np.cos(2 * np.pi * (t - 0.12))
+    )
     gas = _lagged(air, rng.uniform(0.5, 3) / 24 * a_day)
     barometer = 101325 + 800 * _wandering(rng, count, 3 * a_day)
     p = eos.state(T=gas, rho=rho).p_Pa.to_numpy() - barometer + rng.normal(0, 300, count)
@@ -54,6 +78,9 @@ def made_up(
         + rng.normal(0, 0.15, count)
         + drift_K * _wandering(rng, count, rng.uniform(1, 5) * a_day)
     )
+    if trouble == "frozen":
+        first = round(rng.uniform(0.1, 0.6) * count)
+        p[first : first + round(rng.uniform(0.1, 0.3) * count)] = p[first]
     times = pd.Timestamp("2025-01-01") + pd.to_timedelta(np.round(86400 * (t + start)), "s")
     table = pd.DataFrame(
         {

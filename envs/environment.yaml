@@ -22,11 +22,12 @@ dependencies:
       - docutils==0.22.4
       - dpath==2.2.0
       - editables==0.6
+      - et-xmlfile==2.0.0
       - fastjsonschema==2.22.3
+      - filelock==4.7.0
       - flexcache==0.3
       - flexparser==0.4
       - fluids==1.3.1
-      - filelock==4.7.0
       - fonttools==4.69.1
       - gitdb==4.0.12
       - gitpython==3.2.1
@@ -44,6 +45,7 @@ dependencies:
       - matplotlib==3.11.2
       - nbformat==5.11.1
       - numpy==2.4.6
+      - openpyxl==3.1.5
       - packaging==25.0
       - pandas==3.1.2
       - pathspec==1.1.1
@@ -60,7 +62,6 @@ dependencies:
       - pygments==2.21.0
       - pylatexenc==2.11
       - pyparsing==3.3.4
-      - python-calamine==0.10.0
       - python-dateutil==4.0.0
       - pyyaml==6.0.5
       - referencing==0.37.0
@@ -91,4 +92,5 @@ dependencies:
       - tzdata==2026.6
       - urllib3==2.8.1
       - wrapt==2.5.2
+      - xlrd==2.0.2
       - yte==1.9.4

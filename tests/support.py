@@ -24,6 +24,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # Other people's files, which the project may not carry. Tests that need them skip without them.
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"
 needs_outside_data = pytest.mark.skipif(not OUTSIDE_DATA.is_dir(), reason="no outside data")
+MINE = pd.DataFrame({"dataset": ["mine"], "title": "mine", "file_title": "Excess densities"})
 
 
 def close(expected, rel=1e-8, abs=0):

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sf6eos.analysis.statistics import between_sets, disagreement_sentences
+from sf6eos.analysis.statistics import between_sets, disagreements
 from sf6eos.properties.equation import Equation
-from support import close, measured, shift
+from support import MINE, close, measured, shift
 
 
 def set_aside(tables):
@@ -30,8 +30,9 @@ def test_a_small_set_that_disagrees_is_followed_and_reported(shipped, fit, eos, 
     result, tables = fit(pd.concat([shipped.observations, measured(liquid, 1.0015)]))
     assert shift(result, eos, liquid) == close(1.5e-3, 0.15)
     assert set_aside(tables) == []
-    (sentence,) = disagreement_sentences(tables["residuals"])
+    (sentence,) = disagreements(tables["residuals"], MINE)
     assert sentence.startswith("The set “mine” disagrees with the calculated prior, in density by")
+    assert sentence.endswith("Its file is headed “Excess densities”.")
     assert float(sentence.split(" by ")[1].split()[0]) == close(0.15, 0.05)
 
 
@@ -47,7 +48,7 @@ def test_rough_values_that_say_so_move_little(shipped, fit, eos, liquid):
     rough = measured(liquid, 1.01, 0).assign(uncertainty=0.01 * liquid.value)
     result, tables = fit(pd.concat([shipped.observations, rough]))
     assert abs(shift(result, eos, liquid)) < 3e-4
-    assert disagreement_sentences(tables["residuals"]) == []
+    assert not disagreements(tables["residuals"], MINE)
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ from CoolProp import CoolProp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sf6eos.switchgear.fill import Fill
+from sf6eos.switchgear.fill import Fills, read_densities
 from sf6eos.switchgear.gas import Gas
 from support import close
 
@@ -17,6 +17,11 @@ BAYS = (
     "Bay;Temperature (°C);Pressure (barg);Volume (L)\n"
     "=A1;20;6,5;250\nB;5;5,6;1000\nC;-30;4,0;250\nD;20;6,5;\n"
 )
+
+
+def pressure_at(eos, rho, T):
+    cooled = Fills(Gas(eos), np.array([rho])).at(T)
+    return cooled.p_Pa[0], cooled.remarks[0]
 
 
 def records(cli, command):
@@ -54,7 +59,7 @@ def test_the_cold_gas_is_that_of_the_reference_equation(eos, T, rho):
     reference = CoolProp.AbstractState("HEOS", "SF6")
     reference.specify_phase(CoolProp.iphase_gas)
     reference.update(CoolProp.DmassT_INPUTS, rho, T)
-    p, remark = Fill(eos, rho).pressure_at(T)
+    p, remark = pressure_at(eos, rho, T)
     assert p == close(reference.p(), 1e-4)  # both are extrapolated, from data of 0.02 %
     assert "extrapolated" in remark
     assert eos.state(T=T, rho=rho).phase[0] == "out_of_range"
@@ -64,7 +69,7 @@ def test_a_thin_fill_turns_solid_at_the_sublimation_line(cli, eos):
     above, below = records(cli, "fill --T 20degC --p 0.25MPa --absolute --at -52degC --at -55degC")
     line, frost = eos.fluid.range.solid_pressure, above["solid_T_K"]
     assert 218.15 < frost < 221.15
-    assert Fill(eos, above["rho_kg_m3"]).pressure_at(frost + 1e-6)[0] == close(line(frost), 1e-7)
+    assert pressure_at(eos, above["rho_kg_m3"], frost + 1e-6)[0] == close(line(frost), 1e-7)
     assert (above["extrapolated"], above["gas_at_kg_m3"]) == (True, above["rho_kg_m3"])
     assert below["p_at_absolute_Pa"] == close(line(218.15))
     assert "part of the fill is solid" in below["note"]
@@ -73,15 +78,15 @@ def test_a_thin_fill_turns_solid_at_the_sublimation_line(cli, eos):
 @given(T=st.floats(200, 340), share=st.floats(0.01, 0.99))
 def test_a_reading_of_gas_is_found_again_from_its_density(eos, T, share):
     p = share * min(Gas(eos).edge(np.array([T]))[0][0], 3e6)
-    assert Fill.from_reading(eos, T, p).pressure_at(T)[0] == close(p)
+    (rho,), _ = read_densities(Gas(eos), np.array([T]), np.array([p]), 0.005)
+    assert pressure_at(eos, rho, T)[0] == close(p)
 
 
 @given(T=st.floats(200.01, 318.7))
 def test_the_densest_gas_at_a_temperature_condenses_there(eos, T):
     gas = Gas(eos)
-    p, rho = gas.edge_at(T)
-    assert [p, rho] == close(np.ravel(gas.edge(np.array([T]))).tolist())
-    assert gas.edge_at(gas.dew_temperature(rho))[1] == close(rho, 1e-8)  # 1e-9 K, at 1/K or so
+    rho = gas.edge(np.array([T]))[1]
+    assert gas.edge(gas.dew_temperatures(rho))[1] == close(rho, 1e-8)  # 1e-9 K, at 1/K or so
 
 
 def test_a_table_of_compartments_has_a_total(cli, eos, tmp_path):
@@ -110,6 +115,8 @@ def test_a_gallon_that_says_which_it_is(cli, unit, litres):
         (f"{RATED} --fluid CO2", "this fit is of SF6"),
         (f"{RATED} --to 2MPa", "--to 2MPa, at 20 °C"),
         (f"{RATED} --input bays.csv", "either --T and --p, or --input"),
+        ("fill --T -40degC --p 0.3MPa --gauge --volume 250L", "say --full"),
+        ("fill --T 20degC --p 0.6mPa --gauge", "check the unit"),
         ("fill --T 20degC", "either --T and --p, or --input"),
         ("fill --T -60degC --p 2bara", "sublimation line"),
         ("fill --T 190K --p 0.1bara", "limit of 200 K"),
@@ -129,9 +136,54 @@ def test_a_mistake_is_named(cli, command, cause, tmp_path, monkeypatch):
         ("T (K),p (bar)\n293,6\n", "--gauge or --absolute"),
         ("T (K),p (barg),V (gal)\n293,6,66\n", "which gallon"),
         ("T (K),p (barg),V (L)\n293,6,0\n", "row 2, column 3"),
+        ("Feld;T (K);p (kPa g);V (L)\nQ1;293;650;1.200\n", "ambiguous"),
+        ("Pressures corrected to 20 °C\nT (K),p (barg)\n263,6\n", "--compensated"),
         ("Gas,T (K),p (barg)\nSF6/N2,293,6\n", "mixture"),
     ],
 )
 def test_a_mistake_in_a_table_is_named(cli, tmp_path, text, cause):
     (tmp_path / "bays.csv").write_text(text)
     assert cause in cli("fill", "--input", tmp_path / "bays.csv", status=2)
+
+
+HEADER, ONE = "Bay,T (°C),p (barg),Tank volume (L)", "10,6,250"
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        (f"{HEADER}\n#1,{ONE}\n#2,{ONE}\nBus bar (A),{ONE}\n", 3),
+        (f"{HEADER}\nQ1,{ONE}\nQ2,{ONE}\nTotal,10,6,500\n", 2),
+        (f"{HEADER}\nQ1,{ONE}\nQ2,10,60,250\n", 1),
+        (f"{HEADER},Gas type\nQ1,{ONE},SF6\nQ2,{ONE},N2\n", 1),
+        (f"{HEADER},SF6 content (%)\nQ1,{ONE},99.2\nQ2,{ONE},20\n", 1),
+        (f"{HEADER},Gas\nN2,{ONE},SF6\nQ2,{ONE},SF6\n", 2),
+    ],
+)
+def test_the_total_counts_only_compartments_of_the_pure_gas(cli, eos, tmp_path, text, count):
+    (tmp_path / "bays.csv").write_text(text, encoding="utf-8")
+    mass = 0.25 * eos.at(T=283.15, p=701325).rho_kg_m3
+    assert records(cli, "fill --input bays.csv")[0]["total_mass_kg"] == close(count * mass)
+
+
+def test_a_vessel_is_full_only_if_the_user_says_so(cli, eos):
+    (row,) = records(cli, "fill --T 20degC --p 65bara --full")
+    assert row["rho_kg_m3"] == close(eos.at(T=293.15, p=65e5).rho_kg_m3)
+
+
+def test_a_compensated_pressure_is_not_compensated_again(cli, eos, tmp_path):
+    (tmp_path / "bays.csv").write_text("T (°C),Pressure at 20 °C (barg)\n-10,6\n", encoding="utf-8")
+    for flags in (
+        "--p 6barg --compensated",
+        "--T -10degC --p 6barg --compensated",
+        "--input bays.csv",
+    ):
+        assert records(cli, f"fill {flags}")[0]["rho_kg_m3"] == close(
+            eos.at(T=293.15, p=701325).rho_kg_m3
+        )
+
+
+def test_a_rated_pressure_holds_at_the_standard_atmosphere(cli, eos):
+    (row,) = records(cli, "fill --T 20degC --p 0.5MPa --gauge --to 0.6MPa --ambient 80kPa")
+    assert row["to_rho_kg_m3"] == close(eos.at(T=293.15, p=701325).rho_kg_m3)
+    assert row["p_to_gauge_Pa"] == close(701325 - 80000)

@@ -11,7 +11,7 @@ from sf6eos.analysis.agreement import (
     miss_sentence,
 )
 from sf6eos.analysis.influence.on_the_equation import unified_influence
-from sf6eos.analysis.statistics import disagreement_sentences
+from sf6eos.analysis.statistics import disagreements
 from sf6eos.fitting.coexistence.critical_inputs import read_coexistence_fit
 from sf6eos.fitting.conditions.stability import shape_sentences
 from sf6eos.fitting.decisions import before_the_fits, decisions_in
@@ -49,5 +49,5 @@ with Job(snakemake) as job:
         log.warning("%s", decision.sentence)
     titles = datasets.set_index("dataset").title.to_dict()
     sentences = [miss_sentence(judged, titles), *shape_sentences(fit.model)]
-    for sentence in filter(None, sentences + disagreement_sentences(tables["residuals"], titles)):
+    for sentence in filter(None, [*sentences, *disagreements(tables["residuals"], datasets)]):
         log.warning("%s", sentence)

@@ -6,7 +6,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from sf6eos.data.readers.workbook.hidden import hidden_parts
+from sf6eos.data.readers.workbooks import load_sheets
 from sf6eos.errors import InputError
 from support import close, read
 
@@ -66,15 +66,16 @@ def test_hidden_rows_and_columns_are_read_with_a_note(tmp_path):
     book.save(stream)
     values, reading = read(tmp_path, stream.getvalue())
     assert len(values) == 3
-    assert [note.partition(" hidden")[0] for _, note in reading.notes] == [
-        "column 2 is",
-        "rows 3 to 4 are",
+    assert [note.partition("same: ")[2] for _, note in reading.notes] == [
+        "column 2",
+        "row 3 and row 4",
     ]
 
 
 def test_hidden_rows_of_an_open_document_sheet():
     rows = '<table:table-row table:number-rows-repeated="2"/>'
     rows += '<table:table-row table:visibility="filter"/>'
+    names = 'xmlns:table="urn:oasis:names:tc:opendocument:xmlns:table:1.0"'
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
-        archive.writestr("content.xml", f'<table:table table:name="S">{rows}</table:table>')
-    assert [row for row, _ in hidden_parts(stream.getvalue())["S"]] == [3]
+        archive.writestr("content.xml", f'<table:table {names} table:name="S">{rows}</table:table>')
+    assert load_sheets(stream.getvalue(), "book.ods", None)[0].hidden["row"] == [3]

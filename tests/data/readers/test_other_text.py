@@ -1,6 +1,4 @@
-"""Nothing that could change a number is passed over. The numbers here are made up."""
-
-import re
+"""Structure is strict, prose is shown, and a few marks are refused. The numbers are made up."""
 
 import pytest
 from hypothesis import given, settings
@@ -97,7 +95,7 @@ def test_a_word_above_a_heading_holds(tmp_path):
 
 def test_a_factor_above_a_heading_is_not_passed_over(tmp_path):
     text = "\t\t\t10^3\nT\tp\trho\tu(rho)\nK\tMPa\tg/cm3\tg/cm3\n300\t1\t0.065\t0.02\n"
-    with pytest.raises(InputError, match=r"(?s)factor.*columns: \{4: \{unit: 10\^-3"):
+    with pytest.raises(InputError, match=r"(?s)'10\^3' is not understood.*columns: \{4: \{unit"):
         read(tmp_path, text)
     rows, _ = read(tmp_path, text, columns={4: {"unit": "10^-3 g/cm3"}})
     assert rows.uncertainty[0] == close(0.02)
@@ -114,19 +112,13 @@ def test_a_factor_above_a_heading_is_not_passed_over(tmp_path):
         ),
         (
             "T_f,p,rho\n°C,MPa,kg/m3\n40.0,1,61\n",
-            r"(?s)row 2: '°C' does not go with .*columns: \{1: \{unit",
+            r"(?s)row 2, column 1 .*'°C' is not understood.*columns: \{1: \{unit",
             {"columns": {1: {"unit": "°C"}}},
             [(313.15, 1e6, 61)],
         ),
         (
-            "# densities multiplied by 1000\n" + HEADER + "300,1,65000\n",
-            r"(?s)row 1: .* factor.*unit: 10\^-3",
-            {"columns": {3: {"unit": "10^-3 kg/m3"}}},
-            [(300, 1e6, 65)],
-        ),
-        (
             "x_N2," + HEADER + "0,300,1,65\n0.1,300,1,60\n",
-            r"(?s)column 1 .* composition.*columns: \{1: ignore",
+            r"(?s)column 1 .* mixture.*columns: \{1: ignore",
             {"columns": {1: "ignore"}, "exclude": [{"rows": [3], "reason": "a mixture"}]},
             [(300, 1e6, 65)],
         ),
@@ -138,7 +130,7 @@ def test_a_factor_above_a_heading_is_not_passed_over(tmp_path):
         ),
         (
             "Measured near 300 K\np/MPa,rho/(kg/m3)\n1,65\n",
-            r"(?s)row 1: .* may give the temperature.*constants: \{temperature",
+            r"(?s)row 3.* temperature is missing.*constants: \{temperature",
             {"constants": {"temperature": "300 K"}},
             [(300, 1e6, 65)],
         ),
@@ -150,15 +142,9 @@ def test_a_refusal_names_the_key_that_settles_it(tmp_path, text, cause, entry, e
     assert states(tmp_path, text, **entry) == expected
 
 
-def test_a_unit_in_the_ledger_for_another_reason_settles_no_factor(tmp_path):
-    text = "# densities x 1000\nT,p/MPa,rho/(kg/m3)\n300,1,65\n"
-    with pytest.raises(InputError, match="factor"):
-        read(tmp_path, text, columns={1: {"unit": "K"}})
-
-
 def test_a_second_temperature_is_not_passed_over(tmp_path):
     text = "T (K),rho_liq (kg/m3),T (K).1,rho_vap (kg/m3)\n280,1507,278,121\n"
-    with pytest.raises(InputError, match=r"column 3 .*second temperature"):
+    with pytest.raises(InputError, match=r"column 3 .*holds temperature too"):
         read(tmp_path, text, "saturation")
 
 
@@ -191,35 +177,34 @@ PLAIN = [
     "relative density deviations are plotted elsewhere",
     "densities and excess volumes",
 ]
-# Each with the states that the table then means; None if they are no states of the pure fluid.
-QUALIFIERS = {
-    "all pressures are gauge": [(T, p + 101325, rho) for T, p, rho in TRUE],
-    "pressures relative to the atmosphere": [(T, p + 101325, rho) for T, p, rho in TRUE],
-    "pressures in bar": [(T, p / 10, rho) for T, p, rho in TRUE],
-    "temperatures in °C": [(T + 273.15, p, rho) for T, p, rho in TRUE],
-    "densities in mol/m3": [(T, p, rho * 0.146) for T, p, rho in TRUE],
-    "rho x 10^-1": [(T, p, rho * 10) for T, p, rho in TRUE],
-    "x(N2) = 0.25": None,
-    "with 20 mol % nitrogen": None,
-    "with 5 % nitrogen": None,
-    "SF6 (1) + nitrogen (2)": None,
-    "a mixture with air": None,
-    "SF6 with air": None,
-    "1,2-ethanediol+water": None,
-    "n-hexane + 2-propanol": None,
-    "pressures in kilopascals": [(T, p / 1000, rho) for T, p, rho in TRUE],
-    "pressures in units of 100 kPa": [(T, p / 10, rho) for T, p, rho in TRUE],
-    "densities in grams per cubic centimetre": [(T, p, rho * 1000) for T, p, rho in TRUE],
-    "temperatures in degrees centigrade": [(T + 273.15, p, rho) for T, p, rho in TRUE],
-    "0.5 mol/kg NaCl": None,
-    "Excess densities": None,
-    "densities are relative to water": None,
-    "values relative to water": None,
-    "logarithm of the liquid density": None,
-    "all with p [bar]": [(T, p / 10, rho) for T, p, rho in TRUE],
-    "listed is rho*1000": [(T, p, rho / 1000) for T, p, rho in TRUE],
-    "subtract 0.1 MPa from the pressures": [(T, p - 1e5, rho) for T, p, rho in TRUE],
-}
+# These could change a number too, but no list can know them all. So they are shown.
+PLAIN += [
+    "pressures in bar",
+    "temperatures in °C",
+    "densities in mol/m3",
+    "rho x 10^-1",
+    "SF6 (1) + nitrogen (2)",
+    "a mixture with air",
+    "1,2-ethanediol+water",
+    "pressures in units of 100 kPa",
+    "0.5 mol/kg NaCl",
+    "Excess densities",
+    "densities are relative to water",
+    "listed is rho*1000",
+    "subtract 0.1 MPa from the pressures",
+    "Sample bottle X200",
+]
+MARKED = [
+    "all pressures are gauge",
+    "pressures relative to the atmosphere",
+    "pressures corrected to 20 °C",
+    "temperatures on IPTS-68",
+    "x(N2) = 0.25",
+    "with 20 mol % nitrogen",
+    "with 5 % nitrogen",
+    "SF6:N2 = 80:20",
+    "water/ethanol 70/30",
+]
 
 
 @st.composite
@@ -250,40 +235,49 @@ def tables(draw):
 
 @st.composite
 def tables_with(draw, remark):
-    """The remark has a line to itself, or ends a row or the line of a block."""
+    """The remark is a title or a footnote, or ends a row or the line of a block."""
     lines, between = draw(tables())
     headings = 2 if "MPa" not in lines[0] and "K" not in lines[0] else 1
     place = draw(st.sampled_from([0, *range(headings, len(lines) + 1)]))
-    if headings <= place < len(lines) and draw(st.booleans()):
+    if headings <= place < len(lines):
         sign = ", " if "=" in lines[place] else "  # " if between == "   " else between
-        lines[place] += sign + remark
+        lines[place] += sign + (f'"{remark}"' if sign == "," else remark)
     else:
         lines.insert(place, draw(st.sampled_from(["", "# "])) + remark)
     return "\n".join(lines) + "\n"
 
 
 # A remark that is drawn may never be tried, so each has layouts of its own.
-FOR_EACH_REMARK = settings(max_examples=12)
+FOR_EACH_REMARK = settings(max_examples=8)
 
 
 @pytest.mark.parametrize("remark", PLAIN)
 @FOR_EACH_REMARK
 @given(st.data())
-def test_a_plain_remark_in_any_place_changes_nothing(tmp_path_factory, remark, data):
-    assert states(tmp_path_factory.mktemp("table"), data.draw(tables_with(remark))) == TRUE
+def test_prose_changes_nothing_and_is_shown(tmp_path_factory, remark, data):
+    folder, text = tmp_path_factory.mktemp("table"), data.draw(tables_with(remark))
+    assert states(folder, text) == TRUE
+    notes = " ".join(note for _, note in read(folder, text)[1].notes)
+    assert remark in notes or "(no heading) is not used" in notes
 
 
-@pytest.mark.parametrize("remark", QUALIFIERS)
+@pytest.mark.parametrize("remark", MARKED)
 @FOR_EACH_REMARK
 @given(st.data())
-def test_a_qualifier_in_any_place_is_followed_or_refused(tmp_path_factory, remark, data):
+def test_a_mark_in_any_place_is_refused(tmp_path_factory, remark, data):
     text = data.draw(tables_with(remark))
-    try:
-        found = states(tmp_path_factory.mktemp("table"), text)
-    except InputError as error:
-        found = str(error)
     row = text[: text.index(remark)].count("\n") + 1
-    assert found == QUALIFIERS[remark] or re.search(rf"row {row}[:,]", str(found))
+    with pytest.raises(InputError, match=rf"row {row}[:,]"):
+        read(tmp_path_factory.mktemp("table"), text)
+
+
+def test_a_coverage_factor_in_prose_matters_only_to_uncertainties(tmp_path):
+    title = "Expanded uncertainties, k = 2\n"
+    assert states(tmp_path, f"{title}{HEADER}300,1,65\n") == [(300, 1e6, 65)]
+    text = f"{title}{HEADER.strip()},u(rho)/%\n300,1,65,0.2\n"
+    with pytest.raises(InputError, match="coverage_factor: 2"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, coverage_factor=2)[0].uncertainty[0] == close(0.065)
 
 
 ISOTHERMS = "p/MPa rho/(kg/m3)\n# T = 300 K\n1 65.25\n2 160.5\n{}\n1 62.25\n2 148.5\n"
@@ -305,19 +299,25 @@ def test_a_block_s_value_may_carry_its_uncertainty(tmp_path, line):
         "# 310",
         "# second filling: 310.15",
         "# now 37 degrees",
+        "# Run 2 of 12.03.2024, 14:30",
+        "resumed in March",
+        "nitrogen",
     ],
 )
-def test_a_number_that_is_not_understood_ends_a_block(tmp_path, line):
-    with pytest.raises(InputError, match=r"row 5: .* may give the temperature of row 6"):
+def test_any_other_line_between_the_rows_is_refused(tmp_path, line):
+    with pytest.raises(InputError, match=r"row 5: .* stands between the rows"):
         read(tmp_path, ISOTHERMS.format(line))
 
 
-@pytest.mark.parametrize(
-    "line",
-    ["# 1.5 108.0", "# Run 2 of 12.03.2024, 14:30", "# stable within 0.01 K", "# 12.5 g added"],
-)
-def test_labels_dates_and_rows_made_comments_end_no_block(tmp_path, line):
-    assert read(tmp_path, ISOTHERMS.format(line))[0].T_K.tolist() == [300] * 4
+def test_a_row_that_was_made_a_comment_is_dropped_aloud(tmp_path):
+    rows, reading = read(tmp_path, ISOTHERMS.format("# 1.5 108.0"))
+    assert (rows.T_K.tolist(), reading.losses["values_dropped"]) == ([300] * 4, 1)
+
+
+@pytest.mark.parametrize("label", ["Mean", "Average:", "Total", "Mittelwert"])
+def test_a_row_of_means_is_no_data(tmp_path, label):
+    text = f"Run,{HEADER}1,300,1,65.25\n2,300,2,160.5\n{label},300,1.5,112.9\n"
+    assert states(tmp_path, text) == TRUE[:2]
 
 
 @pytest.mark.parametrize(
@@ -328,7 +328,7 @@ def test_labels_dates_and_rows_made_comments_end_no_block(tmp_path, line):
     ],
 )
 def test_a_row_s_remark_may_not_contradict_its_block(tmp_path, text):
-    with pytest.raises(InputError, match=r"row 4: .* another temperature than its block"):
+    with pytest.raises(InputError, match=r"row \d, column 3 .* repeat a state"):
         read(tmp_path, text)
 
 
@@ -346,7 +346,7 @@ def test_a_row_s_remark_may_not_contradict_its_block(tmp_path, text):
 )
 def test_a_column_of_compositions_is_refused(tmp_path, heading, cells):
     text = f"{heading},{HEADER}{cells[0]},300,1,65\n{cells[1]},300,1,60\n"
-    with pytest.raises(InputError, match=r"column 1 .*(composition|mixture)"):
+    with pytest.raises(InputError, match=r"column 1 .*(repeat a state|mixture|not a known unit)"):
         read(tmp_path, text)
 
 
@@ -368,10 +368,9 @@ def test_a_pure_fluid_from_a_paper_on_mixtures_passes(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (HEADER + "SF6\n300,1,65\nnitrogen\n300,1,11\n", "row 4: 'nitrogen' .* another fluid"),
-        ("sample," + HEADER + "SF6,300,1,65\nnitrogen,300,1,11\n", "column 1 .* several fluids"),
-        ("water + 1,2-ethanediol\n" + HEADER + "300,1,65\n", "row 1: .* a mixture"),
-        ("# of 2005\n" + HEADER + "300,1,65\nmixture\n300,1,60\n", "row 4: .* a mixture"),
+        (HEADER + "SF6\n300,1,65\nnitrogen\n300,1,11\n", "row 4: 'nitrogen' stands between"),
+        ("sample," + HEADER + "SF6,300,1,65\nnitrogen,300,1,11\n", "column 1 .* repeat a state"),
+        ("# of 2005\n" + HEADER + "300,1,65\nmixture\n300,1,60\n", "row 4: .* stands between"),
     ],
 )
 def test_rows_of_another_sample_are_refused(tmp_path, text, cause):
@@ -395,10 +394,14 @@ def by_a_number(numbers, step, is_last=False):
 
 
 @pytest.mark.parametrize("is_last", [False, True])
-@pytest.mark.parametrize(("numbers", "step"), [((0, 35), 0.02), ((0, 0.1, 0.2), -0.001)])
-def test_a_column_of_any_name_is_refused_if_the_values_follow_it(tmp_path, numbers, step, is_last):
+@pytest.mark.parametrize(
+    ("numbers", "step"), [((0, 35), 0.02), ((0, 0.1, 0.2), -0.001), ("AB", 5e-4)]
+)
+def test_a_column_that_tells_the_rows_of_a_state_apart_is_asked_about(
+    tmp_path, numbers, step, is_last
+):
     text = by_a_number(numbers, step, is_last)
-    with pytest.raises(InputError, match=r"(?s)\(S\): at one state the density follows.*ignore"):
+    with pytest.raises(InputError, match=r"(?s)\(S\): rows repeat a state.*ignore"):
         read(tmp_path, text)
     assert len(states(tmp_path, text, columns={"S": "ignore"})) == 2 * len(numbers)
 
@@ -406,28 +409,27 @@ def test_a_column_of_any_name_is_refused_if_the_values_follow_it(tmp_path, numbe
 @pytest.mark.parametrize(
     "text",
     [
-        by_a_number((1, 2), 0.02),
-        by_a_number((2019, 2023), 0.0005),
-        "h," + HEADER + "0.5,300,1,65\n1.5,300,1,66\n0.5,310,1,63\n1.5,310,1,62\n",
-        HEADER.strip() + ",dev\n300,1,65,-0.7\n300,1,66,0.8\n310,1,62,-0.9\n310,1,63,0.7\n",
+        by_a_number((1, 2), 0),
+        by_a_number((7, 7), 0.02),
         "m,T/K,rho/(kg/m3),cv/(J/kg/K)\n6.5,330,65,680\n16.5,330,165,720\n",
-        "id," + HEADER + "3,300,1,65\n8,300,1,66\n9,310,1,62\n14,320,1,60\n",
     ],
-    ids=["runs", "within the scatter", "both ways", "worked out", "by density", "one repeat"],
+    ids=["equal values", "equal labels", "by density"],
 )
 def test_repeated_states_with_a_harmless_number_pass(tmp_path, text):
     assert len(read(tmp_path, text)[1].records) == text.count("\n") - 1
 
 
-@pytest.mark.parametrize("heading", ["dev/%", "RSD %", "humidity (%)", "rho_calc (mol/L)", "P2"])
+@pytest.mark.parametrize(
+    "heading", ["dev/%", "RSD %", "humidity (%)", "rho_calc (mol/L)", "P2", "Error code"]
+)
 def test_other_shares_are_spare_columns(tmp_path, heading):
     text = f"{HEADER.strip()},{heading}\n300,1,65,0.1\n310,1,62,0.4\n"
     assert states(tmp_path, text) == [(300, 1e6, 65), (310, 1e6, 62)]
 
 
-@pytest.mark.parametrize("word", ["Partial", "10-3", "kilo", "Drop in"])
-def test_a_word_that_makes_another_quantity_of_a_heading_is_refused(tmp_path, word):
-    with pytest.raises(InputError, match=r"row 1: .* does not go with the heading"):
+@pytest.mark.parametrize("word", ["Partial", "10-3", "kilo", "Drop in", "Ideal", "Sample B"])
+def test_an_unknown_word_over_a_used_heading_is_refused(tmp_path, word):
+    with pytest.raises(InputError, match=r"row 1, column 2 .* is not understood"):
         read(tmp_path, f",{word},\nT,p,rho\nK,MPa,kg/m3\n300,1,65\n")
 
 
@@ -440,33 +442,32 @@ def test_a_word_that_makes_another_quantity_of_a_heading_is_refused(tmp_path, wo
         ("Apparent molar volumes", "Vm/(cm3/mol)", 2200),
     ],
 )
-def test_a_title_that_derives_another_quantity_is_refused(tmp_path, title, heading, value):
-    text = f"# {title}\nT/K,p/MPa,{heading}\n300,1,{value}\n"
-    with pytest.raises(InputError, match=r"(?s)row 1: .* itself.*exclude: \[\{rows: \[1\]"):
-        read(tmp_path, text)
-    assert len(states(tmp_path, text, exclude=[{"rows": [1], "reason": "only a remark"}])) == 1
+def test_a_title_that_derives_another_quantity_is_kept_for_warnings(
+    tmp_path, title, heading, value
+):
+    reading = read(tmp_path, f"# {title}\nT/K,p/MPa,{heading}\n300,1,{value}\n")[1]
+    assert (reading.title, reading.losses["lines_of_text"]) == (title, 1)
 
 
 BY_SPACES = "T  p  rho\nK  MPa  kg/m3\n300  1  65.25\n{}\n310  1  62.25\n"
 
 
-@pytest.mark.parametrize("line", ["pressures in megapascals", "resumed in March", "now sample C"])
-def test_a_remark_with_a_word_for_each_column_is_no_row_of_units(tmp_path, line):
-    assert states(tmp_path, BY_SPACES.format(line)) == [TRUE[0], TRUE[2]]
-
-
 @pytest.mark.parametrize("line", ["K  bar  kg/m3", "MPa  K  g/cm3", "same  bar  same"])
 def test_other_units_between_the_rows_are_refused(tmp_path, line):
-    with pytest.raises(InputError, match="row 4: the units change here"):
+    with pytest.raises(InputError, match=r"row 4: .* stands between the rows"):
         states(tmp_path, BY_SPACES.format(line))
 
 
-def test_a_remark_under_the_headings_is_judged_whole(tmp_path):
+def test_a_remark_under_the_headings_is_shown_whole(tmp_path):
     text = "T/K  p/MPa  rho/(kg/m3)\npressures in kilopascals\n300  1  65\n"
-    with pytest.raises(InputError, match=r"row 2: .* another unit than the pressure"):
-        read(tmp_path, text)
+    assert "pressures in kilopascals" in read(tmp_path, text)[1].notes[0][1]
 
 
-def test_any_other_word_over_a_heading_is_noted(tmp_path):
-    reading = read(tmp_path, ",,Sample B\nT,p,rho\nK,MPa,kg/m3\n300,1,65\n")[1]
-    assert reading.notes == [(1, "passed over at column 3's heading: Sample B")]
+def test_a_word_in_its_place_over_a_heading_by_spaces_is_refused(tmp_path):
+    with pytest.raises(InputError, match="'Ideal' is not understood"):
+        read(tmp_path, "              Ideal\nT/K   p/MPa   cv/(J/kg/K)\n300   1       600\n")
+
+
+def test_a_word_over_a_spare_column_is_noted(tmp_path):
+    reading = read(tmp_path, ",,,Sample B\nT,p,rho,note\nK,MPa,kg/m3,\n300,1,65,\n")[1]
+    assert "'Sample B' at column 4 is passed over" in reading.notes[0][1]

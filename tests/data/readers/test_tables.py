@@ -36,7 +36,7 @@ SAVED_AS = {
     "title, comments, units row, extras": (
         'Run 7, "dry" gas\n'
         '\n# by hand\nNo,RHO,note,p,T\n,kg/m3,,kPa,K\n1,1840.25,"a, b",5500,230\n,,,,\n'
-        "# pause\n2,7.85,,100,230\n3,84.125,x,1250,300.5\nEnd of table\n",
+        "\n2,7.85,,100,230\n3,84.125,x,1250,300.5\nEnd of table\n",
         "utf-8",
     ),
     "commented header": (
@@ -150,7 +150,7 @@ def test_pasted_isotherms_in_celsius(tmp_path):
 def test_rows_are_the_lines_of_the_file_and_what_is_passed_over_is_noted(tmp_path):
     observations, reading = read(tmp_path, SAVED_AS["title, comments, units row, extras"][0])
     assert list(observations.row) == [6, 9, 10]
-    assert [row for row, _ in reading.notes] == [4, 4, 11]
+    assert sorted(row for row, _ in reading.notes) == [1, 3, 4, 4, 11]
 
 
 def workbook(suffix, sheets):
@@ -239,14 +239,31 @@ def test_a_general_uncertainty_in_the_ledger_covers_the_saturated_quantities(tmp
     assert list(observations.uncertainty) == close([1000, 13, 3])
 
 
+@pytest.mark.parametrize("suffix", ["xls", "xlsx"])
+def test_a_cell_that_shows_a_percentage_means_it(tmp_path, suffix):
+    book, stream = xlwt.Workbook() if suffix == "xls" else openpyxl.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("data") if suffix == "xls" else book.active
+    for i, row in enumerate([["T_K", "p_MPa", "rho_kg_m3", "u(rho)/%"], [300, 1, 60, 0.00015]]):
+        for j, value in enumerate(row):
+            form = "0.000%" if j == 3 else "General"
+            if suffix == "xls":
+                sheet.write(i, j, value, xlwt.easyxf(num_format_str=form))
+            else:
+                sheet.cell(i + 1, j + 1, value).number_format = form
+    book.save(stream)
+    assert read(tmp_path, stream.getvalue())[0].uncertainty[0] == close(60 * 0.00015)
+
+
 def test_a_spreadsheet_error_is_not_taken_for_an_empty_cell(tmp_path):
     rows = [["T_K", "p_Pa", "rho_kg_m3"], EXPECTED[0], ["#DIV/0!", 1.25e6, 84.125]]
     with pytest.raises(InputError, match=r"row 5, column 2 .*#DIV/0!"):
         read(tmp_path, workbook("xlsx", {"data": rows}))
 
 
-def test_a_stray_byte_does_not_turn_utf_8_into_a_code_page(tmp_path):
-    assert states(read(tmp_path, b"# \xff\n" + SAVED_AS["pasted"][0].encode())[0]) == EXPECTED
+def test_a_stray_byte_never_changes_a_number(tmp_path):
+    assert states(read(tmp_path, b"# \xff\n" + CLEAN.encode())[0]) == EXPECTED
+    with pytest.raises(InputError, match="row 2, column"):
+        read(tmp_path, b"# \xff\n" + SAVED_AS["pasted"][0].encode())
 
 
 def test_meniscus_as_h_or_y_and_T_or_distance(tmp_path):
@@ -283,11 +300,11 @@ SATURATED = "T_K,rho_liq_kg_m3,rho_vap_kg_m3\n"
         (CLEAN.replace("84.125", "0.084125"), "single_phase", r"row 4, column 3 .*units"),
         (CLEAN.replace("1.25", "1,25"), "single_phase", r"row 4: 4 cells under 3 headings"),
         (CLEAN.replace("84.125", "1e999"), "single_phase", r"row 4, column 3 .*too large"),
-        (CLEAN.replace("7.85", '"7.85'), "single_phase", r"row 3, column 3 .*not a number"),
+        (CLEAN.replace("7.85", '"7.85'), "single_phase", r"row 3: a quote is never closed"),
         (
             CLEAN + "T_K,p_bar,rho_kg_m3\n300,10,65\n",
             "single_phase",
-            r"row 5: a second, different header",
+            r"row 5: .* give each table a file",
         ),
         (HEADER + '230,5.5,"1,840"\n', "single_phase", r"row 2, column 3 .*ambiguous"),
         ("T_K;p_MPa;rho_kg_m3\n230;5,5;1.840\n", "single_phase", r"row 2, column 3 .*ambiguous"),
@@ -296,7 +313,7 @@ SATURATED = "T_K,rho_liq_kg_m3,rho_vap_kg_m3\n"
         (
             "p_MPa rho_kg_m3\nT = 300 K\n1 65\nnow about 310 K\n1 62\n",
             "single_phase",
-            r"row 4: 'now about 310 K' may give the temperature of row 5",
+            r"row 4: 'now about 310 K' stands between the rows",
         ),
         (
             "T_K,p,rho_kg_m3\n300,1,65\n",

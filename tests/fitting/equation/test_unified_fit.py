@@ -20,6 +20,7 @@ from sf6eos.models.critical_series import constraint_rows
 from sf6eos.papers.apfelbaum.fit import fit_zeno
 from sf6eos.papers.bezverkhy.fit import fit_combined
 from sf6eos.properties.equation import Equation
+from sf6eos.settings.config import Config
 from support import ROOT, close, measured
 
 GRID = dict(
@@ -38,8 +39,11 @@ def largest_density_change(model, eos):
 
 def test_known_coefficients_are_recovered(synthetic, monkeypatch):
     truth = synthetic.truth.model
-    monkeypatch.setitem(synthetic.config.unified, "ridge", 1e-7)
-    monkeypatch.setitem(synthetic.config.unified, "smoothness", 0)
+    monkeypatch.setattr(
+        synthetic,
+        "config",
+        Config(unified=dict(synthetic.config.unified) | {"ridge": 1e-7, "smoothness": 0}),
+    )
     monkeypatch.setattr(knowledge, "_SIZES_WITH_SMOOTH_TERMS", np.full(6, 1e6))
     inputs = np.array([truth.Tc, truth.rho_c, truth.B0, 2 * truth.diameter_ratio - 2])
     assert synthetic.refit(synthetic.exact, inputs=inputs).model.unknowns == close(

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sf6eos.analysis.leave_one_out import leave_one_out, refit
-from sf6eos.analysis.statistics import disagreement_sentences
+from sf6eos.analysis.statistics import disagreements
 from sf6eos.fitting.both_fits import score_trust
 from sf6eos.fitting.coexistence.fit import coexistence_observations, fit_coexistence
 from sf6eos.fitting.columns import with_all_columns
@@ -17,7 +17,7 @@ from sf6eos.fitting.vote.mixed_model import Trust
 from sf6eos.fluid import SF6
 from sf6eos.properties.equation import Equation
 from sf6eos.settings.config import Config
-from support import close, measured, shift
+from support import MINE, close, measured, shift
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +40,7 @@ def test_three_small_laboratories_outvote_a_large_one(shipped, fit, eos, laborat
     assert abs(shift(result, eos, large)) < 5e-4
     assert list(verdicts(tables)[["large", "a", "b", "c"]]) == ["outvoted", *["counted"] * 3]
     assert tables["residuals"].used.all()
-    (sentence,) = disagreement_sentences(tables["residuals"])
+    (sentence,) = disagreements(tables["residuals"], MINE)
     assert sentence.endswith("The tables do not follow it.")
 
 

@@ -1,7 +1,7 @@
 """Judging data sets by their residuals: against the prior, and against each other."""
 
 import math
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from itertools import combinations
 
 import numpy as np
@@ -85,12 +85,13 @@ def _is_followed(residuals: pd.DataFrame, groups: pd.DataFrame) -> bool:
     return bool(rows.normalised_residual.abs().median() < max(before / 2, 1.0))
 
 
-def disagreements(residuals: pd.DataFrame, titles: Mapping[str, str]) -> dict[str, set[Hashable]]:
+def disagreements(residuals: pd.DataFrame, datasets: pd.DataFrame) -> dict[str, set[Hashable]]:
     """A sentence for each set that disagrees with the prior, with the sets that it is about.
 
     If those sets are many, one sentence names the first few.
     """
-    table = against_prior(residuals)
+    table, described = against_prior(residuals), datasets.set_index("dataset")
+    titles, file_titles = described.title.to_dict(), described.file_title.to_dict()
     sets = dict(list(table.query("disagrees").groupby("dataset", sort=False)))
     if len(sets) > _MOST_SENTENCES:
         worst = (rows.iloc[0] for rows in sets.values())
@@ -114,15 +115,10 @@ def disagreements(residuals: pd.DataFrame, titles: Mapping[str, str]) -> dict[st
             f"The set “{titles.get(dataset, dataset)}” disagrees with the calculated prior, in "
             f"{', '.join(parts)}. The tables {outcome}."
         )
+        if title := file_titles.get(dataset):  # it may say what the reader cannot understand
+            said += f" Its file is headed “{title}”."
         sentences[said] = {dataset}
     return sentences
-
-
-def disagreement_sentences(
-    residuals: pd.DataFrame, titles: Mapping[str, str] | None = None
-) -> list[str]:
-    """Those of `disagreements`. A set without a title goes by its ledger key."""
-    return list(disagreements(residuals, titles or {}))
 
 
 def _overlaps(rows: pd.DataFrame) -> Iterator[tuple[Array, Array]]:

@@ -2,18 +2,20 @@
 
 from argparse import Namespace
 from collections.abc import Iterable
+from pathlib import Path
 
 from sf6eos.cli.chosen_fit import loaded, results_folder
 from sf6eos.data.compounds import Compound, identify, refuse_a_mixture
 from sf6eos.data.qualifiers import ABSOLUTE, GAUGE
 from sf6eos.errors import InputError
 from sf6eos.properties.equation import Equation
+from sf6eos.switchgear.readings import Request
 from sf6eos.switchgear.summary import ICE_POINT_K
 
 
 def equation_of(options: Namespace) -> Equation:
     eos = loaded(results_folder(options.results))
-    if name := getattr(options, "fluid", None):
+    if name := options.fluid:
         refuse_a_mixture(name)
         if not identify(name).matches(Compound.of(eos.fluid)):
             raise InputError(
@@ -26,6 +28,10 @@ def equation_of(options: Namespace) -> Equation:
 def flag_of(options: Namespace) -> str:
     """Gauge, absolute, or empty."""
     return next((name for name in (GAUGE, ABSOLUTE) if getattr(options, name)), "")
+
+
+def request_of(options: Namespace, path: Path, ambient: float, chosen: dict[str, str]) -> Request:
+    return Request(path, options.sheet, flag_of(options), options.compensated, ambient, chosen)
 
 
 def temperature_lines(dew_K: float, solid_K: float) -> list[tuple[str, str]]:

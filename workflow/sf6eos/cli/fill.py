@@ -8,20 +8,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sf6eos.cli.compartment import equation_of, flag_of, print_answer, temperature_lines
+from sf6eos.arrays import Array
+from sf6eos.cli.compartment import (
+    equation_of,
+    flag_of,
+    print_answer,
+    request_of,
+    temperature_lines,
+)
 from sf6eos.cli.output import ADDED_COLUMNS, as_text, print_results
 from sf6eos.cli.properties import option_values
 from sf6eos.cli.states_file import other_columns, with_other_columns
-from sf6eos.data.qualifiers import GAUGE, split_gauge_marks
+from sf6eos.data.qualifiers import GAUGE, STANDARD_AMBIENT_PA, split_gauge_marks
 from sf6eos.data.units import parse_quantity, tidy
 from sf6eos.errors import InputError
-from sf6eos.properties.equation import Equation
-from sf6eos.switchgear.fill import REFERENCE_T, Fill
-from sf6eos.switchgear.readings import Readings, reference_of
-from sf6eos.switchgear.summary import FULL_OF_LIQUID, ICE_POINT_K, Compartment, Row, fill_rows
+from sf6eos.switchgear.contents import other_contents
+from sf6eos.switchgear.fill import REFERENCE_T, Fills, read_densities
+from sf6eos.switchgear.gas import Gas
+from sf6eos.switchgear.readings import COMPENSATED, Readings, reference_of, refuse_tiny
+from sf6eos.switchgear.summary import ICE_POINT_K, Compartments, fill_table
 from sf6eos.words import counted, some
 
-_WHICH = "say whether the pressure is --gauge or --absolute"
+Row = dict[str, Any]
+_NO_GAS = (
+    "at this pressure the vessel would be full of liquid, or as dense. Check the reading; if the "
+    "vessel is full, say --full."
+)
 # Of a table of compartments, on the terminal. CSV and JSON have all columns.
 _SHOWN = (
     *("T_K", "p_gauge_Pa", "rho_kg_m3", "p_20C_gauge_Pa", "at_T_K", "p_at_gauge_Pa", "mass_kg"),
@@ -38,25 +50,49 @@ def _parsed(flag: str, text: str, dimension: str, ambient: float | None = None) 
 
 def _absolute(flag: str, text: str, reference: str, ambient: float) -> float:
     """`reference` holds unless the unit has its own."""
-    is_open = not split_gauge_marks(tidy(text))[1]
-    return _parsed(flag, text, "pressure", ambient) + ambient * (is_open and reference == GAUGE)
+    refuse_tiny(reading := _parsed(flag, text, "pressure", 0.0), f"--{flag} {text}")
+    return reading + ambient * (GAUGE in (split_gauge_marks(tidy(text))[1] or {reference}))
 
 
-def _target(
-    options: Namespace, eos: Equation, reference: str, values: dict[str, Any]
-) -> float | None:
-    if not (text := getattr(options, "to", None)):
-        return None
-    p = _absolute("to", text, reference, values["ambient"])
-    try:
-        Fill.from_reading(eos, REFERENCE_T, p, values["resolution"])
-    except InputError as error:
-        raise InputError(f"--to {text}, at 20 °C: {error}") from None
-    return p
+def _densities(options: Namespace, gas: Gas, T: Array, p: Array) -> tuple[Array, Array]:
+    """Or NaN, and why there is none."""
+    resolution = _parsed("resolution", options.resolution, "ratio")
+    rho, problems = read_densities(gas, T, p, resolution)
+    is_liquid = (rho > gas.eos.critical.rho_kg_m3) & (not options.full)
+    return np.where(is_liquid, np.nan, rho), np.where(is_liquid, _NO_GAS, problems)
 
 
-def _notes(rows: list[Row]) -> list[str]:
-    return [" ".join(dict.fromkeys(filter(None, row.pop("remarks")))) for row in rows]
+def _table(options: Namespace, given: Compartments, reference: str) -> pd.DataFrame:
+    others, target = [_parsed("at", text, "temperature") for text in options.at or []], None
+    if options.to:
+        p = _absolute("to", options.to, reference, STANDARD_AMBIENT_PA)
+        (target,), (problem,) = _densities(options, given.fills.gas, *np.c_[[REFERENCE_T, p]])
+        if problem:
+            raise InputError(f"--to {options.to}, at 20 °C: {problem}")
+    return fill_table(given, others, target)
+
+
+def _compartments(
+    options: Namespace,
+    gas: Gas,
+    readings: tuple[Array, Array, Array],
+    volumes: Array,
+    is_compensated: bool,
+    refusals: Array | str = "",
+) -> Compartments:
+    """`readings` are T, the absolute pressure and the ambient one."""
+    T, p, ambient = readings
+    rho, problems = _densities(options, gas, np.where(is_compensated, REFERENCE_T, T), p)
+    fills = Fills(gas, np.where(refusals != "", np.nan, rho))
+    if is_compensated:
+        T = np.nan_to_num(T, nan=REFERENCE_T)
+        p = fills.at(T).p_Pa
+    known = None if np.isnan(volumes).all() else volumes
+    return Compartments(T, p, ambient, known, fills, np.where(refusals != "", refusals, problems))
+
+
+def _notes(table: pd.DataFrame) -> list[str]:
+    return [" ".join(dict.fromkeys(remarks)) for remarks in table.pop("remarks")]
 
 
 def _lines(rows: list[Row]) -> Iterator[tuple[str, str]]:
@@ -82,57 +118,34 @@ def _lines(rows: list[Row]) -> Iterator[tuple[str, str]]:
         yield "to add", f"{mass}{first['to_add_kg_m3']:.3f} kg/m3"
 
 
-def _one(options: Namespace, eos: Equation, values: dict[str, Any], others: list[float]) -> None:
-    in_unit, ambient = split_gauge_marks(tidy(options.p))[1], values["ambient"]
-    if not (reference := reference_of(in_unit, flag_of(options), f"--p {options.p}")):
-        raise InputError(_WHICH)
-    p, target = (
-        _absolute("p", options.p, reference, ambient),
-        _target(options, eos, reference, values),
-    )
-    compartment = Compartment(values["T"], p, ambient, values.get("volume"), target)
-    rows = fill_rows(eos, compartment, others, values["resolution"])
-    remarks = dict.fromkeys(remark for row in rows for remark in row["remarks"] if remark)
-    if FULL_OF_LIQUID in remarks:
-        print(FULL_OF_LIQUID, file=sys.stdout if options.format == "table" else sys.stderr)
+def _one(options: Namespace, gas: Gas, values: dict[str, Any]) -> None:
+    in_unit, ambient, eos = split_gauge_marks(tidy(options.p))[1], values["ambient"], gas.eos
+    reference = reference_of(in_unit, flag_of(options), f"--p {options.p}")
+    numbers = [values.get("T", np.nan), _absolute("p", options.p, reference, ambient), ambient]
+    T, p, outside, volume = np.c_[[*numbers, values.get("volume", np.nan)]]
+    given = _compartments(options, gas, (T, p, outside), volume, options.compensated)
+    if given.problems[0]:
+        raise InputError(given.problems[0])
+    table = _table(options, given, reference).reset_index(drop=True)
     if options.format != "table":
-        notes = _notes(rows)
-        print_results(pd.DataFrame(rows), notes, options.format, eos.source, eos.zero)
+        notes = _notes(table)
+        print_results(table, notes, options.format, eos.source, eos.zero)
         return
-    print_answer(eos, _lines(rows))
-    for remark in (remark for remark in remarks if remark != FULL_OF_LIQUID):
+    print_answer(eos, _lines(table.to_dict("records")))
+    for remark in dict.fromkeys(remark for remarks in table.remarks for remark in remarks):
         print(remark)
-
-
-def _compartments(
-    options: Namespace, eos: Equation, file: Readings, values: dict[str, Any]
-) -> Iterator[Compartment]:
-    if not file.reference:
-        raise InputError(f"{options.input}: {_WHICH}, or write its unit as barg or bar(a)")
-    ambient = np.nan_to_num(file.barometer(), nan=values["ambient"])
-    volumes = np.nan_to_num(file.of("capacity"), nan=values.get("volume", np.nan))
-    if (volumes <= 0).any():
-        row = int(file.rows[volumes <= 0][0])
-        raise file.table.refusal(row, "capacity", "a volume must be positive")
-    has_volumes, target = not np.isnan(volumes).all(), _target(options, eos, file.reference, values)
-    states = zip(
-        file.of("temperature"), file.absolute_pressures(ambient), ambient, volumes, strict=True
-    )
-    for T, p, outside, volume in states:
-        # A gauge's target is above its own ambient pressure.
-        of_row = target and _absolute("to", options.to, file.reference, float(outside))
-        yield Compartment(T, p, outside, volume if has_volumes else None, of_row)
 
 
 def _total(frame: pd.DataFrame) -> tuple[Row, str]:
     """Of the compartments that have a mass."""
-    each = frame.drop_duplicates("row").reindex(columns=["row", "mass_kg", "to_add_kg"])
+    if "mass_kg" not in frame:
+        return {}, "No volume is known, so there is no mass. Head its column Volume (L)."
+    each = frame.drop_duplicates("row")
     lacking, mass = each.row[each.mass_kg.isna()], each.mass_kg.sum(min_count=1)
-    if len(lacking) == len(each):
-        return {}, ""
     totals = {"total_mass_kg": mass, "compartments_without_mass": len(lacking)}
-    said = f"Total mass: {mass:.5g} kg in {counted(len(each) - len(lacking), 'compartment')}."
-    if each.to_add_kg.notna().any():
+    count = counted(len(each) - len(lacking), "compartment")
+    said = f"Total mass: {mass:.5g} kg in {count}." if np.isfinite(mass) else "There is no total."
+    if "to_add_kg" in each:
         totals["total_to_add_kg"] = each.to_add_kg.clip(lower=0).sum()
         said += f" To add, in those below the target: {totals['total_to_add_kg']:.4g} kg."
     if len(lacking):
@@ -140,48 +153,42 @@ def _total(frame: pd.DataFrame) -> tuple[Row, str]:
     return totals, said
 
 
-def _many(options: Namespace, eos: Equation, values: dict[str, Any], others: list[float]) -> None:
-    file = Readings.read(
-        options.input, "compartments", options.sheet, flag_of(options), values["ambient"]
-    )
-    rows, owners = list[Row](), list[int]()
-    for index, compartment in enumerate(_compartments(options, eos, file, values)):
-        try:
-            found = fill_rows(eos, compartment, others, values["resolution"])
-        except InputError as error:  # one bad row spoils no other
-            found = [compartment.reading() | {"remarks": [f"No density: {error}"]}]
-        rows += found
-        owners += [index] * len(found)
-    notes, texts = _notes(rows), other_columns(file.table, set(file.table.columns.values()))
-    names = dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row)
-    frame = pd.DataFrame(rows, columns=list({**names, "rho_kg_m3": None}))
-    texts = texts.iloc[owners].reset_index(drop=True)
-    frame = with_other_columns(frame, file.rows[owners].tolist(), texts, ADDED_COLUMNS)
+def _many(options: Namespace, gas: Gas, values: dict[str, Any]) -> None:
+    eos, request = gas.eos, request_of(options, options.input, values["ambient"], {})
+    file = Readings(request, "compartments", eos.fluid.molar_mass_kg_mol)
+    table, ambient = file.table, np.nan_to_num(file.barometer(), nan=values["ambient"])
+    volumes = np.nan_to_num(table.of("capacity"), nan=values.get("volume", np.nan))
+    if (volumes <= 0).any():
+        row = int(table.rows[volumes <= 0][0])
+        raise file.reading.refusal(row, "capacity", "a volume must be positive")
+    readings = table.of("temperature"), file.values + ambient * file.is_gauge, ambient
+    others = other_contents(file, eos.fluid.name)
+    given = _compartments(options, gas, readings, volumes, file.shown == COMPENSATED, others)
+    frame = _table(options, given, GAUGE if file.is_gauge else "")
+    notes, owners = _notes(frame), frame.index
+    texts = other_columns(table, set(file.reading.columns.values())).iloc[owners]
+    frame, texts = frame.reset_index(drop=True), texts.reset_index(drop=True)
+    frame = with_other_columns(frame, table.rows[owners], texts, ADDED_COLUMNS)
     totals, said = _total(frame)
-    for remark in file.remarks():
+    for remark in file.remarks(set()):
         print(f"sf6eos: {options.input}, {remark}", file=sys.stderr)
     if options.format == "table":
         print_answer(eos)
-        print(
-            as_text(
-                frame[[*frame.columns[: 1 + texts.shape[1]], *frame.columns.intersection(_SHOWN)]],
-                6,
-            )
-        )
+        shown = [*frame.columns[: 1 + texts.shape[1]], *frame.columns.intersection(_SHOWN)]
+        print(as_text(frame[shown], 6))
         for row, note in dict.fromkeys(zip(frame.row, notes, strict=True)):
             print(f"row {row}: {note}\n" if note else "", end="")
     else:
         print_results(frame.assign(**totals), notes, options.format, eos.source, eos.zero)
-    if said:
-        print(said, file=sys.stdout if options.format == "table" else sys.stderr)
+    print(said, file=sys.stdout if options.format == "table" else sys.stderr)
 
 
 def fill(options: Namespace) -> int:
-    eos, has_file = equation_of(options), bool(getattr(options, "input", None))
+    eos = equation_of(options)
     values = option_values(options, eos)
-    if len(values.keys() & {"T", "p"}) != (0 if has_file else 2):
+    given = values.keys() & {"T", "p"}
+    is_whole = len(given) == 2 or (given == {"p"} and options.compensated)
+    if given if options.input else not is_whole:
         raise InputError("give either --T and --p, or --input")
-    texts = [options.at] if isinstance(options.at, str) else options.at or []
-    others = [_parsed("at", text, "temperature") for text in texts]
-    (_many if has_file else _one)(options, eos, values, others)
+    (_many if options.input else _one)(options, Gas(eos), values)
     return 0

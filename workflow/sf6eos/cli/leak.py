@@ -9,136 +9,177 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sf6eos.cli.compartment import equation_of, flag_of, print_answer, temperature_lines
+from sf6eos.cli.compartment import equation_of, print_answer, request_of, temperature_lines
 from sf6eos.cli.output import print_rows
 from sf6eos.cli.properties import option_values
+from sf6eos.errors import InputError
 from sf6eos.properties.equation import Equation
-from sf6eos.switchgear.fill import Fill
+from sf6eos.switchgear.contents import other_contents
+from sf6eos.switchgear.fill import Fills
 from sf6eos.switchgear.gas import Gas
 from sf6eos.switchgear.leak import Leak, Step, find_leak
-from sf6eos.switchgear.log import Log, log_of
+from sf6eos.switchgear.log import Choices, Log, logs_of
 from sf6eos.switchgear.readings import Readings
 from sf6eos.switchgear.screening import DEW_MARGIN_K, Use
-from sf6eos.words import counted, roughly
+from sf6eos.switchgear.trend import YEAR_DAYS
+from sf6eos.words import counted, roughly, some
 
-# In % a kelvin. At 6 bar, a gauge pressure that is taken as absolute gives three times this.
-_SUSPECT_SLOPE = 0.02
+Row = dict[str, Any]
 _LEFT_OUT = {
     Use.CONDENSED: f"within {DEW_MARGIN_K:g} K of the dew temperature, colder, or just after",
     Use.UNREADABLE: "missing or out of range",
-    Use.SPIKE: "far from their neighbours",
+    Use.SPIKE: "misread",
+    Use.FROZEN: "of a frozen sensor",
     Use.AT_A_STEP: "next to a step",
 }
+_MOST_LISTED = 6
 
 
-def _row(eos: Equation, log: Log, leak: Leak, volume: float | None) -> dict[str, Any]:
-    rho, counts = leak.mean_kg_m3, np.bincount(leak.use, minlength=len(Use))
+def _row(eos: Equation, log: Log, leak: Leak, volume: float | None) -> Row:
+    rho, counts, gas = leak.mean_kg_m3, np.bincount(leak.use, minlength=len(Use)), Gas(eos)
     counts[Use.UNREADABLE] += log.untimed
-    row = {"leak_percent_per_year": leak.percent_per_year}
-    row |= {"leak_std_percent_per_year": leak.std_percent_per_year}
+    is_used = leak.use == Use.USED
+    days = float(np.ptp(log.days[is_used])) if is_used.any() else 0.0
+    row: Row = {}
+    for name, rate in {"leak": leak.total, "steady": leak.steady, "recent": leak.recent}.items():
+        row |= {f"{name}_percent_per_year": rate.value, f"{name}_std_percent_per_year": rate.std}
     if volume:
-        row |= {
-            name.replace("percent", "kg"): percent / 100 * rho * volume
-            for name, percent in row.items()
-        }
+        loss, std = (percent / 100 * rho * volume for percent in leak.total)
+        row |= {"leak_kg_per_year": loss, "leak_std_kg_per_year": std}
+        row |= {"lost_kg": loss * days / YEAR_DAYS, "lost_std_kg": std * days / YEAR_DAYS}
         row |= {"volume_m3": volume, "mass_kg": rho * volume}
         row |= {"top_up_kg": volume * sum(max(step.kg_m3, 0) for step in leak.steps)}
-    used, fill = log.days[leak.use == Use.USED], Fill(eos, rho)
-    row |= {"too_short": not leak.can_tell, "days": float(np.ptp(used)) if used.size else 0.0}
-    row |= {"rho_kg_m3": rho, "condensation_T_K": fill.condensation()[0]}
-    row |= {"solid_T_K": fill.solidification()[0]}
+    fill = Fills(gas, np.array([rho]))
+    row |= {"too_short": not (leak.can_tell or leak.misfit), "days": days, "rho_kg_m3": rho}
+    row |= {"condensation_T_K": fill.condensation()[0][0], "solid_T_K": fill.solidification()[0][0]}
     row |= {"top_ups": sum(step.percent > 0 for step in leak.steps)}
     row |= {"sudden_loss_percent": sum(max(-step.percent, 0.0) for step in leak.steps)}
     row |= {"readings": len(log.days) + log.untimed}
     row |= {f"readings_{use.name.lower()}": int(counts[use]) for use in Use}
-    is_cold = Gas(eos).is_extrapolated(log.T_K[leak.use == Use.USED])
-    return row | {"readings_extrapolated": int(is_cold.sum())}
+    cold = 0 if log.T_K is None else gas.is_extrapolated(log.T_K[is_used]).sum()
+    return row | {"readings_extrapolated": int(cold)}
 
 
-def _of_step(log: Log, step: Step, volume: float | None) -> str:
-    size = f"{abs(step.percent):.2f} %" + (
-        f" ({abs(step.kg_m3) * volume:.3g} kg)" if volume else ""
-    )
-    what = "A top-up" if step.percent > 0 else "Warning: a sudden loss"
-    return f"{what} of {size}, first seen on {log.when(step.day)}, is not in the rate."
+def _steps(log: Log, steps: list[Step], volume: float | None) -> str:
+    def described(step: Step) -> str:
+        mass = f" ({abs(step.kg_m3) * volume:.3g} kg)" if volume else ""
+        return f"{abs(step.percent):.2f} %{mass} on {log.when(step.day)}"
+
+    return some([described(step) for step in steps], _MOST_LISTED)
 
 
-def _remarks(eos: Equation, log: Log, leak: Leak, row: dict[str, Any]) -> Iterator[str]:
-    if math.isnan(leak.percent_per_year):
+def _faults(log: Log, leak: Leak) -> Iterator[str]:
+    if (frozen := log.days[leak.use == Use.FROZEN]).size:
+        span = f"between {log.when(frozen[0])} and {log.when(frozen[-1])}"
+        yield f"Warning: a sensor was frozen for {counted(frozen.size, 'reading')}, {span}."
+    off = np.where(leak.use == Use.SPIKE, 100 * (leak.rho_kg_m3 / leak.fitted_kg_m3 - 1), 0)
+    if np.nan_to_num(off).any():
+        worst = np.nanargmin(off) if np.nanmin(off) < 0 else np.nanargmax(off)
+        yield (
+            f"Taken as a fault of the sensor: {counted(int((off != 0).sum()), 'reading')}, such "
+            f"as {off[worst]:+.1f} % on {log.when(log.days[worst])}."
+        )
+    if leak.use.size and leak.use[-1] == Use.SPIKE and off[-1] < 0:
+        yield f"Warning: the last reading is {-off[-1]:.1f} % low, which may be a new loss."
+
+
+def _remarks(eos: Equation, log: Log, leak: Leak, row: Row) -> Iterator[str]:
+    if leak.misfit:
+        yield f"There is no rate. {leak.misfit}"
+    elif math.isnan(leak.total.value):
         yield f"The log is too short to tell, with {counted(row['readings_used'], 'reading')} used."
     elif not leak.can_tell:
         yield (
             f"The log is too short to tell, or too noisy: its {row['days']:.3g} days leave the "
-            f"rate open by {roughly(2 * leak.std_percent_per_year)} % a year either way."
+            f"rate open by {roughly(2 * leak.total.std)} % a year either way."
         )
-    yield from (_of_step(log, step, row.get("volume_m3")) for step in leak.steps)
-    if leak.percent_per_year < -3 * leak.std_percent_per_year:
-        yield "Warning: the gas seems to grow. A top-up was not found, or a sensor drifts."
-    if leak.halves:
-        first, second = leak.halves
-        yield (
-            f"Warning: the rate changed, from {first:.2f} % a year in the first half "
-            f"of the log to {second:.2f} in the second."
-        )
-    if abs(leak.percent_per_kelvin) > _SUSPECT_SLOPE:
-        yield (
-            f"Warning: the density seems to change by {leak.percent_per_kelvin:+.3f} % a kelvin. "
-            "Check gauge against absolute, the thermometer's place, and that the gas is pure."
-        )
+    if losses := [step for step in leak.steps if step.percent < 0]:
+        yield f"Warning: a sudden loss of {_steps(log, losses, row.get('volume_m3'))}."
+    if leak.bends:
+        yield f"Warning: the rate changed, last around {log.when(leak.bends[-1])}."
+    if top_ups := [step for step in leak.steps if step.percent > 0]:
+        yield f"Topped up by {_steps(log, top_ups, row.get('volume_m3'))}."
+    yield from _faults(log, leak)
     if count := row["readings_extrapolated"]:
         limit = eos.fluid.range.T_min_K
         yield f"For {counted(count, 'reading')} the equation is extrapolated below {limit:g} K."
     yield from log.remarks
 
 
-def _rate(row: dict[str, Any], unit: str, name: str) -> str:
-    value, std = row[f"leak_{name}_per_year"], row[f"leak_std_{name}_per_year"]
+def _figure(row: Row, name: str, ending: str, unit: str) -> str:
+    value, std = row[f"{name}_{ending}"], row[f"{name}_std_{ending}"]
     if math.isnan(value):
         return "-"
     digits = max(1 - math.floor(math.log10(std)), 0)
-    return f"{value:.{digits}f} ± {std:.{digits}f} {unit} a year"
+    return f"{value:.{digits}f} ± {std:.{digits}f} {unit}"
 
 
-def _lines(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    yield (
-        "loss",
-        _rate(row, "%", "percent") + (" (standard uncertainty)" if not row["too_short"] else ""),
-    )
+def _rate(row: Row, name: str) -> str:
+    return _figure(row, name, "percent_per_year", "% a year")
+
+
+def _lines(row: Row) -> Iterator[tuple[str, str]]:
+    loss, is_known = _rate(row, "leak"), not math.isnan(row["leak_percent_per_year"])
+    if "lost_kg" in row and is_known:
+        loss += f", or {_figure(row, 'lost', 'kg', 'kg')} in all"
+    yield "loss", loss + (" (standard uncertainty)" if is_known else "")
+    yield "steady loss", _rate(row, "steady")
+    yield "at present", _rate(row, "recent")
+    if is_known:
+        mass = f", with {row['top_up_kg']:.3g} kg" if row.get("top_up_kg") else ""
+        yield "top-ups", f"{row['top_ups']}{mass}"
     if "mass_kg" in row:
-        yield f"loss from {row['volume_m3']:g} m3", _rate(row, "kg", "kg")
+        yield f"loss from {row['volume_m3']:g} m3", _figure(row, "leak", "kg_per_year", "kg a year")
     yield "mean density", f"{row['rho_kg_m3']:.2f} kg/m3"
     yield from temperature_lines(row["condensation_T_K"], row["solid_T_K"])
-    yield (
-        "readings used",
-        f"{row['readings_used']} of {row['readings']}, over {row['days']:.1f} days",
-    )
+    used = f"{row['readings_used']} of {row['readings']}"
+    yield "readings used", f"{used}, over {row['days']:.1f} days"
     for use, why in _LEFT_OUT.items():
         if count := row[f"readings_{use.name.lower()}"]:
             yield "left out", f"{count} {why}"
 
 
+def _read(options: Namespace, eos: Equation, ambient: float) -> dict[str, Log]:
+    chosen = {
+        role: name for role in ("temperature", "pressure") if (name := getattr(options, role))
+    }
+    file = Readings(
+        request_of(options, options.log, ambient, chosen), "log", eos.fluid.molar_mass_kg_mol
+    )
+    others = other_contents(file, eos.fluid.name)
+    for index in np.flatnonzero(others != "")[:1]:
+        raise InputError(f"{options.log}, row {file.table.rows[index]}: {others[index]}")
+    ignored = tuple(options.ignore or ())
+    logs, used = logs_of(
+        file, Choices(options.time, options.time_unit, options.dates, options.by, ignored)
+    )
+    for remark in file.remarks(used):
+        print(f"sf6eos: {options.log}, {remark}", file=sys.stderr)
+    return logs
+
+
 def leak(options: Namespace) -> int:
     eos = equation_of(options)
-    values = option_values(options, eos)
-    file = Readings.read(options.log, "log", options.sheet, flag_of(options), values["ambient"])
-    for remark in file.remarks():
-        print(f"sf6eos: {options.log}, {remark}", file=sys.stderr)
-    log = log_of(file, options.dates)
-    found = find_leak(eos, log)
-    row = _row(eos, log, found, values.get("volume"))
-    remarks = list(_remarks(eos, log, found, row))
+    values, rows, panels = option_values(options, eos), [], []
+    for name, log in _read(options, eos, values["ambient"]).items():
+        found = find_leak(eos, log)
+        row = _row(eos, log, found, values.get("volume"))
+        remarks = list(_remarks(eos, log, found, row))
+        label = {"compartment": name} if options.by else {}
+        rows.append(
+            label | row | {"note": " ".join(remarks), "origin": "calculated", "fit": eos.source}
+        )
+        title = f"{name} Loss: {_rate(row, 'leak')}".strip()
+        panels.append((log, found, f"{title} (too short to tell)" if row["too_short"] else title))
+        if options.format == "table":
+            if options.by:
+                print(f"\n{name}")
+            print_answer(eos, _lines(row))
+            print("".join(f"{remark}\n" for remark in remarks), end="")
     if options.plot:
         from sf6eos.switchgear.picture import draw  # Matplotlib is slow to load
 
-        title = f"Loss: {_rate(row, '%', 'percent')}" + (
-            " (too short to tell)" if row["too_short"] else ""
-        )
-        draw(log, found, title, options.plot)
-    if options.format == "table":
-        print_answer(eos, _lines(row))
-        for remark in remarks:
-            print(remark)
-    else:
-        row |= {"note": " ".join(remarks), "origin": "calculated", "fit": eos.source}
-        print_rows(pd.DataFrame([row]), options.format)
+        draw(panels, options.plot)
+    if options.format != "table":
+        print_rows(pd.DataFrame(rows), options.format)
     return 0

@@ -11,12 +11,15 @@ ADDED_COLUMNS = {"note", "origin", "fit", "zero"}
 _FORMULA = r"^([=@\t\r]|[-+](?![\d.,]+$))"  # a signed number is no formula
 
 
+def _defused(cells: pd.Series) -> pd.Series:
+    codes, distinct = cells.factorize(use_na_sentinel=False)
+    safe = distinct.astype(object).str.replace(_FORMULA, r"'\1", regex=True)
+    return pd.Series(safe[codes], cells.index)
+
+
 def print_csv(frame: pd.DataFrame) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    text = {
-        name: frame[name].astype(object).str.replace(_FORMULA, r"'\1", regex=True)
-        for name in frame.select_dtypes("str")
-    }
+    text = {name: _defused(frame[name]) for name in frame.select_dtypes("str")}
     header = [re.sub(_FORMULA, r"'\1", name) for name in frame]
     frame.assign(**text).to_csv(sys.stdout, header=header, index=False, lineterminator="\n")
 

@@ -98,6 +98,9 @@ def _add_compartment_options(parser: argparse.ArgumentParser) -> None:
     kind.add_argument(
         "--absolute", action="store_true", help="the pressure is absolute; a unit may say either"
     )
+    parser.add_argument(
+        "--compensated", action="store_true", help="the pressure is compensated to 20 °C"
+    )
     parser.add_argument("--volume", help="the compartment's volume, for the mass")
     parser.add_argument("--sheet", help="the sheet of a workbook")
     parser.add_argument("--fluid", help="check that the fit is of this gas; a blend is refused")
@@ -131,6 +134,7 @@ def _add_fill(commands: Any) -> None:
         default="0.5%",
         help="how close to the vapour pressure counts as on it (default: %(default)s)",
     )
+    fill.add_argument("--full", action="store_true", help="the vessel may be full of liquid")
     _add_compartment_options(fill)
 
 
@@ -140,10 +144,26 @@ def _add_leak(commands: Any) -> None:
         "leak",
         "leak",
         "find a compartment's leak rate from its log of temperature and pressure",
-        "log.csv --volume 250L",
+        "log.csv --absolute --volume 250L",
+        "log.csv --gauge --compensated --by Compartment",
         "log.xlsx --gauge --dates day-first --plot density.png",
     )
     leak.add_argument("log", type=Path, help="a table of times, T and p, and perhaps a barometer")
+    for flag, what in {
+        "--time": "the time",
+        "--temperature": "the gas's temperature",
+        "--pressure": "the pressure, or the density",
+        "--by": "the compartments' names, for one answer each",
+    }.items():
+        leak.add_argument(flag, metavar="COLUMN", help=f"the heading or the number for {what}")
+    leak.add_argument(
+        "--ignore", metavar="COLUMN", action="append", help="labels that do not matter"
+    )
+    leak.add_argument(
+        "--time-unit",
+        choices=("ns", "us", "ms", "s", "min", "h", "d"),
+        help="the unit of a time that is a bare number",
+    )
     leak.add_argument(
         "--dates",
         choices=("day-first", "month-first", "year-first"),

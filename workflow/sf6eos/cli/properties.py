@@ -13,7 +13,7 @@ from sf6eos.data.qualifiers import GAUGE, split_gauge_marks
 from sf6eos.data.units import parse_quantity, parse_uncertainty, tidy
 from sf6eos.errors import InputError
 from sf6eos.properties.equation import INPUT_COLUMNS, Equation
-from sf6eos.properties.explanations import explain_saturation, explain_state
+from sf6eos.properties.explanations import explain_saturation, explain_states
 from sf6eos.properties.molar import on_molar_basis
 from sf6eos.properties.transport import NOTICE
 from sf6eos.words import counted
@@ -84,8 +84,7 @@ def _solved(
 ) -> tuple[pd.DataFrame, list[str]]:
     frame = eos.state(**values, **_asked(options) | more)
     inputs = [INPUT_COLUMNS[name] for name in values if name in INPUT_COLUMNS]
-    rows = frame.to_dict("records")
-    return frame, [explain_state(row, row["phase"], inputs, eos.fluid) for row in rows]
+    return frame, explain_states(frame, inputs, eos.fluid)
 
 
 def _with_gauges(values: dict[str, Any], gauges: dict[str, tuple[float, bool]]) -> dict[str, Any]:
@@ -119,8 +118,8 @@ def _states_of_file(
         )
         notes[rows] += " " + np.array(row_inputs.contradictions(eos, given, pair, frame), object)
         frames.append(frame.set_axis(rows))
-    said = ((row, note.strip()) for row, note in zip(file.rows, notes, strict=True))
-    file.remarks += [f"row {row}: {note}" for row, note in said if note]
+    for index in np.flatnonzero(notes != " "):
+        file.remarks.append(f"row {file.rows[index]}: {notes[index].strip()}")
     if (doubtful := states_file.at_the_line(file, eos)).any():
         explained[doubtful] += f" {states_file.AT_THE_LINE}"
         file.remarks.append(

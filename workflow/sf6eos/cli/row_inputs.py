@@ -76,7 +76,7 @@ def _gaps(eos: Equation, name: str, given: Array, states: pd.DataFrame) -> Array
 
 def contradictions(eos: Equation, given: Values, pair: Pair, states: pd.DataFrame) -> list[str]:
     """For each of the `states` that this pair gave, what the row's other inputs say against it."""
-    notes: list[list[str]] = [[] for _ in range(len(states))]
+    notes = [""] * len(states)
     values, is_fluid = _usable(given), states.cv_J_kgK.notna().to_numpy()
     for name in (name for name in INPUT_COLUMNS if name in given and name not in pair):
         returned, unit = states[INPUT_COLUMNS[name]].to_numpy(), _UNITS.get(name, "")
@@ -85,8 +85,8 @@ def contradictions(eos: Equation, given: Values, pair: Pair, states: pd.DataFram
         ):
             found = states.phase.iloc[i] if np.isnan(returned[i]) else f"{returned[i]:.6g}{unit}"
             hint = " (is its zero another?)" if name in "hsu" else ""
-            notes[i].append(
+            notes[i] += (
                 f"The row's {name}, {values[name][i]:.6g}{unit}, contradicts its "
-                f"{' and '.join(pair)}, which give {found}{hint}."
+                f"{' and '.join(pair)}, which give {found}{hint}. "
             )
-    return [" ".join(parts) for parts in notes]
+    return notes

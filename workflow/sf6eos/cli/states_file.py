@@ -1,7 +1,7 @@
 """`state --input`: a table of states, whose rows and other columns all reach the output."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +10,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.cli.row_inputs import ON_THE_LINE, T_AND_P, Pair, choose_pairs
 from sf6eos.data.ledger import Dataset
-from sf6eos.data.readers.records import Reading
-from sf6eos.data.readers.table.reader import read_table
+from sf6eos.data.readers.table.reader import Columns, read_columns
 from sf6eos.data.temperature_scales import to_its90
 from sf6eos.errors import InputError
 from sf6eos.properties.equation import PAIRS, Equation
@@ -29,17 +28,15 @@ AT_THE_LINE = (
 
 @dataclass
 class StatesFile:
-    """`values` are the arguments of `Equation.state` for the pair that most rows use, and `texts`
-    the columns that not every row uses. `given` has all inputs, and `pairs` the rows of each pair.
-    """
+    """`given` has all inputs, `pairs` the rows of each pair of them, and `texts` the columns that
+    not every row uses."""
 
-    values: dict[str, Array]
-    rows: list[int]
+    given: dict[str, Array]
+    pairs: dict[Pair, Array]
+    rows: Array
     texts: pd.DataFrame
     phases: Array
     remarks: list[str]
-    given: dict[str, Array] = field(default_factory=dict)
-    pairs: dict[Pair, Array] = field(default_factory=dict)
 
 
 def of_pair(values: dict[str, Array], pair: Pair) -> dict[str, Array]:
@@ -47,24 +44,22 @@ def of_pair(values: dict[str, Array], pair: Pair) -> dict[str, Array]:
     return {name: column for name, column in values.items() if name.removesuffix("_std") in pair}
 
 
-def other_columns(reading: Reading, taken: Collection[int | None]) -> pd.DataFrame:
-    columns = {
-        i: ["".join(r.texts[i : i + 1]) for r in reading.records]
-        for i in range(len(reading.headings))
-    }
-    kept = {i: cells for i, cells in columns.items() if i not in taken and any(cells)}
-    names = [reading.headings[i].strip() or f"column {i + 1}" for i in kept]
-    return pd.DataFrame(kept, range(len(reading.records)), dtype="str").set_axis(names, axis=1)
+def other_columns(table: Columns, taken: Collection[int | None]) -> pd.DataFrame:
+    headings = table.reading.headings
+    kept = [i for i in range(len(headings)) if i not in taken and (table.texts[i] != "").any()]
+    names = [headings[i].strip() or f"column {i + 1}" for i in kept]
+    texts = pd.DataFrame({i: table.texts[i] for i in kept}, range(len(table.rows)))
+    return texts.set_axis(names, axis=1)
 
 
 def read_states(path: Path, sheet: str | None, ambient: str, eos: Equation) -> StatesFile:
     dataset = Dataset("states", path, "states", sheet=sheet, ambient_pressure=ambient)
-    reading = read_table(dataset, eos.fluid.molar_mass_kg_mol)
-    records = reading.records
-    values = {
-        name: np.array([record.values.get(quantity, np.nan) for record in records])
-        for name, quantity in _QUANTITIES.items()
-    }
+    table = read_columns(dataset, eos.fluid.molar_mass_kg_mol)
+    reading, count = table.reading, len(table.rows)
+    values = {name: table.of(quantity) for name, quantity in _QUANTITIES.items()}
+    if "volume" in table.values:
+        volumes = table.of("volume")
+        values["rho"] = np.divide(1, volumes, np.zeros(count), where=volumes != 0)
     values = {name: column for name, column in values.items() if not np.isnan(column).all()}
     if not any(values.keys() >= set(pair) for pair in PAIRS):
         raise InputError(f"{path}: needs values of {', '.join(' and '.join(p) for p in PAIRS)}")
@@ -76,40 +71,30 @@ def read_states(path: Path, sheet: str | None, ambient: str, eos: Equation) -> S
             raise InputError(f"{path}: {error}") from None
         remarks.append(f"temperatures are converted from {scale} to ITS-90")
     for name in "Tp":
-        if any(_QUANTITIES[name] in record.stds for record in records):
-            values[f"{name}_std"] = np.array(
-                [r.stds.get(_QUANTITIES[name], np.nan) for r in records]
-            )
+        if np.isfinite(table.stds.get(_QUANTITIES[name], np.nan)).any():
+            values[f"{name}_std"] = table.stds[_QUANTITIES[name]]
     pairs = choose_pairs(eos, values)
     if len(values.keys() & _QUANTITIES.keys()) > 2:
         said = [
             f"{' and '.join(pair)} ({counted(len(rows), 'row')})" for pair, rows in pairs.items()
         ]
         remarks.append(f"the states are taken from {listed(said)}")
-    rho = values.get("rho", np.full(len(records), np.nan))
+    rho = values.get("rho", np.full(count, np.nan))
     by_density = np.select([rho > eos.critical.rho_kg_m3, rho > 0], ["liquid", "gas"], "")
-    phases = np.array([r.phase or side for r, side in zip(records, by_density, strict=True)])
-    phases[np.setdiff1d(range(len(records)), pairs.get(T_AND_P, []))] = ""
-    commonest = max(pairs, key=lambda pair: len(pairs[pair]))
-    used = set(commonest).intersection(*pairs)
-    return StatesFile(
-        of_pair(values, commonest),
-        [record.row for record in records],
-        other_columns(reading, [reading.columns.get(_QUANTITIES[name]) for name in used]),
-        phases,
-        remarks,
-        values,
-        pairs,
-    )
+    phases = np.where(table.phases != "", table.phases, by_density)
+    phases[~np.isin(np.arange(count), pairs.get(T_AND_P, []))] = ""
+    used = set(_QUANTITIES).intersection(*pairs)
+    texts = other_columns(table, [reading.columns.get(_QUANTITIES[name]) for name in used])
+    return StatesFile(values, pairs, table.rows, texts, phases, remarks)
 
 
 def honour_phases(file: StatesFile, eos: Equation) -> list[str]:
     """Move each (T, p) that its stated phase contradicts onto that side of the saturation line, if
     it is next to it. Returns a note for each row."""
     notes = [""] * len(file.rows)
-    if not {"T", "p"} <= (given := file.given | file.values).keys():
+    if (file.phases == "").all():
         return notes
-    T, p = given["T"], given["p"]
+    T, p = file.given["T"], file.given["p"]
     boiling = eos.saturation(T=T).p_Pa.to_numpy()
     excess = p / boiling - 1
     contradicted = np.where(
@@ -127,7 +112,7 @@ def honour_phases(file: StatesFile, eos: Equation) -> list[str]:
 
 
 def with_other_columns(
-    frame: pd.DataFrame, rows: list[int], texts: pd.DataFrame, reserved: set[str]
+    frame: pd.DataFrame, rows: Array, texts: pd.DataFrame, reserved: set[str]
 ) -> pd.DataFrame:
     """The file's line numbers and other columns first. A name that is taken gets _input added."""
     names, taken = [], {"row", *frame.columns, *reserved}

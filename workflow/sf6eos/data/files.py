@@ -1,7 +1,7 @@
 """Reading, decoding, hashing and safely replacing files."""
 
-import codecs
 import hashlib
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,13 +11,7 @@ from sf6eos.data import limits
 from sf6eos.errors import InputError
 
 PARTIAL_SUFFIX = ".partial"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1251"]
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
@@ -34,26 +28,16 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
 
 
 def decodings(content: bytes, path: Path) -> list[str]:
-    """The text of a file. Windows-1252 and 1251 carry no mark, so both readings are returned."""
-    declared = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    start = content[:1000]
-    if declared is None and start.count(0) > len(start) // 4:
-        declared = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        texts = [content.decode(declared or "utf-8")]
-    except UnicodeDecodeError as error:
-        if declared:
-            raise InputError(f"{path}: damaged {declared} text at byte {error.start}") from None
-        damaged = content.decode("utf-8", errors="replace")
-        if sum(sign > "\x7f" for sign in damaged[:20000]) > 3 * damaged[:20000].count("\ufffd"):
-            return [damaged]  # UTF-8 with a stray byte, which is refused if it sits in a number
-        texts = [content.decode(name, errors="replace") for name in ("cp1252", "cp1251")]
-        # Western text has single accented letters; Russian text read as Western has runs of them.
-        if b"\xff\xff\xff" in bytes(0xFF if byte >= 0xC0 else 0 for byte in content[:20000]):
-            texts.reverse()
-    if "\0" in texts[0].rstrip("\0"):
+    """The texts that a file may hold, the likeliest first. A table's header chooses among them."""
+    from charset_normalizer import from_bytes
+
+    # A table of numbers and symbols is no prose, so no degree of disorder rules an encoding out.
+    matches = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
+    ranked = sorted(matches, key=lambda match: "utf_8" not in match.could_be_from_charset)
+    texts = [str(match).rstrip("\0\x1a") for match in ranked]
+    if not (texts := [text for text in texts if "\0" not in text]):
         raise InputError(f"{path}: not a text file, a workbook or ThermoML")
-    return [text.rstrip("\0\x1a") for text in texts]
+    return texts
 
 
 def sha256(path: str | Path) -> str:

@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from sf6eos.words import counted, listed, some
 
 DROPPED, UNUSED, REPEATED = "values_dropped", "columns_unused", "rows_repeated"
+PROSE = "lines_of_text"
 LOSSES = {
     DROPPED: ("value", "dropped"),
     UNUSED: ("column", "not used"),
+    PROSE: ("text line", "not interpreted"),
     REPEATED: ("row", "the same as an earlier one"),
 }
 

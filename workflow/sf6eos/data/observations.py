@@ -357,7 +357,7 @@ def ingest(
             f"estimate from {like}" if like else dataset.name.replace("_", " ")
         )
         more: dict[str, object] = {"temperature_scale": scale, "title": title, "like": like}
-        more["melting_T_K"] = reading.melting_T
+        more |= {"melting_T_K": reading.melting_T, "file_title": reading.title}
         more |= {key: reading.losses[key] for key in LOSSES}
         summaries.append(described | _cell_geometry(dataset) | more)
     note_types = {"dataset": "str", "file": "str", "row": "int64", "note": "str"}

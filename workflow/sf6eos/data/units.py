@@ -4,9 +4,10 @@ import html
 import re
 import unicodedata
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cache
 from typing import Any
+
+import numpy as np
 
 from sf6eos.data.qualifiers import GAUGE, split_coverage, split_gauge_marks
 from sf6eos.errors import InputError
@@ -100,6 +101,8 @@ _SPELLINGS = {
 _PINT_NAMES = {text: name for name, texts in _SPELLINGS.items() for text in texts.split()}
 _FACTOR = re.compile(r"([^\W\d_]+|°[^\W\d_]|%)(?:\^|\*\*)?(-?\d)?")
 _PUNCTUATION = re.compile(r"[\s_/()\[\]{}*·⋅∙×.,$]+|\bper\b|(?<=[^\W_])-(?=[^\W\d_]|°)")
+_ANY_MOLAR_MASS = 0.123  # no power of ten, so that a mole is never taken for a mass
+_SHORT_DIGITS = 14  # a float holds these, with room for the rounding of a conversion
 _SIGNS = str.maketrans("−–—‐‑‒º˚’′`´‘ʹ", "------°°''''''")
 # A power of ten that multiplies the unit, as in p / (10^5 Pa). One that multiplies the quantity,
 # as in p·10^-5, is written with either sign by different authors, and is not read.
@@ -133,13 +136,22 @@ def _registry() -> Any:
 
 @dataclass(frozen=True)
 class Conversion:
-    """SI value = scale * value + offset, in decimals so that -49.595 °C is exactly 223.555 K."""
+    """SI value = scale * value + offset."""
 
-    scale: Decimal
-    offset: Decimal = Decimal(0)
+    scale: float
+    offset: float = 0.0
 
-    def __call__(self, value: Decimal) -> float:
-        return float(self.scale * value + self.offset)
+    def __call__(self, value: Any) -> Any:
+        """Of a number or an array. A result that lies within rounding of a short decimal is that
+        decimal, so that -49.595 °C is exactly 223.555 K."""
+        if (self.scale, self.offset) == (1, 0):
+            return value
+        with np.errstate(all="ignore"):
+            result = self.scale * np.asarray(value) + self.offset
+            size = np.maximum(np.abs(result), abs(self.offset))
+            power = 10 ** (_SHORT_DIGITS - np.ceil(np.log10(size)))
+            short = np.round(result * power) / power
+            return np.where(np.abs(short - result) <= 3 * np.spacing(size), short, result)[()]
 
 
 def _unit_names(words: list[str]) -> list[str | None]:
@@ -204,7 +216,7 @@ def conversion(
                 return None
             above = ambient
     if dimension == "ratio" and plain.strip("()[] ") in ("", "1", "-"):
-        return Conversion(Decimal(1))
+        return Conversion(1.0)
     multiple = 1.0
     if dimension == "heat_capacity" and plain.strip("()[] ") == "R":
         plain, multiple = "J/(mol K)", MOLAR_GAS_CONSTANT
@@ -226,25 +238,16 @@ def conversion(
             "does"
         )
     scale, offset = (one - zero).to(target).magnitude, zero.to(target).magnitude + above
-    return Conversion(Decimal(f"{scale:.15g}"), Decimal(f"{offset:.15g}"))
+    return Conversion(float(f"{scale:.15g}"), float(f"{offset:.15g}"))
 
 
 def is_unit(text: str, dimension: str) -> bool:
     return conversion(text, dimension, 1.0, 0.0) is not None
 
 
-@cache
-def _symbol(word: str) -> str:
-    known = _registry().parse_unit_name(name := word.lower())
-    return _registry().get_symbol(name) if known and name not in _PINT_NAMES else word
-
-
-def in_symbols(prose: str) -> str:
-    """With the units that it spells out, as in "grams per cubic centimetre", made symbols."""
-    prose = re.sub(r"(?i)\bcubic (\w+)", r"\1^3", re.sub(r"(?i)\bsquare (\w+)", r"\1^2", prose))
-    prose = re.sub(r"(?i)\bdegrees? (?=\w{4})", "", prose)
-    # "In atmosphere of argon" has no unit.
-    return re.sub(r"[A-Za-z]{4,}\b(?! of)", lambda word: _symbol(word[0]), prose)
+def is_same_unit(one: str, other: str, dimension: str) -> bool:
+    first, second = (conversion(unit, dimension, _ANY_MOLAR_MASS, 0.0) for unit in (one, other))
+    return first == second
 
 
 def why_unknown(unit: str, dimension: str) -> str:
@@ -276,7 +279,7 @@ def parse_quantity(
         cause = why_unknown(unit, dimension) if unit else "the unit is missing"
         advice = f"; write the value in a unit such as {example}" if "?" not in cause else ""
         raise InputError(f"{text!r}: {cause}{advice}")
-    return convert(Decimal(number.replace(",", ".")))
+    return float(convert(float(number.replace(",", "."))))
 
 
 def parse_uncertainty(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sf6eos.fluid import Fluid, FluidRange
 from sf6eos.properties.equation import Equation
@@ -86,6 +87,16 @@ def explain_state(row: Row, phase: str, inputs: list[str], fluid: Fluid) -> str:
     if math.isinf(row["cp_J_kgK"]):
         return "The critical point: cv, cp and the compressibility diverge."
     return " ".join(_cautions(row, fluid))
+
+
+def explain_states(states: pd.DataFrame, inputs: list[str], fluid: Fluid) -> list[str]:
+    """`explain_state` for each row. Most rows are ordinary, and are not looked at singly."""
+    numbers = states.filter(["cp_J_kgK", "viscosity_Pa_s", "conductivity_W_mK"])
+    is_odd = ~np.isfinite(numbers).all(axis=1) | (states.phase == "liquid_or_solid")
+    is_odd |= states.get("another_root", False)
+    notes, odd = np.full(len(states), "", object), states[is_odd].to_dict("records")
+    notes[is_odd] = [explain_state(row, row["phase"], inputs, fluid) for row in odd]
+    return list(notes)
 
 
 def explain_saturation(eos: Equation, row: Row, phase: str, given: str) -> str:

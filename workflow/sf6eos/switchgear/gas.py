@@ -1,10 +1,10 @@
 """The gas alone, up to where it condenses, and below the tables' range for cold climates."""
 
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq, newton
+import pandas as pd
+from scipy.optimize import elementwise, newton
 
 from sf6eos.arrays import Array
 from sf6eos.errors import NotConvergedError
@@ -59,42 +59,40 @@ class Gas:
             rho[cold] = self._cold_density(T[cold], p[cold])
         return p[places], rho[places]
 
-    def edge_at(self, T: float) -> tuple[float, float]:
-        """The same at one temperature, which is faster."""
-        if self.limits.coldest_liquid_K <= T < self.eos.critical.T_K:
-            vapour = self.eos.at(T=T, quality=1.0)
-            return vapour.p_Pa, vapour.rho_kg_m3
-        (p,), (rho,) = self.edge(np.array([T]))
-        return float(p), float(rho)
-
     def density(self, T: Array, p: Array) -> Array:
         """At or above the edge's pressure it is the edge's. NaN where there is no such gas."""
         highest, rho = self.edge(T)
         is_gas, is_cold = (p > 0) & (p < highest), self.is_below_the_liquid(T)
         rho[~(p >= highest)] = np.nan
         if (rows := is_gas & ~is_cold).any():
-            rho[rows] = self.eos.state(T=T[rows], p=p[rows], phase="gas").rho_kg_m3
+            places, pairs = pd.factorize(T[rows] + 1j * p[rows])  # a log repeats its readings
+            states = self.eos.state(T=pairs.real, p=pairs.imag, phase="gas")
+            rho[rows] = states.rho_kg_m3.to_numpy()[places]
         if (rows := is_gas & is_cold).any():
             rho[rows] = self._cold_density(T[rows], p[rows])
         return rho
-
-    def dew_temperature(self, rho: float) -> float:
-        """Where liquid or solid first forms on cooling; NaN if that is outside the edge's span."""
-        Tc, rho_c = self.eos.critical.T_K, self.eos.critical.rho_kg_m3
-
-        def excess(T: float) -> float:
-            return (self.edge_at(T)[1] if Tc > T else rho_c) - rho
-
-        for warmer, colder in pairwise((Tc, self.limits.coldest_liquid_K, self.coldest_K)):
-            if excess(colder) <= 0 <= excess(warmer):
-                return float(brentq(excess, colder, warmer, xtol=1e-9))
-        return np.nan
 
     @cached_property
     def _dew_line(self) -> tuple[Array, Array]:
         T = np.linspace(self.coldest_K, np.nextafter(self.eos.critical.T_K, 0), _DEW_POINTS)
         return np.log(self.edge(T)[1]), T
 
-    def dew_temperatures(self, rho: Array) -> Array:
-        """The same from a table, for many densities: 0 if below the edge's span, and Tc above."""
+    def rough_dew_temperatures(self, rho: Array) -> Array:
+        """Where liquid or solid first forms on cooling: 0 below the edge's span, and Tc above."""
         return np.asarray(np.interp(np.log(rho), *self._dew_line, left=0))
+
+    def dew_temperatures(self, rho: Array) -> Array:
+        """The same to within rounding; NaN outside the edge's span."""
+        (logs, nodes), (wanted, places) = self._dew_line, np.unique(rho, return_inverse=True)
+        found, rows = np.full(len(wanted), np.nan), np.searchsorted(logs, np.log(wanted))
+        if (is_inside := (rows > 0) & (rows < len(logs))).any():
+            root = elementwise.find_root(
+                lambda T, rho: self.edge(T)[1] / rho - 1,
+                (nodes[rows[is_inside] - 1], nodes[rows[is_inside]]),
+                args=(wanted[is_inside],),
+                tolerances={"xatol": _TOLERANCE, "fatol": _TOLERANCE},
+            )
+            if not root.success.all():
+                raise NotConvergedError("a dew temperature was not found")
+            found[is_inside] = root.x
+        return found[places]

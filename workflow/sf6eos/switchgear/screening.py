@@ -1,16 +1,19 @@
 """Which readings of a log show the fill's density, and how far its gas lags the thermometer."""
 
 import math
+from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import solve_banded
 from scipy.ndimage import median_filter
-from scipy.stats import norm
 
 from sf6eos.arrays import Array
 from sf6eos.switchgear.gas import Gas
 from sf6eos.switchgear.log import Log
+from sf6eos.switchgear.readings import DENSITY
+from sf6eos.switchgear.trend import spread
 
 # The coldest wall of a compartment, where gas condenses, is not where its thermometer is.
 DEW_MARGIN_K = 2.0
@@ -19,12 +22,15 @@ _THAW = "6h"
 # The dew temperature is that of the highest density within this many days, because a top-up may
 # hide in a cold spell.
 _DEW_WINDOW_DAYS = 31
-# A spike lies this many standard deviations from the median of so many readings around it. It is
-# also above the last digit of a coarse logger, in whose steady values every change stands out.
-_SPIKE_SIGMAS, _SPIKE_WINDOW = 6.0, 7
-# A fill that is off by this share for less than half of these days, and then back, was misread.
-_FAULT_SHARE, _FAULT_WINDOW_DAYS = 0.1, 21
-_LEAST_SPIKE_K, _LEAST_SPIKE_SHARE = 5.0, 0.005
+# A spike of T lies this many standard deviations, and this many K, from the median of so many
+# readings around it.
+_SPIKE_SIGMAS, _LEAST_SPIKE_K, _SPIKE_WINDOW = 6.0, 5.0, 7
+# A density that leaps by this share, and is back at the next reading or within these days, was
+# misread. The same goes for longer if the gauge showed the open air meanwhile.
+_LEAST_LEAP, _BRIEF_DAYS, _UNPLUGGED_DAYS, _OPEN_AIR_PA = 0.005, 1.0, 21.0, 130e3
+_GROSS_LEAP = 0.05  # no lag of the gas behind its thermometer causes so much
+# A sensor is frozen if it repeats itself this often, and this many times longer than by chance.
+_LEAST_FROZEN, _FROZEN_FACTOR = 5, 2.0
 # Two lags match the amplitude and the phase of the daily swing, for a gas that is hours behind.
 _LAGS_DAYS = (1 / 24, 4 / 24)
 # With three readings a day or fewer, the lag is not seen. Nor is any daily pattern in less than a
@@ -34,6 +40,7 @@ _LEAST_A_DAY, _LEAST_DAYS, _LEAST_SPREAD_OF_HOURS = 3.2, 7, 0.25
 _DISTINCT = 0.02
 # A day whose swing is this many times the usual one has a top-up or a fault.
 _ODD_DAY = 3.0
+_EXPANSIVITY_POINTS = 2000
 
 
 class Use(IntEnum):
@@ -42,6 +49,7 @@ class Use(IntEnum):
     CONDENSED = 2
     SPIKE = 3
     AT_A_STEP = 4
+    FROZEN = 5
 
 
 def periods(days: Array, width: float = 1.0) -> Array:
@@ -53,21 +61,46 @@ def _by_time(days: Array, values: Array) -> pd.Series:
     return pd.Series(values, pd.to_timedelta(days - days[0], "D"))
 
 
-def _spikes(values: Array, least: float) -> Array:
-    """A median follows a step, so a top-up is no spike."""
-    if len(values) < _SPIKE_WINDOW:
+def scatter_of_steps(values: Array) -> float:
+    """The standard deviation of the changes between neighbours, without the few large ones."""
+    return spread(np.diff(values)) if values[1:].size else 0.0
+
+
+def _spikes(T: Array) -> Array:
+    usual = median_filter(T, _SPIKE_WINDOW, mode="mirror")
+    return np.asarray(np.abs(T - usual) > max(_SPIKE_SIGMAS * scatter_of_steps(T), _LEAST_SPIKE_K))
+
+
+def _frozen(values: Array) -> Array:
+    """Chance gives runs of equal readings whose lengths fall off exponentially. A frozen one is far
+    longer than that allows, and than all but a few others. Its first reading still lived."""
+    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    lengths = np.diff(starts, append=len(values))
+    if len(lengths) < _LEAST_FROZEN:
         return np.zeros(len(values), bool)
-    usual = median_filter(values, _SPIKE_WINDOW, mode="mirror")
-    scatter = np.median(np.abs(np.diff(values))) / norm.ppf(0.75)
-    return np.asarray(np.abs(values - usual) > max(_SPIKE_SIGMAS * scatter, least))
+    usual = np.sort(lengths)[: -1 - len(lengths) // 100].mean()
+    longest = max(_LEAST_FROZEN, _FROZEN_FACTOR * np.log(len(values)) * np.sqrt(usual**2 - usual))
+    longest = max(longest, _FROZEN_FACTOR * np.sort(lengths)[-_LEAST_FROZEN])
+    is_frozen = np.repeat(lengths >= longest + 1, lengths)
+    is_frozen[starts] = False
+    return is_frozen
 
 
-def _faults(days: Array, log_rho: Array) -> Array:
-    """As of a gauge that was unplugged. The log's ends are believed: no return shows there."""
-    day = np.unique(periods(days), return_inverse=True)[1]
-    daily = pd.Series(log_rho).groupby(day).median().to_numpy()
-    usual = median_filter(daily, _FAULT_WINDOW_DAYS, mode="nearest")
-    return np.asarray(np.abs(log_rho - usual[day]) > _FAULT_SHARE)
+def _misread(days: Array, log_rho: Array, is_open: Array, share: float) -> Array:
+    """Leaps that come back to where they began. Any other is gas that was lost or added."""
+    found, least = np.zeros(len(days), bool), _SPIKE_SIGMAS * scatter_of_steps(log_rho)
+    leap, spans = max(least, share), np.diff(days)
+    # After a gap, the gas's lag is not known for a while.
+    is_next = (share >= _GROSS_LEAP) | (
+        spans <= max(_BRIEF_DAYS, 2 * np.median(np.append(spans, 0)))
+    )
+    for before in np.flatnonzero((np.abs(np.diff(log_rho)) > leap) & is_next):
+        longest = _UNPLUGGED_DAYS if is_open[before + 1] else _BRIEF_DAYS
+        end = np.searchsorted(days, days[before + 1] + longest) + 1
+        is_back = np.abs(log_rho[before + 1 : end] - log_rho[before]) < leap / 2
+        if is_back.any() and not found[before]:
+            found[before + 1 : before + 1 + is_back.argmax()] = True
+    return found
 
 
 def _may_have_condensed(gas: Gas, days: Array, T: Array, rho: Array) -> Array:
@@ -76,29 +109,38 @@ def _may_have_condensed(gas: Gas, days: Array, T: Array, rho: Array) -> Array:
     A reading's own density is no guide: with condensate present, it is the dew point's.
     """
     coldest = _by_time(days, T).rolling(_THAW).min().to_numpy()
-    is_clear = coldest > gas.dew_temperatures(rho) + DEW_MARGIN_K
+    is_clear = coldest > gas.rough_dew_temperatures(rho) + DEW_MARGIN_K
     if not is_clear.any():
         return ~is_clear
     day = periods(days)
     daily = pd.Series(rho[is_clear]).groupby(day[is_clear]).median().reindex(range(day[-1] + 1))
     bridged = np.fmax(daily.ffill(), daily.bfill())
     fill = bridged.rolling(_DEW_WINDOW_DAYS, 1, center=True).max().to_numpy()
-    return np.asarray(coldest <= gas.dew_temperatures(fill)[day] + DEW_MARGIN_K)
+    return np.asarray(coldest <= gas.rough_dew_temperatures(fill)[day] + DEW_MARGIN_K)
 
 
-def screened(gas: Gas, log: Log, rho: Array) -> Array:
-    """The `Use` of each reading, whose density as a gas is `rho`."""
-    use = np.where(np.isnan(rho), Use.UNREADABLE, Use.USED)
-    rows = np.flatnonzero(use == Use.USED)
-    use[rows[_spikes(log.T_K[rows], _LEAST_SPIKE_K)]] = Use.SPIKE
-    if (rows := np.flatnonzero(use == Use.USED)).size:
-        use[rows[_may_have_condensed(gas, log.days[rows], log.T_K[rows], rho[rows])]] = (
-            Use.CONDENSED
-        )
-    if (rows := np.flatnonzero(use == Use.USED)).size:
-        own = np.log(rho[rows])
-        use[rows[_spikes(own, _LEAST_SPIKE_SHARE) | _faults(log.days[rows], own)]] = Use.SPIKE
-    return use
+def screened(gas: Gas, log: Log, rho: Array) -> tuple[Array, Array]:
+    """The `Use` of each reading, whose density as a gas is `rho`; and ln(rho) without the lag."""
+    use, days, T = np.where(np.isnan(rho), Use.UNREADABLE, Use.USED), log.days, log.T_K
+    raw = log.values if log.raw is None else log.raw
+    is_open = (log.values < _OPEN_AIR_PA) & (log.shown != DENSITY)
+
+    def leave_out(reason: Use, test: Callable[[Array], Array]) -> None:
+        if (rows := np.flatnonzero(use == Use.USED)).size:
+            use[rows[test(rows)]] = reason
+
+    leave_out(Use.FROZEN, lambda rows: _frozen(raw[rows]) & ~is_open[rows])
+    if T is not None:
+        use[np.isnan(T)] = Use.UNREADABLE
+        leave_out(Use.FROZEN, lambda rows: _frozen(T[rows]))
+        leave_out(Use.SPIKE, lambda rows: _spikes(T[rows]))
+        leave_out(Use.CONDENSED, lambda r: _may_have_condensed(gas, days[r], T[r], rho[r]))
+    log_rho = np.log(rho)
+    leave_out(Use.SPIKE, lambda r: _misread(days[r], log_rho[r], is_open[r], _GROSS_LEAP))
+    if (use == Use.USED).sum() > 1:
+        log_rho[use == Use.USED] = _without_lag(gas, log, rho, use)
+    leave_out(Use.SPIKE, lambda r: _misread(days[r], log_rho[r], is_open[r], _LEAST_LEAP))
+    return use, log_rho
 
 
 def _lead(days: Array, T: Array, lag: float) -> Array:
@@ -109,10 +151,8 @@ def _lead(days: Array, T: Array, lag: float) -> Array:
     """
     spans = np.diff(days) / lag
     gains = np.diff(T) * np.divide(-np.expm1(-spans), spans, np.ones(len(spans)), where=spans > 0)
-    leads = [0.0]
-    for kept, gain in zip(np.exp(-spans).tolist(), gains.tolist(), strict=True):
-        leads.append(leads[-1] * kept + gain)
-    return np.array(leads)
+    bands = np.array([np.ones(len(T)), np.append(-np.exp(-spans), 0)])
+    return np.asarray(solve_banded((1, 0), bands, np.append(0, gains)))
 
 
 def _fitted_to_swings(columns: Array, values: Array, day: Array) -> Array:
@@ -124,7 +164,14 @@ def _fitted_to_swings(columns: Array, values: Array, day: Array) -> Array:
     return np.asarray(columns @ np.linalg.lstsq(swings[:, :-1], swings[:, -1], _DISTINCT)[0])
 
 
-def without_lag(gas: Gas, log: Log, rho: Array, use: Array) -> Array:
+def _expansivity(gas: Gas, T: Array, rho: Array) -> Array:
+    """At a sample of the readings, and between them by temperature. Too cold a gas is ideal."""
+    sample = np.argsort(T)[:: 1 + len(T) // _EXPANSIVITY_POINTS]
+    found = gas.eos.state(T=T[sample], rho=rho[sample]).alpha_p_1_K.to_numpy()
+    return np.asarray(np.interp(T, T[sample], np.where(np.isnan(found), 1 / T[sample], found)))
+
+
+def _without_lag(gas: Gas, log: Log, rho: Array, use: Array) -> Array:
     """ln(rho) of the used readings, less the error of a gas that is behind its thermometer.
 
     That error is fitted to the swings within each day, which a leak does not cause. It matters
@@ -133,6 +180,8 @@ def without_lag(gas: Gas, log: Log, rho: Array, use: Array) -> Array:
     """
     known, used = np.isin(use, (Use.USED, Use.CONDENSED)), use == Use.USED
     days, log_rho = log.days[used], np.log(rho[used])
+    if log.T_K is None:
+        return np.asarray(log_rho)
     clock, groups = [np.cos(2 * np.pi * days), np.sin(2 * np.pi * days)], []
     day = periods(days)
     if len(days) > _LEAST_A_DAY * max(len(np.unique(day)), _LEAST_DAYS):
@@ -142,7 +191,7 @@ def without_lag(gas: Gas, log: Log, rho: Array, use: Array) -> Array:
         day = np.arange(len(days)) // math.ceil(_LEAST_A_DAY)
     if day[-1] >= _LEAST_DAYS and np.std(clock, axis=1).max() > _LEAST_SPREAD_OF_HOURS:
         groups.append(clock)
-    per_kelvin = np.nan_to_num(log_rho - np.log(gas.density(log.T_K[used] + 1, log.p_Pa[used])))
+    per_kelvin = _expansivity(gas, log.T_K[used], rho[used])
     for errors_K in groups:
-        log_rho -= _fitted_to_swings((errors_K * per_kelvin).T, log_rho, day)
+        log_rho -= _fitted_to_swings((np.array(errors_K) * per_kelvin).T, log_rho, day)
     return np.asarray(log_rho)

@@ -1,74 +1,80 @@
-"""All that `fill` says of one compartment, as rows of a table."""
+"""All that `fill` says of some compartments, as rows of a table."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
 
-from sf6eos.properties.equation import Equation
-from sf6eos.switchgear.fill import REFERENCE_T, Fill
+import numpy as np
+import pandas as pd
 
-FULL_OF_LIQUID = (
-    "Warning: this pressure is above the vapour pressure, so these figures assume a vessel that is "
-    "full of liquid."
-)
+from sf6eos.arrays import Array
+from sf6eos.data.qualifiers import STANDARD_AMBIENT_PA
+from sf6eos.switchgear.fill import REFERENCE_T, Fills, extrapolation, said_of
+
 ICE_POINT_K = 273.15
-Row = dict[str, Any]
+Columns = dict[str, Array]
 
 
 @dataclass(frozen=True)
-class Compartment:
-    """Pressures are absolute. `target_Pa` holds at 20 °C, as a rated pressure does."""
+class Compartments:
+    """Their readings, with absolute pressures. `problems` say why a fill has no density."""
 
-    T_K: float
-    p_Pa: float
-    ambient_Pa: float
-    volume_m3: float | None
-    target_Pa: float | None
+    T_K: Array
+    p_Pa: Array
+    ambient_Pa: Array
+    volume_m3: Array | None
+    fills: Fills
+    problems: Array
 
-    def pressures(self, name: str, p: float) -> Row:
+    def pressures(self, name: str, p: Array) -> Columns:
         return {f"{name}_absolute_Pa": p, f"{name}_gauge_Pa": p - self.ambient_Pa}
 
-    def reading(self) -> Row:
-        return {"T_K": self.T_K} | self.pressures("p", self.p_Pa)
-
-    def mass(self, name: str, kg_m3: float) -> Row:
+    def mass(self, name: str, kg_m3: Array) -> Columns:
         return {} if self.volume_m3 is None else {name: self.volume_m3 * kg_m3}
 
 
-def _top_up(own: Compartment, fill: Fill, target: Fill) -> tuple[Row, str]:
-    more, now = target.rho_kg_m3 - fill.rho_kg_m3, target.at(own.T_K)
-    row = {"to_rho_kg_m3": target.rho_kg_m3, "to_add_kg_m3": more} | own.mass("to_add_kg", more)
-    row |= own.pressures("p_to_20C", own.target_Pa or math.nan) | own.pressures("p_to", now.p_Pa)
-    remarks = ["The compartment is above the target already."] if more < 0 else []
-    remarks += [f"At the target: {now.remark}"] if now.remark not in ("", fill.remark) else []
-    return row, " ".join(remarks)
+def _top_up(given: Compartments, rho: float) -> tuple[Columns, list[Array]]:
+    """To this density. A rated gauge pressure holds at 20 °C and the standard atmosphere."""
+    fills = given.fills
+    target = Fills(fills.gas, rho + 0 * fills.rho_kg_m3)
+    more, now, rated = rho - fills.rho_kg_m3, target.at(given.T_K), target.at(REFERENCE_T).p_Pa
+    columns = {"to_rho_kg_m3": target.rho_kg_m3, "to_add_kg_m3": more}
+    columns |= given.mass("to_add_kg", more)
+    columns |= {"p_to_20C_absolute_Pa": rated, "p_to_20C_gauge_Pa": rated - STANDARD_AMBIENT_PA}
+    is_new = now.remarks != extrapolation(fills.gas, given.T_K)
+    remarks = [
+        said_of(more < 0, "The compartment is above the target already."),
+        said_of(is_new & (now.remarks != ""), lambda i: f"At the target: {now.remarks[i]}"),
+    ]
+    return columns | given.pressures("p_to", now.p_Pa), remarks
 
 
-def fill_rows(
-    eos: Equation, own: Compartment, others_K: list[float], resolution: float
-) -> list[Row]:
-    """One for each other temperature, or just one. Each has a list of `remarks`."""
-    fill = Fill.from_reading(eos, own.T_K, own.p_Pa, resolution)
-    warm, (dew, of_dew), (solid, of_solid) = (
-        fill.at(REFERENCE_T),
-        fill.condensation(),
-        fill.solidification(),
-    )
-    row = own.reading() | {"rho_kg_m3": fill.rho_kg_m3} | own.pressures("p_20C", warm.p_Pa)
-    last: Row = {} if own.volume_m3 is None else {"volume_m3": own.volume_m3}
-    last |= own.mass("mass_kg", fill.rho_kg_m3)
+def fill_table(
+    given: Compartments, others_K: list[float], target_rho: float | None
+) -> pd.DataFrame:
+    """A row for each compartment and other temperature, with its `remarks`. The index counts the
+    compartments."""
+    fills, gas, rho = given.fills, given.fills.gas, given.fills.rho_kg_m3
+    warm, (dew, of_dew) = fills.at(REFERENCE_T), fills.condensation()
+    solid, of_solid = fills.solidification()
+    first = {"T_K": given.T_K} | given.pressures("p", given.p_Pa) | {"rho_kg_m3": rho}
+    first |= given.pressures("p_20C", warm.p_Pa)
+    last = given.mass("volume_m3", np.ones(len(rho))) | given.mass("mass_kg", rho)
     last |= {"condensation_T_K": dew, "condensation_t_degC": dew - ICE_POINT_K, "solid_T_K": solid}
-    remarks = [FULL_OF_LIQUID * fill.is_liquid, fill.remark, warm.remark, of_dew, of_solid]
-    if own.target_Pa is not None:
-        target = Fill.from_reading(eos, REFERENCE_T, own.target_Pa, resolution)
-        more, remark = _top_up(own, fill, target)
-        last, remarks = last | more, [*remarks, FULL_OF_LIQUID * target.is_liquid, remark]
-    last["extrapolated"] = bool(fill.gas.is_extrapolated(own.T_K))
-    rows = []
+    remarks = [said_of(given.problems != "", lambda i: f"No density: {given.problems[i]}")]
+    remarks += [extrapolation(gas, given.T_K), warm.remarks, of_dew, of_solid]
+    if target_rho is not None:
+        columns, of_top_up = _top_up(given, target_rho)
+        last, remarks = last | columns, remarks + of_top_up
+    is_cold = gas.is_extrapolated(given.T_K)
+
+    def table(middle: Columns, is_extrapolated: Array, more: list[Array]) -> pd.DataFrame:
+        said = [tuple(filter(None, texts)) for texts in zip(*remarks, *more, strict=True)]
+        flags = {"extrapolated": is_extrapolated, "remarks": pd.Series(said, dtype=object)}
+        return pd.DataFrame(first | middle | last | flags)
+
+    tables = []
     for T in others_K:
-        p, left, density, said = fill.at(T)
-        at = {"at_T_K": T} | own.pressures("p_at", p)
-        at |= {"gas_rho_at_kg_m3": density, "gas_at_kg_m3": left} | own.mass("gas_at_kg", left)
-        is_cold = last["extrapolated"] or bool(fill.gas.is_extrapolated(T))
-        rows.append(row | at | last | {"extrapolated": is_cold, "remarks": [*remarks, said]})
-    return rows or [row | last | {"remarks": remarks}]
+        p, left, density, notes = fills.at(T)
+        at = {"at_T_K": np.full(len(rho), T)} | given.pressures("p_at", p)
+        at |= {"gas_rho_at_kg_m3": density, "gas_at_kg_m3": left} | given.mass("gas_at_kg", left)
+        tables.append(table(at, is_cold | gas.is_extrapolated(T), [notes]))
+    return pd.concat(tables).sort_index(kind="stable") if tables else table({}, is_cold, [])

@@ -3,15 +3,16 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
 
-Cell = str | float
 # One that stands in a text.
 NUMBER = r"(?<![\w.^])[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 
 _MISSING = {"", "-", "--", "---", "nan", "na", "n/a", "#n/a", "null", "none", "...", "…"}
 _MISSING |= {"undefined", "infinite"}  # as the NIST WebBook and REFPROP write it
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+# Most cells are simple, and whole columns of them are read at once. Some of those are ambiguous.
+SIMPLE = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
+AMBIGUOUS = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _CLEAN = str.maketrans(
     "−–—‐‑‒\xa0\u2007\u2009\u200a\u202f’０１２３４５６７８９．",
     "------     '0123456789.",
@@ -37,13 +38,13 @@ def clean(text: str) -> str:
     return text[2:-1] if text.startswith('="') else text.removeprefix("'")
 
 
-def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and clean(cell).lower() in _MISSING
+def unambiguous(number: str) -> str:
+    """With one more zero, if its decimal point could be taken for a mark of thousands."""
+    return f"{number}0" if re.fullmatch(AMBIGUOUS, number) else number
 
 
-def _decimal(text: str) -> Decimal:
-    """Digits beyond a float's, as spreadsheets export them, are dropped."""
-    return Decimal(text if len(text) < 16 else repr(float(text)))
+def is_missing(cell: str) -> bool:
+    return clean(cell).lower() in _MISSING
 
 
 def possible_marks(text: str) -> str:
@@ -51,9 +52,9 @@ def possible_marks(text: str) -> str:
     return "".join(mark for mark, pattern in _FORMATS.items() if pattern.fullmatch(text))
 
 
-def split_uncertainty(cell: Cell) -> tuple[Cell, str]:
+def split_uncertainty(cell: str) -> tuple[str, str]:
     """Both numbers of 997.05 ± 0.03 or of 997.05(3); else the cell, and an empty text."""
-    if isinstance(cell, str) and (found := _WITH_UNCERTAINTY.fullmatch(clean(cell))):
+    if found := _WITH_UNCERTAINTY.fullmatch(clean(cell)):
         value, digits = found["value"].strip(), found["digits"]
         decimals = re.search(r"([.,])(\d+)$", value)
         if digits and digits.isdigit() and decimals:  # they count in the value's last place
@@ -64,8 +65,8 @@ def split_uncertainty(cell: Cell) -> tuple[Cell, str]:
     return cell, ""
 
 
-def is_number(cell: Cell) -> bool:
-    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
+def is_number(cell: str) -> bool:
+    if _PLAIN.fullmatch(cell):
         return True
     return bool(possible_marks(clean(cell)) or split_uncertainty(cell)[1])
 
@@ -78,22 +79,18 @@ class NumberStyle:
     group_marks: frozenset[str]
 
     @classmethod
-    def of(cls, cells: Iterable[Cell]) -> "NumberStyle":
+    def of(cls, cells: Iterable[str]) -> "NumberStyle":
         decimal, group = set(), set()
         for cell, _ in map(split_uncertainty, cells):
-            if isinstance(cell, str) and len(mark := possible_marks(text := clean(cell))) == 1:
+            if len(mark := possible_marks(text := clean(cell))) == 1:
                 decimal.add(mark)
                 if _GROUP_MARK[mark] in text:
                     group.add(_GROUP_MARK[mark])
         return cls(frozenset(decimal), frozenset(group))
 
-    def parse(self, cell: Cell, usual_marks: str) -> Decimal:
+    def parse(self, cell: str, usual_marks: str) -> float:
         """Raises ValueError with the cause. `usual_marks` need no evidence from other cells."""
-        if not isinstance(cell, str):
-            return Decimal(repr(cell))
         text = clean(cell)
-        if "," not in self.decimal_marks and _PLAIN.fullmatch(text):
-            return _decimal(text)
         mark = possible_marks(text)
         if not mark:
             raise ValueError(f"{cell.strip()[:40]!r} is not a number")
@@ -107,4 +104,4 @@ class NumberStyle:
                     "use one decimal mark throughout and no thousands mark"
                 )
         digits = re.sub(f"[ '{_GROUP_MARK[mark]}]", "", text).replace(",", ".")
-        return _decimal(digits.lower().replace("d", "e"))
+        return float(digits.lower().replace("d", "e"))

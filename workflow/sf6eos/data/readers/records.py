@@ -30,7 +30,7 @@ PHASES = {word: phase for phase, words in _PHASE_WORDS.items() for word in words
 
 @dataclass(slots=True)
 class Record:
-    """`phase` is the one that the source states, and `texts` are the cells of a file of states.
+    """`phase` is the one that the source states.
 
     If it `is_combined`, the uncertainty of the measured value holds those of T and p already.
     """
@@ -41,7 +41,6 @@ class Record:
     phase: str | None = None
     is_calculated: bool = False
     is_combined: bool = False
-    texts: list[str] = field(default_factory=list)
 
     def rename(self, names: Mapping[str, str]) -> None:
         self.values = {names.get(key, key): value for key, value in self.values.items()}
@@ -84,7 +83,8 @@ class Reading:
     temperature_scale: str | None = None
     headings: list[str] = field(default_factory=list)
     columns: Mapping[str, int] = field(default_factory=dict)
-    references: frozenset[str] = frozenset()  # gauge or absolute, if the pressure's heading says
+    references: Mapping[str, frozenset[str]] = field(default_factory=dict)  # gauge or absolute
+    title: str = ""  # the text above the header
     melting_T: float = math.nan  # in K, if a record gives a melting point or a triple point
     losses: Counter[str] = field(default_factory=Counter)  # by the keys of `LOSSES`
 

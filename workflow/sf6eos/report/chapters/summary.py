@@ -158,7 +158,7 @@ def fit_quality(run: Run) -> Table:
 def _about_sets(run: Run) -> Iterator[_Sentence]:
     votes = fit_votes(run).sort_values("systematic_factor", ascending=False, kind="stable")
     heard = set(votes.dataset[votes.verdict != OUTVOTED])
-    for sentence, sets in disagreements(run["unified/residuals"], run.titles).items():
+    for sentence, sets in disagreements(run["unified/residuals"], run["ingest/datasets"]).items():
         # An estimate is there to be corrected, and an outvoted set gets its warning below.
         is_plain = run.is_estimate or heard.isdisjoint(sets)
         yield _Sentence(sentence, _Weight.NONE if is_plain else _Weight.DOUBT, sentence)

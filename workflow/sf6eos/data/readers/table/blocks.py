@@ -1,13 +1,11 @@
 """Tables that give a temperature, a pressure or a density once for a block of rows."""
 
 import re
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
 from typing import NamedTuple
 
+from sf6eos.arrays import Array
 from sf6eos.data.quantities import P_SYMBOL, RHO_SYMBOL, T_SYMBOL
 from sf6eos.data.readers.numbers import NUMBER
-from sf6eos.data.readers.table.remarks import is_about_uncertainty, unit_at_start
 from sf6eos.data.units import is_unit, tidy
 
 OF_A_BLOCK = ("temperature", "pressure", "density")
@@ -25,19 +23,7 @@ _NAMED = {
     )
     for name, symbol in _SYMBOLS.items()
 }
-_ASSIGNED = {
-    name: re.compile(rf"(?<![\w(]){symbol}\s*(?:/[^=]+)?[=≈~]|{_WORDS[name]}", re.IGNORECASE)
-    for name, symbol in _SYMBOLS.items()
-}
-# A number that has no unit, and is no label or date: it has decimals, follows a symbol, is in
-# degrees of no scale, or stands alone.
-_BARE_NUMBER = re.compile(
-    r"(?<![\w.,:/-])\d+[.,]\d+ ?(?:$|[;:)]|[.,](?!\d)|\()"
-    rf"|(?<![^\W_])(?:{'|'.join(_SYMBOLS.values())})(?: is| now)? {NUMBER}"
-    rf"|{NUMBER} ?(?:°|deg|grad|град)|^\W*{NUMBER}\W*$",
-    re.IGNORECASE,
-)
-_LONGEST_LINE = 400
+_LONGEST_LINE, _MOST_UNIT_WORDS = 400, 4
 # The least share of rows without a value in a table of blocks: in its first column, and in another.
 _BLANK_IF_LEADING, _BLANK_OTHERWISE = 1 / 3, 1 / 2
 
@@ -50,12 +36,23 @@ class Statement(NamedTuple):
     unit: str
 
 
+def _unit_at_start(text: str, dimension: str) -> str:
+    """The longest unit of this dimension with which the text begins; empty if there is none."""
+    ends = [found.end() for found in re.finditer(r"[^\s,;:]+", text)][:_MOST_UNIT_WORDS]
+    for unit in (text[:end].rstrip(".'") for end in reversed(ends)):
+        unit = unit.removesuffix(")") if unit.count(")") > unit.count("(") else unit
+        is_word = re.match(r"[^\W\d]|[°(\[]", unit) and "," not in unit and unit != "at"
+        if is_word and is_unit(unit, dimension):
+            return unit
+    return ""
+
+
 def _statement(text: str) -> tuple[Statement, str] | None:
     """The one with which the text begins, and the rest of the text."""
     for quantity, pattern in _NAMED.items():
         if found := pattern.match(text):
             rest = text[found.end() :]
-            unit = unit_at_start(rest, quantity)
+            unit = _unit_at_start(rest, quantity)
             before = found["before"] or found["inside"] or ""
             is_named = bool(re.search("[=:]", found[0][: found.start("number")]))
             # A value with no symbol needs its unit, and a line to itself or the word for its block.
@@ -84,67 +81,12 @@ def statements(text: str) -> tuple[list[Statement], str]:
     return found, rest
 
 
-def _clauses(text: str) -> Iterator[str]:
-    """Those that are about more than an uncertainty, and without the tolerances of their values."""
-    for clause in re.split(r"[;,.] |;", tidy(text[:_LONGEST_LINE])):
-        plain = re.sub(rf"(?<=\d){_PLUS_MINUS}\)?", "", clause)
-        if not is_about_uncertainty(plain := re.split(r"±|\+/-|\bwithin\b", plain)[0]):
-            yield plain
-
-
-def has_a_bare_number(text: str) -> bool:
-    """Whether a remark has a number that could be the value of any block."""
-    return any(_BARE_NUMBER.search(clause.strip()) for clause in _clauses(text))
-
-
-def mentions(text: str) -> Iterator[str]:
-    """The quantities of which a remark gives some value, other than an uncertainty."""
-    for clause in _clauses(text):
-        after_numbers = [clause[number.end() :].lstrip() for number in re.finditer(NUMBER, clause)]
-        for quantity in () if not after_numbers else OF_A_BLOCK:
-            if _ASSIGNED[quantity].search(clause) or any(
-                unit_at_start(own, quantity) for own in after_numbers
-            ):
-                yield quantity
-
-
-def without_symbols(text: str, quantities: list[str]) -> str:
-    """With "T =" and its like taken out."""
-    for quantity in quantities:
-        text = _ASSIGNED[quantity].sub(" ", text)
-    return text
-
-
-def is_by_blocks(cells: list[str], leading: bool) -> bool:
+def is_by_blocks(cells: Array, leading: bool) -> bool:
     """Whether the empty cells of a column mean "as above", and not "not known".
 
     Such a table never writes a value twice running, and leaves a good part of them out.
     """
-    if any(cell and cell == following for cell, following in pairwise(cells)):
+    if ((cells[1:] == cells[:-1]) & (cells[1:] != "")).any():
         return False
     least = _BLANK_IF_LEADING if leading else _BLANK_OTHERWISE
-    return cells.count("") >= least * len(cells) - 1e-9
-
-
-def lacks(quantity: str, given: Mapping[str, object] | set[str]) -> bool:
-    """Whether a row with these quantities is no observation without this one too."""
-    others = set(given) - {"temperature", quantity}
-    return quantity not in given and (quantity == "temperature" or len(others) < 2)
-
-
-class Block(NamedTuple):
-    """What the line `row` gave. With no value, it spoke of the quantity and was not understood."""
-
-    row: int
-    value: float | None
-    ends_another: bool = False
-    std: float | None = None
-
-
-class AboutBlocks(NamedTuple):
-    """What a line states, and the quantities of which it says something that is not understood.
-    If it `ends_all`, it may give any block another value."""
-
-    stated: list[Statement]
-    unclear: set[str]
-    ends_all: bool = False
+    return bool((cells == "").sum() >= least * len(cells) - 1e-9)

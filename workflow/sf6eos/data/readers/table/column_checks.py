@@ -1,12 +1,13 @@
 """Settle what each column of a table holds, or refuse it with advice that works."""
 
 import json
-import re
 from dataclasses import replace
+from itertools import islice
 
+from sf6eos.data import limits
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.quantities import SIDED, SIDES
-from sf6eos.data.readers.table.composition import is_about_composition
+from sf6eos.data.readers.records import PHASES
 from sf6eos.data.readers.table.headings import (
     COLUMNS_BY_KIND,
     DENSITY_FORMS,
@@ -14,8 +15,10 @@ from sf6eos.data.readers.table.headings import (
     OF_STATES,
     PHASE,
     Heading,
+    adds_nothing,
     canonical,
     is_optional,
+    role_of,
 )
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.units import SI, normalise, why_unknown
@@ -38,6 +41,7 @@ class _Settler:
         self.layout, self.dataset, self.kind = layout, dataset, dataset.kind
         # A file of states is read with no ledger, so only the file itself can be mended.
         self.has_ledger = dataset.kind not in OF_STATES
+        self._keep_a_state_only_if_it_is_a_phase()
         has_phase = any(heading and heading.quantity == PHASE for heading in layout.headings)
         self.knows_side = has_phase or PHASE in dataset.constants
 
@@ -76,20 +80,18 @@ class _Settler:
             return "it is called both a gauge and an absolute pressure."
         if heading.has_unit:
             return None
-        if heading.quantity == "speed_of_sound" and is_about_composition(heading.text, True):
-            return "it may be a mass fraction, which only a mixture has; a speed needs its unit."
         if not heading.unit.strip():
             return "the unit is missing, and is never guessed."
         return f"{why_unknown(heading.unit, heading.dimension)}."
 
     def _check_declared_columns(self) -> None:
-        layout = self.layout
+        layout, who = self.layout, "the ledger" if self.has_ledger else "a flag"
         present = {normalise(text) for text in layout.texts}
         present |= {str(number) for number in range(1, len(layout.texts) + 1)}
         for text in self.dataset.columns:
             if normalise(str(text)) not in present:
                 raise InputError(
-                    f"{layout.grid.source}, row {layout.rows[0]}: the ledger describes a column "
+                    f"{layout.grid.source}, row {layout.rows[0]}: {who} describes a column "
                     f"{text!r}, but the headings are {', '.join(map(repr, layout.texts))}"
                 )
 
@@ -108,9 +110,13 @@ class _Settler:
 
     def _refuse_twin(self, column: int, other: int, quantity: str) -> InputError:
         advice = f", or add to the ledger entry:\n  columns:\n    {self._key(column)}: ignore"
+        if not self.has_ledger:
+            role = role_of(quantity, self.kind)
+            has_flag = self.kind == "log" and role in ("temperature", "pressure")
+            advice = f", or choose with --{role} COLUMN." if has_flag else "."
         return InputError(
             f"{self.layout.place(column)}: column {other + 1} holds {quantity} too. Delete one"
-            + (advice if self.has_ledger else ".")
+            + advice
         )
 
     def _check_coverage(self, column: int, heading: Heading) -> None:
@@ -132,13 +138,8 @@ class _Settler:
         elif not column or (owner := self.layout.headings[column - 1]) is None:
             return None
         owned = replace(heading, quantity=owner.quantity)
-        # A lone letter whose unit does not fit is a voltage, a velocity or the like.
-        if (
-            re.match(r"[uU]\W", name)
-            and not heading.quantity
-            and heading.unit
-            and not owned.has_unit
-        ):
+        # With a unit that does not fit, it is a voltage, a velocity or the code of an error.
+        if not heading.quantity and heading.unit and not owned.has_unit:
             return None
         note = f"column {column + 1} ({name}) is taken as the uncertainty of"
         self.layout.notes.append(f"{note} {owner.quantity.replace('_', ' ')}")
@@ -155,16 +156,45 @@ class _Settler:
             if is_old or (heading and heading.is_uncertainty and not is_gauge):
                 headings[column] = None
 
+    def _check_other_rows(self) -> None:
+        """Every word above or below the name of a used column is understood, or declared."""
+        layout, used = self.layout, self.layout.used()
+        for row, column, word in layout.unread:
+            is_declared = "unit" in layout.declared.get(column, ())
+            if column in used and not (is_declared or adds_nothing(word, used[column])):
+                key = f"columns: {{{column + 1}: {{unit: UNIT}}}}  # or ignore"
+                raise InputError(
+                    f"{layout.place(column, row)}: {word.strip()!r} is not understood as part of "
+                    "this heading. Give the column one name and one unit"
+                    + (f", or add to the ledger entry:\n  {key}" if self.has_ledger else ".")
+                )
+            if word.strip() and not (column in used and adds_nothing(word, used[column])):
+                layout.notes.append(f"{word.strip()!r} at column {column + 1} is passed over")
+
+    def _keep_a_state_only_if_it_is_a_phase(self) -> None:
+        layout = self.layout
+        for column, heading in enumerate(layout.headings):
+            if heading and heading.is_loose and heading.quantity == PHASE:
+                rows = islice(layout.grid.rows(), limits.HEADER_WITHIN_ROWS)
+                cells = (cell for row, cells in rows if row not in layout.rows for cell in cells)
+                words = {word for cell in cells for word in cell.lower().split()[-2:]}
+                has_twin = sum(bool(h and h.quantity == PHASE) for h in layout.headings) > 1
+                if has_twin or not any(len(word) > 2 and word in PHASES for word in words):
+                    layout.headings[column] = None
+
     def settle(self) -> None:
         self._check_declared_columns()
         layout, headings = self.layout, self.layout.headings
-        firm = {
-            own.quantity for own in headings if own and not (own.is_loose or own.is_uncertainty)
+        # A column that the user has chosen for a quantity leaves the others spare.
+        chosen = {
+            i: h for i, h in layout.used().items() if "quantity" in layout.declared.get(i, ())
         }
-        firm |= {canonical(name, self.kind) for name in self.dataset.constants}
-        headings[:] = [
-            None if own and own.is_loose and own.quantity in firm else own for own in headings
-        ]
+        roles = {(role_of(h.quantity, self.kind), h.is_uncertainty) for h in chosen.values()}
+        constants = {canonical(name, self.kind) for name in self.dataset.constants}
+        for column, h in layout.used().items():
+            is_taken = (role_of(h.quantity, self.kind), h.is_uncertainty) in roles
+            if (is_taken and column not in chosen) or (h.is_loose and h.quantity in constants):
+                headings[column] = None
         for column, heading in enumerate(headings):
             if heading and heading.is_uncertainty:
                 headings[column] = self._with_owner(column, heading)
@@ -172,11 +202,9 @@ class _Settler:
             self._drop_what_fixes_no_state()
         usable = {(h.quantity, h.is_uncertainty) for h in headings if h and not self._problem(h)}
         taken: dict[tuple[str, bool], int] = {}
-        for column, (text, heading) in enumerate(zip(layout.texts, headings, strict=True)):
+        for column, heading in enumerate(headings):
             if heading is None or self._is_spare(heading, usable):
                 headings[column] = None
-                if text.strip() and self.has_ledger:
-                    layout.notes.append(f"column {column + 1} ({text.strip()}) is not used")
             elif problem := self._problem(heading):
                 raise InputError(
                     f"{layout.place(column)}: {problem} {self._advice(column, heading)}"
@@ -186,6 +214,7 @@ class _Settler:
             else:
                 taken[key] = column
                 self._check_coverage(column, heading)
+        self._check_other_rows()
 
 
 def settle_columns(layout: Layout, dataset: Dataset) -> None:

@@ -7,19 +7,21 @@ from itertools import islice
 
 from sf6eos.data import limits
 from sf6eos.data.ledger import Dataset
-from sf6eos.data.readers.numbers import Cell, is_missing, is_number
+from sf6eos.data.readers.numbers import is_missing, is_number
+from sf6eos.data.readers.table.blocks import statements
 from sf6eos.data.readers.table.grid import WHITESPACE, Grid, Row, is_comment
 from sf6eos.data.readers.table.headings import Heading, declared_heading, is_any_unit, parse_heading
 from sf6eos.data.readers.table.layout import Layout
-from sf6eos.data.readers.table.whitespace import split_headings, stacked
+from sf6eos.data.readers.table.whitespace import DATE, split_headings, stacked, words_under
 from sf6eos.data.units import is_unit, normalise
 
 _LONGEST_HEADER = 2000
+_DATED = rf"{DATE}|\d:\d\d"
 
 
-def _cuts_a_name(grid: Grid, cells: list[Cell]) -> bool:
+def _cuts_a_name(grid: Grid, cells: list[str]) -> bool:
     """Whether a comma of the row is that of a name such as 1,2-ethanediol, so that it is a text."""
-    return bool(re.search(r"\d,\d+-[^\W\d]{2}", grid.delimiter.join(map(str, cells))))
+    return bool(re.search(r"\d,\d+-[^\W\d]{2}", grid.delimiter.join(cells)))
 
 
 def _is_prose(layout: Layout, words: list[str], columns: list[int]) -> bool:
@@ -32,9 +34,16 @@ def _is_prose(layout: Layout, words: list[str], columns: list[int]) -> bool:
     )
 
 
-def holds_data(grid: Grid, cells: list[Cell]) -> bool:
+def _is_aligned(words: list[str], layout: Layout) -> bool:
+    """A title begins in the first column, and fills no others. A row of a log has a date."""
+    filled = [bool(word.strip()) for word in words]
+    is_full = sum(filled) >= max(2, sum(bool(text.strip()) for text in layout.texts))
+    return any(filled) and (is_full or not filled[0]) and not re.search(_DATED, " ".join(words))
+
+
+def holds_data(grid: Grid, cells: list[str]) -> bool:
     """Whether numbers, not words, make up the row."""
-    words = str(cells[0]).split() if grid.delimiter == WHITESPACE else cells
+    words = cells[0].split() if grid.delimiter == WHITESPACE else cells
     filled = [word for word in words if not is_missing(word)]
     return not is_comment(cells) and 2 * sum(map(is_number, filled)) > len(filled)
 
@@ -59,11 +68,11 @@ class HeaderFinder:
         named = heading is not None and bool(heading.quantity) and not heading.unit
         return normalise(text) in self._declared or named or bool(heading and heading.has_unit)
 
-    def texts(self, grid: Grid, cells: list[Cell]) -> list[str]:
+    def texts(self, grid: Grid, cells: list[str]) -> list[str]:
         if grid.delimiter == WHITESPACE:
-            return split_headings(str(cells[0]).lstrip("#% ")[:_LONGEST_HEADER], self._is_whole)
+            return split_headings(cells[0].lstrip("#% ")[:_LONGEST_HEADER], self._is_whole)
         texts: list[str] = []
-        for text in map(str, cells):
+        for text in cells:
             # "t, °C" loses its quotes in hand-made CSV.
             bare = grid.delimiter == "," and texts and self._heading(texts[-1])
             is_unit_of_it = bare and not bare.has_unit and not bare.unit and is_any_unit(text)
@@ -74,14 +83,23 @@ class HeaderFinder:
                 texts.append(text)
         return texts
 
-    def layout(self, grid: Grid, row: int, cells: list[Cell]) -> Layout:
+    def layout(self, grid: Grid, row: int, cells: list[str]) -> Layout:
         """By the headings' own words, and by the ledger's for them."""
         texts = self.texts(grid, cells)
         return Layout(grid, [row], texts, [self._heading(text) for text in texts])
 
-    def _add_above(self, layout: Layout, row: int, words: list[str]) -> None:
-        """Words such as Liquid or Gauge, on the line over the names."""
-        joined = False
+    def _words_by_column(self, layout: Layout, cells: list[str]) -> list[str]:
+        """Of a line next to the names. It has none if it is prose."""
+        grid, width = layout.grid, len(layout.texts)
+        if grid.delimiter == WHITESPACE:
+            names = grid.lines[layout.rows[0] - 1].expandtabs() if grid.lines else ""
+            return words_under(cells[0], names, layout.texts)
+        is_prose = _cuts_a_name(grid, cells) or cells[0].endswith(":") or any(cells[width:])
+        return [] if is_prose or is_comment(cells) else cells[:width]
+
+    def _add_above(self, layout: Layout, row: int, cells: list[str]) -> bool:
+        """Whether the line is part of the header, as one with Liquid or Gauge is."""
+        words, joined, unread = self._words_by_column(layout, cells), False, []
         for column, (above, text) in enumerate(zip(words, layout.texts, strict=False)):
             heading = self._heading(f"{above.strip()} {text}") if above.strip() else None
             is_name = heading and heading.quantity and (heading.has_unit or not heading.unit)
@@ -89,12 +107,26 @@ class HeaderFinder:
                 layout.texts[column], layout.headings[column] = heading.text, heading
                 joined = True
             elif above.strip():
-                layout.unread.append((row, column, above))
-        layout.rows += [row] * joined
+                unread.append((row, column, above))
+        if is_part := joined or _is_aligned(words, layout):
+            layout.rows.append(row)
+            layout.unread += unread
+        return is_part
+
+    def _add_below(self, layout: Layout, row: int, cells: list[str]) -> bool:
+        """Whether the line is part of the header, as one with units or with Avg is."""
+        if max(layout.rows) == layout.rows[0]:
+            self._add_units(layout, row, cells)
+        words = self._words_by_column(layout, cells)
+        is_text = not any(map(is_number, words)) and not statements(" ".join(words))[0]
+        if row not in layout.rows and is_text and _is_aligned(words, layout):
+            layout.rows.append(row)
+            layout.unread += [(row, column, word) for column, word in enumerate(words)]
+        return row in layout.rows
 
     def _stacked(self, grid: Grid, rows: list[Row]) -> Layout | None:
         """Names that stand on the lines over a row of units, with only spaces between them."""
-        *names, (last, units) = ((row, str(cells[0])) for row, cells in rows)
+        *names, (last, units) = ((row, cells[0]) for row, cells in rows)
         if last - names[0][0] != len(names) or not (
             columns := stacked([line for _, line in names], units)
         ):
@@ -106,8 +138,8 @@ class HeaderFinder:
         layout.line = units, [unit for _, unit in columns]
         return layout if self._put_units(layout, last, layout.line[1], range(len(texts))) else None
 
-    def _add_units(self, layout: Layout, row: int, cells: list[Cell]) -> None:
-        units = list(map(str, cells))
+    def _add_units(self, layout: Layout, row: int, cells: list[str]) -> None:
+        units = list(cells)
         columns = list(range(len(layout.texts)))
         if layout.grid.delimiter == WHITESPACE:
             line = units[0].lstrip("# ")[:_LONGEST_HEADER]
@@ -148,15 +180,11 @@ class HeaderFinder:
                 )
         return True
 
-    def declares(self, text: str, column: int) -> bool:
-        """Whether the ledger says that the column is to be ignored, or what its unit is."""
-        return (entry := self._entry(text, column)) is not None and (
-            "unit" in entry or entry == "ignore"
-        )
-
     def _add_numbered(self, layout: Layout) -> Layout:
         """The ledger's entries that name a column by its number."""
         for column, (text, old) in enumerate(zip(layout.texts, layout.headings, strict=True)):
+            if (entry := self._entry(text, column)) is not None:
+                layout.declared[column] = entry
             if (entry := self._entry("", column)) is not None:
                 new = declared_heading(text, entry, self.dataset.kind)
                 if new and old:
@@ -165,17 +193,12 @@ class HeaderFinder:
                 layout.headings[column] = new
         return layout
 
-    def is_units_row(self, layout: Layout, row: int, cells: list[Cell]) -> bool:
-        trial = replace(layout, rows=[], headings=list(layout.headings), unread=[])
-        self._add_units(trial, row, cells)
-        return bool(trial.rows) and max(layout.rows) > layout.rows[0]
-
     def _without_header(self, grid: Grid, start: list[Row]) -> Layout | None:
         """A file whose columns only the ledger names."""
         first = next((cells for _, cells in start if holds_data(grid, cells)), None)
         if first is None or not any(key.isdigit() for key in self._declared):
             return None
-        width = len(str(first[0]).split() if grid.delimiter == WHITESPACE else first)
+        width = len(first[0].split() if grid.delimiter == WHITESPACE else first)
         texts = [f"column {number}" for number in range(1, width + 1)]
         return Layout(grid, [0], texts, [None] * width)
 
@@ -189,12 +212,12 @@ class HeaderFinder:
                     break
                 continue
             layout = self.layout(grid, row, cells)
-            if layout.score and index and grid.delimiter != WHITESPACE:
-                above = start[index - 1]
-                if above[0] == row - 1 and len(above[1]) > 1 and not _cuts_a_name(grid, above[1]):
-                    self._add_above(layout, above[0], list(map(str, above[1])))
-            if layout.score and index + 1 < len(start):
-                self._add_units(layout, *start[index + 1])
+            for line in start[:index][::-1] if layout.score else ():
+                if line[0] < min(layout.rows) - 1 or not self._add_above(layout, *line):
+                    break
+            for line in start[index + 1 :] if layout.score else ():
+                if not self._add_below(layout, *line):
+                    break
             if grid.delimiter == WHITESPACE and index > 1:
                 tall = self._stacked(grid, start[index - 2 : index + 1])
                 layout = (

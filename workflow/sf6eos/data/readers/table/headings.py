@@ -19,7 +19,7 @@ from sf6eos.data.quantities import (
     named,
 )
 from sf6eos.data.readers.records import DENSITY_FORMS
-from sf6eos.data.units import difference_of, is_unit, tidy
+from sf6eos.data.units import difference_of, is_same_unit, is_unit, tidy
 
 PHASE = "phase"
 # The columns that are no observations: they fix a state, or stand for a density or a height.
@@ -31,6 +31,7 @@ DIMENSIONS |= {
     "below_Tc": "temperature_difference",
     "height": "length",
     "barometer": "pressure",
+    "compensated_pressure": "pressure",
     "capacity": "volume",
     "enthalpy": "energy",
     "energy": "energy",
@@ -50,8 +51,8 @@ COLUMNS_BY_KIND = {
     "viscosity": (*_STATE, *named(lambda q: q.table == "viscosity")),
     "critical_point": (*CRITICAL, "critical_volume"),
     "states": (*_STATE, "density", "enthalpy", "entropy", "energy", "quality", "volume", PHASE),
-    "log": (*_STATE, "barometer"),
-    "compartments": (*_STATE, "barometer", "capacity"),
+    "log": (*_STATE, "barometer", "compensated_pressure", "density"),
+    "compartments": (*_STATE, "barometer", "compensated_pressure", "capacity"),
 }
 # The commands read these with no ledger, and keep every row.
 OF_STATES = ("states", "log", "compartments")
@@ -80,6 +81,9 @@ def _critical(symbol: str) -> str:
     return f"(?:crit(?:ical)?~)?{symbol}(?:~(?:crit|cr|c|кр))?"
 
 
+_OF_THE_FLUID = "(?:gas|sf6|fluid|sample|cell|compartment|tank|vessel|sensor)~"
+_COMPENSATED = "(?:temp(?:erature)?~)?(?:comp(?:ensated)?|corrected|normali[sz]ed)"
+_AT_20 = r"(?:(?:at|to|bei|@)~)?20(?:~(?:°|deg)?~c)?"
 _OUTSIDE = r"baro(?:metric|meter)?|atmospheric|atmos|amb(?:ient)?\.?|air|outside|atm(?=~[(\[/]?~\w)"
 _NAMES = {
     "temperature": f"{T_SYMBOL}(?:~(?:90|68|48|sat|s))?",
@@ -102,7 +106,9 @@ _NAMES = {
     "height": "(?:meniscus~)?height|h",
     "relative_height": "relative~height|2h/d|y",
     "barometer": rf"(?:{_OUTSIDE})~{P_SYMBOL}|{P_SYMBOL}~(?:{_OUTSIDE})|baro(?:meter)?|luftdruck",
-    "capacity": "(?:(?:gas|compartment)~)?(?:volumen?|vol|v)",
+    "compensated_pressure": rf"(?:{_OF_THE_FLUID})?(?:{_COMPENSATED}~{P_SYMBOL}(?:~{_AT_20})?"
+    rf"|{P_SYMBOL}~\(?(?:{_COMPENSATED}(?:~{_AT_20})?|{_AT_20})\)?)",
+    "capacity": f"(?:{_OF_THE_FLUID})?(?:volumen?|vol|v)",
     "enthalpy": "enthalpy|h",
     "energy": r"int(?:ernal|\.)?~energy|u",
     "entropy": "entropy|s",
@@ -114,9 +120,9 @@ _WEAK_NAMES = {"density": "[pрrd?]", "speed_of_sound": "[cua]"}
 _WEAK_NAMES |= {
     f"{side}_speed_of_sound": f"[cua]~{words[1]}" for side, words in _SIDE_WORDS.items()
 }
-# Names that hold only if no other column has the quantity.
-_OF_THE_FLUID = "(?:gas|sf6|fluid|sample|cell|compartment|tank|vessel)~"
-_LOOSE_NAMES = {name: _OF_THE_FLUID + _NAMES[name] for name in _STATE} | {PHASE: "state$"}
+# A word may say whose temperature or pressure it is. A state is a phase only if its cells say so.
+_LOOSE_NAMES = {name: _OF_THE_FLUID + _NAMES[name] for name in (*_STATE, "density")}
+_LOOSE_NAMES |= {PHASE: "state$"}
 _SEPARATOR = r"[\s_.,-]?\s?"
 _UNCERTAIN = "(?:uncertainty|unc|sigma|σ|std|sd|error|err|ci|u)"
 _RELATIVE = "(?:_?(?:rel|r))"
@@ -136,6 +142,9 @@ _BARE_UNCERTAINTY = re.compile(
     re.IGNORECASE,
 )
 _OLD_SCALE = re.compile(rf"{T_SYMBOL}[ _]?(68|48)(?!\d)", re.IGNORECASE)
+_AS_MEASURED = "exp|meas(?:ured)?|obs|avg|smp"
+# A HOBO logger adds its serial numbers to a heading, and pandas a count to one that is repeated.
+_APPENDED = re.compile(r" ?\((?:LGR|SEN) S/N:[^()]*\)|(?<=[)\]A-Za-z])\.\d$")
 _LONGEST_HEADING = 80
 # Of what else a log of states may hold.
 _FOREIGN_UNIT = re.compile(r"[mkM]?(?:V|A|W|Hz|s|N ?m)|sec|min|h|d|rpm")
@@ -197,14 +206,21 @@ def is_any_unit(text: str) -> bool:
 
 
 def _unit_text(rest: str) -> str:
-    pattern = r"^(?:exp|meas|obs)(?![a-z])[\s_,/]*|^in "
+    pattern = rf"^(?:{_AS_MEASURED})(?![a-z])[\s_,/]*|^in "
     return re.sub(pattern, "", rest.strip(" _,/:."), flags=re.IGNORECASE).strip()
+
+
+def adds_nothing(word: str, heading: Heading) -> bool:
+    """Whether a word in another row of a heading only repeats its unit, or says "measured"."""
+    plain = _unit_text(tidy(word).strip("()[] -"))
+    return not plain or is_same_unit(plain, heading.unit, heading.dimension)
 
 
 def is_optional(quantity: str, kind: str) -> bool:
     """Whether the column is just another column, and no mistake, if its unit is not known."""
     needed = {*_STATE, "vapour_pressure", "density", *SATURATED_DENSITIES}
     needed |= set(SIDED) if kind == "single_phase" else set()
+    needed -= {"density"} if kind == "log" else set()
     may_be_spare = {*DENSITY_FORMS, *SINGLE_PHASE, *ON_THE_LINE, "quality"}
     may_be_spare |= {"energy", "enthalpy", "entropy"}
     return quantity in may_be_spare - needed
@@ -264,7 +280,7 @@ def _with_coverage(heading: Heading, plain: str) -> Heading:
 @lru_cache(maxsize=4096)
 def parse_heading(text: str, kind: str) -> Heading | None:
     """None for a column that this kind of table does not use."""
-    plain, references = split_gauge_marks(tidy(text).lstrip("#%/ "))
+    plain, references = split_gauge_marks(_APPENDED.sub("", tidy(text).lstrip("#%/ ")))
     if not plain or len(plain) > _LONGEST_HEADING:
         return None
     heading = _value_heading(text, plain, kind)
@@ -285,15 +301,30 @@ def canonical(quantity: str, kind: str) -> str:
     return _IN_A_KIND.get((kind, quantity), quantity)
 
 
+def role_of(quantity: str, kind: str) -> str:
+    """In a log, what a density monitor gives may take the place of the pressure."""
+    is_of_a_monitor = kind == "log" and quantity in ("compensated_pressure", "density")
+    return "pressure" if is_of_a_monitor else quantity
+
+
 def declared_heading(text: str, entry: dict[str, str] | str, kind: str) -> Heading | None:
     """The meaning that the ledger's `columns` gives to a heading. Its qualifiers stay."""
     if isinstance(entry, str):
         return None  # "ignore"
     references = frozenset(split_gauge_marks(tidy(text))[1])
     heading = parse_heading(text, kind) or Heading(text, "", "", references=references)
+    if (
+        heading.has_unit
+        and role_of(heading.quantity, kind) == entry.get("quantity") != heading.quantity
+    ):
+        return heading
     if "quantity" in entry:
         quantity = entry["quantity"].removesuffix("_uncertainty")
         heading = replace(heading, quantity=canonical(quantity, kind), is_uncertainty=False)
         if quantity != entry["quantity"]:
             heading = _with_coverage(heading, tidy(text))
+        elif not heading.has_unit and kind in OF_STATES:  # a flag gives no unit
+            ends = (text[found.start() :] for found in re.finditer(r"[(\[/,_ ]", text))
+            known = (heading.with_unit(_unit_text(end)) for end in ends)
+            heading = next((other for other in known if other.has_unit), heading)
     return heading.with_unit(str(entry["unit"])) if "unit" in entry else heading

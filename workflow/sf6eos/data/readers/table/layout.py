@@ -20,6 +20,7 @@ class Layout:
     headings: list[Heading | None]
     notes: list[str] = field(default_factory=list)
     unread: list[tuple[int, int, str]] = field(default_factory=list)
+    declared: dict[int, dict[str, str] | str] = field(default_factory=dict)  # in the ledger
     line: tuple[str, list[str]] | None = None  # that shows where the columns are, if not the names
 
     @property
@@ -27,6 +28,10 @@ class Layout:
         """Columns with a unit count double."""
         values = [h for h in self.headings if h and not h.is_uncertainty and h.quantity != PHASE]
         return len({h.quantity for h in values}) + len({h.quantity for h in values if h.has_unit})
+
+    def used(self) -> dict[int, Heading]:
+        """The columns that hold numbers."""
+        return {i: h for i, h in enumerate(self.headings) if h and h.quantity != PHASE}
 
     def place(self, column: int, row: int | None = None) -> str:
         name = self.texts[column].strip()

@@ -7,7 +7,7 @@ from itertools import islice
 
 from sf6eos.data import limits
 from sf6eos.data.quantities import SINGLE_PHASE
-from sf6eos.data.readers.numbers import Cell, is_missing, is_number
+from sf6eos.data.readers.numbers import is_missing, is_number
 from sf6eos.data.readers.table.blocks import statements
 from sf6eos.data.readers.table.grid import WHITESPACE, Grid, Row
 from sf6eos.data.readers.table.headings import Heading, parse_heading
@@ -17,10 +17,10 @@ _AXES, _KIND = ("temperature", "pressure"), "single_phase"
 _LONGEST_NAME = 6  # in words
 
 
-def _cells(grid: Grid, cells: list[Cell]) -> list[Cell]:
+def _cells(grid: Grid, cells: list[str]) -> list[str]:
     if grid.delimiter != WHITESPACE:
         return list(cells)
-    line = str(cells[0]).strip()
+    line = cells[0].strip()
     return list(re.split(r"\s{2,}" if "  " in line else r"\s+", line))
 
 
@@ -44,28 +44,28 @@ def _headings_in(text: str, quantities: tuple[str, ...]) -> Iterator[Heading]:
             yield own
 
 
-def _across(cell: Cell, quantity: str, named: Heading | None) -> tuple[str, str, str] | None:
+def _across(cell: str, quantity: str, named: Heading | None) -> tuple[str, str, str] | None:
     """The number and the unit that head a column, and what else its heading says."""
     if is_number(cell):
-        return (str(cell), named.unit, "") if named else None
-    for place in (0, *(found.end() for found in re.finditer(r"\bat |@|[,(]", str(cell)))):
-        found, rest = statements(str(cell)[place:])
+        return (cell, named.unit, "") if named else None
+    for place in (0, *(found.end() for found in re.finditer(r"\bat |@|[,(]", cell))):
+        found, rest = statements(cell[place:])
         if [own.quantity for own in found] == [quantity] and not rest.strip(" )"):
             unit = found[0].unit or (named.unit if named else "")
             return (
-                (found[0].number, unit, re.sub(r"\bat $|[@,(]$", "", str(cell)[:place]))
+                (found[0].number, unit, re.sub(r"\bat $|[@,(]$", "", cell[:place]))
                 if unit
                 else None
             )
     return None
 
 
-def _unfolded(grid: Grid, above: list[Row], row: int, cells: list[Cell]) -> Grid | None:
+def _unfolded(grid: Grid, above: list[Row], row: int, cells: list[str]) -> Grid | None:
     while cells and is_missing(cells[-1]):
         cells.pop()
-    if len(cells) < 3 or not (down := next(_headings_in(str(cells[0]), _AXES), None)):
+    if len(cells) < 3 or not (down := next(_headings_in(cells[0], _AXES), None)):
         return None
-    texts = [str(cell) for _, own in above for cell in own] + [str(cells[0])]
+    texts = [cell for _, own in above for cell in own] + [cells[0]]
     (quantity,) = set(_AXES) - {down.quantity}
     named = next((own for text in texts[::-1] for own in _headings_in(text, (quantity,))), None)
     columns = [found for cell in cells[1:] if (found := _across(cell, quantity, named))]
@@ -84,13 +84,13 @@ def _unfolded(grid: Grid, above: list[Row], row: int, cells: list[Cell]) -> Grid
             "what the cells hold, with its unit, on a line above, as in rho / (kg/m3)"
         )
     gauge = " gauge" if named and named.is_gauge and is_number(cells[1]) else ""
-    header: list[Cell] = [down.text, f"{quantity} / {units.pop()}{gauge}", names[0].text]
-    rows: list[Row] = [(number, [" ".join(map(str, own))]) for number, own in above]
+    header: list[str] = [down.text, f"{quantity} / {units.pop()}{gauge}", names[0].text]
+    rows: list[Row] = [(number, [" ".join(own)]) for number, own in above]
     rows.append((row, header))
     for number, line in ((n, own) for n, own in grid.rows() if n > row):
         first, *values = _cells(grid, line)
         if not is_number(first):
-            rows.append((number, [" ".join(map(str, line))]))
+            rows.append((number, [" ".join(line)]))
         elif len(values) != len(columns) and (
             grid.delimiter == WHITESPACE or not all(map(is_missing, values[len(columns) :]))
         ):

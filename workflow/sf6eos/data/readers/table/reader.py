@@ -1,26 +1,28 @@
 """Read a table of measurements from CSV, TSV, pasted text or a workbook."""
 
 import json
-import math
-import re
-from collections.abc import Iterator
-from decimal import Decimal
-from functools import partial
-from itertools import islice
+from collections.abc import Collection
+from dataclasses import dataclass
 
+import numpy as np
+import pandas as pd
+
+from sf6eos.arrays import Array
 from sf6eos.data import limits
 from sf6eos.data.ledger import Dataset, ledger_value
 from sf6eos.data.qualifiers import STANDARD_AMBIENT_PA, split_gauge_marks
 from sf6eos.data.quantities import SIDED
-from sf6eos.data.readers.numbers import Cell, NumberStyle, is_missing, is_number, split_uncertainty
-from sf6eos.data.readers.records import PHASES, Reading, Record
-from sf6eos.data.readers.table.blocks import Block, Statement, is_by_blocks, lacks
+from sf6eos.data.readers.numbers import NumberStyle, is_missing, split_uncertainty
+from sf6eos.data.readers.records import DENSITY_FORMS, PHASES, Reading, Record
+from sf6eos.data.readers.table import marks
+from sf6eos.data.readers.table.blocks import Statement, is_by_blocks
+from sf6eos.data.readers.table.body import QUOTED_SIGNS, Body
+from sf6eos.data.readers.table.cells import numbers_in, style_of
 from sf6eos.data.readers.table.column_checks import check_declared_quantities, settle_columns
-from sf6eos.data.readers.table.grid import WHITESPACE, Row, candidate_grids, is_comment
-from sf6eos.data.readers.table.header_search import HeaderFinder, holds_data
+from sf6eos.data.readers.table.grid import WHITESPACE, candidate_grids
+from sf6eos.data.readers.table.header_search import HeaderFinder
 from sf6eos.data.readers.table.headings import (
     COLUMNS_BY_KIND,
-    DENSITY_FORMS,
     DIMENSIONS,
     OF_STATES,
     PHASE,
@@ -29,14 +31,28 @@ from sf6eos.data.readers.table.headings import (
 )
 from sf6eos.data.readers.table.layout import Layout
 from sf6eos.data.readers.table.matrix import unfolded
-from sf6eos.data.readers.table.other_text import OtherText
-from sf6eos.data.readers.table.whitespace import DATE, RowCutter
-from sf6eos.data.readers.workbook.xml import UNSTORED
+from sf6eos.data.readers.table.prose import refuse_a_hidden_variable, show_prose
 from sf6eos.data.units import SI, Conversion, conversion
 from sf6eos.errors import InputError
 
-_QUOTED_SIGNS = 80
 _STATE = ("temperature", "pressure")
+
+
+@dataclass
+class Columns:
+    """A table's rows, by quantity and in SI units. `texts` are its cells, and `reading` says what
+    else it held. In a row that `is_combined`, the uncertainty holds those of T and p already."""
+
+    reading: Reading
+    rows: Array
+    values: dict[str, Array]
+    stds: dict[str, Array]
+    phases: Array
+    is_combined: Array
+    texts: list[pd.Series]
+
+    def of(self, quantity: str) -> Array:
+        return self.values.get(quantity, np.full(len(self.rows), np.nan))
 
 
 def _no_header(dataset: Dataset) -> InputError:
@@ -51,11 +67,11 @@ def _no_header(dataset: Dataset) -> InputError:
     )
 
 
-def _choose_layout(finder: HeaderFinder) -> Layout:
-    dataset = finder.dataset
-    grids = candidate_grids(dataset.path, dataset.sheet)
+def _choose_layout(dataset: Dataset) -> Layout:
+    """The best header decides the encoding and the delimiter."""
+    finder, grids = HeaderFinder(dataset), candidate_grids(dataset.path, dataset.sheet)
     if dataset.kind == "single_phase" and not dataset.columns:
-        grids = [own for grid in grids if (own := unfolded(grid))] or grids
+        grids = [plain for grid in grids if (plain := unfolded(grid))] or grids
     if not (layouts := [layout for grid in grids if (layout := finder.find(grid))]):
         raise _no_header(dataset)
     sheets = [layout.grid.sheet for layout in layouts if layout.grid.sheet and layout.score > 1]
@@ -66,78 +82,39 @@ def _choose_layout(finder: HeaderFinder) -> Layout:
             f"{dataset.path}: the sheets {', '.join(sheets)} all hold tables. Choose one with "
             f"--sheet{advice}"
         )
-    # The data decide the delimiter, and the header the encoding. Spaces also stand inside cells,
-    # so they part the columns only if no other sign does as well.
-    named = [layout for layout in layouts if layout.score > 2]
-    best = max((layout.score for layout in named), default=0)
-    marked = [
-        layout
-        for layout in named
-        if layout.grid.delimiter != WHITESPACE
-        and layout.score == best
-        and layout.grid.numeric_share()
-    ]
-    first = next(iter(marked or named), None)
-    rivals = [x for x in layouts if first is None or x.grid.delimiter == first.grid.delimiter]
-    return max(rivals, key=lambda layout: layout.score)
-
-
-def _keep_a_state_only_if_it_is_a_phase(layout: Layout) -> None:
-    for column, heading in enumerate(layout.headings):
-        if heading and heading.is_loose and heading.quantity == PHASE:
-            rows = islice(layout.grid.rows(), limits.HEADER_WITHIN_ROWS)
-            words = {
-                word
-                for _, cells in rows
-                for cell in cells
-                for word in str(cell).lower().split()[-2:]
-            }
-            if not any(
-                len(word) > 2 and word in PHASES
-                for word in words - set(" ".join(layout.texts).lower().split())
-            ):
-                layout.headings[column] = None
+    # Spaces also stand inside cells, so they part the columns only if no other sign does.
+    marked = [x for x in layouts if x.grid.delimiter != WHITESPACE and x.score > 2]
+    return max(marked or layouts, key=lambda layout: layout.score)
 
 
 class _TableReader:
     def __init__(self, dataset: Dataset, molar_mass: float | None) -> None:
         check_declared_quantities(dataset)
-        self.dataset, self.finder, self.molar_mass = dataset, HeaderFinder(dataset), molar_mass
-        self.layout = layout = _choose_layout(self.finder)
-        _keep_a_state_only_if_it_is_a_phase(layout)
+        self.dataset, self.molar_mass = dataset, molar_mass
+        self.layout = layout = _choose_layout(dataset)
         settle_columns(layout, dataset)
-        self.grid, self.width = layout.grid, len(layout.texts)
-        columns = {i: heading for i, heading in enumerate(layout.headings) if heading}
-        self.value_columns = {h.quantity: i for i, h in columns.items() if not h.is_uncertainty}
-        self.used = {i: heading for i, heading in columns.items() if heading.quantity != PHASE}
+        self.used = layout.used()
+        headed = {i: h for i, h in enumerate(layout.headings) if h and not h.is_uncertainty}
+        self.value_columns = {heading.quantity: i for i, heading in headed.items()}
         names = {q: f"{i + 1} ({layout.texts[i].strip()})" for q, i in self.value_columns.items()}
         names = {DENSITY_FORMS.get(q, q): name for q, name in names.items()} | names
-        self.reading = Reading(self.grid.source, names, molar_mass=molar_mass)
-        self.reading.headings, self.reading.columns = layout.texts, self.value_columns
-        self.reading.temperature_scale = next((h.scale for h in columns.values() if h.scale), None)
-        if pressure := columns.get(self.value_columns.get("pressure", -1)):
-            self.reading.references = pressure.references
-        self.reading.notes += [(layout.rows[0], note) for note in layout.notes] + self.grid.notes
+        self.reading = reading = Reading(layout.grid.source, names, molar_mass=molar_mass)
+        reading.headings, reading.columns = layout.texts, self.value_columns
+        reading.temperature_scale = next((h.scale for h in headed.values() if h.scale), None)
+        reading.references = {heading.quantity: heading.references for heading in headed.values()}
+        reading.notes += [(layout.rows[0], note) for note in layout.notes]
+        reading.notes += layout.grid.notes
         self.ambient = STANDARD_AMBIENT_PA
-        if dataset.ambient_pressure:
-            self.ambient = ledger_value(
-                dataset, "ambient_pressure", dataset.ambient_pressure, "pressure"
-            )
+        if text := dataset.ambient_pressure:
+            self.ambient = ledger_value(dataset, "ambient_pressure", text, "pressure")
         self.converters = {i: self._converter(i, heading) for i, heading in self.used.items()}
         self.constants = self._constants()
-        self.excluded = dataset.excluded_rows
-        declared = {i for i, text in enumerate(layout.texts) if self.finder.declares(text, i)}
-        self.text = OtherText(dataset, layout, declared, self.reading)
-        self.blocks: dict[str, Block] = {}
-        self.carried: set[str] = set()
-        self.carried_from: set[tuple[str, int]] = set()
-        self.usual_marks = ".," if self.grid.delimiter == ";" else "."
+        self.body = Body(dataset, layout, reading, self.converters.get(0))
+        self.values: dict[str, Array] = {}
+        self.stds: dict[str, Array] = {}
 
     def _note(self, row: int, note: str) -> None:
-        self.reading.notes.append((row, note))
-
-    def _refuse_row(self, row: int, cause: object) -> InputError:
-        return InputError(f"{self.grid.source}, row {row}: {cause}")
+        self.reading.notes.append((int(row), note))
 
     def _converter(self, column: int, heading: Heading) -> Conversion:
         try:
@@ -150,7 +127,7 @@ class _TableReader:
             return convert
         note = f"column {column + 1} is a gauge pressure: an ambient {self.ambient:g} Pa is added"
         self._note(self.layout.rows[0], note)
-        return Conversion(convert.scale, Decimal(repr(self.ambient)))
+        return Conversion(convert.scale, self.ambient)
 
     def _constants(self) -> dict[str, float]:
         dataset, values = self.dataset, {}
@@ -169,276 +146,190 @@ class _TableReader:
                 )
         return values
 
-    def _is_text(self, cells: list[Cell]) -> bool:
-        if self.grid.delimiter == WHITESPACE:
-            first = str(cells[0]).split()[0]
-            is_logged = self.dataset.kind in OF_STATES and re.fullmatch(rf"{DATE}(?:T.*)?", first)
-            return not (holds_data(self.grid, cells) or is_number(first) or is_logged)
-        own = [cells[i] for i in self.used if i < len(cells)]
-        # In a file of states, a row with nothing logged is still a row.
-        is_gap = (
-            self.dataset.kind in OF_STATES
-            and len(cells) == self.width
-            and all(map(is_missing, own))
-        )
-        return not (is_gap or any(is_number(cell) or UNSTORED in str(cell) for cell in own))
+    def _numbers(self) -> dict[int, Array]:
+        """By column. The uncertainties that cells carry go to `stds`."""
+        body, excluded, found = self.body, self.dataset.excluded_rows, {}
+        style = style_of(body.cells[i] for i in self.used)
+        usual_marks = "," if self.layout.grid.delimiter == ";" else "."
+        is_unreadable = np.zeros(len(body.rows), bool)
+        for column, heading in self.used.items():
+            cells = body.cells[column]
+            found[column] = numbers_in(cells, heading, self.converters[column], style, usual_marks)
+            is_wrong = found[column].problems != ""
+            if self.dataset.kind == "log":  # a logger writes a word, such as ERR, for a failure
+                is_wrong &= cells.str.match(r"[^#]*\d").to_numpy(bool)
+            for index in np.flatnonzero(is_wrong & ~np.isin(body.rows, list(excluded)))[:1]:
+                place = self.layout.place(column, body.rows[index])
+                raise InputError(f"{place}: {found[column].problems[index]}")
+            is_unreadable |= is_wrong
+        for row in body.rows[is_unreadable]:
+            self._note(row, f"excluded, and unreadable: {excluded[row]}")
+        self.is_kept = ~is_unreadable
+        for column, numbers in found.items():
+            if np.isfinite(numbers.stds).any():
+                factor = self.dataset.coverage_factor or 1
+                self.stds[self.used[column].quantity] = numbers.stds / factor
+        return {column: numbers.values for column, numbers in found.items()}
 
-    def _data_rows(self) -> Iterator[Row]:
-        """All other rows are handed to `text`."""
-        header: list[list[str]] = []
-        for row, cells in self.grid.rows():
-            if row in self.layout.rows:
-                header.append(" ".join(map(str, cells)).split())
-            elif self.text.take_statements(row, cells):
-                continue
-            elif row < self.layout.rows[0] or is_comment(cells):
-                self.text.take_comment(row, cells)
-            elif not self._is_text(cells):
-                yield row, cells
-            elif " ".join(map(str, cells)).split() not in header:
-                self._refuse_another_table(row, cells)
-                self.text.take_row(row, cells)
-
-    def _refuse_another_table(self, row: int, cells: list[Cell]) -> None:
-        if row not in self.excluded:
-            if self.finder.layout(self.grid, row, cells).score >= self.layout.score > 2:
-                raise self._refuse_row(row, "a second, different header; give each table a file")
-            if self.finder.is_units_row(self.layout, row, cells):
-                raise self._refuse_row(row, "the units change here; give each table a file")
-
-    def _cut_whitespace(self, rows: list[Row]) -> Iterator[Row]:
-        lines, first, layout = {}, self.used.get(0), self.layout
-        for row, cells in rows:
-            lines[row], _, comment = str(cells[0]).partition(" #")
-            self.text.take_ending(row, comment)
-        leads = first.quantity if first and first.quantity in self.text.of_a_block else ""
-        header = self.grid.lines[layout.rows[0] - 1].expandtabs() if layout.rows[0] else ""
-        to_kelvin = self.converters[0] if leads == "temperature" else None
-        cutter = RowCutter(
-            *(layout.line or (header, layout.texts)), lines.values(), to_kelvin, bool(leads)
-        )
-        for row, line in lines.items():
-            try:
-                yield row, list(cutter.cut(line))
-            except ValueError as error:
-                if row not in self.excluded:
-                    raise self._refuse_row(row, error) from None
-                self._note_unreadable(row)
-
-    def _note_unreadable(self, row: int) -> None:
-        self._note(row, f"excluded, and unreadable: {self.excluded[row]}")
-
-    def _check_width(self, row: int, cells: list[Cell], usual: int) -> None:
-        shifted = self.grid.delimiter == "," and len(cells) > max(self.width, usual)
-        extra = cells[self.width :]
-        self.text.take_ending(row, " ".join(map(str, extra)))
-        if any(map(is_number, extra)) or (shifted and all(map(is_missing, extra))):
-            raise self._refuse_row(
-                row,
-                f"{len(cells)} cells under {self.width} headings"
-                + ("; is a comma also the decimal mark?" if self.grid.delimiter == "," else ""),
-            )
-
-    def _number(self, row: int, column: int, cell: Cell, style: NumberStyle) -> float:
-        convert = self.converters[column]
-        # A percent sign in a cell says its unit itself.
-        if self.used[column].dimension == "ratio" and str(cell).strip().endswith("%"):
-            cell, convert = str(cell).strip().removesuffix("%"), Conversion(Decimal("0.01"))
-        try:
-            if UNSTORED in str(cell):
-                raise ValueError(f"{cell}; open the workbook in a spreadsheet program and save it")
-            if not math.isfinite(value := convert(style.parse(cell, self.usual_marks))):
-                raise ValueError(f"{cell!r} is too large")
-        except ValueError as error:
-            raise InputError(f"{self.layout.place(column, row)}: {error}") from None
-        return value
-
-    def _std_in_cell(
-        self, row: int, column: int, size: str, style: NumberStyle, value: float
-    ) -> float:
-        self.text.remarks.has_uncertainties_in_cells = True
-        try:
-            number = style.parse(size.rstrip(" %"), ".,")
-        except ValueError as error:
-            raise InputError(f"{self.layout.place(column, row)}: {error}") from None
-        scale = abs(value) / 100 if size.endswith("%") else float(self.converters[column].scale)
-        return float(number) * scale / (self.dataset.coverage_factor or 1)
-
-    def _phase(self, row: int, cells: list[Cell]) -> str | None:
-        column = self.value_columns.get(PHASE, len(cells))
-        cell = cells[column] if column < len(cells) else self.dataset.constants.get("phase", "")
-        words = str(cell).lower().removeprefix("saturated").split()
-        if not is_missing(cell) and (not words or words[0] not in PHASES):
-            self._note(row, f"the phase {str(cell).strip()[:_QUOTED_SIGNS]!r} is not known")
-        return (words and PHASES.get(words[0])) or None
-
-    def _record(self, row: int, cells: list[Cell], style: NumberStyle) -> Record:
-        record = Record(row, dict(self.constants), phase=self._phase(row, cells))
-        if self.dataset.kind in OF_STATES:
-            record.texts = [str(cell).strip() for cell in cells]
-        filled = [i for i in self.used if i < len(cells) and not is_missing(cells[i])]
-        if self.dataset.kind == "log":  # a logger writes a word, such as ERR, for a failed reading
-            filled = [i for i in filled if re.match(r"[^#]*\d", str(cells[i]))]
-        for column in sorted(filled, key=lambda i: self.used[i].is_uncertainty):
-            heading, (cell, size) = self.used[column], (cells[column], "")
-            if not heading.is_uncertainty:
-                cell, size = split_uncertainty(cell)
-            value = self._number(row, column, cell, style)
-            if not heading.is_uncertainty:
-                record.values[heading.quantity] = value
-                if size:
-                    record.stds[heading.quantity] = self._std_in_cell(
-                        row, column, size, style, value
-                    )
-                if heading.quantity in self.carried:
-                    self.blocks[heading.quantity] = Block(
-                        row, value, std=record.stds.get(heading.quantity)
-                    )
-            elif value < 0:
-                place = self.layout.place(column, row)
-                raise InputError(f"{place}: an uncertainty cannot be negative")
-            elif heading.quantity in record.values or self._inherit(record, heading.quantity):
-                scale = abs(record.values[heading.quantity]) if heading.is_relative else 1
-                stated = heading.coverage_factor if heading.states_coverage else None
-                factor = stated or self.dataset.coverage_factor or 1
-                record.stds[heading.quantity] = value * scale / factor
-                record.is_combined |= heading.combined and heading.quantity not in _STATE
-        return record
-
-    def _name_sides(self, record: Record) -> None:
-        """In a saturation table with a column of phases, each row is of one side."""
-        sideless = record.values.keys() & {*SIDED, "volume"}
-        if sideless and record.phase not in ("liquid", "gas"):
-            cause = "the row does not say whether this is the liquid or the vapour"
-            raise self.reading.refusal(record.row, min(sideless), cause)
-        side = "liquid" if record.phase == "liquid" else "vapour"
-        record.rename({name: f"{side}_{name}" for name in sideless})
-
-    def _stated_block(self, row: int, statement: Statement) -> Block:
-        quantity, (number, size), unit = (
+    def _stated(self, row: int, statement: Statement) -> tuple[float, float]:
+        """A block's value and its uncertainty."""
+        quantity, unit, place = (
             statement.quantity,
-            split_uncertainty(statement.number),
             statement.unit,
+            f"{self.reading.source}, row {row}",
         )
         heading = self.used.get(column := self.value_columns.get(quantity, -1))
-        unit += (
-            " gauge"
-            if unit and heading and heading.is_gauge and not split_gauge_marks(unit)[1]
-            else ""
-        )
-        convert = (
-            conversion(unit, quantity, self.molar_mass, self.ambient)
-            if unit
-            else self.converters.get(column)
-        )
+        if unit and heading and heading.is_gauge and not split_gauge_marks(unit)[1]:
+            unit += " gauge"
+        convert = self.converters.get(column)
+        if unit:
+            convert = conversion(unit, quantity, self.molar_mass, self.ambient)
         if convert is None:
-            raise self._refuse_row(row, f"the {quantity} needs its unit, as in T = 300 K")
+            raise InputError(f"{place}: the {quantity} needs its unit, as in T = 300 K")
         # A block's value is never written with a thousands mark.
-        parse = partial(NumberStyle.of([]).parse, usual_marks=".,")
-        value = convert(parse(number))
-        if self.constants.get(quantity, value) != value:
-            raise self._refuse_row(
-                row, f"this {quantity} is not the constant that the ledger gives"
-            )
-        self.text.remarks.has_uncertainties_in_cells |= bool(size)
-        std = (
-            float(convert.scale * parse(size)) / (self.dataset.coverage_factor or 1)
-            if size
-            else None
+        number, size = (
+            NumberStyle.of([]).parse(text, ".,") if text else np.nan
+            for text in split_uncertainty(statement.number)
         )
-        return Block(row, value, std=std)
+        if self.constants.get(quantity, convert(number)) != convert(number):
+            raise InputError(f"{place}: this {quantity} is not the constant that the ledger gives")
+        return convert(number), convert.scale * size / (self.dataset.coverage_factor or 1)
 
-    def _begin_blocks(self, row: int) -> None:
-        stated, unclear, ends_all = self.text.about_blocks[row]
-        for own in stated:
-            self.blocks[own.quantity] = self._stated_block(row, own)
-        for quantity in unclear.union(self.blocks if ends_all else ()):
-            last = self.blocks.get(quantity)
-            self.blocks[quantity] = Block(
-                row, None, bool(last and (last.value is not None or last.ends_another))
-            )
-
-    def _inherit(self, record: Record, quantity: str) -> bool:
-        """Gives a row that has no such value that of its block, if there is one."""
-        if (block := self.blocks.get(quantity)) is None or block.value is None:
-            return False
-        record.values[quantity] = block.value
-        if block.std is not None:
-            record.stds.setdefault(quantity, block.std)
-        if (quantity, block.row) not in self.carried_from:
-            self.carried_from.add((quantity, block.row))
-            said = f"{block.value:g} {SI[quantity].replace('**', '')}"
-            self._note(block.row, f"its {quantity}, {said}, is carried down to the rows below")
-        return True
-
-    def _complete(self, record: Record, cells: list[Cell]) -> None:
-        for quantity in list(self.blocks):
-            if not self._written(cells, quantity):
-                if quantity not in record.values:
-                    self._inherit(record, quantity)
-            elif quantity not in self.carried or quantity not in record.values:
-                del self.blocks[quantity]  # a row with a value of its own ends the block
-        for quantity, block in self.blocks.items():
-            is_needed = self.text.is_needed(quantity, record.values)
-            if (
-                block.value is None
-                and quantity not in record.values
-                and (is_needed or block.ends_another)
-            ):
-                raise self.text.unclear_block(block.row, quantity, record.row)
-
-    def _written(self, cells: list[Cell], quantity: str) -> str:
-        column = self.value_columns.get(quantity, len(cells))
-        return str(cells[column]).strip() if column < len(cells) else ""
-
-    def _is_carried(self, rows: list[Row], quantity: str) -> bool:
+    def _is_carried(self, quantity: str, written: dict[str, Array]) -> bool:
         """Whether a block's first row gives it. In a file of states an empty cell is a gap."""
-        if self.dataset.kind in OF_STATES or quantity not in self.value_columns:
+        if self.dataset.kind in OF_STATES or quantity not in written:
             return False
-        written = [self._written(cells, quantity) for _, cells in rows]
-        if not is_by_blocks(written, self.value_columns[quantity] == 0):
-            return False
-        others = [name for name in self.value_columns if name not in (quantity, PHASE)]
-        blank = (cells for (_, cells), text in zip(rows, written, strict=True) if not text)
-        return all(
-            lacks(
-                quantity,
-                {*self.constants, *(name for name in others if self._written(cells, name))},
-            )
-            for cells in blank
+        others = [name for name in written if name not in ("temperature", quantity)]
+        given = sum(written[name] != "" for name in others) + len(
+            self.constants.keys() - {"temperature"}
         )
+        is_whole = (written[quantity] == "") & (given >= 2) & (quantity != "temperature")
+        is_leading = self.value_columns[quantity] == 0
+        return is_by_blocks(written[quantity], is_leading) and not is_whole.any()
 
-    def read(self) -> Reading:
-        rows = list(self._data_rows())
-        if self.grid.delimiter == WHITESPACE:
-            rows = list(self._cut_whitespace(rows))
-        style = NumberStyle.of(c[i] for _, c in rows for i in self.used if i < len(c))
-        usual = min((len(cells) for _, cells in rows), default=0)
-        self.carried = {name for name in self.text.of_a_block if self._is_carried(rows, name)}
-        lines: list[Row] = [(row, []) for row in self.text.about_blocks]
-        for row, cells in sorted(rows + lines, key=lambda own: own[0]):
-            if not cells:
-                self._begin_blocks(row)
-                continue
-            try:
-                self._check_width(row, cells, usual)
-                self._complete(record := self._record(row, cells, style), cells)
-                if self.dataset.kind == "saturation":
-                    self._name_sides(record)
-            except InputError:
-                if row not in self.excluded:
-                    raise
-                self._note_unreadable(row)
-                self.blocks = {
-                    q: own for q, own in self.blocks.items() if not self._written(cells, q)
-                }
-                continue
-            record.derive_densities(self.molar_mass)
-            self.reading.records.append(record)
-        kept = [own for own in rows if own[0] not in self.excluded]
-        self.text.account_for_all(kept, {quantity for quantity, _ in self.carried_from})
-        return self.reading
+    def _carry_down(self, quantity: str) -> None:
+        """A row with no such value takes that of its block. One with its own ends the block."""
+        rows, blank = self.body.rows, np.full(len(self.body.rows), np.nan)
+        stated = {
+            row: self._stated(row, statement)
+            for row, statements in self.body.stated.items()
+            for statement in statements
+            if statement.quantity == quantity
+        }
+        if not stated and self.dataset.kind in OF_STATES:
+            return
+        columns = {q: i for q, i in self.value_columns.items() if q != PHASE}
+        written = {q: self.body.cells[i].to_numpy(str) for q, i in columns.items()}
+        is_own = written.get(quantity, np.full(len(rows), "")) != ""
+        own = np.column_stack([self.values.get(quantity, blank), self.stds.get(quantity, blank)])
+        passed_on = own[is_own] * (1 if self._is_carried(quantity, written) else np.nan)
+        starts = np.array([0, *stated, *rows[is_own]])
+        blocks = np.array([(np.nan, np.nan), *stated.values(), *passed_on])
+        order = np.argsort(starts, kind="stable")
+        block = order[np.searchsorted(starts[order], rows, "right") - 1]
+        if (inherits := ~is_own & np.isfinite(blocks[block, 0])).any():
+            own[inherits] = blocks[block[inherits]]
+            self.values[quantity] = own[:, 0]
+            self.stds |= {quantity: own[:, 1]} if np.isfinite(own[:, 1]).any() else {}
+        for index in np.unique(block[inherits]):
+            said = f"{blocks[index, 0]:g} {SI[quantity].replace('**', '')}"
+            self._note(starts[index], f"its {quantity}, {said}, is carried down to the rows below")
+
+    def _add_uncertainty(self, heading: Heading, sizes: Array) -> Array:
+        """Returns the rows in which it is a combined one."""
+        quantity, blank = heading.quantity, np.full(len(sizes), np.nan)
+        values = self.values.get(quantity, blank)
+        stated = heading.coverage_factor if heading.states_coverage else None
+        factor = stated or self.dataset.coverage_factor or 1
+        stds = sizes * (np.abs(values) if heading.is_relative else 1) / factor
+        is_given = np.isfinite(stds + values)
+        self.stds[quantity] = np.where(is_given, stds, self.stds.get(quantity, blank))
+        return np.asarray(is_given & heading.combined & (quantity not in _STATE))
+
+    def _phases(self) -> Array:
+        rows = self.body.rows
+        cells = pd.Series(self.dataset.constants.get(PHASE, ""), range(len(rows)), "str")
+        if PHASE in self.value_columns:
+            cells = self.body.cells[self.value_columns[PHASE]]
+        phases = {}
+        for index, cell in cells.drop_duplicates().items():
+            word = "".join(cell.lower().removeprefix("saturated").split()[:1])
+            if not is_missing(cell) and word not in PHASES:
+                self._note(rows[index], f"the phase {cell[:QUOTED_SIGNS]!r} is not known")
+            phases[cell] = PHASES.get(word, "")
+        return np.asarray(cells.map(phases), object)
+
+    def _unsettled(self, has_own_stds: bool) -> list[marks.Mark]:
+        """The marks that could still change a number, after the headings and the ledger."""
+        dataset, declared = self.dataset, self.layout.declared
+        pressures = [
+            heading
+            for column, heading in self.used.items()
+            if heading.dimension == "pressure" and "unit" not in declared.get(column, ())
+            if heading.quantity != "barometer"
+        ]
+        has_own_stds |= any(h.is_uncertainty and not h.states_coverage for h in self.used.values())
+        is_open = {
+            marks.GAUGE_MARK: any(not (h.is_gauge or h.is_uncertainty) for h in pressures)
+            or (
+                not pressures and "pressure" not in self.value_columns and "pressure" in self.values
+            ),
+            marks.COMPENSATION: any(heading.quantity == "pressure" for heading in pressures)
+            and "compensated_pressure" not in self.value_columns,
+            marks.COVERAGE: has_own_stds and not dataset.coverage_factor,
+            marks.OLD_SCALE: not (dataset.temperature_scale or self.reading.temperature_scale),
+        }
+        return [mark for mark in marks.MARKS if is_open.get(mark, True)]
+
+    def read(self, settled: Collection[marks.Mark]) -> Columns:
+        body, numbers = self.body, self._numbers()
+        self.values = {q: np.full(len(body.rows), value) for q, value in self.constants.items()}
+        self.values |= {q: numbers[i] for q, i in self.value_columns.items() if q != PHASE}
+        for quantity in body.of_a_block:
+            self._carry_down(quantity)
+        unsettled = [mark for mark in self._unsettled(bool(self.stds)) if mark not in settled]
+        is_combined = np.zeros(len(body.rows), bool)
+        for column, heading in self.used.items():
+            if heading.is_uncertainty:
+                is_combined |= self._add_uncertainty(heading, numbers[column])
+        body.keep(kept := self.is_kept)
+        values, stds = ({q: x[kept] for q, x in part.items()} for part in (self.values, self.stds))
+        show_prose(self.dataset, self.layout, body, self.reading, unsettled)
+        phases = self._phases()
+        if self.dataset.kind not in OF_STATES:
+            refuse_a_hidden_variable(self.dataset, self.layout, body, values, phases)
+        return Columns(self.reading, body.rows, values, stds, phases, is_combined[kept], body.cells)
+
+
+def read_columns(
+    dataset: Dataset, molar_mass: float | None, settled: Collection[marks.Mark] = ()
+) -> Columns:
+    """`settled` are the marks on which a command's flags have spoken."""
+    return _TableReader(dataset, molar_mass).read(settled)
+
+
+def _name_sides(reading: Reading, record: Record) -> None:
+    """In a saturation table with a column of phases, each row is of one side."""
+    sideless = record.values.keys() & {*SIDED, "volume"}
+    if sideless and record.phase not in ("liquid", "gas"):
+        cause = "the row does not say whether this is the liquid or the vapour"
+        raise reading.refusal(record.row, min(sideless), cause)
+    side = "liquid" if record.phase == "liquid" else "vapour"
+    record.rename({name: f"{side}_{name}" for name in sideless})
 
 
 def read_table(dataset: Dataset, molar_mass: float | None) -> Reading:
-    return _TableReader(dataset, molar_mass).read()
+    """With a record for each row."""
+    table, excluded = read_columns(dataset, molar_mass), dataset.excluded_rows
+    for i, row in enumerate(table.rows.tolist()):
+        values, stds = (
+            {name: float(column[i]) for name, column in part.items() if not np.isnan(column[i])}
+            for part in (table.values, table.stds)
+        )
+        record = Record(row, values, stds, table.phases[i] or None)
+        record.is_combined = bool(table.is_combined[i])
+        if dataset.kind == "saturation" and (record.phase or row not in excluded):
+            _name_sides(table.reading, record)
+        record.derive_densities(molar_mass)
+        table.reading.records.append(record)
+    return table.reading

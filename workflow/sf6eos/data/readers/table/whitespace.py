@@ -48,6 +48,17 @@ def stacked(lines: list[str], units: str) -> list[tuple[str, str]]:
     return [(" ".join(words), unit) for words, unit in zip(names, texts, strict=True)]
 
 
+def words_under(line: str, header: str, headings: list[str]) -> list[str]:
+    """A word or none for each heading; empty unless the line is single words in their places."""
+    spans, words = _heading_spans(header, headings), [""] * len(headings)
+    for found in re.finditer(r"\S+(?: \S+)*", line):
+        under = [i for i, (a, b) in enumerate(spans) if found.start() < b and found.end() > a]
+        if len(under) != 1 or " " in found[0]:
+            return []
+        words[under[0]] = found[0]
+    return words
+
+
 def _continues(heading: str, word: str) -> bool:
     unclosed = sum(map(heading.count, "([")) > sum(map(heading.count, ")]"))
     is_bracketed_unit = heading[0] in "(["
@@ -145,7 +156,7 @@ class RowCutter:
             )
         except ValueError:
             return True
-        return last / 3 < value < 3 * last
+        return bool(last / 3 < value < 3 * last)
 
     def _cells(self, line: str) -> list[str]:
         words, full = line.split(), _full_row(line, self._width)

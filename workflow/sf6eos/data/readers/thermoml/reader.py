@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -107,17 +106,17 @@ class _BlockReader:
     def _note(self, element: Element, note: str) -> None:
         self.reading.notes.append((line_of(element), note))
 
-    def _number(self, holder: Element, tag: str) -> Decimal:
+    def _number(self, holder: Element, tag: str) -> float:
         try:
-            if math.isfinite(number := Decimal(text_of(holder, tag))):
-                return Decimal(repr(float(number)))
-        except (InvalidOperation, ValueError):
+            if math.isfinite(number := float(text_of(holder, tag))):
+                return number
+        except ValueError:
             pass
         found = holder.find(tag)
         line = line_of(holder if found is None else found)
         raise self.reading.refusal(line, tag, f"{text_of(holder, tag)[:40]!r} is not a number")
 
-    def _size(self, item: Element, tag: str, asymmetric: str) -> Decimal | None:
+    def _size(self, item: Element, tag: str, asymmetric: str) -> float | None:
         if item.find(tag) is not None:
             if (size := self._number(item, tag)) < 0:
                 raise self.reading.refusal(line_of(item), tag, "an uncertainty cannot be negative")
@@ -130,7 +129,7 @@ class _BlockReader:
             self._note(both, f"of an asymmetric uncertainty, the {which} is used")
         return max((abs(self._number(both, side)) for side in sides), default=None)
 
-    def _std(self, entry: _Entry, tags: _Assessment) -> Decimal | None:
+    def _std(self, entry: _Entry, tags: _Assessment) -> float | None:
         stated = {
             text_of(e, tags.number): e for e in entry.definition if e.find(tags.number) is not None
         }
@@ -143,7 +142,7 @@ class _BlockReader:
             if terms.find(tags.factor) is not None and self._number(terms, tags.factor) >= 1:
                 return size / self._number(terms, tags.factor)
             if terms.find(tags.level) is not None and 1 < self._number(terms, tags.level) < 100:
-                return size / Decimal(factor_of_confidence(float(self._number(terms, tags.level))))
+                return size / factor_of_confidence(self._number(terms, tags.level))
             self._note(item, "an expanded uncertainty with no factor or level is taken whole")
             return size
         return None
@@ -159,11 +158,11 @@ class _BlockReader:
             raise _Skipped(f"{entry.label!r} is not a quantity that sf6eos uses")
         if quantity in record.values:
             raise _Skipped(f"a point has two values of {quantity.replace('_', ' ')}")
-        record.values[quantity] = convert(self._number(entry.holder, entry.tag))
+        record.values[quantity] = float(convert(self._number(entry.holder, entry.tag)))
         combined = self._std(entry, _COMBINED)
         record.is_combined |= combined is not None
         if (std := self._std(entry, _OWN) if combined is None else combined) is not None:
-            record.stds[quantity] = float(convert.scale * std)
+            record.stds[quantity] = convert.scale * std
         return quantity
 
     def _conditions(self, point: Element) -> Iterator[_Entry]:
