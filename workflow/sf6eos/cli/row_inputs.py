@@ -22,6 +22,14 @@ _AGREEMENT = {"T": 1e-3, "p": 5e-3, "rho": 0.02, "h": 0.05, "u": 0.05, "s": 0.05
 _UNITS = {"T": " K", "p": " Pa", "rho": " kg/m3", "h": " J/kg", "u": " J/kg", "s": " J/(kg K)"}
 
 
+def vapour_pressure(eos: Equation, T: Array) -> Array:
+    """From the table that starts the solvers, which is near enough to judge a reading by."""
+    boils = (eos.fluid.range.coldest_liquid_K <= T) & (eos.critical.T_K >= T)
+    p, solver = np.full(len(T), np.nan), eos.solver.density
+    p[boils] = solver.dividing_pressure(solver.reduce(T[boils]))
+    return p
+
+
 def _usable(values: Values) -> Values:
     """Other programs mark a single phase with a quality of -1, 998 or the like."""
     quality = snapped_quality(values.get("quality", np.array(np.nan)))
@@ -35,7 +43,7 @@ def _having(values: Values, pair: Pair, count: int) -> Array:
 def _mixtures(eos: Equation, values: Values, open_rows: Array, chosen: Array) -> None:
     """On the saturation line T and p leave the state open, and another pair may show two phases."""
     T, p, quality = values["T"], values["p"], values["quality"]
-    gap = np.abs(p / eos.saturation(T=T).p_Pa.to_numpy() - 1)
+    gap = np.abs(p / vapour_pressure(eos, T) - 1)
     open_rows = open_rows & (gap < np.where(quality % 1 > 0, _NEAR_THE_LINE, ON_THE_LINE))
     for pair in sorted(PAIRS[1:], key=lambda pair: "quality" not in pair):
         if (rows := np.flatnonzero(open_rows & _having(values, pair, len(T)))).size:

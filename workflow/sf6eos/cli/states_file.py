@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.cli.row_inputs import ON_THE_LINE, T_AND_P, Pair, choose_pairs
+from sf6eos.cli.row_inputs import ON_THE_LINE, T_AND_P, Pair, choose_pairs, vapour_pressure
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.readers.table.reader import Columns, read_columns
 from sf6eos.data.temperature_scales import to_its90
@@ -133,6 +133,6 @@ def at_the_line(file: StatesFile, eos: Equation) -> Array:
     found = np.zeros(len(file.rows), bool)
     if (rows := file.pairs.get(T_AND_P)) is not None:
         T, p = file.given["T"][rows], file.given["p"][rows]
-        is_near = np.abs(p / eos.saturation(T=T).p_Pa.to_numpy() - 1) < _AT_THE_LINE
+        is_near = np.abs(p / vapour_pressure(eos, T) - 1) < _AT_THE_LINE
         found[rows] = is_near & (file.phases[rows] == "")
     return found
