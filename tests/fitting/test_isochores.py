@@ -74,6 +74,7 @@ def test_labels_overrule_a_step_and_one_that_the_equation_contradicts_is_no_outl
     assert rows.reason.fillna("").tolist() == [WRONG_SIDE, *[""] * 12, WRONG_SIDE]
 
 
+@pytest.mark.slow
 def test_without_a_step_or_a_label_the_dome_decides(tmp_path, shipped, eos, fit):
     table, is_two = isochores(eos, [560])
     rows = fit(beside(shipped, tmp_path, table[is_two]))[1]["residuals"].query("dataset == 'mine'")

@@ -44,6 +44,7 @@ def test_a_misprint_in_such_a_set_is_alone_set_aside(shipped, fit, eos, liquid):
     assert shift(result, eos, liquid) == close(1.5e-3, 0.15)
 
 
+@pytest.mark.slow
 def test_rough_values_that_say_so_move_little(shipped, fit, eos, liquid):
     rough = measured(liquid, 1.01, 0).assign(uncertainty=0.01 * liquid.value)
     result, tables = fit(pd.concat([shipped.observations, rough]))
@@ -64,6 +65,7 @@ def test_many_points_do_not_average_a_calibration_away(
     assert low < (states.rho_std_kg_m3 / states.rho_kg_m3).median() < high
 
 
+@pytest.mark.slow
 def test_two_sets_that_conflict_are_named(shipped, fit, eos, liquid):
     sets = [
         measured(liquid, factor, name=name, seed=seed)

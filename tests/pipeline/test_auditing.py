@@ -92,6 +92,7 @@ def test_the_audit_compares_settings_with_the_config(project, cli, monkeypatch):
     assert "fits/" not in printed
 
 
+@pytest.mark.slow
 def test_diff(project, cli):
     before = shutil.copytree(project.results, project.path / "before")
     sections = cli("diff", before, project.results).strip().split("\n\n")

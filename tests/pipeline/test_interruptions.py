@@ -80,6 +80,7 @@ def test_a_job_does_not_outlive_its_run(project, started):
     assert not (project.path / LONG_JOB).exists()
 
 
+@pytest.mark.slow
 def test_the_signal_that_killed_a_job_is_named(project, started):
     run, job = started(project.command(*SEARCH))
     job.kill()

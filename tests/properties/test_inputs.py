@@ -133,7 +133,7 @@ def test_a_unit_that_contradicts_the_flag_is_refused(cli, p, flag):
 def test_a_cold_breaker_is_not_taken_for_a_vessel_of_liquid(cli):
     cold = ("fill", "--T", "-30degC", "--gauge", "--volume", "250L", "--p")
     assert "condensed" in cli(*cold, "0.40MPa", status=2)
-    assert cli(*cold, "0.8MPa").startswith("Warning: this pressure is above the vapour pressure")
+    assert "say --full" in cli(*cold, "0.8MPa", status=2)
 
 
 def from_file(cli, folder, text):

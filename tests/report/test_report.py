@@ -116,6 +116,7 @@ def test_in_a_browser(finished, width):
     assert problems == []
 
 
+@pytest.mark.slow
 def test_snakemakes_own_report(project):
     project.snakemake("--report", "report.html")
     page = (project.path / "report.html").read_text(encoding="utf-8")

@@ -68,6 +68,7 @@ def test_heights_in_a_known_cell_decide_B0(shipped, eos):
     assert abs(np.mean(found) - 1.69) < 0.02
 
 
+@pytest.mark.slow
 def test_an_uncertain_filling_is_found_and_recorded(shipped, eos):
     fit, rows = fitted(eos, *second_cell(shipped, eos, 0.017, density_offset_uncertainty=0.002))
     mine = rows.query("dataset == 'mine'")

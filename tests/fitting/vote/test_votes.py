@@ -44,6 +44,7 @@ def test_three_small_laboratories_outvote_a_large_one(shipped, fit, eos, laborat
     assert sentence.endswith("The tables do not follow it.")
 
 
+@pytest.mark.slow
 def test_a_trusted_set_wins_whatever_the_others_say(shipped, fit, eos, laboratory):
     mine = laboratory("mine", 45, 1.003).assign(trusted=True)
     result, tables = fit(
@@ -160,6 +161,7 @@ def test_eliminating_the_modes_is_generalised_least_squares(seed, variance):
     assert whitening @ covariance @ whitening.T == close(np.eye(12), 0, 1e-8)
 
 
+@pytest.mark.slow
 def test_one_other_set_cannot_outvote_a_group(shipped, fit, laboratory):
     sets = laboratory("large", 80, 1.004), laboratory("single", 1)
     tables = fit(pd.concat([shipped.observations, *sets]))[1]
@@ -177,6 +179,7 @@ def test_the_fit_records_its_trust_and_its_verdicts(shipped, fit, laboratory):
     assert not table.is_fallback.any()
 
 
+@pytest.mark.slow
 def test_one_laboratory_s_papers_outvote_nobody(shipped, fit, laboratory):
     small = [laboratory(name, 15).assign(laboratory="a") for name in "abc"]
     _, tables = fit(pd.concat([shipped.observations, laboratory("large", 450, 1.003), *small]))
