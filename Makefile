@@ -1,7 +1,7 @@
 PYTHON ?= $(if $(shell command -v python3.11),python3.11,python3)
 CORES ?= 4
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -rfEs
 # Snakemake starts its jobs with the Python that it finds on the path.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The matrices are small: more threads only slow the tests and blur the benchmarks.
@@ -41,7 +41,7 @@ format: dev
 
 bench: .venv/installed
 	$(BIN)/python -m compileall -q workflow/sf6eos
-	for name in speed sweep scaling pipeline band_coverage honest_coverage ten_fluids estimates leak files_of_states; do \
+	for name in speed sweep scaling pipeline band_coverage honest_coverage ten_fluids estimates leak files_of_states compiled; do \
 		$(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

@@ -19,7 +19,7 @@ rule export_coolprop:
 
 
 rule write_equation:
-    """Write the equation whole, as JSON and as LaTeX."""
+    """Write the equation whole, as JSON, LaTeX and C."""
     input:
         equation=EQUATION,
         unified=UNIFIED["residuals"],
@@ -33,6 +33,7 @@ rule write_equation:
     conda:
         "../envs/environment.yaml"
     params:
+        settings=settings("tables.zero"),
         code=code_hashes("write_equation"),
     script:
         "../workflow/scripts/write_equation.py"

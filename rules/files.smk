@@ -113,6 +113,8 @@ PAPERS = with_prefix("combined", COMBINED) | with_prefix("zeno", ZENO)
 EXPORT = artifacts("export", "status", "deviations")
 COOLPROP_FILE = f"{RESULTS}/export/coolprop.json"
 PUBLISHED = {end: f"{RESULTS}/export/equation.{end}" for end in ("json", "tex")}
+for name in (f"{stem}.{end}" for stem in ("sf6eos", "fluid") for end in ("h", "c", "f90")):
+    PUBLISHED[name.replace(".", "_")] = f"{RESULTS}/export/c/{name}"
 PUBLISHED["record"] = f"{RESULTS}/export/equation.parquet"
 AT_MEASUREMENTS = f"{RESULTS}/compare/reference_at_measurements.parquet"
 PRIOR = artifacts("search", "observations", "datasets")

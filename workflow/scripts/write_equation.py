@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sf6eos.pipeline.job import Job
+from sf6eos.export.c_source import c_files
 from sf6eos.export.latex import equation_tex
 from sf6eos.export.publication import equation_json, set_table
 from sf6eos.fitting.results import with_critical_point
@@ -16,4 +17,6 @@ with Job(snakemake) as job:
     sets = set_table(with_critical_point(job.read("unified"), job.read("coexistence")), datasets)
     job.write_text("json", equation_json(eos))
     job.write_text("tex", equation_tex(eos, sets, datasets))
+    for name, text in c_files(load_fit(job.folder("equation"), job.config.tables.zero)).items():
+        job.write_text(name.replace(".", "_"), text)
     job.write_record()

@@ -100,10 +100,16 @@ class FluidRange:
         logarithm = line["amplitude"] * (ratio ** line["exponent"] - 1)
         return np.where(ratio < 1, self.triple_p_Pa * np.exp(logarithm), melting)
 
+    @property
+    def steepest_melting_line(self) -> tuple[float, float]:
+        """Its T at zero pressure, and its slope in K/Pa. Both are 0 if the real one is known."""
+        freezing = self.triple_T_K or self.liquid_from_K or self.prior_from_K
+        return (0.0, 0.0) if self.melting else (freezing, _STEEPEST_MELTING)
+
     def may_be_solid(self, T: Any, p: Any) -> Any:
         """Whether no melting line is known, and a steep one would pass above this liquid."""
-        freezing = self.triple_T_K or self.liquid_from_K or self.prior_from_K
-        return not self.melting and freezing + _STEEPEST_MELTING * p > T
+        freezing, slope = self.steepest_melting_line
+        return freezing + slope * p > T
 
     def highest_pressure(self, T: Array) -> Array:
         """The highest pressure in range at which the isotherm is fluid."""

@@ -77,18 +77,18 @@ class RegularSeries:
             raise UnstableEquationError("the coefficients violate the critical constraints")
         coefficients[vanishing] = 0
         # The part of f that is linear in D adds only a function of T to the pressure.
-        self._background = coefficients[1] - coefficients[0]
-        self.critical_pressure = float(self._background[0])
-        self._background[0] = 0
+        self.background = coefficients[1] - coefficients[0]
+        self.critical_pressure = float(self.background[0])
+        self.background[0] = 0
         k = np.arange(2, _LENGTH_D)[:, None]
         curved = coefficients[2:]
-        self._curved = np.array([curved, k * curved, k * (k - 1) * curved])
+        self.curved = np.array([curved, k * curved, k * (k - 1) * curved])
 
     def potentials(self, tau: Array, w: Array) -> Potentials:
         D = w - 1
         tau_powers = np.vander(tau, _LENGTH_TAU, increasing=True)
         D_powers = np.vander(D, _LENGTH_D - 2, increasing=True)
-        energy, slope, curvature = np.einsum("knj,nj->kn", D_powers @ self._curved, tau_powers)
+        energy, slope, curvature = np.einsum("knj,nj->kn", D_powers @ self.curved, tau_powers)
         chemical = slope * D
         pressure = w * chemical - energy * D * D
-        return Potentials(chemical, pressure, curvature, tau_powers @ self._background)
+        return Potentials(chemical, pressure, curvature, tau_powers @ self.background)

@@ -121,7 +121,7 @@ class UnifiedModel:
         return self.form.terms.weights(self.coefficients[2:])
 
     @cached_property
-    def _amplitudes(self) -> tuple[float, float, float, float, float]:
+    def amplitudes(self) -> tuple[float, float, float, float, float]:
         u0, u1 = self.coefficients[:2].tolist()
         return float(self.B0), u0, u1, float(self.diameter_ratio or 0), self.fluid.nominal_Zc
 
@@ -130,13 +130,13 @@ class UnifiedModel:
         return form.density_fade * D * D + form.temperature_fade * tau * tau < faded
 
     @cached_property
-    def _series(self) -> RegularSeries:
+    def series(self) -> RegularSeries:
         count = FORMAT_1_CONSTRAINTS if self.diameter_ratio is None else CONSTRAINTS
         return RegularSeries(self.form.terms, self.coefficients[2:], count)
 
     @cached_property
     def critical(self) -> CriticalPoint:
-        pressure = self._series.critical_pressure * self.rho_c * self.gas_constant * self.Tc
+        pressure = self.series.critical_pressure * self.rho_c * self.gas_constant * self.Tc
         return CriticalPoint(self.Tc, self.rho_c, pressure)
 
     @property
@@ -179,14 +179,14 @@ class UnifiedModel:
         result[STIFFNESS] += 1
         near = np.flatnonzero((np.abs(tau) <= REACH_TAU) & (np.abs(w - 1) < REACH_D))
         if near.size:
-            regular, t = self._series.potentials(tau[near], w[near]), 1 + tau[near]
-            pressure = self._series.critical_pressure + (regular.pressure + regular.background)
+            regular, t = self.series.potentials(tau[near], w[near]), 1 + tau[near]
+            pressure = self.series.critical_pressure + (regular.pressure + regular.background)
             result[A_W, near] = pressure / (w[near] * t) - 1
             result[STIFFNESS, near] = regular.curvature * w[near] / t
         if (reached := np.flatnonzero(self._is_reached(tau, w))).size:
             rows = slice(None) if reached.size == len(w) else reached
             with np.errstate(invalid="ignore", divide="ignore"):
-                scaling = self.form.scaling_parts(tau[rows], w[rows], *self._amplitudes, ARRAYS)
+                scaling = self.form.scaling_parts(tau[rows], w[rows], *self.amplitudes, ARRAYS)
             for total, part in zip(result, scaling, strict=True):
                 total[rows] += part
         return result
@@ -199,11 +199,11 @@ class UnifiedModel:
         a, a_w, stiffness, a_t, a_tt, a_wt = self.form.terms.total_at(tau, w, self._weights)
         if not self._is_reached(tau, w, _NEARLY_FADED):
             return a, a_w, stiffness + 1, a_t, a_tt, a_wt
-        s = self.form.scaling_parts(tau, w, *self._amplitudes, FLOATS)
+        s = self.form.scaling_parts(tau, w, *self.amplitudes, FLOATS)
         return a + s[0], a_w + s[1], stiffness + 1 + s[2], a_t + s[3], a_tt + s[4], a_wt + s[5]
 
     def near_critical(self, tau: Array, w: Array) -> Potentials:
-        regular, t = self._series.potentials(tau, w), 1 + tau
+        regular, t = self.series.potentials(tau, w), 1 + tau
         a, a_w, stiffness = self.scaling_term(tau, w, self.B0, *self.coefficients[:2])[:3]
         return Potentials(
             chemical=regular.chemical + t * (a + a_w),

@@ -22,6 +22,7 @@ _PRODUCTS = {
     "Published models": "report/papers.html",
     "Tables to print": "report/tables.html",
     "For CoolProp": "export/coolprop.json",
+    "For C, Fortran": "export/c",
     "For a paper": "export/equation.tex",
     "Terms found": "search/terms.csv",
     "Common terms": "search/common_terms.csv",

@@ -35,20 +35,24 @@ class DensitySolver:
         self.critical = self.model.critical
         self.pressure_unit = self.critical.rho_kg_m3 * self.model.gas_constant * self.critical.T_K
         at_critical = self.model.residual(np.zeros(1), np.ones(1))[:, 0]
-        self._tangent = float(1 - at_critical[A_WT] / (1 + at_critical[A_W]))
-        self._tau_range = self.reduce(np.array([limits.T_min_K, limits.T_max_K]))
-        self._densest = self._scan_for_densest()
-        coldest, hottest = self._tau_range.tolist()
-        self._listed: tuple[float, float, list[float]] = coldest, hottest, self._densest.tolist()
+        self.tangent = float(1 - at_critical[A_WT] / (1 + at_critical[A_W]))
+        self.tau_range = self.reduce(np.array([limits.T_min_K, limits.T_max_K]))
+        self.densest_nodes = self._scan_for_densest()
+        coldest, hottest = self.tau_range.tolist()
+        self._listed: tuple[float, float, list[float]] = (
+            coldest,
+            hottest,
+            self.densest_nodes.tolist(),
+        )
 
     def reduce(self, T: Array) -> Array:
         """tau. Subtracting first is exact close to Tc."""
         return (T - self.critical.T_K) / self.critical.T_K
 
-    def _highest_pressure(self, tau: Array) -> Array:
+    def highest_pressure(self, tau: Array) -> Array:
         """A little more than any fluid state has."""
         T = np.maximum(self.critical.T_K * (1 + tau), self.limits.triple_T_K)
-        dividing = self.critical.p_Pa * (1 + self._tangent * tau) * (tau > 0)
+        dividing = self.critical.p_Pa * (1 + self.tangent * tau) * (tau > 0)
         highest = np.maximum(self.limits.highest_pressure(T), dividing)
         return highest + _PRESSURE_MARGIN * self.critical.p_Pa
 
@@ -60,11 +64,11 @@ class DensitySolver:
         return edges
 
     def _scan_for_densest(self) -> Array:
-        tau = np.linspace(self._tau_range[0], self._tau_range[1], _SCANNED)
+        tau = np.linspace(self.tau_range[0], self.tau_range[1], _SCANNED)
         w = self.dome(tau)[0][:, None] + _SCAN_STEP * np.arange(1, _SCAN_STEPS)
         derivatives = self.model.residual(np.repeat(tau, w.shape[1]), w.ravel())
         p = self.pressure_unit * (1 + tau[:, None]) * w * (1 + derivatives[A_W].reshape(w.shape))
-        beyond = p > self._highest_pressure(tau)[:, None]
+        beyond = p > self.highest_pressure(tau)[:, None]
         if not beyond.any(axis=1).all():
             T = self.critical.T_K * (1 + tau[~beyond.any(axis=1)][0])
             raise UnstableEquationError(f"the {T:.1f} K isotherm never reaches the pressure limit")
@@ -72,9 +76,9 @@ class DensitySolver:
 
     def densest(self, tau: Array) -> Array:
         """A w slightly above that of every fluid state of the isotherm."""
-        position = (tau - self._tau_range[0]) * ((_SCANNED - 1) / np.ptp(self._tau_range))
+        position = (tau - self.tau_range[0]) * ((_SCANNED - 1) / np.ptp(self.tau_range))
         node = np.clip(position.astype(np.intp), 0, _SCANNED - 2)
-        return self._densest[node] + np.diff(self._densest)[node] * (position - node)
+        return self.densest_nodes[node] + np.diff(self.densest_nodes)[node] * (position - node)
 
     def densest_at(self, tau: float) -> float:
         """For one isotherm that is in range."""
@@ -90,42 +94,42 @@ class DensitySolver:
         if tau < 0:
             dividing, x = pc * math.exp(self.curve.log_pressure_at(tau)), -math.sqrt(tau / coldest)
         else:
-            dividing, x = pc * (1 + self._tangent * tau), math.sqrt(tau / hottest)
+            dividing, x = pc * (1 + self.tangent * tau), math.sqrt(tau / hottest)
         excess = p / dividing - 1
         if excess <= 0:
-            Z = bilinear_at(self._starts[0], (1 + x) / 2, math.sqrt(-excess))
+            Z = bilinear_at(self.starts[0], (1 + x) / 2, math.sqrt(-excess))
             return p / (self.pressure_unit * (1 + tau) * Z), excess
         highest = max(min(self.limits.melting_pressure(T), self.limits.p_max_Pa), dividing)
         y = ((p - dividing) / (highest + _PRESSURE_MARGIN * pc - dividing)) ** 0.25
-        return bilinear_at(self._starts[1], (1 + x) / 2, float(y)), excess
+        return bilinear_at(self.starts[1], (1 + x) / 2, float(y)), excess
 
     def dividing_pressure(self, tau: Array) -> Array:
-        ratio = 1 + self._tangent * tau
+        ratio = 1 + self.tangent * tau
         below = np.flatnonzero(tau < 0)
         ratio[below] = np.exp(self.curve.estimate_log_pressure(tau[below]))
         return self.critical.p_Pa * ratio
 
     @cached_property
-    def _starts(self) -> Array:
+    def starts(self) -> Array:
         """Z on the light side and w on the dense side, on nodes crowded at the dividing line."""
         x, y = (
             a.ravel() for a in np.meshgrid(*[np.linspace(0, 1, _START_NODES)] * 2, indexing="ij")
         )
         root = 2 * x - 1
-        tau = root**2 * np.where(x < 0.5, *self._tau_range)
+        tau = root**2 * np.where(x < 0.5, *self.tau_range)
         dividing, y = self.dividing_pressure(tau), np.clip(y, 1e-3, 1 - 1e-9)
         light_p = dividing * (1 - y**2)
-        dense_p = dividing + (self._highest_pressure(tau) - dividing) * y**4
+        dense_p = dividing + (self.highest_pressure(tau) - dividing) * y**4
         ideal = light_p / (self.pressure_unit * (1 + tau))
         light = self._iterate(tau, light_p, np.zeros(len(tau), bool), ideal)[0]
         dense = self._iterate(tau, dense_p, np.ones(len(tau), bool), self.densest(tau))[0]
         return np.array([ideal / light, dense]).reshape(2, _START_NODES, _START_NODES)
 
     def _start(self, tau: Array, p: Array, dense: Array, dividing: Array) -> Array:
-        x = (1 + np.copysign(np.sqrt(tau / np.where(tau < 0, *self._tau_range)), tau)) / 2
-        span = np.where(dense, self._highest_pressure(tau) - dividing, dividing)
+        x = (1 + np.copysign(np.sqrt(tau / np.where(tau < 0, *self.tau_range)), tau)) / 2
+        span = np.where(dense, self.highest_pressure(tau) - dividing, dividing)
         y = np.sqrt(np.abs(p - dividing) / span)
-        Z, w = bilinear(self._starts, x, np.where(dense, np.sqrt(y), y))
+        Z, w = bilinear(self.starts, x, np.where(dense, np.sqrt(y), y))
         return np.where(dense, w, p / (self.pressure_unit * (1 + tau) * Z))
 
     def _iterate(self, tau: Array, p: Array, dense: Array, start: Array) -> tuple[Array, Array]:

@@ -12,12 +12,12 @@ import numpy as np
 from sf6eos.arrays import Array
 
 _PANELS, _DEGREE = 288, 6
-_STRETCH = 100.0
+STRETCH = 100.0
 
 
 def _coordinate(distance: Array) -> Array:
     """Logarithmic close to the critical point and linear far from it."""
-    return np.log(distance) + _STRETCH * distance
+    return np.log(distance) + STRETCH * distance
 
 
 class DistanceTable:
@@ -26,22 +26,22 @@ class DistanceTable:
     _NEAREST = 1e-18
 
     def __init__(self, function: Callable[[Array], Array], reach: float) -> None:
-        self._origin, end = _coordinate(np.array([self._NEAREST, reach])).tolist()
-        self._width = (end - self._origin) / _PANELS
+        self.origin, end = _coordinate(np.array([self._NEAREST, reach])).tolist()
+        self.width = (end - self.origin) / _PANELS
         offsets = np.polynomial.chebyshev.chebpts1(_DEGREE + 1) / 2
-        nodes = self._origin + self._width * (np.arange(_PANELS) + 0.5 + offsets[:, None]).ravel()
+        nodes = self.origin + self.width * (np.arange(_PANELS) + 0.5 + offsets[:, None]).ravel()
         logarithm = np.minimum(nodes, np.log(reach))
         for _ in range(60):  # Newton's method on a convex function, from above: it cannot fail
-            linear = _STRETCH * np.exp(logarithm)
+            linear = STRETCH * np.exp(logarithm)
             logarithm -= (logarithm + linear - nodes) / (1 + linear)
         values = function(np.exp(logarithm)).reshape(-1, _DEGREE + 1, _PANELS)
-        self._coefficients = np.linalg.solve(np.vander(offsets), values)
+        self.coefficients = np.linalg.solve(np.vander(offsets), values)
 
     def __call__(self, distance: Array, rows: slice = slice(None)) -> Array:
-        position = (_coordinate(np.maximum(distance, self._NEAREST)) - self._origin) / self._width
+        position = (_coordinate(np.maximum(distance, self._NEAREST)) - self.origin) / self.width
         panel = np.clip(position.astype(np.intp), 0, _PANELS - 1)
         offset = position - panel - 0.5
-        coefficients = self._coefficients[rows]
+        coefficients = self.coefficients[rows]
         result = coefficients[:, 0].take(panel, axis=1)
         for power in range(1, _DEGREE + 1):
             result *= offset
@@ -50,15 +50,15 @@ class DistanceTable:
 
     @cached_property
     def _listed(self) -> list[list[list[float]]]:
-        return self._coefficients.transpose(0, 2, 1).tolist()
+        return self.coefficients.transpose(0, 2, 1).tolist()
 
     @cached_property
     def _by_panel(self) -> Array:
-        return np.ascontiguousarray(self._coefficients.transpose(2, 0, 1))
+        return np.ascontiguousarray(self.coefficients.transpose(2, 0, 1))
 
     def all_at(self, distance: float) -> list[float]:
         """One value of every row."""
-        position = (math.log(distance) + _STRETCH * distance - self._origin) / self._width
+        position = (math.log(distance) + STRETCH * distance - self.origin) / self.width
         x = position - (panel := int(position)) - 0.5
         square = x * x
         cube = square * x
@@ -68,7 +68,7 @@ class DistanceTable:
 
     def at(self, distance: float, row: int) -> float:
         """One value of one row, with no call to NumPy."""
-        position = (math.log(distance) + _STRETCH * distance - self._origin) / self._width
+        position = (math.log(distance) + STRETCH * distance - self.origin) / self.width
         panel = int(position)
         x, (a, b, c, d, e, f, g) = position - panel - 0.5, self._listed[row][panel]
         return (((((a * x + b) * x + c) * x + d) * x + e) * x + f) * x + g

@@ -95,7 +95,7 @@ class SaturationCurve:
     def __init__(self, model: HelmholtzModel, lowest_T: float) -> None:
         self.model = model
         self.reach = 1 - lowest_T / model.critical.T_K
-        self._table = DistanceTable(self._tabulate, self.reach)
+        self.table = DistanceTable(self._tabulate, self.reach)
 
     def _trace(self) -> tuple[Array, Array]:
         """Follow the curve outward from the critical point: ln w against the leading term."""
@@ -118,7 +118,7 @@ class SaturationCurve:
         return np.array([*solved.w, solved.log_pressure])
 
     @cached_property
-    def _inverse(self) -> tuple[DistanceTable, float]:
+    def inverse(self) -> tuple[DistanceTable, float]:
         """-tau as a function of ln(p/pc)/scale, an argument that also runs up to the reach."""
         scale = float(self.estimate_log_pressure(np.array([-self.reach]))[0]) / self.reach
 
@@ -134,20 +134,20 @@ class SaturationCurve:
         return DistanceTable(invert, self.reach), scale
 
     def estimate_densities(self, tau: Array) -> Array:
-        return self._table(-tau, slice(0, 2))
+        return self.table(-tau, slice(0, 2))
 
     def estimate_log_pressure(self, tau: Array) -> Array:
-        return self._table(-tau, slice(2, 3))[0]
+        return self.table(-tau, slice(2, 3))[0]
 
     def densities_at(self, tau: float) -> tuple[float, float]:
         """Like the next two, an estimate for one state that is in range."""
-        return self._table.at(-tau, 0), self._table.at(-tau, 1)
+        return self.table.at(-tau, 0), self.table.at(-tau, 1)
 
     def log_pressure_at(self, tau: float) -> float:
-        return self._table.at(-tau, 2)
+        return self.table.at(-tau, 2)
 
     def tau_at(self, p: float) -> float:
-        table, scale = self._inverse
+        table, scale = self.inverse
         return -table.at(math.log(p / self.model.critical.p_Pa) / scale, 0)
 
     def at_temperature(self, tau: Array) -> Coexistence:
@@ -158,7 +158,7 @@ class SaturationCurve:
         """Needs p < pc."""
         pc = self.model.critical.p_Pa
         target = np.log1p((p - pc) / pc)
-        table, scale = self._inverse
+        table, scale = self.inverse
         result = self.at_temperature(-table(target / scale)[0])
         for _ in range(_MAX_STEPS):
             error = result.log_pressure - target
