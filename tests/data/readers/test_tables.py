@@ -260,6 +260,11 @@ def test_a_spreadsheet_error_is_not_taken_for_an_empty_cell(tmp_path):
         read(tmp_path, workbook("xlsx", {"data": rows}))
 
 
+@pytest.mark.parametrize(("title", "encoding"), [("Müller", "cp1252"), ("Функе", "cp1251")])
+def test_a_title_keeps_its_letters(tmp_path, title, encoding):
+    assert read(tmp_path, f"{title}\n{CLEAN}", encoding=encoding)[1].title == title
+
+
 def test_a_stray_byte_never_changes_a_number(tmp_path):
     assert states(read(tmp_path, b"# \xff\n" + CLEAN.encode())[0]) == EXPECTED
     with pytest.raises(InputError, match="row 2, column"):

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +12,8 @@ from sf6eos.data import limits
 from sf6eos.errors import InputError
 
 PARTIAL_SUFFIX = ".partial"
+# Müller read as Russian has a word of two alphabets, and Russian read as Western is all accents.
+_GARBLED = re.compile("[A-Za-z][А-я]|[А-я][A-Za-z]|[À-ÿ]{3}")
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1251"]
 
 
@@ -33,7 +36,10 @@ def decodings(content: bytes, path: Path) -> list[str]:
 
     # A table of numbers and symbols is no prose, so no degree of disorder rules an encoding out.
     matches = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
-    ranked = sorted(matches, key=lambda match: "utf_8" not in match.could_be_from_charset)
+    ranked = sorted(
+        matches,
+        key=lambda m: ("utf_8" not in m.could_be_from_charset, bool(_GARBLED.search(str(m)))),
+    )
     texts = [str(match).rstrip("\0\x1a") for match in ranked]
     if not (texts := [text for text in texts if "\0" not in text]):
         raise InputError(f"{path}: not a text file, a workbook or ThermoML")

@@ -56,7 +56,7 @@ class FlashSolver:
     def __init__(
         self, density: DensitySolver, entropy: bool, newton: NewtonSolver | None = None
     ) -> None:
-        self._density, self._entropy = density, entropy
+        self._density = density
         self._newton, self._pair = newton or NewtonSolver(density), ("p", "s" if entropy else "h")
         self._model, self._critical = density.model, density.critical
         self._shift = np.log(self._critical.rho_kg_m3) * entropy  # of `Thermal` from the target

@@ -17,9 +17,8 @@ from sf6eos.switchgear.readings import Readings
 from sf6eos.words import listed
 
 DAY_S = 86400.0
-_DATE = (
-    r"\d+[-./]\w+[-./]\d+|\d+ [a-z]{3,9}\.? \d+|[a-z]{3,9}\.? \d+,? \d+|^(?:19|20)\d{6}(?:$|[ t])"
-)
+_DATE = r"\d+[-./]\w+[-./]\d+|\d+ [a-z]{3,9}\.? \d+|[a-z]{3,9}\.? \d+,? \d+"
+_DATE += r"|^(?:19|20)\d\d(?:-\d\d$|\d{4}(?:$|[ t]))"
 _CLOCK = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?"
 _OF_TIME = r"time|date|datum|zeit|epoch|unix|elapsed|врем|дата|^(?:t\b|t_|day|hour)"
 _UNITS_S = {"ns": 1e-9, "us|μs": 1e-6, "ms": 1e-3, "s|sec(?:ond)?s?": 1, "min(?:ute)?s?": 60}

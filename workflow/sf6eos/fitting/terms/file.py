@@ -67,12 +67,6 @@ def read_chosen_form(paths: Sequence[str]) -> FunctionalForm:
     return read_form(Path(paths[0]) if paths else DEFAULT_TERMS)
 
 
-def form_of(table: pd.DataFrame) -> FunctionalForm:
-    """The inverse of `form_table`."""
-    terms, first = RegularTerms(table[list(EXPONENT_NAMES)].to_numpy(float)), table.iloc[0]
-    return FunctionalForm(terms, first.mu, first["lambda"], bool(first.smooth))
-
-
 def form_table(form: FunctionalForm) -> pd.DataFrame:
     table = pd.DataFrame(form.terms.exponents, columns=list(EXPONENT_NAMES))
     fades = {"mu": form.density_fade, "lambda": form.temperature_fade}
