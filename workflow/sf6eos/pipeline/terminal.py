@@ -19,7 +19,7 @@ _WIDTH = 100
 _PRODUCTS = {
     "Tables": "tables",
     "Report": "report/index.html",
-    "Published models": "report/papers.html",
+    "On the papers": "report/papers.html",
     "Tables to print": "report/tables.html",
     "For CoolProp": "export/coolprop.json",
     "For C, Fortran": "export/c",
