@@ -41,6 +41,24 @@ def test_the_conductivity_diverges_with_our_compressibility(eos):
     assert -power == close(1.239 - 0.63, 0.03)
 
 
+def test_the_correlation_length_and_the_diffusivity_follow_the_power_laws(eos):
+    tau, point = np.array([1e-7, 1e-6]), eos.critical
+    states = eos.state(T=point.T_K * (1 + tau), rho=point.rho_kg_m3, transport=True)
+    xi = states.correlation_length_m.to_numpy()
+    # The correlation's own amplitude is 0.19 nm, for a Gamma+ that is 8 % above ours.
+    assert xi == close(0.19e-9 * tau**-0.63, 0.08)
+    stokes_einstein = 1.01 * 1.380649e-23 * states.T_K / (6 * np.pi * states.viscosity_Pa_s * xi)
+    assert list(states.diffusivity_m2_s) == close(list(stokes_einstein), 0.01)
+    at_it = eos.at(T=point.T_K, rho=point.rho_kg_m3, transport=True)
+    assert (at_it.correlation_length_m, at_it.diffusivity_m2_s) == (np.inf, 0)
+
+
+def test_far_from_the_critical_point_there_are_no_fluctuations(eos):
+    hot = eos.at(T=500, p=1e6, transport=True)
+    assert hot.correlation_length_m == 0
+    assert hot.diffusivity_m2_s * hot.Prandtl == close(hot.viscosity_Pa_s / hot.rho_kg_m3)
+
+
 def test_what_does_not_exist_is_null(eos):
     assert np.isnan(eos.at(T=400, p=1e8, transport=True).viscosity_Pa_s)
     mixture = eos.state(T=280, quality=0.5, transport=True)

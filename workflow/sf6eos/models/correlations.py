@@ -3,6 +3,7 @@
 They are evaluated here, not fitted. Each function takes its entry of `Fluid.correlations`.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -95,28 +96,33 @@ def background_conductivity(entry: Entry, T: Any, rho: Any) -> Any:
     )
 
 
-def critical_enhancement(
-    entry: Entry,
-    point: CriticalPoint,
-    state: Mapping[str, Any],
-    eta: Any,
-    far_drho_dp: Any,
-    maths: Maths = ARRAYS,
+def correlation_length(
+    entry: Entry, point: CriticalPoint, state: Mapping[str, Any], far_drho_dp: Any, maths: Maths
 ) -> Any:
-    """Olchowy and Sengers's simplified crossover.
-
-    xi is the correlation length, from the part of drho/dp that exceeds its value at the reference
-    temperature, `far_drho_dp`; eta is the viscosity; and x = qD xi.
-    """
-    T, rho, cp, cv = state["T_K"], state["rho_kg_m3"], state["cp_J_kgK"], state["cv_J_kgK"]
+    """In m, from the part of drho/dp that exceeds its value at the reference temperature,
+    `far_drho_dp`. Without such a part there are no critical fluctuations, and it is zero."""
+    T, rho = state["T_K"], state["rho_kg_m3"]
     excess = rho * state["kappa_T_1_Pa"] - entry["reference_T_K"] / T * far_drho_dp
     susceptibility = point.p_Pa * rho / point.rho_kg_m3**2 * excess
     xi = entry["xi0_m"] * (abs(susceptibility) / entry["Gamma"]) ** (entry["nu"] / entry["gamma"])
+    return maths.where(susceptibility <= 0, 0.0, xi)
+
+
+def critical_enhancement(
+    entry: Entry, point: CriticalPoint, state: Mapping[str, Any], eta: Any, xi: Any, maths: Maths
+) -> Any:
+    """Olchowy and Sengers's simplified crossover.
+
+    eta is the viscosity, xi the correlation length, and x = qD xi.
+    """
+    T, rho, cp, cv = state["T_K"], state["rho_kg_m3"], state["cp_J_kgK"], state["cv_J_kgK"]
+    is_absent = xi == 0
+    xi = maths.where(is_absent, math.nan, xi)
     x = entry["qD_1_m"] * xi
     crossover = (1 - cv / cp) * maths.atan(x) + cv / cp * x
     crossover += maths.expm1(-1 / (1 / x + (x * point.rho_kg_m3 / rho) ** 2 / 3))
     value = rho * cp * entry["R0"] * _BOLTZMANN * T / (3 * np.pi**2 * eta * xi) * crossover
-    return maths.where(cp == np.inf, np.inf, maths.where(susceptibility <= 0, 0.0, value))
+    return maths.where(cp == np.inf, np.inf, maths.where(is_absent, 0.0, value))
 
 
 def surface_tension(entry: Entry, tau: Array) -> Array:

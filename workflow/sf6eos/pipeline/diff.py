@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
+from sf6eos.properties.transport import TRANSPORT_COLUMNS
 from sf6eos.storage.artifacts import open_artifact, read_artifact
 from sf6eos.words import some
 
@@ -18,7 +19,7 @@ _TABLE_KEYS = {
     "critical_region": ["T_K", "rho_kg_m3"],
     "saturation": ["T_K"],
 }
-_CORRELATED = ("viscosity_Pa_s", "conductivity_W_mK", "Prandtl", "permittivity", "tension_N_m")
+_CORRELATED = (*TRANSPORT_COLUMNS, "surface_tension_N_m")
 # These pass through zero, so a change is measured against their typical size.
 _SIGNED = ("u_J_kg", "h_J_kg", "s_J_kgK", "mu_JT_K_Pa")
 

@@ -1,4 +1,4 @@
-"""Viscosity, thermal conductivity and permittivity of single phases, and the surface tension."""
+"""The transport properties and the permittivity of single phases, and the surface tension."""
 
 import math
 from collections.abc import Mapping
@@ -14,8 +14,14 @@ from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.states import LIMIT_SLACK
 
-NOTICE = "Transport properties and permittivity are published correlations, not fits of ours."
-TRANSPORT_COLUMNS = ("viscosity_Pa_s", "conductivity_W_mK", "Prandtl", "permittivity")
+NOTICE = (
+    "Transport properties and permittivity are published correlations, not fits of ours. The "
+    "viscosity has no critical enhancement."
+)
+TRANSPORT_COLUMNS = (
+    *("viscosity_Pa_s", "conductivity_W_mK", "Prandtl", "permittivity"),
+    *("correlation_length_m", "diffusivity_m2_s"),
+)
 _BLOCK = 2048
 
 
@@ -47,9 +53,10 @@ class Transport:
         far_drho_dp = maths.where(
             far_stiffness > 0, 1 / (self._R * self._far_T * far_stiffness), math.inf
         )
+        xi = correlations.correlation_length(entry, model.critical, state, far_drho_dp, maths)
         conductivity = correlations.background_conductivity(entry, T, rho)
         conductivity += correlations.critical_enhancement(
-            entry, model.critical, state, eta, far_drho_dp, maths
+            entry, model.critical, state, eta, xi, maths
         )
         eta = maths.where(
             (viscosity["T_max_K"] < T) | (p > viscosity["p_max_Pa"] * LIMIT_SLACK), math.nan, eta
@@ -62,6 +69,8 @@ class Transport:
             conductivity,
             maths.where(cp == math.inf, math.inf, eta * cp / conductivity),
             correlations.permittivity(model.fluid.correlations["permittivity"], T, molar_density),
+            xi,
+            maths.where(cp == math.inf, 0.0, conductivity / (rho * cp)),
         )
 
     def columns(self, state: Mapping[str, Array]) -> dict[str, Array]:

@@ -132,7 +132,8 @@ SF6:
     title: Transport properties
     introduction: >-
       Viscosity, thermal conductivity, permittivity and surface tension are published correlations,
-      not fits of ours. They are evaluated at our equation's states.
+      not fits of ours. They are evaluated at our equation's states. The viscosity has no critical
+      enhancement.
     needs: [unified, ingest, reference]
     items:
       table transport_sources: The correlations

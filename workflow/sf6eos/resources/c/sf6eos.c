@@ -798,22 +798,29 @@ static double viscosity(const sf6eos_transport *c, double R, double T, double rh
     return total;
 }
 
+/* From the part of drho/dp that exceeds its value far above Tc. */
+static double correlation_length(const sf6eos_fluid *f, const sf6eos_result *r)
+{
+    const sf6eos_transport *c = f->transport;
+    const double w = r->rho_kg_m3 / f->rho_c_kg_m3;
+    if (isinf(r->cp_J_kgK)) return INFINITY;
+    const double far = residual(f, reduced(f, c->far_T), w).stiffness;
+    const double excess = 1 / r->dp_drho_T - 1 / (f->gas_constant_J_kgK * r->T_K * far);
+    if (!(far > 0 && excess > 0)) return 0;
+    return c->xi0 * pow(f->pc_Pa * w / f->rho_c_kg_m3 * excess / c->Gamma, c->nu / c->gamma);
+}
+
 /* Olchowy and Sengers's simplified crossover; xi is the correlation length. */
 static double critical_enhancement(const sf6eos_fluid *f, const sf6eos_result *r, double eta)
 {
     const sf6eos_transport *c = f->transport;
     const double T = r->T_K, rho = r->rho_kg_m3, w = rho / f->rho_c_kg_m3;
-    if (isinf(r->cp_J_kgK)) return INFINITY;
-    const double far = residual(f, reduced(f, c->far_T), w).stiffness;
-    const double excess = 1 / r->dp_drho_T - 1 / (f->gas_constant_J_kgK * T * far);
-    if (!(far > 0 && excess > 0)) return 0;
-    const double xi =
-        c->xi0 * pow(f->pc_Pa * w / f->rho_c_kg_m3 * excess / c->Gamma, c->nu / c->gamma);
+    const double xi = r->correlation_length_m;
+    if (xi == 0 || isinf(xi)) return xi;
     const double x = c->qD * xi, ratio = r->cv_J_kgK / r->cp_J_kgK;
     const double crossover =
         (1 - ratio) * atan(x) + ratio * x + expm1(-1 / (1 / x + x * x / (3 * w * w)));
-    return xi > 0 ? rho * r->cp_J_kgK * c->R0 * BOLTZMANN * T / (3 * PI * PI * eta * xi) * crossover
-                  : 0;
+    return rho * r->cp_J_kgK * c->R0 * BOLTZMANN * T / (3 * PI * PI * eta * xi) * crossover;
 }
 
 /* Published correlations, and not fits of ours. */
@@ -822,6 +829,7 @@ static void put_transport(const sf6eos_fluid *f, sf6eos_result *r)
     const sf6eos_transport *c = f->transport;
     const double T = r->T_K, rho = r->rho_kg_m3, w = rho / c->conductivity_rho;
     const double eta = viscosity(c, f->gas_constant_J_kgK, T, rho);
+    r->correlation_length_m = correlation_length(f, r);
     if (T <= c->viscosity_T_max && r->p_Pa <= c->viscosity_p_max * LIMIT_SLACK)
         r->viscosity_Pa_s = eta;
     if (T <= c->conductivity_T_max && r->p_Pa <= c->conductivity_p_max * LIMIT_SLACK) {
@@ -832,6 +840,7 @@ static void put_transport(const sf6eos_fluid *f, sf6eos_result *r)
     }
     r->Prandtl =
         isinf(r->cp_J_kgK) ? INFINITY : r->viscosity_Pa_s * r->cp_J_kgK / r->conductivity_W_mK;
+    r->diffusivity_m2_s = isinf(r->cp_J_kgK) ? 0 : r->conductivity_W_mK / (rho * r->cp_J_kgK);
     const double log_x = log(rho / f->molar_mass_kg_mol / 1e6), cold = c->permittivity_T / T - 1;
     double polarisation = 0;
     for (int i = 0; i < c->polarisation.count; i++) {
@@ -872,8 +881,8 @@ static int solve(Search *search, int pair, double first, double second, sf6eos_r
 int sf6eos_state(const sf6eos_fluid *fluid, int inputs, double first, double second,
                  sf6eos_result *result)
 {
-    const sf6eos_result nothing = {NAN, NAN, NAN, NAN, NAN, NAN, NAN,
-                                   NAN, NAN, NAN, NAN, NAN, NAN, NAN,
+    const sf6eos_result nothing = {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN,
+                                   NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN,
                                    NAN, NAN, NAN, NAN, NAN, NAN, SF6EOS_NO_PHASE};
     const int pair = inputs & ~SF6EOS_NO_TRANSPORT;
     if (!result) return SF6EOS_BAD_INPUT;

@@ -21,6 +21,7 @@ module sf6eos
     real(c_double) :: T_K, p_Pa, rho_kg_m3, quality, u_J_kg, h_J_kg, s_J_kgK, cv_J_kgK, cp_J_kgK
     real(c_double) :: w_m_s, Z, kappa_T_1_Pa, alpha_p_1_K, mu_JT_K_Pa, dp_drho_T, dp_dT_rho
     real(c_double) :: viscosity_Pa_s, conductivity_W_mK, Prandtl, permittivity
+    real(c_double) :: correlation_length_m, diffusivity_m2_s
     integer(c_int) :: phase
   end type
 

@@ -31,6 +31,7 @@ typedef struct {
     double T_K, p_Pa, rho_kg_m3, quality, u_J_kg, h_J_kg, s_J_kgK, cv_J_kgK, cp_J_kgK, w_m_s, Z;
     double kappa_T_1_Pa, alpha_p_1_K, mu_JT_K_Pa, dp_drho_T, dp_dT_rho;
     double viscosity_Pa_s, conductivity_W_mK, Prandtl, permittivity;
+    double correlation_length_m, diffusivity_m2_s;
     int phase;
 } sf6eos_result;
 
