@@ -112,3 +112,14 @@ def test_a_reading_at_the_saturation_line_gets_a_note(solved, eos):
     p = eos.saturation(T=245).p_Pa[0] * np.array([0.9, 0.99, 1.01, 1.5])
     table = solved("T (K),p (Pa)\n" + "".join(f"245,{own}\n" for own in p))
     assert table.note.str.contains("saturation line").tolist() == [False, True, True, False]
+
+
+def test_tau_stands_for_a_temperature_that_the_file_lacks(solved, cli, eos):
+    table = solved("tau,rho (kg/m3)\n1e-6,742\n-1e-6,742\n", "--uncertainty")
+    expected = eos.state(tau=[1e-6, -1e-6], rho=742, uncertainty=True)
+    pd.testing.assert_frame_equal(table[list(expected)], expected, check_dtype=False)
+    one = cli("state", "--tau", "-1e-6", "--rho", "742kg/m3", "--uncertainty", "--format", "csv")
+    assert pd.read_csv(io.StringIO(one)).cv_std_J_kgK[0] == close(expected.cv_std_J_kgK[1])
+    assert "tau = T/Tc - 1 is negative" in cli("saturation", "--tau", "1e-4")
+    again = solved(solved.printed)  # it has T too, and its tau is only passed on
+    assert list(again.tau) == [1e-6, -1e-6] and list(again.T_K) == close(list(table.T_K))

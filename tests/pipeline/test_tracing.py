@@ -37,6 +37,9 @@ def test_an_effect_is_that_of_a_rerun(finished, pair, quantity):
         ("cv_J_kgK", {"T": 300, "rho": 740}),
         ("vapour_s_J_kgK", {"T": 250}),
         ("liquid_rho_kg_m3", {"T": 318.72}),
+        ("liquid_rho_kg_m3", {"tau": -1e-7}),
+        ("cp_J_kgK", {"tau": 1e-6, "rho": 742}),
+        ("cv_J_kgK", {"tau": -1e-6, "rho": 742}),
     ],
 )
 def test_the_parts_add_up_to_the_uncertainty_of_the_tables(finished, zero, column, state):

@@ -29,6 +29,9 @@ def tables(eos, **options):
         eos.state(rho=[50, 1500], u=[0, -1e5], **options),
         eos.saturation(T=[230, 318.6], **options),
         eos.saturation(p=[1e6, 3.7e6], **options),
+        eos.state(tau=[1e-6, 1e-3], rho=[742, 600], **options),
+        eos.state(tau=-0.1, p=[1e6, 5e6], **options),
+        eos.saturation(tau=[-1e-6, -0.1], **options),
     ]
 
 
@@ -130,3 +133,30 @@ def test_the_ashrae_zero_is_exact_and_sf6_has_no_normal_boiling_point():
     assert liquid[columns].tolist() == close([0] * 4, 0, 1e-7)
     with pytest.raises(InputError, match="101325 Pa, which SF6 does not have"):
         sf6eos.load(zero="NBP")
+
+
+def test_at_a_fixed_tau_cp_is_as_uncertain_as_the_amplitude(eos):
+    of_amplitude = np.linalg.norm(eos.covariance_factor[3]) / eos.model.coefficients[0]
+    state = eos.at(tau=1e-6, rho=eos.critical.rho_kg_m3, uncertainty=True)
+    assert state.cp_std_J_kgK / state.cp_J_kgK == close(of_amplitude, 0.05)
+    assert (state.tau, state.T_std_K) == (1e-6, close(0.002, 0.05))
+    at_fixed_T = eos.at(T=state.T_K, rho=state.rho_kg_m3, uncertainty=True)
+    assert at_fixed_T.cp_J_kgK == state.cp_J_kgK < at_fixed_T.cp_std_J_kgK
+
+
+def test_at_a_fixed_tau_the_saturated_phases_meet_the_critical_point(eos):
+    near, nearer, point = eos.saturation(tau=[-1e-8, -1e-12, 0], uncertainty=True).itertuples()
+    assert (near.T_std_K, near.p_std_Pa) == close((point.T_std_K, point.p_std_Pa), 1e-4)
+    of_B0 = eos.critical.rho_kg_m3 * np.linalg.norm(eos.covariance_factor[2]) * 1e-8**0.3265
+    assert near.liquid_rho_std_kg_m3 == close(np.hypot(point.liquid_rho_std_kg_m3, of_B0), 0.05)
+    assert np.isnan(nearer.liquid_rho_std_kg_m3) and nearer.liquid_rho_kg_m3 > eos.model.rho_c
+
+
+def test_a_thermometer_at_a_fixed_tau_blurs_the_distance_from_tc(eos):
+    given = {"tau": 1e-5, "rho": eos.critical.rho_kg_m3}
+    exact = eos.at(**given, uncertainty=True)
+    blurred = eos.at(**given, T_std=0.1 * 1e-5 * eos.critical.T_K)
+    added = np.sqrt(blurred.cp_std_J_kgK**2 - exact.cp_std_J_kgK**2)
+    assert added / exact.cp_J_kgK == close(0.1 * 1.239, 0.01)
+    with pytest.raises(InputError, match="either T or tau"):
+        eos.state(T=300, **given)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 ADDED_COLUMNS = {"note", "origin", "fit", "zero"}
-_FORMULA = r"^([=@\t\r]|[-+](?![\d.,]+$))"  # a signed number is no formula
+_FORMULA = r"^([=@\t\r]|[-+](?![\d.,]+(?:[eE][-+]?\d+)?$))"  # a signed number is no formula
 
 
 def _defused(cells: pd.Series) -> pd.Series:

@@ -27,6 +27,13 @@ def _command(
     return parser
 
 
+def _add_temperature(parser: Any) -> None:
+    parser.add_argument("--T", help="temperature, such as 300K or 20degC")
+    parser.add_argument(
+        "--tau", help="T/Tc - 1, in place of T; uncertainties are then at fixed tau"
+    )
+
+
 def _add_property_commands(commands: Any) -> None:
     state = _command(
         commands,
@@ -37,13 +44,14 @@ def _add_property_commands(commands: Any) -> None:
         "--p 2MPa --h -50kJ/kg --format json",
         "--T 300K --quality 0.5 --transport --derivatives --basis molar",
         "--T 320K --p 3.86MPa --T-std 0.1K --p-std 1kPa",
+        "--tau 1e-6 --rho 742kg/m3 --uncertainty --transport",
         "--input states.csv --format csv",
     )
     saturation = _command(
         commands, "saturation", "properties", "print both saturated phases", "--T 300K", "--p 10bar"
     )
     for parser in (state, saturation.add_mutually_exclusive_group(required=True)):
-        parser.add_argument("--T", help="temperature, such as 300K or 20degC")
+        _add_temperature(parser)
         parser.add_argument("--p", help="pressure, such as 6bar; absolute, unless as in 5barg")
     state.add_argument("--rho", help="density, such as 740kg/m3 or 5mol/L")
     state.add_argument("--h", help="enthalpy, such as -50kJ/kg")
@@ -186,7 +194,7 @@ def _add_why(commands: Any) -> None:
         "Tc",
     )
     why.add_argument("column", help="of the tables; with --T alone, of the saturation table")
-    why.add_argument("--T", help="temperature, such as 300K or 20degC")
+    _add_temperature(why.add_mutually_exclusive_group())
     second = why.add_mutually_exclusive_group()
     second.add_argument("--p", help="pressure, such as 4MPa")
     second.add_argument("--rho", help="density, such as 740kg/m3")

@@ -12,15 +12,17 @@ from sf6eos.cli.output import ADDED_COLUMNS, print_results
 from sf6eos.data.qualifiers import GAUGE, split_gauge_marks
 from sf6eos.data.units import parse_quantity, parse_uncertainty, tidy
 from sf6eos.errors import InputError
-from sf6eos.properties.equation import INPUT_COLUMNS, Equation
+from sf6eos.properties.equation import Equation
 from sf6eos.properties.explanations import explain_saturation, explain_states
 from sf6eos.properties.molar import on_molar_basis
+from sf6eos.properties.rows import input_columns
 from sf6eos.properties.transport import NOTICE
 from sf6eos.words import counted
 
 _DIMENSIONS = {
     "ambient": "pressure",
     "T": "temperature",
+    "tau": "ratio",
     "p": "pressure",
     "rho": "density",
     "h": "energy",
@@ -83,15 +85,14 @@ def _solved(
     options: Namespace, eos: Equation, values: dict[str, Any], **more: Any
 ) -> tuple[pd.DataFrame, list[str]]:
     frame = eos.state(**values, **_asked(options) | more)
-    inputs = [INPUT_COLUMNS[name] for name in values if name in INPUT_COLUMNS]
-    return frame, explain_states(frame, inputs, eos.fluid)
+    return frame, explain_states(frame, input_columns(values), eos.fluid)
 
 
-def _with_gauges(values: dict[str, Any], gauges: dict[str, tuple[float, bool]]) -> dict[str, Any]:
-    sizes = {
-        name: x * values.get(name[0], 0) if relative else x
-        for name, (x, relative) in gauges.items()
-    }
+def _with_gauges(
+    values: dict[str, Any], gauges: dict[str, tuple[float, bool]], eos: Equation
+) -> dict[str, Any]:
+    read = {"T": eos.critical.T_K * (1 + values.get("tau", 0)), "p": 0} | values
+    sizes = {name: x * read[name[0]] if relative else x for name, (x, relative) in gauges.items()}
     return sizes | values
 
 
@@ -112,7 +113,7 @@ def _states_of_file(
         frame, explained[rows] = _solved(
             options,
             eos,
-            _with_gauges(states_file.of_pair(given, pair), fitting),
+            _with_gauges(states_file.of_pair(given, pair), fitting, eos),
             phase=options.phase if takes_phase else None,
             uncertainty=options.uncertainty or bool(stds),
         )
@@ -142,7 +143,7 @@ def state(options: Namespace) -> int:
     if options.input:
         _states_of_file(options, eos, gauges)
     else:
-        frame, notes = _solved(options, eos, _with_gauges(values, gauges), phase=options.phase)
+        frame, notes = _solved(options, eos, _with_gauges(values, gauges, eos), phase=options.phase)
         _print(_on_basis(frame, options, eos), notes, options, eos)
     return 0
 
@@ -151,8 +152,6 @@ def saturation(options: Namespace) -> int:
     eos = loaded(results_folder(options.results), options.zero)
     values = state_values(options, eos)
     frame = eos.saturation(**values, **_asked(options))
-    note = explain_saturation(
-        eos, frame.iloc[0], frame.phase.iloc[0], INPUT_COLUMNS[next(iter(values))]
-    )
+    note = explain_saturation(eos, frame.iloc[0], frame.phase.iloc[0], *input_columns(values))
     _print(_on_basis(frame, options, eos), [note], options, eos)
     return 0

@@ -40,8 +40,12 @@ class StatesFile:
 
 
 def of_pair(values: dict[str, Array], pair: Pair) -> dict[str, Array]:
-    """Its two inputs, with their uncertainties if there are any."""
-    return {name: column for name, column in values.items() if name.removesuffix("_std") in pair}
+    """Its two inputs, with their uncertainties if there are any. A T that came as tau stays tau."""
+    found = {name: column for name, column in values.items() if name.removesuffix("_std") in pair}
+    if "T" in pair and "tau" in values:
+        del found["T"]
+        found["tau"] = values["tau"]
+    return found
 
 
 def other_columns(table: Columns, taken: Collection[int | None]) -> pd.DataFrame:
@@ -61,6 +65,8 @@ def read_states(path: Path, sheet: str | None, ambient: str, eos: Equation) -> S
         volumes = table.of("volume")
         values["rho"] = np.divide(1, volumes, np.zeros(count), where=volumes != 0)
     values = {name: column for name, column in values.items() if not np.isnan(column).all()}
+    if "T" not in values and "tau" in table.values:
+        values |= {"tau": table.of("tau"), "T": eos.critical.T_K * (1 + table.of("tau"))}
     if not any(values.keys() >= set(pair) for pair in PAIRS):
         raise InputError(f"{path}: needs values of {', '.join(' and '.join(p) for p in PAIRS)}")
     remarks = [f"row {row}: {note}" for row, note in sorted(reading.notes)]
@@ -83,8 +89,9 @@ def read_states(path: Path, sheet: str | None, ambient: str, eos: Equation) -> S
     by_density = np.select([rho > eos.critical.rho_kg_m3, rho > 0], ["liquid", "gas"], "")
     phases = np.where(table.phases != "", table.phases, by_density)
     phases[~np.isin(np.arange(count), pairs.get(T_AND_P, []))] = ""
-    used = set(_QUANTITIES).intersection(*pairs)
-    texts = other_columns(table, [reading.columns.get(_QUANTITIES[name]) for name in used])
+    headed = _QUANTITIES | ({"T": "tau"} if "tau" in values else {})
+    used = set(headed).intersection(*pairs)
+    texts = other_columns(table, [reading.columns.get(headed[name]) for name in used])
     return StatesFile(values, pairs, table.rows, texts, phases, remarks)
 
 

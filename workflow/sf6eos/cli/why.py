@@ -16,7 +16,7 @@ from sf6eos.words import counted, roughly
 
 # So many sets and values fit on one screen. A smaller share is not worth a line.
 _MOST_SETS, _MOST_VALUES, _LEAST_SHARE = 5, 5, 5e-4
-_UNITS = {"T": "K", "p": "Pa", "rho": "kg/m3"}
+_UNITS = {"T": " K", "tau": "", "p": " Pa", "rho": " kg/m3"}
 _FIRST_COLUMNS = ["dataset", "file", "row", "origin", "quantity", "uncertainty", "effect"]
 
 
@@ -79,7 +79,7 @@ def why(options: Namespace) -> int:
         for caution in _cautions(rows):
             print(f"sf6eos: {caution}", file=sys.stderr)
         return 0
-    state = " and ".join(f"{name} = {x:.10g} {_UNITS[name]}" for name, x in figure.state.items())
+    state = " and ".join(f"{name} = {x:.10g}{_UNITS[name]}" for name, x in figure.state.items())
     phase = "saturated" if len(figure.state) == 1 else figure.phase
     where = f" at {state} ({phase})" if state else ""
     print(f"{figure.column}{where}: {figure.value:.7g} ± {roughly(trace.uncertainty)}")

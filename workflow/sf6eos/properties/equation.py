@@ -43,7 +43,7 @@ _SIDE_NAMES = {None: None, "liquid": Phase.LIQUID, "gas": Phase.GAS, "vapour": P
 _SIDE_NAMES["vapor"] = Phase.GAS
 _BLOCK = 8192
 _NUMBERS = (float, int, np.floating, np.integer)
-_DEFAULTS = {"uncertainty": False, "T_std": None, "p_std": None}
+_DEFAULTS = {"uncertainty": False, "T_std": None, "p_std": None, "tau": None}
 
 
 def _ask_for_nothing(options: dict[str, Any]) -> bool:
@@ -62,7 +62,8 @@ def _checked_pair(
     pair = tuple(given)
     if pair not in PAIRS:
         choices = ", ".join(" and ".join(names) for names in PAIRS)
-        raise InputError(f"give one of: {choices}; got {', '.join(pair) or 'nothing'}")
+        got = ", ".join(pair) or "nothing"
+        raise InputError(f"give one of: {choices}; tau may stand for T. Got {got}")
     if phase not in _SIDE_NAMES or (phase and pair != ("T", "p")):
         raise InputError("phase is 'liquid' or 'gas', and goes with T and p")
     for name, std in gauges.items():
@@ -138,6 +139,17 @@ class Equation:
         vars(other).pop("_propagation", None)
         return other
 
+    def _with_T(self, given: dict[str, Array]) -> tuple[dict[str, Array], dict[str, Array]]:
+        """The inputs with T in place of tau, and the column `tau` if that was given."""
+        if "tau" not in given:
+            return given, {}
+        if "T" in given:
+            raise InputError("give either T or tau")
+        others = {name: values for name, values in given.items() if name != "tau"}
+        with np.errstate(over="ignore"):
+            T = self.model.Tc + self.model.Tc * given["tau"]
+        return {"T": T} | others, {"tau": given["tau"].copy()}
+
     def _on_own_basis(self, name: str, values: Any, basis: str) -> Any:
         """An input for a kilogram, on the model's own zero."""
         column = INPUT_COLUMNS[name]
@@ -197,6 +209,7 @@ class Equation:
         T: ArrayLike | None = None,
         p: ArrayLike | None = None,
         *,
+        tau: ArrayLike | None = None,
         rho: ArrayLike | None = None,
         h: ArrayLike | None = None,
         s: ArrayLike | None = None,
@@ -217,10 +230,12 @@ class Equation:
         line the stable phase is returned. `uncertainty` adds the fit's standard uncertainties.
         `T_std` and `p_std` add those of the inputs to them. `transport` and `derivatives` add
         columns, and `basis="molar"` makes inputs and columns molar.
+
+        `tau` is T/Tc - 1. Given in place of T, it is what the uncertainties hold fixed.
         """
-        given, index = flat_inputs(
-            basis, T=T, p=p, rho=rho, h=h, s=s, u=u, quality=quality, T_std=T_std, p_std=p_std
-        )
+        inputs = dict(zip(INPUT_COLUMNS, (T, p, rho, h, s, u, quality), strict=True))
+        given, index = flat_inputs(basis, **inputs, tau=tau, T_std=T_std, p_std=p_std)
+        given, of_tau = self._with_T(given)
         gauges = {name: given.pop(f"{name}_std") for name in "Tp" if f"{name}_std" in given}
         pair = _checked_pair(given, gauges, phase)
         if "quality" in given:
@@ -229,10 +244,13 @@ class Equation:
             first, second = (self._on_own_basis(name, x, basis) for name, x in given.items())
         columns = self._solve(pair, first, second, phase).columns
         if uncertainty or gauges:
-            columns |= self._propagation.of_states(columns, pair, gauges)
+            held = ("tau", pair[1]) if of_tau else pair
+            if of_tau and "T" in gauges:
+                gauges["tau"] = gauges.pop("T") / self.model.Tc
+            columns |= self._propagation.of_states(columns, held, gauges)
         columns |= self._options(columns, transport, derivatives)
         copies = {name: values.copy() for name, values in given.items()}
-        return Rows(self._as_asked(columns, copies, basis)).frame(index)
+        return Rows(self._as_asked(columns, copies, basis) | of_tau).frame(index)
 
     @cached_property
     def _single(self) -> SingleSolver:
@@ -296,15 +314,17 @@ class Equation:
         T: ArrayLike | None = None,
         p: ArrayLike | None = None,
         *,
+        tau: ArrayLike | None = None,
         uncertainty: bool = False,
         transport: bool = False,
         derivatives: bool = False,
         basis: str = "mass",
     ) -> pd.DataFrame:
-        """Both saturated phases at each T or each p, from the triple to the critical point."""
-        inputs, index = flat_inputs(basis, T=T, p=p)
+        """Both saturated phases at each T, p or tau, from the triple to the critical point."""
+        inputs, index = flat_inputs(basis, T=T, p=p, tau=tau)
         if len(inputs) != 1:
-            raise InputError("give either T or p")
+            raise InputError("give either T or p, or tau")
+        inputs, of_tau = self._with_T(inputs)
         ((name, given),) = inputs.items()
         snapped = self.solver.snapped(given) if name == "T" else given
         rows = Rows.empty(SATURATION_COLUMNS, len(given))
@@ -314,7 +334,7 @@ class Equation:
             )
         columns = rows.columns | {INPUT_COLUMNS[name]: snapped}
         if uncertainty:
-            columns |= self._propagation.of_saturation(columns, name)
+            columns |= self._propagation.of_saturation(columns, "tau" if of_tau else name)
         sides = [
             self._options(
                 columns
@@ -336,7 +356,7 @@ class Equation:
         if transport:
             boiling = columns["phase"] == Phase.TWO_PHASE
             columns["surface_tension_N_m"] = surface_tension(self.model, columns["T_K"], boiling)
-        return Rows(self._as_asked(columns, {name: given.copy()}, basis)).frame(index)
+        return Rows(self._as_asked(columns, {name: given.copy()}, basis) | of_tau).frame(index)
 
     def virial(self, T: ArrayLike) -> pd.DataFrame:
         """The second and third virial coefficients of Z = 1 + B rho + C rho^2, with rho molar."""

@@ -108,5 +108,6 @@ def explain_saturation(eos: Equation, row: Row, phase: str, given: str) -> str:
         return f"No boiling point: below the triple point, {point}, the condensed phase is solid."
     if phase == "supercritical":
         point = f"{eos.critical.T_K:.4f} K and {eos.critical.p_Pa / 1e6:.5f} MPa"
-        return f"No boiling point above the critical point, {point}."
+        sign = " Below Tc, tau = T/Tc - 1 is negative." if "tau" in row else ""
+        return f"No boiling point above the critical point, {point}.{sign}"
     return ""

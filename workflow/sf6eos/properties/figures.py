@@ -15,9 +15,9 @@ from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.explanations import explain_saturation, explain_state
 from sf6eos.properties.rows import (
-    INPUT_COLUMNS,
     SATURATION_COLUMNS,
     STATE_COLUMNS,
+    input_columns,
     mixture_properties,
     phase_properties,
     std_column,
@@ -40,9 +40,12 @@ _ZERO_OF = {"u_J_kg": "h_J_kg", "h_J_kg": "h_J_kg", "s_J_kgK": "s_J_kgK"}
 _POLISHING_STEPS = 1  # differences of close equations need every digit
 
 
-def _saturated(model: UnifiedModel, T: float, near: Array) -> dict[str, Any]:
+def _reduced(model: UnifiedModel, T: float) -> Array:
+    return np.array([T / model.Tc - 1])
+
+
+def _saturated(model: UnifiedModel, tau: Array, near: Array) -> dict[str, Any]:
     """`near` has the two densities, in kg/m3."""
-    tau = np.array([T / model.Tc - 1])
     phases = equilibrate(model, tau, near / model.rho_c, _POLISHING_STEPS)
     both = phase_properties(model, tau, phases.w, phases.derivatives)
     found = {
@@ -57,7 +60,8 @@ def _saturated(model: UnifiedModel, T: float, near: Array) -> dict[str, Any]:
 
 class Figure:
     """A column of the tables at T with p or rho; of the saturation table, at T alone; or, with no
-    state, one of `PARAMETERS`. Calling it gives its value for another model."""
+    state, one of `PARAMETERS`. tau may stand for T. Calling it gives its value for another
+    model."""
 
     def __init__(self, eos: Equation, column: str, **state: float) -> None:
         self.eos, self.column, self.state, self.phase = eos, column, state, ""
@@ -71,7 +75,7 @@ class Figure:
         row = (eos.state if len(state) > 1 else eos.saturation)(**given).iloc[0]
         self.value, self.phase, self._rho = float(row[column]), row.phase, row.get("rho_kg_m3")
         if not np.isfinite(self.value) or (self.phase == "two_phase" and eos.model.Tc <= row.T_K):
-            inputs = [INPUT_COLUMNS[name] for name in state]
+            inputs = input_columns(state)
             cause = (
                 explain_state(row, row.phase, inputs, eos.fluid)
                 if len(state) > 1
@@ -86,10 +90,10 @@ class Figure:
             self._zero_dome = self._densities_at(self._zero_T)
 
     def _refuse_what_is_no_result(self) -> None:
-        if "T" not in self.state or len(self.state) > 2:
+        if len(self.state.keys() & {"T", "tau"}) != 1 or len(self.state) > 2:
             raise InputError(f"{self.column} needs a temperature, alone or with p or rho")
         table = STATE_COLUMNS if len(self.state) > 1 else SATURATION_COLUMNS
-        given = [*_NO_RESULTS, *(INPUT_COLUMNS[name] for name in self.state)]
+        given = [*_NO_RESULTS, *input_columns(self.state)]
         if self.column not in (known := [name for name in table if name not in given]):
             where = "at such a state" if len(self.state) > 1 else "in the saturation table"
             raise InputError(
@@ -112,19 +116,20 @@ class Figure:
         return float(stds.get(std_column(self.column), stds.get(std_column(followed))))
 
     def _densities_at(self, T: float) -> Array:
-        phases = self.eos.solver.curve.at_temperature(np.array([T / self.eos.model.Tc - 1]))
+        phases = self.eos.solver.curve.at_temperature(_reduced(self.eos.model, T))
         return np.asarray(self.eos.model.rho_c * phases.w)
 
     def _columns(self, model: UnifiedModel) -> dict[str, Any]:
-        tau = np.array([self.state["T"] / model.Tc - 1])
-        if len(self.state) == 1:
-            return _saturated(model, self.state["T"], self._dome)
+        given = self.state
+        tau = np.array([given["tau"]]) if "tau" in given else _reduced(model, given["T"])
+        if len(given) == 1:
+            return _saturated(model, tau, self._dome)
         w = np.array([self._rho / model.rho_c])
         if self.phase == "two_phase":
-            phases = _saturated(model, self.state["T"], self._dome)["phases"]
+            phases = _saturated(model, tau, self._dome)["phases"]
             return mixture_properties(model, phases, quality_of(w, phases.w))
-        if "p" in self.state:
-            w = follow_branch(model, tau, np.array([self.state["p"]]), w)
+        if "p" in given:
+            w = follow_branch(model, tau, np.array([given["p"]]), w)
         return phase_properties(model, tau, w, model.residual(tau, w))
 
     def _offset(self, model: UnifiedModel) -> float:
@@ -133,11 +138,11 @@ class Figure:
         name = _ZERO_OF.get(self.column.removeprefix("liquid_").removeprefix("vapour_"))
         if not (zero.given and name):
             return 0.0
-        T, line = self._zero_T, _saturated(model, self._zero_T, self._zero_dome)
+        T, line = self._zero_T, _saturated(model, _reduced(model, self._zero_T), self._zero_dome)
         if zero.given == "p":  # one step by Clapeyron's slope, since the models are so close
             volume = 1 / line["vapour_rho_kg_m3"] - 1 / line["liquid_rho_kg_m3"]
             T *= 1 + ((zero.value - line["p_Pa"]) * volume / line["h_vaporisation_J_kg"]).item()
-            line = _saturated(model, T, self._zero_dome)
+            line = _saturated(model, _reduced(model, T), self._zero_dome)
         return float((zero.h if name == "h_J_kg" else zero.s) - line[f"liquid_{name}"].item())
 
     def __call__(self, model: UnifiedModel) -> float:

@@ -125,10 +125,15 @@ class Floors:
         sizes = (self._relative(name, vapour) for name in _OF_BOILING)
         return np.asarray(np.maximum(*sizes) * (vapour["h_J_kg"] - liquid["h_J_kg"]))
 
+    def of_following_Tc(self, state: Columns) -> Array:
+        """Of a temperature that is given by its distance from Tc."""
+        at_Tc = {"T_K": np.array([self._model.Tc])}
+        return self._relative("critical_temperature", at_Tc) * state["T_K"]
+
     def of_critical_point(self, state: Columns) -> dict[str, Array]:
         with np.errstate(invalid="ignore"):  # its cv and cp are infinite
             found = self.of_saturated(state)
         return {name: found[name] for name in "phs"} | {
-            "T": self._relative("critical_temperature", state) * state["T_K"],
+            "T": self.of_following_Tc(state),
             "rho": self._relative("critical_density", state) * state["rho_kg_m3"],
         }

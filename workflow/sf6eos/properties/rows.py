@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import IntEnum
 from typing import Any
 
@@ -133,6 +133,12 @@ def mixture_values(
         "Z": p / (rho * R * T),
         "mu_JT_K_Pa": 1 / (mixed.p_tau * point.rho_kg_m3 * R),
     }
+
+
+def input_columns(names: Iterable[str]) -> list[str]:
+    """The columns that hold these inputs. tau gives T, and an uncertainty is no input."""
+    columns = INPUT_COLUMNS | {"tau": INPUT_COLUMNS["T"]}
+    return [columns[name] for name in names if name in columns]
 
 
 def std_column(column: str) -> str:

@@ -45,6 +45,16 @@ _BLOCK = 256
 # Their floors are relative to their zero, so those of a state's inputs do not reach them.
 _ENERGIES = ("h", "s")
 _STEP = 1e-4
+# At a fixed tau the large terms of a gradient cancel. Closer to the critical point than this, in
+# tau, what is left is rounding.
+_NEAREST_RESOLVED = 5e-9
+
+
+def _without_rounding(stds: dict[str, Array], distance: Array) -> dict[str, Array]:
+    """Null for states at a fixed tau that lie too close. Those of T and p keep their digits."""
+    is_lost = (distance > 0) & (distance < _NEAREST_RESOLVED)
+    kept = STD_COLUMNS["T"], STD_COLUMNS["p"]
+    return {name: x if name in kept else np.where(is_lost, np.nan, x) for name, x in stds.items()}
 
 
 class Propagation:
@@ -101,11 +111,15 @@ class Propagation:
         result[[A, A_T, A_TT]] = enthalpy - entropy, enthalpy, -(ideal.cv + 1)
         return result
 
+    def _distance(self, tau: Array, w: Array) -> Array:
+        """From the critical point, measured in tau."""
+        return np.asarray(np.abs(tau) + (np.abs(w - 1) / self._model.B0) ** (1 / BETA))
+
     def _slopes(self, tau: Array, w: Array, centre: Array) -> tuple[Array, Array]:
         """The six derivatives differentiated by ln T and by ln w."""
         model = self._model
         # Steps shrink with the distance from the critical point, the scale of variation there.
-        distance = np.clip(np.abs(tau) + (np.abs(w - 1) / model.B0) ** (1 / BETA), 1e-18, 1)
+        distance = np.clip(self._distance(tau, w), 1e-18, 1)
         d_tau, d_w = _STEP * distance, _STEP * distance**BETA
         by_T = model.residual(tau + d_tau, w) - model.residual(tau - d_tau, w)
         by_T *= (1 + tau) / (2 * d_tau)
@@ -117,8 +131,8 @@ class Propagation:
         return by_T, by_w
 
     def _gradients(self, tau: Array, w: Array) -> dict[str, Array]:
-        """Of T, p, rho, u, h, s, cv, cp, w; of f, the Helmholtz energy at fixed T and rho; and of
-        the six `derivatives`, with the ideal gas's cv taken off a_tt."""
+        """Of T, tau, p, rho, u, h, s, cv, cp, w; of f, the Helmholtz energy at fixed T and rho; and
+        of the six `derivatives`, with the ideal gas's cv taken off a_tt."""
         model = self._model
         R, T, rho = model.gas_constant, model.Tc * (1 + tau), model.rho_c * w
         centre = model.residual(tau, w)
@@ -139,6 +153,7 @@ class Propagation:
         enthalpy_slope = RT * (ideal.cv + 1 + centre[A_T] + centre[A_W])
         result = {
             "T": gradient(zero, moved[A], T, zero),
+            "tau": gradient(zero, moved[A], 1 + tau, zero),
             "rho": gradient(zero, moved[A], zero, rho),
             "p": gradient(rho * RT, moved[A_W], p, p),
             "h": gradient(RT, moved[A_T] + moved[A_W], enthalpy_slope, zero),
@@ -146,6 +161,7 @@ class Propagation:
             "s": gradient(gas, moved[A_T] - moved[A], R * ideal.cv, -gas),
             "f": RT[:, None] * moved[A],
         }
+        result["tau"][:, 0] = -(1 + tau) / model.Tc
         for name, shift in self._at_zero.items():
             result[name][:, :-2] -= shift
         result["p"][:, -1] = rho * RT * centre[STIFFNESS]
@@ -238,7 +254,7 @@ class Propagation:
         (liquid, vapour), phases = self._along_curve(tau)
         pure = phase_properties(self._model, phases.tau, phases.w, phases.derivatives)
         x, rho = quality[:, None], pure["rho_kg_m3"]
-        result = {name: liquid[name] for name in ("T", "p")}
+        result = {name: liquid[name] for name in ("T", "tau", "p")}
         for name, column in (("u", "u_J_kg"), ("h", "h_J_kg"), ("s", "s_J_kgK")):
             result[name] = (1 - x) * liquid[name] + x * vapour[name]
             result[name][:, -1] = pure[column][1] - pure[column][0]
@@ -256,10 +272,12 @@ class Propagation:
         return result
 
     def _saturated(self, tau: Array, given: str) -> dict[str, Array]:
-        """Uncertainties at a fixed T or p, by column name."""
+        """Uncertainties at a fixed T, tau or p, by column name."""
         sides, _ = self._along_curve(tau)
         held, states = sides[0][given], self._sides(tau)
         floors = [self._floors.of_saturated(state) for state in states]
+        if given == "tau":
+            floors[0]["T"] = self._floors.of_following_Tc(states[0])
 
         def std(gradient: Array, own_floor: Array | float, name: str) -> Array:
             slope = gradient[:, -2] / held[:, -2]
@@ -312,7 +330,9 @@ class Propagation:
             if not (where := np.flatnonzero(chosen)).size:
                 continue
             with np.errstate(invalid="ignore"):  # cv and cp are infinite at the critical point
-                floors = floors_of({name: column[where] for name, column in columns.items()})
+                floors = floors_of(state := {name: x[where] for name, x in columns.items()})
+            if "tau" in pair:
+                floors["T"] = self._floors.of_following_Tc(state)
             for block in blocks(len(where), _BLOCK):
                 rows = where[block]
                 own_floors = {name: std[block] for name, std in floors.items()}
@@ -323,7 +343,7 @@ class Propagation:
                     result[STD_COLUMNS[name]][rows] = std
         for name in {"rho", "cv", "cp", "w", "h", "s"} - set(pair):
             result[STD_COLUMNS[name]][(tau == 0) & (w == 1)] = np.inf
-        return result
+        return _without_rounding(result, self._distance(tau, w)) if "tau" in pair else result
 
     def of_saturation(self, columns: dict[str, Array], given: str) -> dict[str, Array]:
         tau = self._reduce(columns["T_K"])
@@ -341,4 +361,4 @@ class Propagation:
             for name, column in result.items():
                 plain = name.removeprefix("liquid_").removeprefix("vapour_")
                 column[critical] = point.get(plain, np.inf)
-        return result
+        return _without_rounding(result, -tau) if given == "tau" else result

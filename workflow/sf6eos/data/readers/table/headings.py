@@ -37,6 +37,7 @@ DIMENSIONS |= {
     "energy": "energy",
     "entropy": "heat_capacity",
     **dict.fromkeys(("compressibility_factor", "relative_height", "quality", PHASE), "ratio"),
+    "tau": "ratio",
 }
 _STATE = ("temperature", "pressure")
 COLUMNS_BY_KIND = {
@@ -50,7 +51,10 @@ COLUMNS_BY_KIND = {
     "ideal_gas": ("temperature", *named(lambda q: q.table == "ideal_gas")),
     "viscosity": (*_STATE, *named(lambda q: q.table == "viscosity")),
     "critical_point": (*CRITICAL, "critical_volume"),
-    "states": (*_STATE, "density", "enthalpy", "entropy", "energy", "quality", "volume", PHASE),
+    "states": (
+        *(*_STATE, "density", "enthalpy", "entropy", "energy", "quality", "volume"),
+        *("tau", PHASE),
+    ),
     "log": (*_STATE, "barometer", "compensated_pressure", "density"),
     "compartments": (*_STATE, "barometer", "compensated_pressure", "capacity"),
 }
@@ -113,6 +117,7 @@ _NAMES = {
     "energy": r"int(?:ernal|\.)?~energy|u",
     "entropy": "entropy|s",
     "quality": "(?:vapou?r~)?quality",
+    "tau": "tau|τ",
     PHASE: "(?:phase|фаза)$",
 }
 # Letters that name a quantity only with a unit to match: a PDF or a code page turns ρ into these.
@@ -222,7 +227,7 @@ def is_optional(quantity: str, kind: str) -> bool:
     needed |= set(SIDED) if kind == "single_phase" else set()
     needed -= {"density"} if kind == "log" else set()
     may_be_spare = {*DENSITY_FORMS, *SINGLE_PHASE, *ON_THE_LINE, "quality"}
-    may_be_spare |= {"energy", "enthalpy", "entropy"}
+    may_be_spare |= {"energy", "enthalpy", "entropy", "tau"}
     return quantity in may_be_spare - needed
 
 
