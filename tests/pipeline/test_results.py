@@ -87,7 +87,22 @@ def test_saturation_and_critical_tables(finished):
     )
 
 
-@pytest.mark.parametrize("name", ["single_phase", "saturation", "critical_region"])
+def test_next_to_tc_the_uncertainties_are_at_fixed_tau(finished):
+    line = finished.table("tables/saturation")
+    assert ((line.T_std_K > 0) == (line.tau <= 0.01)).all()
+    assert line.liquid_rho_std_kg_m3.iloc[-2] == close(line.liquid_rho_std_kg_m3.iloc[-1], 0.2)
+    table = finished.table("tables/isochores")
+    assert table.rho_kg_m3.is_monotonic_increasing
+    critical = table[table.rho_kg_m3 == line.liquid_rho_kg_m3.iloc[-1]]
+    assert critical.tau.is_monotonic_increasing
+    for side in (-critical.tau, critical.tau):
+        assert side[side > 0].agg(["min", "max"]).tolist() == [1e-7, 0.1]
+    assert ((critical.phase == "two_phase") == (critical.tau < 0)).all()
+    assert (critical.cp_std_J_kgK / critical.cp_J_kgK).max() < 0.07
+    assert (table.cv_std_J_kgK / table.cv_J_kgK).between(0, 0.2).all()
+
+
+@pytest.mark.parametrize("name", ["single_phase", "saturation", "critical_region", "isochores"])
 def test_csv_twins_hold_the_same_numbers(finished, name):
     twin = pd.read_csv(finished.results / "tables" / f"{name}.csv")
     pd.testing.assert_frame_equal(twin, finished.table(f"tables/{name}"), rtol=1e-15, atol=0)

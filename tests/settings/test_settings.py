@@ -10,8 +10,9 @@ from sf6eos.pipeline.job import Job
 from sf6eos.data.ledger import read_ledger
 from sf6eos.errors import InputError
 from sf6eos.pipeline.lock import claim
+from sf6eos.properties.tables import grid_batches
 from sf6eos.settings.config import config_of
-from support import ROOT
+from support import ROOT, close
 
 ENTRY = "mine:\n  file: a.csv\n  kind: saturation\n  origin: measured\n"
 
@@ -54,6 +55,15 @@ def test_a_ledger_saved_on_windows(tmp_path, encoding):
         ({"tables": {"zero": "NIST"}}, "tables.zero"),
         ({"tables": {"single_phase": {"T_K": {"stop": 100}}}}, "below start"),
         ({"tables": {"single_phase": {"T_K": {"step": "1e-6"}}}}, "above the limit"),
+        (
+            {"tables": {"single_phase": {"T_K": [300, -1]}}},
+            "T_K: its values must be greater than 0",
+        ),
+        ({"tables": {"single_phase": {"T_K": [300], "tau": [0]}}}, "either T_K or tau"),
+        (
+            {"tables": {"isochores": {"tau": {"start": -1, "stop": 1, "count": 9, "log": True}}}},
+            "one side of zero",
+        ),
         ({"unified": {"ridge": float("nan")}}, "unified.ridge: it must be a finite number"),
     ],
 )
@@ -65,6 +75,16 @@ def test_config_mistakes(given, message):
 def test_a_partial_config_takes_the_shipped_defaults():
     config = config_of({"tables": {"single_phase": {"p_MPa": [1, 2]}}})
     assert config.tables.single_phase.rows == 2 * 403
+
+
+@pytest.mark.parametrize("fluid", ["SF6", "CO2"])
+def test_an_axis_of_tau_takes_the_place_of_the_temperatures(eos, fluid):
+    axes = {"tau": {"start": -1e-3, "stop": -1e-7, "count": 5, "log": True}, "rho_kg_m3": [1, 742]}
+    config = config_of({"fluid": fluid, "tables": {"critical_region": axes}})
+    assert config_of(config.model_dump()) == config
+    (table,) = grid_batches(eos, "critical_region", config.tables, 0)
+    assert table["tau"].to_pylist()[::2] == close([-1e-3, -1e-4, -1e-5, -1e-6, -1e-7])
+    assert table["phase"].to_pylist() == ["gas", "two_phase"] * 5
 
 
 def test_read_uses_the_ledger_beside_the_file_and_keeps_text_as_text(cli, tmp_path):

@@ -20,7 +20,7 @@ from sf6eos.words import counted, roughly, some
 # The lines of each part of the answer. With the headings and the gaps they are 25.
 _OF_THE_USER, _OF_THE_FIT, _OF_SHIFTS, _OF_UNCERTAINTIES = 6, 5, 4, 3
 _MOST_DETAILS, _LONGEST_LINE = 20, 160
-_INPUT_OF = {column: name for name, column in INPUT_COLUMNS.items()}
+_INPUT_OF = {column: name for name, column in INPUT_COLUMNS.items()} | {"tau": "tau"}
 
 
 class _Extreme(NamedTuple):
@@ -70,7 +70,7 @@ def _shift_lines(
         with suppress(Sf6eosError):  # a run that lacks a fit; then all are named
             if len(changed) > 1:
                 attribution = attribution or Attribution(folders, changed)
-                state = {_INPUT_OF[key]: x for key, x in shift.table.states.iloc[shift.row].items()}
+                state = {_INPUT_OF[key]: x for key, x in shift.table.state(shift.row).items()}
                 sets = attribution.sets_behind(shift.column, state, shift.size) or changed
         yield f"{roughly(shift.size, '+')} σ in {shift.where}" + (
             f", from {some(sets)}" if sets else ""

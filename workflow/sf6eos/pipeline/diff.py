@@ -17,8 +17,11 @@ _LATER_CONTENT = ["rho_kg_m3", "phase", "trusted", "shared_fraction"]
 _TABLE_KEYS = {
     "single_phase": ["T_K", "p_Pa"],
     "critical_region": ["T_K", "rho_kg_m3"],
+    "isochores": ["T_K", "rho_kg_m3"],
     "saturation": ["T_K"],
 }
+# Rows at the same tau move with the critical point. Within this share they are the same state.
+_MOVED = 0.01
 _CORRELATED = (*TRANSPORT_COLUMNS, "surface_tension_N_m")
 # These pass through zero, so a change is measured against their typical size.
 _SIGNED = ("u_J_kg", "h_J_kg", "s_J_kgK", "mu_JT_K_Pa")
@@ -91,20 +94,23 @@ class TablePair:
         self.name, keys = old_path.stem, _TABLE_KEYS[old_path.stem]
         old, new = self._read(*keys)
         was, now = _match(old, new, keys)
-        if self.name == "saturation":  # the rows near Tc move with it, at the same tau
-            near = (
-                frame.drop(rows).map("{:.4e}".format)
-                for frame, rows in zip(self._read("tau"), (was, now), strict=True)
-            )
-            more = _match(next(near), next(near), ["tau"])
-            was, now = np.concatenate([was, more[0]]), np.concatenate([now, more[1]])
-        self._rows, self.states = (was, now), new.iloc[now].reset_index(drop=True)
         before, after = (file.schema_arrow.names for file in self._files)
+        self._taus = pd.Series(dtype=float)  # by new row, of those that are matched by it
+        if "tau" in before and "tau" in after:
+            taus = self._read("tau")
+            rest = (
+                x.drop(rows).map("{:.4e}".format) for x, rows in zip(taus, (was, now), strict=True)
+            )
+            more = _match(next(rest), next(rest), ["tau"])
+            is_near = np.isclose(old.iloc[more[0]], new.iloc[more[1]], _MOVED).all(axis=1)
+            was, now = np.append(was, more[0][is_near]), np.append(now, more[1][is_near])
+            self._taus = taus[1].tau[more[1][is_near]] * (-1 if self.name == "saturation" else 1)
+        self._rows, self._states = (was, now), new
         self.columns = [name for name in before if name in after and name not in ("phase", "tau")]
         # A row that crossed the dome holds another phase's values, so it is only counted.
         is_same = np.equal(*self.values("phase"))
         counts = (~is_same).sum(), len(old) - len(was), len(new) - len(now)
-        self._rows, self.states = (was[is_same], now[is_same]), self.states[is_same]
+        self._rows = was[is_same], now[is_same]
         self.sentence = "{} rows compared, {} changed phase, {} removed, {} added".format(
             len(was), *counts
         )
@@ -120,8 +126,15 @@ class TablePair:
         pairs = zip(self._read(name), self._rows, strict=True)
         return [frame[name].to_numpy()[rows] for frame, rows in pairs]
 
+    def state(self, row: int) -> dict[str, float]:
+        """By column, what is the same in both runs."""
+        state = self._states.loc[label := self._rows[1][row]]
+        if label in self._taus.index:
+            return {"tau": self._taus[label] + 0.0, **state.drop("T_K")}
+        return dict(state)
+
     def place(self, row: int) -> str:
-        return ", ".join(f"{key} = {x:.10g}" for key, x in self.states.iloc[row].items())
+        return ", ".join(f"{key} = {x:.10g}" for key, x in self.state(row).items())
 
     def changes(self) -> pd.DataFrame:
         """Each column's largest change. The correlations and the uncertainties come last."""

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from sf6eos.arrays import Array, blocks
 from sf6eos.properties.equation import ZEROS, Equation
-from sf6eos.settings.tables import MOST_AUTO_VALUES, Span, TableSettings
+from sf6eos.settings.tables import ISOCHORES, MOST_AUTO_VALUES, Span, TableSettings
 from sf6eos.storage.artifacts import to_arrow
 
 _BATCH = 65536
@@ -31,6 +31,8 @@ def _round_steps(low: float, high: float, most: int) -> list[float]:
 
 def automatic_axis(eos: Equation, table: str, key: str) -> list[float]:
     limits, point = eos.fluid.range, eos.critical
+    if table == "isochores":
+        return [share * point.rho_kg_m3 for share in ISOCHORES]
     if key == "rho_kg_m3":
         low, high = np.multiply(_CRITICAL_RHO, point.rho_kg_m3)
         return _round_steps(low, high, _MOST_DENSITIES)
@@ -65,32 +67,41 @@ def _options(settings: TableSettings) -> dict[str, Any]:
 def grid_batches(
     eos: Equation, name: str, settings: TableSettings, part: int
 ) -> Iterator[pa.Table]:
-    """One job's share of a table, which runs isotherm by isotherm. It may have no rows."""
-    T_axis, other_axis = (
-        automatic_axis(eos, name, key) if axis == "auto" else axis
-        for key, axis in getattr(settings, name)
-    )
-    width, first = len(other_axis), part * settings.rows_per_job
-    count = min(settings.rows_per_job, len(T_axis) * width - first)
+    """One job's share of a table. It may have no rows."""
+    axes = {
+        key: automatic_axis(eos, name, key) if axis == "auto" else axis
+        for key, axis in getattr(settings, name).axes.items()
+    }
+    (height, width), first = map(len, axes.values()), part * settings.rows_per_job
+    count = min(settings.rows_per_job, height * width - first)
     for block in blocks(count, _BATCH) if count > 0 else [slice(0, 0)]:
-        isotherm, position = np.divmod(first + np.arange(block.start, block.stop), width)
-        T, other = axis_values(T_axis, isotherm), axis_values(other_axis, position)
-        if name == "single_phase":
-            yield to_arrow(eos.state(T=T, p=np.round(other * 1e6, 8), **_options(settings)))
-        else:
-            yield to_arrow(eos.state(T=T, rho=other, **_options(settings)))
+        places = np.divmod(first + np.arange(block.start, block.stop), width)
+        inputs: dict[str, Any] = {
+            key.partition("_")[0]: axis_values(axis, index)
+            for (key, axis), index in zip(axes.items(), places, strict=True)
+        }
+        if "p" in inputs:
+            inputs["p"] = np.round(inputs["p"] * 1e6, 8)
+        yield to_arrow(eos.state(**inputs, **_options(settings)))
 
 
 def saturation_batches(eos: Equation, settings: TableSettings) -> Iterator[pa.Table]:
-    """Even steps from the coldest liquid, then log-spaced in tau, then the critical point."""
+    """Even steps in T from the coldest liquid, then log-spaced in tau, then the critical point.
+
+    Each row's uncertainties hold fixed what it is laid out in. The column `tau` is 1 - T/Tc.
+    """
     grid, Tc, coldest = settings.saturation, eos.critical.T_K, eos.fluid.range.coldest_liquid_K
-    near = Tc * (1 - np.geomspace(grid.log_from_tau, grid.smallest_tau, grid.log_count))
-    step = grid.step_K
-    even = np.round(step * np.arange(coldest // step + 1, near[0] / step), 11)
-    T = np.unique([coldest, *even[(even > coldest) & (even < near[0])], *near[near > coldest], Tc])
+    near = np.geomspace(grid.log_from_tau, grid.smallest_tau, grid.log_count)
+    step, hottest = grid.step_K, Tc * (1 - near[0])
+    even = np.round(step * np.arange(coldest // step + 1, hottest / step), 11)
+    T = np.append(coldest, even[(even > coldest) & (even < hottest)])
     for block in blocks(len(T), _BATCH):
         table = eos.saturation(T=T[block], **_options(settings))
         yield to_arrow(table.assign(tau=(Tc - T[block]) / Tc))
+    near = np.append(near[Tc * (1 - near) > coldest], 0.0)
+    for block in blocks(len(near), _BATCH):
+        table = eos.saturation(tau=-near[block], **_options(settings))
+        yield to_arrow(table.assign(tau=near[block]))
 
 
 def zero_metadata(zero: str) -> dict[str, str]:
