@@ -128,8 +128,7 @@ def test_its_uncertainty_in_the_tables_is_that_of_finite_differences(eos):
         return Equation(other).state(T=T, rho=rho).cv_J_kgK.to_numpy() / factor
 
     mode = eos.covariance_factor.sum(axis=1)
-    exact = replace(model, fluid=replace(model.fluid, ideal_cp_uncertainty=0.0))
-    found = Equation(exact, mode[:, None]).state(T=T, rho=rho, uncertainty=True).cv_std_J_kgK
+    found = Equation(model, mode[:, None]).state(T=T, rho=rho, uncertainty=True).cv_std_J_kgK
     assert found.to_numpy() == close(np.abs(cv(mode) - cv(-mode)) / 2, 2e-3)
 
 

@@ -36,8 +36,7 @@ def tables(eos, **options):
 
 
 def test_propagation_agrees_with_perturbed_equations(eos):
-    exact_gas = replace(eos.model, fluid=replace(eos.fluid, ideal_cp_uncertainty=0.0))
-    eos = Equation(exact_gas, eos.covariance_factor[:, ::4])
+    eos = Equation(eos.model, eos.covariance_factor[:, [*range(0, 40, 4), -3, -2, -1]])
     pairs = [
         (i, std)
         for i, table in enumerate(tables(eos, uncertainty=True))

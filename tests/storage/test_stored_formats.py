@@ -52,6 +52,13 @@ def test_a_fit_of_format_2_gives_its_old_values_and_uncertainties():
     )
 
 
+def test_a_fit_of_format_2_keeps_the_uncertainty_of_its_ideal_gas():
+    state = sf6eos.load(FORMAT_1.with_name("format_2")).at(T=500, p=1e5, uncertainty=True)
+    assert (state.cp_std_J_kgK, state.h_std_J_kg, state.s_std_J_kgK) == close(
+        (0.8791460201488616, 159.10748858295847, 0.40276528194822475), 1e-6
+    )
+
+
 def test_a_new_fit_does_not_open_without_its_floors(tmp_path):
     folder = shutil.copytree(BUNDLED_FIT, tmp_path / "fits" / "unified")
     (folder / "floors.parquet").unlink()

@@ -25,7 +25,7 @@ from sf6eos.fitting.equation.stepping import Descent
 from sf6eos.fitting.residuals.usable import unified_observations
 from sf6eos.fitting.terms.file import read_form
 from sf6eos.fitting.vote.mixed_model import Trust
-from sf6eos.fitting.vote.weighting import Weighting, groups_of, is_calculated
+from sf6eos.fitting.vote.weighting import Weighting, groups_of, in_prior
 from sf6eos.locations import resource
 from sf6eos.models.scaling import ALPHA
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
@@ -88,9 +88,9 @@ def _alternatives(ours: _Choices, Tc: float) -> Iterator[tuple[str, str, _Choice
     yield "reading of B0", "beta held at the Ising value", replace(ours, holds_beta=True)
     yield "reading of B0", f"at tau = {_OTHER_TAU:g}", replace(ours, matching_tau=_OTHER_TAU)
     for end in _OTHER_GRID_ENDS_K:
-        kept = table[~(is_calculated(table) & table.quantity.isin(ON_THE_LINE) & (end < table.T_K))]
+        kept = table[~(in_prior(table) & table.quantity.isin(ON_THE_LINE) & (end < table.T_K))]
         yield "end of the stand-ins' grid", f"at {end:g} K", ours.observing(kept)
-    is_near = is_calculated(table) & ((table.T_K / Tc - 1).abs() < _WIDENED_TAU)
+    is_near = in_prior(table) & ((table.T_K / Tc - 1).abs() < _WIDENED_TAU)
     for factor in _FACTORS:
         times = f"times {factor:.2g}"
         sigma = table.uncertainty * np.where(is_near & table.quantity.isin(_WIDENED), factor, 1.0)
@@ -151,7 +151,7 @@ class _Refit:
             descent.start_from(blank.with_unknowns(start.unknowns), is_fitted=True)
         else:
             descent.start_from(descent.warm_up(blank, base)[0].model)
-        weighting = descent.tamed(Weighting(base, ~is_calculated(table), groups_of(table)))
+        weighting = descent.tamed(Weighting(base, ~in_prior(table), groups_of(table)))
 
         def stepped() -> UnifiedModel:
             model = descent.here.model

@@ -211,7 +211,7 @@ def prior_of(datasets: list[Dataset]) -> list[Dataset]:
     critical point, so a measured one joins them. Where they do not describe both the single phases
     and saturation, the entries are all that are fitted.
     """
-    calculated = {d.name: d for d in datasets if d.origin == "calculated"}
+    calculated = {d.name: d for d in datasets if d.origin == "calculated" and d.kind != "ideal_gas"}
     prior = [
         replace(d, role="fit", replaces=[], replaced_by=[])
         for d in calculated.values()

@@ -245,7 +245,6 @@ _SECOND_VIRIAL = Quantity(
     panel="second virial coefficient",
     words="second virial coefficient",
 )
-# No fit takes it. It gives an estimate its ideal gas, and is otherwise only compared.
 _IDEAL_CP = Quantity(
     name="ideal_cp",
     unit="J/(kg K)",
@@ -255,6 +254,8 @@ _IDEAL_CP = Quantity(
     heading="(?:ideal~gas~)?(?:[cс]~[pр](?:~m)?|heat~capacity)(?:~\\^?(?:0|o|°|id|ig|ideal))?",
     column="cp_J_kgK",
     plausible=lambda c: (2.4 * c.R, 500 * c.R),
+    assumed_uncertainty=2e-3,
+    panel="cp of the ideal gas",
     words="cp of the ideal gas",
 )
 _VISCOSITY = Quantity(

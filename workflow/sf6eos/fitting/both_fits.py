@@ -21,7 +21,7 @@ from sf6eos.fitting.vote.trust import (
     no_scores,
     scores_of_an_estimate,
 )
-from sf6eos.fitting.vote.weighting import is_calculated
+from sf6eos.fitting.vote.weighting import in_prior
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm
 from sf6eos.properties.equation import Equation
@@ -61,7 +61,7 @@ def score_trust(
         return no_scores()
     if fluid.estimate and config.prior_variance is None:
         return scores_of_an_estimate()
-    prior = observations[is_calculated(observations)]
+    prior = observations[in_prior(observations)]
     rows = unified_observations(observations, datasets, config.coexistence)
     try:
         curve = fit_as_configured(

@@ -11,7 +11,7 @@ _NUMBERS += [*CELL_COLUMNS, *CELL_UNCERTAINTIES.values()]  # of `cells.py`
 _NUMBERS += ["own_Tc_K", "own_Tc_reach_K", "T_shift_K", "follows_Tc"]  # of `placing.py`
 _NUMBERS += ["isochore"]  # of `isochores.py`, as the last two flags are
 _FLAGS = ["trusted", "archived", "estimated", "is_firm", "is_step", "is_at_step"]
-_TEXTS = ["file", "phase", "repeat_of", "laboratory"]
+_TEXTS = ["file", "origin", "phase", "repeat_of", "laboratory"]
 
 
 def with_all_columns(table: pd.DataFrame) -> pd.DataFrame:

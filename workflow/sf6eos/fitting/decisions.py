@@ -3,13 +3,17 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from sf6eos.fitting.vote.mixed_model import AT_ITS_WORD, OUTVOTED
 from sf6eos.fluid import Fluid
-from sf6eos.words import counted
+from sf6eos.models.unified import UnifiedModel
+from sf6eos.words import counted, roughly
 
 NO_PRIOR, PRIOR_VARIANCE = "all values, with no prior", "factor on the prior's variance"
+# A smaller correction of the ideal gas is not worth a line.
+_LEAST_PERCENT = 0.005
 _VERDICTS = {
     OUTVOTED: "their offsets from the other sets are far larger than they state",
     AT_ITS_WORD: "too few other sets overlap them to judge them",
@@ -41,6 +45,16 @@ def decisions_in(table: pd.DataFrame) -> list[Decision]:
 def before_the_fits(fluid: Fluid) -> Iterator[Decision]:
     if like := fluid.estimate.get("like"):
         yield Decision("look-alike", like, "it fitted best, of those that the ledger allows")
+
+
+def of_the_ideal_gas(model: UnifiedModel) -> Iterator[Decision]:
+    T = np.linspace(model.fluid.range.T_min_K, model.fluid.range.T_max_K)
+    percent = 100 * ((model.ideal(T).cv + 1) / (model.prior_ideal_gas(T).cv + 1) - 1)
+    if np.abs(percent).max() >= _LEAST_PERCENT:
+        span = f"{roughly(percent.min(), '+')} to {roughly(percent.max(), '+')} %"
+        prior = f"{roughly(100 * model.fluid.ideal_cp_uncertainty)} %"
+        reason = f"the data moved it from the prior's, which is uncertain by {prior}"
+        yield Decision("correction of the ideal gas's cp", span, reason)
 
 
 def of_the_vote(votes: pd.DataFrame, factor: float | None) -> Iterator[Decision]:

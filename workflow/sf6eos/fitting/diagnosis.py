@@ -5,7 +5,7 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import in_words
-from sf6eos.fitting.vote.weighting import groups_of, is_calculated
+from sf6eos.fitting.vote.weighting import groups_of, in_prior
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
 from sf6eos.words import counted
@@ -37,7 +37,7 @@ def misplaced_dome(curve: CoexistenceCurve, fluid: Fluid) -> str:
 def worst_misfit(observations: pd.DataFrame, residuals: Array) -> str:
     """A sentence. Measured sets are named first, since the prior alone is known to fit."""
     sizes = np.nan_to_num(np.abs(residuals), nan=_UNDEFINED_SIGMAS, posinf=_UNDEFINED_SIGMAS)
-    calculated = is_calculated(observations)
+    calculated = in_prior(observations)
 
     def rank(rows: Array) -> tuple[bool, float]:
         typical = float(np.quantile(sizes[rows], 0.75))

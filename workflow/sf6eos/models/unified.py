@@ -7,7 +7,7 @@ point. q = 1 + a D gives the diameter its tau^(2 beta) term. Zc is the fluid's n
 compressibility factor. ar is linear in the *coefficients* (u0, u1, n_1, n_2, ...).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,8 +22,8 @@ from sf6eos.models.critical_series import (
     REACH_TAU,
     RegularSeries,
 )
-from sf6eos.models.helmholtz import A_W, STIFFNESS, CriticalPoint, Potentials
-from sf6eos.models.ideal_gas import IdealGas, IdealPart
+from sf6eos.models.helmholtz import A_T, A_TT, A_W, STIFFNESS, A, CriticalPoint, Potentials
+from sf6eos.models.ideal_gas import CORRECTIONS, IdealGas, IdealPart
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.scaling import BETA, mixed_singular_energy
 
@@ -32,6 +32,8 @@ from sf6eos.models.scaling import BETA, mixed_singular_energy
 _FADED, _NEARLY_FADED = 44, 34
 # In units of rho_c: the next term and rounding then each leave about 1e-9 of C.
 _VIRIAL_STEP = 2e-5
+# Where nothing tells the ideal gas, rounding leaves its corrections smaller than this.
+_NO_CORRECTION = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,10 @@ class FunctionalForm:
 
 @dataclass(frozen=True, eq=False)
 class UnifiedModel:
-    """`diameter_ratio` is a. It is None in a fit of format 1, which has one constraint fewer."""
+    """`diameter_ratio` is a. It is None in a fit of format 1, which has one constraint fewer.
+
+    `ideal_corrections` are the amounts of `IdealGas.corrections` that the fluid's ideal gas gets.
+    """
 
     form: FunctionalForm
     Tc: float
@@ -105,6 +110,7 @@ class UnifiedModel:
     coefficients: Array
     diameter_ratio: float | None = None
     fluid: Fluid = SF6
+    ideal_corrections: Array = field(default_factory=lambda: np.zeros(len(CORRECTIONS)))
 
     near_critical_reach = REACH_TAU
 
@@ -113,8 +119,20 @@ class UnifiedModel:
         return self.fluid.gas_constant
 
     @cached_property
-    def ideal_gas(self) -> IdealGas:
+    def prior_ideal_gas(self) -> IdealGas:
         return IdealGas(**self.fluid.ideal_gas)
+
+    @cached_property
+    def _ideal_changes(self) -> list[IdealGas]:
+        return self.prior_ideal_gas.corrections(self.fluid.range, self.fluid.ideal_cp_uncertainty)
+
+    @cached_property
+    def ideal_gas(self) -> IdealGas:
+        gas, amounts = self.prior_ideal_gas, self.ideal_corrections
+        if np.abs(amounts).max() < _NO_CORRECTION:
+            return gas
+        corrected = gas.plus(self._ideal_changes, amounts)
+        return replace(corrected, source=f"{gas.source}, with the fit's corrections")
 
     @cached_property
     def _weights(self) -> Array:
@@ -141,8 +159,8 @@ class UnifiedModel:
 
     @property
     def unknowns(self) -> Array:
-        """What the fit adjusts: B0, then the coefficients."""
-        return np.concatenate([[self.B0], self.coefficients])
+        """What the fit adjusts: B0, the coefficients, and the corrections of the ideal gas."""
+        return np.concatenate([[self.B0], self.coefficients, self.ideal_corrections])
 
     @property
     def parameters(self) -> Array:
@@ -150,14 +168,15 @@ class UnifiedModel:
         return np.array([self.Tc, self.rho_c, *self.unknowns])
 
     def with_unknowns(self, unknowns: Array) -> "UnifiedModel":
-        return replace(self, B0=float(unknowns[0]), coefficients=unknowns[1:])
+        B0, coefficients, ideal = np.split(unknowns, [1, -len(CORRECTIONS)])
+        return replace(self, B0=B0.item(), coefficients=coefficients, ideal_corrections=ideal)
 
     def scaling_term(self, tau: Array, w: Array, B0: float, u0: float, u1: float) -> Array:
         a, Zc = self.diameter_ratio or 0.0, self.fluid.nominal_Zc
         return self.form.scaling_term(tau, w, B0, u0, u1, a, Zc)
 
     def basis(self, tau: Array, w: Array) -> Array:
-        """The six derivatives differentiated by the unknowns: shape (6, states, unknowns)."""
+        """The six derivatives, by B0 and by each coefficient: shape (6, states, those)."""
         scaling, step = self.scaling_term, 1e-5
         wider, narrower = (
             scaling(tau, w, self.B0 + h, *self.coefficients[:2]) for h in (step, -step)
@@ -167,6 +186,14 @@ class UnifiedModel:
             *(scaling(tau, w, self.B0, *u) for u in np.eye(2)),
         ]
         return np.concatenate([np.stack(columns, axis=2), self.form.terms.basis(tau, w)], axis=2)
+
+    def ideal_basis(self, T: Array) -> Array:
+        """The same for the corrections of the ideal gas, as if they were part of ar."""
+        basis = np.zeros((6, len(T), len(CORRECTIONS)))
+        for index, change in enumerate(self._ideal_changes):
+            energy, entropy, cv = change(T)
+            basis[[A, A_T, A_TT], :, index] = energy - entropy, energy, -cv
+        return basis
 
     def ideal(self, T: Array) -> IdealPart:
         return self.ideal_gas(T)

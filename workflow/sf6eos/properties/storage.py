@@ -4,10 +4,12 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from sf6eos.errors import ArtifactError
 from sf6eos.fluid import SF6, Fluid
 from sf6eos.locations import PACKAGE
+from sf6eos.models.ideal_gas import CORRECTIONS, LEVEL_SHARE
 from sf6eos.models.regular_terms import EXPONENT_NAMES, RegularTerms
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.properties.equation import Equation
@@ -20,7 +22,15 @@ FIT_FILES = ("parameters", "terms", "covariance", "floors")
 
 def parameter_names(term_count: int) -> list[str]:
     """In the order of the covariance's rows."""
-    return ["Tc", "rho_c", "B0", "u0", "u1", *(f"n{i}" for i in range(1, term_count + 1))]
+    coefficients = ["u0", "u1", *(f"n{i}" for i in range(1, term_count + 1))]
+    return ["Tc", "rho_c", "B0", *coefficients, *CORRECTIONS]
+
+
+def _with_corrections(covariance: pd.DataFrame) -> pd.DataFrame:
+    """Before format 3 the ideal gas was no part of a fit, and only the level of its cp was
+    uncertain."""
+    rows = pd.DataFrame({"name": CORRECTIONS, "of_the_level": [1 / LEVEL_SHARE, 0, 0]})
+    return pd.concat([covariance, rows]).fillna(0.0)
 
 
 def load_fit(folder: Path, zero: str = "GW", place: str = "") -> Equation:
@@ -32,17 +42,18 @@ def load_fit(folder: Path, zero: str = "GW", place: str = "") -> Equation:
             raise ArtifactError(f"{path}: it is not what the run wrote; run the pipeline again")
     parameters, terms, covariance = (tables[name] for name in FIT_FILES[:-1])
     values = dict(zip(parameters.name, parameters.value.tolist(), strict=True))
+    if CORRECTIONS[0] not in values:
+        values, covariance = values | dict.fromkeys(CORRECTIONS, 0.0), _with_corrections(covariance)
     names = parameter_names(len(terms))
     if list(covariance.name) != names or not values.keys() >= {*names, "mu", "lambda"}:
         raise ArtifactError(f"{folder}: the files belong to different fits; run the pipeline again")
     shapes = RegularTerms(terms[list(EXPONENT_NAMES)].to_numpy(float))
     form = FunctionalForm(shapes, values["mu"], values["lambda"], bool(values.get("smooth")))
-    coefficients = np.array([values[name] for name in names[3:]])
+    coefficients, ideal = np.split([values[name] for name in names[3:]], [-len(CORRECTIONS)])
     # Format 1 is SF6, with no diameter ratio and an ideal gas taken as exact.
     fluid = Fluid.from_record(metadata["fluid"]) if metadata["schema_version"] > 1 else SF6
-    model = UnifiedModel(
-        form, values["Tc"], values["rho_c"], values["B0"], coefficients, values.get("a"), fluid
-    )
+    Tc, rho_c, B0 = (values[name] for name in names[:3])
+    model = UnifiedModel(form, Tc, rho_c, B0, coefficients, values.get("a"), fluid, ideal)
     counts = metadata["observations"]
     estimate = f"; the prior is an estimate from {fluid.estimate['like']}" if fluid.estimate else ""
     source = (

@@ -1,6 +1,6 @@
 """Which values made a number. It reads what `analysis/influence/` wrote, and refits nothing."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import pandas as pd
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import SATURATED_DENSITIES
 from sf6eos.errors import ArtifactError, InputError
+from sf6eos.models.ideal_gas import CORRECTIONS, LEVEL_SHARE
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.floors import MISSED, SOURCE
@@ -17,12 +18,12 @@ from sf6eos.storage.artifacts import open_artifact, read_artifact, read_metadata
 from sf6eos.storage.sensitivity import (
     COORDINATE,
     DIRECTION,
+    IDEAL_GAS,
     INFORMATION,
     UNCERTAINTY,
-    coordinate_names,
 )
 
-_IDEAL_GAS = "the ideal gas's cp"
+_LABELS = ["kind", "name", "origin"]
 _FLOORS = {
     SOURCE: "the floor of its calculated source",
     MISSED: "the floor of the measurements that are missed nearby",
@@ -39,14 +40,15 @@ def _moved(model: UnifiedModel, change: Array) -> UnifiedModel:
     return moved.with_unknowns(np.array(unknowns))
 
 
-def _by_the_ideal_gas(figure: Figure) -> float:
-    """The figure's change if the ideal gas's cp were higher by its uncertainty."""
-    model, fluid = figure.eos.model, figure.eos.fluid
-    higher, lower = (
-        figure(replace(model, fluid=replace(fluid, ideal_gas=asdict(gas))))
-        for gas in (model.ideal_gas.scaled(1 + h, model.gas_constant) for h in (_STEP, -_STEP))
-    )
-    return (higher - lower) / (2 * _STEP) * fluid.ideal_cp_uncertainty
+def _with_corrections(table: pd.DataFrame) -> pd.DataFrame:
+    """Before format 3 the ideal gas was no part of a fit, and only the level of its cp was
+    uncertain. That becomes one more direction, which no value moves."""
+    labels = [(DIRECTION, name, "") for name in CORRECTIONS]
+    labels += [(INFORMATION, IDEAL_GAS, "calculated"), (UNCERTAINTY, IDEAL_GAS, "")]
+    rows = pd.DataFrame(labels, columns=_LABELS)
+    rows[f"{COORDINATE}level"] = [1 / LEVEL_SHARE, 0, 0, 1, 1]
+    is_before = (table.kind == DIRECTION) & (table.name != "a")
+    return pd.concat([table[is_before], rows, table[~is_before]], ignore_index=True).fillna(0.0)
 
 
 def _shares_of_the_floors(figure: Figure) -> pd.Series:
@@ -78,10 +80,9 @@ class Sensitivity:
     """The small table of a fit, which says all but the effects of single values."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self._labels, self._rows = (
-            table[["kind", "name", "origin"]],
-            table.filter(like=COORDINATE).to_numpy(),
-        )
+        if not (table.name == CORRECTIONS[0]).any():
+            table = _with_corrections(table)
+        self._labels, self._rows = table[_LABELS], table.filter(like=COORDINATE).to_numpy()
         self.directions = self._rows[table.kind == DIRECTION]
 
     def _variances(self, kind: str, gradients: Array) -> pd.DataFrame:
@@ -104,9 +105,7 @@ class Sensitivity:
         if not np.isfinite(gradient := np.array(slopes)).all():
             raise InputError(f"{figure.column} has no slopes so close to the critical point")
         parts = np.sqrt(self._variances(UNCERTAINTY, gradient[None])[0]).droplevel("origin")
-        parts[_IDEAL_GAS] = abs(_by_the_ideal_gas(figure))
         told = self._variances(INFORMATION, gradient[None])[0]
-        told[_IDEAL_GAS, "calculated"] = parts[_IDEAL_GAS] ** 2
         parts = pd.concat([parts, np.linalg.norm(parts) * _shares_of_the_floors(figure)])
         shares, parts = (
             shares.sort_values(ascending=False, kind="stable")
@@ -118,7 +117,7 @@ class Sensitivity:
 def effects(influence: pd.DataFrame, gradient: Array) -> Array:
     """For each value, the figure's change if it were higher by its `uncertainty`."""
     total = np.zeros(len(influence))
-    for name, slope in zip(coordinate_names(len(gradient)), gradient, strict=True):
+    for name, slope in zip(influence.filter(like=COORDINATE), gradient, strict=False):
         total += slope * influence[name].to_numpy()
     return total
 
@@ -155,7 +154,8 @@ class Influence:
 
     def values(self, gradient: Array) -> pd.DataFrame:
         """Each fitted value with its `effect`, which is null where it is not linear."""
-        file, names = open_artifact(self._path)[0], coordinate_names(len(gradient))
+        file = open_artifact(self._path)[0]
+        names = [name for name in file.schema_arrow.names if name.startswith(COORDINATE)]
         batches = file.iter_batches(columns=names)
         effect = np.concatenate([effects(batch.to_pandas(), gradient) for batch in batches])
         others = [name for name in file.schema_arrow.names if name not in names]

@@ -1,8 +1,8 @@
 """First-order propagation of the fit's covariance, and of the user's gauges, to properties.
 
 A *gradient* has a row for each state. Its columns are the derivatives by the parameters (Tc,
-rho_c, B0, then the coefficients), by the logarithm of the ideal gas's cp and, last, by ln T and
-ln rho. Holding the two inputs of a state fixed eliminates those last two columns.
+rho_c, then the fit's unknowns) and, last, by ln T and ln rho. Holding the two inputs of a state
+fixed eliminates those last two columns.
 
 No result is less than the fit's floors allow. The gauges add to that.
 """
@@ -23,7 +23,6 @@ from sf6eos.models.helmholtz import (
     mixture_heat_capacity,
     response_functions,
 )
-from sf6eos.models.ideal_gas import ZERO_T
 from sf6eos.models.scaling import BETA
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.floors import Floors
@@ -96,20 +95,8 @@ class Propagation:
         return [side | {"p_Pa": sides[1]["p_Pa"]} for side in sides]
 
     def _norm(self, gradient: Array) -> Array:
-        count = len(self._factor)
-        modes = gradient[:, :count] @ self._factor
-        ideal = gradient[:, count] * self._model.fluid.ideal_cp_uncertainty
-        return np.sqrt(np.einsum("nm,nm->n", modes, modes) + ideal * ideal)
-
-    def _by_ideal_cp(self, T: Array) -> Array:
-        """The six derivatives that a relative change of cp0 amounts to, at fixed h0 and s0 of
-        the temperature where both are zero."""
-        ideal, zero = self._model.ideal(T), self._model.ideal(np.array([ZERO_T]))
-        enthalpy = ideal.energy + 1 - (zero.energy + 1) * ZERO_T / T
-        entropy = ideal.entropy - zero.entropy + np.log(T / ZERO_T)
-        result = np.zeros((6, len(T)))
-        result[[A, A_T, A_TT]] = enthalpy - entropy, enthalpy, -(ideal.cv + 1)
-        return result
+        modes = gradient[:, :-2] @ self._factor
+        return np.sqrt(np.einsum("nm,nm->n", modes, modes))
 
     def _distance(self, tau: Array, w: Array) -> Array:
         """From the critical point, measured in tau."""
@@ -138,8 +125,8 @@ class Propagation:
         centre = model.residual(tau, w)
         by_T, by_w = self._slopes(tau, w, centre)
         leading = np.stack([-by_T / model.Tc, -by_w / model.rho_c], axis=2)
-        trailing = np.stack([self._by_ideal_cp(T), by_T, by_w], axis=2)
-        moved = np.concatenate([leading, model.basis(tau, w), trailing], axis=2)
+        trailing = np.stack([by_T, by_w], axis=2)
+        moved = np.concatenate([leading, model.basis(tau, w), model.ideal_basis(T), trailing], 2)
 
         def gradient(scale: Array, inner: Array, by_log_T: Array, by_log_rho: Array) -> Array:
             """Adds the explicit dependence on T and rho to that through the derivatives."""
@@ -181,9 +168,7 @@ class Propagation:
         """How far each mode of the covariance moves rho, cv, cp or w, at fixed T and p."""
         gradients = self._gradients(self._reduce(T), rho / self._model.rho_c)
         gradient, p = gradients[name], gradients["p"]
-        return (gradient - gradient[:, [-1]] / p[:, [-1]] * p)[
-            :, : len(self._factor)
-        ] @ self._factor
+        return (gradient - gradient[:, [-1]] / p[:, [-1]] * p)[:, :-2] @ self._factor
 
     def _at_fixed_pair(
         self,

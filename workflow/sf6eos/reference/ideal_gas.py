@@ -8,19 +8,13 @@ from scipy.optimize import least_squares
 
 from sf6eos.arrays import Array
 from sf6eos.errors import NotConvergedError
-from sf6eos.models.ideal_gas import ZERO_P, ZERO_T, IdealGas
+from sf6eos.models.ideal_gas import ZERO_P, ZERO_T, IdealGas, einstein_columns
 
 # Three terms serve most fluids; more are tried until cp0 is within the first of these, and the
 # second, a half of the uncertainty assumed for cp0, must be met.
 _TERM_COUNTS, _GOOD, _TOLERABLE = (0, 3, 5, 8), 2e-5, 5e-4
 # Keeps the weights of nearly equal terms from growing and cancelling.
 _RIDGE = 1e-7
-
-
-def einstein_columns(y: Array, temperatures: Array) -> Array:
-    """A constant, and the cp/R of a vibration at each Einstein temperature times y."""
-    x = np.outer(y, temperatures)
-    return np.column_stack([np.ones(len(y)), x * x * np.exp(-x) / np.expm1(-x) ** 2])
 
 
 def _best_terms(y: Array, cp: Array, count: int) -> tuple[Array, Array, float]:

@@ -19,8 +19,16 @@ from sf6eos.fitting.coexistence.critical_inputs import (
     diameter_ratio,
 )
 from sf6eos.fitting.equation.fit import UnifiedFit
+from sf6eos.models.ideal_gas import CORRECTIONS
 from sf6eos.properties.storage import parameter_names
-from sf6eos.storage.sensitivity import DIRECTION, INFORMATION, UNCERTAINTY, UNTOLD, coordinate_names
+from sf6eos.storage.sensitivity import (
+    DIRECTION,
+    IDEAL_GAS,
+    INFORMATION,
+    UNCERTAINTY,
+    UNTOLD,
+    coordinate_names,
+)
 
 _SAME_VALUE = ["dataset", "row", "quantity", "value"]
 _INPUT_PARTS = ("Tc", "rho_c", *["the shape of the coexistence curve"] * 2)
@@ -65,7 +73,9 @@ def _sensitivities(
         yield INFORMATION, *key, coordinates.of_own(factor.T)
     for key, rows in of_curve.groupby(["name", "origin"], sort=False):
         yield INFORMATION, *key, coordinates.of_inputs(rows[INPUTS].to_numpy())
-    told = sum(factor @ factor.T for factor in found.information.values())
+    of_ideal_gas = found.directions[-len(CORRECTIONS) :]  # the rows of its prior
+    yield INFORMATION, IDEAL_GAS, "calculated", coordinates.of_own(of_ideal_gas)
+    told = sum(factor @ factor.T for factor in (*found.information.values(), of_ideal_gas.T))
     sizes, axes = np.linalg.eigh(np.eye(found.directions.shape[1]) - told)
     yield INFORMATION, UNTOLD, "", coordinates.of_own((axes * np.sqrt(sizes.clip(0))).T)
     for name, factor in fit.parts.items():

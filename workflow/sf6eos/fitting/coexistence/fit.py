@@ -41,7 +41,7 @@ from sf6eos.fitting.vote.trust import chosen_trust, cross_validate
 from sf6eos.fitting.vote.weighting import (
     Weighting,
     base_weights,
-    is_calculated,
+    in_prior,
     prior_widening,
     shared_fractions,
 )
@@ -155,7 +155,7 @@ class _Coexistence:
         self.constraints = Constraints({"alpha": settings.alpha})
         self.is_height = (table.quantity == "meniscus_height").to_numpy()
         self.is_density = table.quantity.isin(SATURATED_DENSITIES).to_numpy()
-        self.reasons, self.is_prior = ledger_reasons(table), is_calculated(table)
+        self.reasons, self.is_prior = ledger_reasons(table), in_prior(table)
         of_reference = self.is_density & ~can_be_misprinted(table)
         far = (1 - FARTHEST_TAU) * table.T_K[of_reference].max() > table.T_K
         give_reason(self.reasons, far & of_reference, FAR_REASON)
@@ -173,8 +173,8 @@ class _Coexistence:
         An estimate's densities count so little that measured ones of one phase could bend the top
         of the dome anywhere. Against them its rho_c keeps its whole weight.
         """
-        widening = prior_widening(is_calculated(table).sum(), len(self.constraints.free))
-        is_pulled = (table.quantity.isin(SATURATED_DENSITIES) & ~is_calculated(table)).any()
+        widening = prior_widening(in_prior(table).sum(), len(self.constraints.free))
+        is_pulled = (table.quantity.isin(SATURATED_DENSITIES) & ~in_prior(table)).any()
         holds_the_top = (
             table.estimated.to_numpy() & (table.quantity == "critical_density") & is_pulled
         )
@@ -187,7 +187,7 @@ class _Coexistence:
         table = _with_sigma(self.table, self.settings, near)[rows]
         # A critical constant has no neighbours to vouch for it.
         judged = can_be_misprinted(table) & ~Points(table).is_critical
-        if not is_calculated(table).all():
+        if not in_prior(table).all():
             table = table.assign(sigma=table.sigma / np.sqrt(self.base_weights(table)))
         fit, kept = fit_without_outliers(table, self.constraints, limit, judged)
         return fit, np.flatnonzero(rows)[~kept]

@@ -39,7 +39,7 @@ class SmoothDome:
         T = T[model.fluid.range.coldest_liquid_K <= T]
         size = _TYPICAL_CV * model.gas_constant
         rows = pd.DataFrame({"quantity": "cv", "phase": TWO_PHASES, "T_K": T, "follows_Tc": 1.0})
-        rows = rows.assign(rho_kg_m3=model.rho_c, value=size, uncertainty=size)
+        rows = rows.assign(origin="calculated", rho_kg_m3=model.rho_c, value=size, uncertainty=size)
         third = _WEIGHT * settings.smoothness * np.diff(np.eye(len(T)), 3, axis=0)
         return cls(Problem(with_all_columns(rows), curve, settings, model.fluid), third)
 

@@ -13,6 +13,7 @@ from sf6eos.fitting.conditions.stability import squared_speeds
 from sf6eos.fitting.residuals.problem import Linearisation
 from sf6eos.models.critical_series import CONSTRAINTS, constraint_rows, series_coefficients
 from sf6eos.models.helmholtz import A_TT, STIFFNESS
+from sf6eos.models.ideal_gas import CORRECTIONS
 from sf6eos.models.regular_terms import RegularTerms
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.settings.config import EquationSettings
@@ -29,7 +30,7 @@ _SMOOTH_ISOCHORES = (0.7, 0.85, 1.0, 1.15, 1.3)
 _TYPICAL_CV, _TYPICAL_STIFFNESS = 17.0, 5.2 * _SMOOTH_TAU**1.2
 # The powers (of D, of tau) in the regular part that first correct the power laws, and the size
 # that each coefficient is expected to stay within.
-_CORRECTIONS = np.array([(8, 0), (9, 0), (4, 1), (5, 1), (2, 2), (3, 2)])
+_CORRECTING_POWERS = np.array([(8, 0), (9, 0), (4, 1), (5, 1), (2, 2), (3, 2)])
 _CORRECTION_SIZES = np.array([10.0, 10.0, 20.0, 3.0, 500.0, 100.0])
 # For smooth terms. With a larger (5, 1), a few heights bend the diameter out to tau = 0.03.
 _SIZES_WITH_SMOOTH_TERMS = np.array([10.0, 10.0, 20.0, 0.27, 500.0, 100.0])
@@ -53,7 +54,7 @@ def exact_constraints(terms: RegularTerms) -> tuple[Array, Array]:
     critical, target = constraint_rows(terms)
     matrix = np.zeros((CONSTRAINTS + 1, len(terms) + 3))
     matrix[:-1, 3:], matrix[-1, 1:3] = critical, (-SYMMETRIC_RATIO, 1)
-    return matrix, np.append(target, 0)
+    return np.pad(matrix, ((0, 0), (0, len(CORRECTIONS)))), np.append(target, 0)
 
 
 def smoothness_rows(model: UnifiedModel, weight: float) -> Linearisation:
@@ -76,13 +77,16 @@ def correction_sizes(inputs: CriticalInputs, is_smooth: bool) -> Array:
 
 def correction_rows(terms: RegularTerms, sizes: Array = _CORRECTION_SIZES) -> tuple[Array, Array]:
     """`matrix @ n == target`, within 1, keeps the power laws visible at tau = 1e-6."""
-    matrix, ideal = series_coefficients(terms, _CORRECTIONS)
+    matrix, ideal = series_coefficients(terms, _CORRECTING_POWERS)
     return matrix / sizes[:, None], -ideal / sizes
 
 
 def _misses(rows: Linearisation, model: UnifiedModel) -> Array:
     """For rows that are linear in the derivatives, and whose `residuals` are their targets."""
     derivatives = model.residual(rows.T / model.Tc - 1, rows.rho / model.rho_c)
+    if rows.of_the_fluid.size:
+        of_ideal_gas = model.ideal_basis(rows.T[rows.of_the_fluid]) @ model.ideal_corrections
+        derivatives[:, rows.of_the_fluid] += of_ideal_gas
     return np.asarray(rows.residuals - rows.weights @ derivatives.T.ravel())
 
 
@@ -171,7 +175,9 @@ class PhysicalKnowledge:
         means[:2] = self.B0, u0
         corrections, target = self.corrections(terms)
         matrix = np.vstack([np.diag(weights), np.pad(corrections, ((0, 0), (3, 0)))])
-        return matrix, np.concatenate([weights * means, target])
+        of_ideal_gas = np.eye(len(CORRECTIONS))
+        targets = weights * means, target, np.zeros(len(CORRECTIONS))
+        return block_diag(matrix, of_ideal_gas), np.concatenate(targets)
 
     def roughness(self, model: UnifiedModel) -> Array:
         """The residuals of the smoothness rows."""

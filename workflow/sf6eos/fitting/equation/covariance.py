@@ -16,7 +16,9 @@ from sf6eos.fitting.equation.boiling_offsets import boiling_offsets
 from sf6eos.fitting.equation.robust_fit import RobustFit
 from sf6eos.fitting.estimate_modes import rescaling_slopes
 from sf6eos.fitting.vote.covariance import Information, WeightedFit, information, mixed_covariance
-from sf6eos.fitting.vote.weighting import is_calculated, shared_fractions
+from sf6eos.fitting.vote.weighting import in_prior, shared_fractions
+from sf6eos.models.ideal_gas import CORRECTIONS
+from sf6eos.storage.sensitivity import IDEAL_GAS
 
 
 def _lost_widths(known: Information, widths: Array) -> Array:
@@ -36,6 +38,7 @@ def _lost_widths(known: Information, widths: Array) -> Array:
 
 _OWN_PARTS = (
     "the scatter of the values, the prior's among them",
+    IDEAL_GAS,
     "errors that a set's values share",
     "the amplitudes B0 and Gamma+, which no data fix",
     "the form of the equation",
@@ -52,6 +55,12 @@ class Covariance(NamedTuple):
     parts: dict[str, Array]
 
 
+def _split_off(whole: Array, part: Array) -> Array:
+    """A factor of what is left of one covariance without another. `whole` is square."""
+    axes, shares, _ = np.linalg.svd(np.linalg.solve(whole, part), full_matrices=False)
+    return np.asarray(whole - whole @ axes * (1 - np.sqrt(1 - shares.clip(max=1) ** 2)) @ axes.T)
+
+
 def _own_covariance(
     fit: RobustFit, base: Array, form_error: Array, B0_std: float
 ) -> tuple[dict[str, Array], Information]:
@@ -62,19 +71,21 @@ def _own_covariance(
     design, basis = estimates.decorrelated(fit.mixed_fit.mixed_model.design), fit.mixed_fit.basis
     weighted = WeightedFit(design, linear.residuals, estimates.weights, estimates.factor)
     shared = shared_fractions(table) * linear.stated_share
-    columns = basis @ mixed_covariance(weighted, estimates, fit.descent.grouping, base, shared)
+    columns = mixed_covariance(weighted, estimates, fit.descent.grouping, base, shared)
     for rows, offset in boiling_offsets(fit):
         shift = np.zeros(len(table))
         shift[rows] = offset
         response = weighted.response(rows, estimates.decorrelated(shift)[rows])
-        columns = np.column_stack([columns, basis @ response])
-    modes, shares = information(weighted, ~is_calculated(table))
+        columns = np.column_stack([columns, response])
+    modes, shares = information(weighted, ~in_prior(table))
     known = Information(basis @ modes, shares)
     knowledge = fit.descent.knowledge
     u0_std = knowledge.gamma_plus_uncertainty / knowledge.gamma_plus
     lost = _lost_widths(known, np.array([B0_std, u0_std]))
     scatter, shared = np.hsplit(columns, [basis.shape[1]])
-    return dict(zip(_OWN_PARTS, (scatter, shared, lost, form_error), strict=True)), known
+    of_ideal_gas = estimates.factor @ fit.mixed_fit.factor[-len(CORRECTIONS) :].T  # of its prior
+    parts = [basis @ part for part in (_split_off(scatter, of_ideal_gas), of_ideal_gas, shared)]
+    return dict(zip(_OWN_PARTS, (*parts, lost, form_error), strict=True)), known
 
 
 def _following(fit: RobustFit, inputs: CriticalInputs) -> Array:

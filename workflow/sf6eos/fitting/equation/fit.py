@@ -15,7 +15,7 @@ from sf6eos.fitting.cells import cell_decisions
 from sf6eos.fitting.coexistence.critical_inputs import CriticalInputs
 from sf6eos.fitting.conditions.knowledge import PhysicalKnowledge
 from sf6eos.fitting.conditions.stability import check_stability
-from sf6eos.fitting.decisions import PRIOR_VARIANCE, Decision, of_the_vote
+from sf6eos.fitting.decisions import PRIOR_VARIANCE, Decision, of_the_ideal_gas, of_the_vote
 from sf6eos.fitting.diagnosis import worst_misfit
 from sf6eos.fitting.equation.covariance import covariance
 from sf6eos.fitting.equation.diameter import DiameterPrior
@@ -32,7 +32,7 @@ from sf6eos.fitting.results import OUTLIER, give_reason
 from sf6eos.fitting.vote.covariance import Information
 from sf6eos.fitting.vote.mixed_model import MixedFit, Trust
 from sf6eos.fitting.vote.trust import has_enough_sets
-from sf6eos.fitting.vote.weighting import is_calculated
+from sf6eos.fitting.vote.weighting import in_prior
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.settings.config import EquationSettings
@@ -44,7 +44,7 @@ _MOST_OUTLIERS, _FEW_OUTLIERS = 0.1, 10
 
 @dataclass
 class UnifiedFit:
-    """`factor` is the covariance factor of (Tc, rho_c, B0, coefficients).
+    """`factor` is the covariance factor of Tc, rho_c and the model's unknowns.
 
     `linearisation`, `weights` and `prior` cover the observations numbered in `rows`; `reasons`
     covers them all. A row's sigma is divided by the root of its weight. `following` has the
@@ -102,6 +102,7 @@ def fit_unified(
     prepared.reasons[prepared.rows] = reasons
     if start.diameter:
         decisions += start.diameter.decisions(fit.descent.here.model)
+    decisions += of_the_ideal_gas(fit.descent.here.model)
     decisions += cell_decisions(prepared.problem.observations, fit.mixed_fit.shifts_of_constants())
     return UnifiedFit(
         fit.descent.here.model,
@@ -125,7 +126,7 @@ def _trust_in_the_prior(start: Start, trust: Trust, decisions: list[Decision]) -
     table = start.descent.problem.observations
     if not start.prior:
         return Trust()
-    if not is_calculated(table).all():
+    if not in_prior(table).all():
         lacks_scores = trust.prior_variance is None and has_enough_sets(table[start.reasons == ""])
         value = f"{trust.prior_variance or 1:g}"
         decisions.append(Decision(PRIOR_VARIANCE, value, trust.reason, lacks_scores))
@@ -137,7 +138,7 @@ def _sound_minimum(start: Start, trust: Trust, decisions: list[Decision]) -> Rob
     table, form = start.descent.problem.observations, start.descent.first.model.form
     if not start.prior:
         return start.fit(trust)
-    if is_calculated(table).all():  # other terms were found without the rows that could mend it
+    if in_prior(table).all():  # other terms were found without the rows that could mend it
         return start.fit(trust, MENDINGS if form.smooth else ())
     remaining = fallbacks(start.descent, trust)
     while True:
@@ -159,7 +160,7 @@ def _with_outliers(start: Start, fit: RobustFit, decisions: list[Decision]) -> A
     """Why each row was set aside. Those of archived records stop nothing, however many."""
     table, is_out = fit.descent.problem.observations, fit.mixed_fit.estimates.weights == 0
     is_users, reasons = is_out & ~table.archived.to_numpy(), start.reasons.copy()
-    for of_origin in (is_calculated(table), ~is_calculated(table)):
+    for of_origin in (in_prior(table), ~in_prior(table)):
         if is_users[of_origin].sum() > max(_FEW_OUTLIERS, _MOST_OUTLIERS * of_origin.sum()):
             sets = table.dataset[is_users].value_counts().head(3).to_dict()
             raise NotConvergedError(

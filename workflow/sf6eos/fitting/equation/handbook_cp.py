@@ -15,7 +15,7 @@ from sf6eos.fitting.conditions.stability import solver_of
 from sf6eos.fitting.decisions import Decision
 from sf6eos.fitting.equation.start import Start
 from sf6eos.fitting.residuals.problem import Linearisation
-from sf6eos.fitting.vote.weighting import is_calculated
+from sf6eos.fitting.vote.weighting import in_prior
 from sf6eos.models.helmholtz import response_functions
 from sf6eos.models.ideal_gas import ZERO_T
 
@@ -28,7 +28,7 @@ def keeping_the_liquid_cp(start: Start, decisions: list[Decision]) -> Start:
     """`start` stands at the fit of the prior alone. The row is linearised about that."""
     prior, table = start.descent.first.model, start.descent.problem.observations
     known = prior.fluid.estimate.get("constants", {}).get("liquid_cp_J_molK")
-    measured = table[~is_calculated(table) & (start.reasons == "")]
+    measured = table[~in_prior(table) & (start.reasons == "")]
     hottest = min(HOTTEST_CP * prior.Tc, prior.fluid.range.T_max_K)
     is_cold_liquid = prior.fluid.range.coldest_liquid_K <= ZERO_T < hottest
     is_measured = (measured.quantity.isin(_OF_CP) & (hottest > measured.T_K)).any()
@@ -41,6 +41,7 @@ def keeping_the_liquid_cp(start: Start, decisions: list[Decision]) -> Start:
     weights = gradient.T / (ASSUMED_UNCERTAINTY["cp"] * cp)
     target = weights @ derivatives[:, 0]
     row = Linearisation(T, prior.rho_c * w, sparse.csc_array(weights), target, np.empty(0))
+    row.of_the_fluid = np.arange(len(T))
     reason = f"none was measured, and the estimate was stretched onto a value ({known[1]})"
     decisions.append(Decision(f"liquid's cp at {ZERO_T} K", "held near the estimate's", reason))
     knowledge = start.descent.knowledge

@@ -14,7 +14,7 @@ from sf6eos.fitting.estimate_modes import rescaled, temperature_scale
 from sf6eos.fitting.placing import placed
 from sf6eos.fitting.residuals.problem import Problem
 from sf6eos.fitting.residuals.usable import sides_of, unusable_reasons
-from sf6eos.fitting.vote.weighting import base_weights, is_calculated, prior_widening
+from sf6eos.fitting.vote.weighting import base_weights, in_prior, prior_widening
 from sf6eos.fluid import Fluid
 from sf6eos.models.unified import FunctionalForm, UnifiedModel
 from sf6eos.settings.config import EquationSettings
@@ -70,7 +70,7 @@ def prepare(
     of_ideal_cp = fluid.ideal_cp_uncertainty if fluid.estimate else 0.0
     fluid = replace(fluid, ideal_cp_uncertainty=max(of_ideal_cp, settings.ideal_cp_uncertainty))
     blank = UnifiedModel(form, Tc, rho_c, B0, np.zeros(count), diameter_ratio(asymmetry), fluid)
-    widening = prior_widening(is_calculated(table).sum(), free_parameters(len(form.terms)))
+    widening = prior_widening(in_prior(table).sum(), free_parameters(len(form.terms)))
     return PreparedFit(
         reasons,
         rows,

@@ -22,7 +22,8 @@ from sf6eos.fitting.residuals.problem import Linearisation, Problem
 from sf6eos.fitting.vote.mixed_model import Trust
 from sf6eos.fitting.vote.outliers import screen
 from sf6eos.fitting.vote.trust import cross_validate
-from sf6eos.fitting.vote.weighting import Weighting, estimate_doubt, groups_of, is_calculated
+from sf6eos.fitting.vote.weighting import Weighting, estimate_doubt, groups_of, in_prior
+from sf6eos.models.ideal_gas import CORRECTIONS
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.solvers.metastable import follow_branch
 
@@ -38,7 +39,7 @@ class PriorView(NamedTuple):
 def _relative_deviations(table: pd.DataFrame, model: UnifiedModel, linear: Linearisation) -> Array:
     """A density is fitted as a pressure, which understates a large error, so it is solved for."""
     shares = linear.residuals * linear.relative_sigma
-    rows = np.flatnonzero((table.quantity == "density").to_numpy() & ~is_calculated(table))
+    rows = np.flatnonzero((table.quantity == "density").to_numpy() & ~in_prior(table))
     T, p, rho = table[["T_K", "p_Pa", "value"]].to_numpy()[rows].T
     solved = model.rho_c * follow_branch(model, T / model.Tc - 1, p, rho / model.rho_c)
     shares[rows] = np.where(np.isnan(solved), shares[rows], 1 - solved / rho)
@@ -47,7 +48,7 @@ def _relative_deviations(table: pd.DataFrame, model: UnifiedModel, linear: Linea
 
 def _screened(table: pd.DataFrame, prior: LinearisedModel, sigmas: Array) -> Array:
     """The reasons for the measurements that are too far from the prior's fit to be right."""
-    measured, reasons = ~is_calculated(table), np.full(len(table), "", object)
+    measured, reasons = ~in_prior(table), np.full(len(table), "", object)
     shares = _relative_deviations(table, prior.model, prior.linear)
     reasons[measured] = screen(table[measured], sigmas[measured], shares[measured])
     return reasons
@@ -113,7 +114,7 @@ def from_nothing(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
 def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
     """At the fit of the calculated values alone, without the measurements that it shows wrong."""
     problem, table = descent.problem, descent.problem.observations
-    measured = ~is_calculated(table)
+    measured = ~in_prior(table)
     # Alone, an estimate is fitted as it stands: nothing could tell the size of its errors.
     calculated, doubt = table[~measured].assign(estimated=False), estimate_doubt(table)[~measured]
     alone = Problem(calculated, problem.curve, problem.settings, problem.fluid)
@@ -124,6 +125,7 @@ def from_prior(descent: Descent, blank: UnifiedModel, base: Array) -> Start:
     model, factor = prior.descent.here.model, prior.mixed_fit.factor
     weights = prior.mixed_fit.estimates.weights
     form_error = factor * rms(prior.descent.here.linear.residuals[weights > 0].clip(-1, 1))
+    form_error[-len(CORRECTIONS) :] = 0  # the prior's fit leaves the ideal gas as it is
     del prior, start, alone, calculated
     descent.start_from(model)
     linear, base = descent.first.linear, base.copy()
@@ -152,7 +154,7 @@ def first_fit(prepared: PreparedFit, limit: float, decisions: list[Decision]) ->
     """Of the prior alone; else of all values, which loses the choice of trust, the remedies, and
     the covariance's allowance for the form."""
     _, _, problem, blank, base, knowledge = prepared
-    is_prior = is_calculated(problem.observations)
+    is_prior = in_prior(problem.observations)
     if lack_of_densities(problem.observations[is_prior], blank.form):
         decisions.append(Decision("start", NO_PRIOR, "there are too few calculated densities"))
     else:

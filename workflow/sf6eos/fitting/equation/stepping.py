@@ -132,7 +132,7 @@ class Descent:
 
     def warm_up(self, model: UnifiedModel, base: Array) -> tuple[LinearisedModel, Array]:
         """From no coefficients, by the kinds that are linear; also the last solve's weights."""
-        problem, linear = self.problem, self.problem.linearise_ideal_gas()
+        problem, linear = self.problem, self.problem.linearise_ideal_gas(model)
         domeless = Descent(problem, replace(self.knowledge, dome=None), self.limit)  # none yet
         for _ in range(_WARM_UP_SOLVES):
             solution, weights = domeless._without_gross(model, linear, base)
@@ -140,7 +140,7 @@ class Descent:
             derivatives = model.residual(problem.T / model.Tc - 1, rho / model.rho_c)
             least = _LEAST_ROUGH_STIFFNESS * problem.rough_stiffness(rho)
             stiffness = np.maximum(np.abs(derivatives[STIFFNESS]), least)
-            linear = problem.linearise(rho, derivatives, stiffness)
+            linear = problem.linearise(model, rho, derivatives, stiffness)
         self.position = self.first = LinearisedModel(model, linear)
         return self.position, weights
 

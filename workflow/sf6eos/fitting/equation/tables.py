@@ -18,7 +18,7 @@ from sf6eos.fitting.results import (
     with_critical_point,
 )
 from sf6eos.fitting.uncertainty.floors import floor_table
-from sf6eos.fitting.vote.weighting import estimate_doubt, is_calculated, shared_fractions
+from sf6eos.fitting.vote.weighting import estimate_doubt, in_prior, shared_fractions
 from sf6eos.models.regular_terms import EXPONENT_NAMES
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import parameter_names
@@ -73,9 +73,7 @@ def _residuals(fit: UnifiedFit, eos: Equation, observations: pd.DataFrame) -> pd
         source[fit.rows] = linear.uncertainty * np.sqrt(distrust)
     source *= np.sqrt(estimate_doubt(observations))
     # A paper's own few calculated values are no source of the tables.
-    is_source = (
-        is_calculated(observations) & ~observations.archived.to_numpy() & (fit.reasons == "")
-    )
+    is_source = in_prior(observations) & ~observations.archived.to_numpy() & (fit.reasons == "")
     T = Placing(observations).temperatures(eos.critical.T_K)
     observations = observations.assign(
         weight=weight, T_K=np.where(observations.T_K.isna(), T, observations.T_K)

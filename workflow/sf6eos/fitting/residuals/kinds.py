@@ -326,6 +326,13 @@ class SecondVirial(Kind):
         return Residuals(self.value - predicted, self.std, self.std, [Slope(self.at, A_W, volume)])
 
 
+class IdealHeatCapacity(Kind):
+    def residuals(self, equation: Evaluated) -> Residuals:
+        at, R = self.at, np.full(len(self.at), equation.R)
+        predicted = R * (1 + equation.ideal_cv[at] - equation.derivatives[A_TT, at])
+        return Residuals(self.value - predicted, self.std, self.std, [Slope(at, A_TT, -R)])
+
+
 class CriticalPressure(Kind):
     def residuals(self, equation: Evaluated) -> Residuals:
         sigma = np.maximum(self.std, self.settings.pressure_floor * self.value)
@@ -383,6 +390,7 @@ KINDS: dict[str, type[Kind]] = {
     "enthalpy_of_vaporization": EnthalpyOfVaporization,
     "saturation_heat_capacity": SaturationHeatCapacity,
     "second_virial": SecondVirial,
+    "ideal_cp": IdealHeatCapacity,
     "critical_pressure": CriticalPressure,
     "meniscus_height": MeniscusHeight,
 }

@@ -15,8 +15,8 @@ from sf6eos.fitting.residuals.states import Evaluated, FitStates
 from sf6eos.fitting.vote.grouping import MODES
 from sf6eos.fluid import Fluid
 from sf6eos.models.coexistence_curve import CoexistenceCurve
-from sf6eos.models.helmholtz import STIFFNESS
-from sf6eos.models.ideal_gas import IdealGas
+from sf6eos.models.helmholtz import A_TT, STIFFNESS
+from sf6eos.models.ideal_gas import CORRECTIONS, IdealGas
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.settings.config import EquationSettings
 
@@ -51,6 +51,9 @@ class Linearisation:
     `sigma` is in each kind's own measure, `uncertainty` is the same in the unit of the observed
     value, and `stated_share` is the part of it that the source states. `constants` has, by row,
     how far one sigma of each of its cell's constants moves predicted/sigma.
+
+    `of_the_fluid` numbers the states that have the fitted ideal gas. The others have the prior's:
+    calculated values were made with that, so they tell only how far the fluid departs from it.
     """
 
     T: Array
@@ -62,6 +65,7 @@ class Linearisation:
     uncertainty: Array = field(default_factory=lambda: np.empty(0))
     stated_share: Array = field(default_factory=lambda: np.empty(0))
     constants: Array | None = None
+    of_the_fluid: Array = field(default_factory=lambda: np.empty(0, np.intp))
 
     def estimate_modes(self, model: UnifiedModel) -> Array:
         """By row, how far each mode of an estimate's error moves predicted/sigma."""
@@ -70,16 +74,19 @@ class Linearisation:
 
     def design(self, model: UnifiedModel) -> Array:
         """d(predicted/sigma) by the model's unknowns."""
-        design = np.zeros((len(self.residuals), len(model.unknowns)))
+        design, count = np.zeros((len(self.residuals), len(model.unknowns))), len(CORRECTIONS)
+        if (states := self.of_the_fluid).size:  # no observation tells the zero of energy or entropy
+            of_cv = model.ideal_basis(self.T[states])[A_TT]
+            design[:, -count:] = self.weights[:, 6 * states + A_TT] @ of_cv
         for block in blocks(len(self.T), _STATES_A_BLOCK):
             basis = model.basis(
                 (self.T[block] - model.Tc) / model.Tc, self.rho[block] / model.rho_c
             )
             part = self.weights[:, 6 * block.start : 6 * block.stop].tocsr()
             rows = np.flatnonzero(np.diff(part.indptr))
-            basis = basis.swapaxes(0, 1).reshape(-1, design.shape[1])
+            basis = basis.swapaxes(0, 1).reshape(-1, basis.shape[2])
             for some in blocks(len(rows), _ROWS_A_BLOCK):
-                design[rows[some]] += part[rows[some]] @ basis
+                design[rows[some], :-count] += part[rows[some]] @ basis
         return design
 
 
@@ -123,7 +130,12 @@ class Problem:
         self.is_linear = ~np.isin(states.of, states.unplaced)
         for rows, kind in self._kinds:
             self.is_linear[rows] &= kind.is_linear
-        self._ideal_cv = IdealGas(**fluid.ideal_gas)(self.T).cv
+        self._prior_ideal_cv = IdealGas(**fluid.ideal_gas)(self.T).cv
+
+    def _ideal_cv(self, model: UnifiedModel) -> Array:
+        cv, states = self._prior_ideal_cv.copy(), self.states.of_the_fluid
+        cv[states] = model.ideal(self.T[states]).cv
+        return cv
 
     def rough_stiffness(self, rho: Array) -> Array:
         """Good to a factor of a few, which is all that the weights of the first solve need."""
@@ -164,12 +176,15 @@ class Problem:
             uncertainty,
             stated / sigma,
             constants / sigma[:, None],
+            self.states.of_the_fluid,
         )
 
-    def linearise(self, rho: Array, derivatives: Array, stiffness: Array) -> Linearisation:
+    def linearise(
+        self, model: UnifiedModel, rho: Array, derivatives: Array, stiffness: Array
+    ) -> Linearisation:
         """At densities that are held where they are."""
         R, still = self.fluid.gas_constant, np.zeros_like(derivatives)
-        at = self.T, rho, derivatives, stiffness, still, self._ideal_cv
+        at = self.T, rho, derivatives, stiffness, still, self._ideal_cv(model)
         return self._linearise(Evaluated(self.states, R, *at, self.curve["rho_c"]))
 
     def linearise_on(self, model: UnifiedModel, rho: Array) -> Linearisation:
@@ -182,11 +197,12 @@ class Problem:
         by_log_rho = np.zeros_like(derivatives)
         by_log_rho[:, moving] = (denser - derivatives[:, moving]) / _LOG_DENSITY_STEP
         stiffness, R = np.abs(derivatives[STIFFNESS]), model.gas_constant
-        at = T, rho, derivatives, stiffness, by_log_rho, self._ideal_cv
+        at = T, rho, derivatives, stiffness, by_log_rho, self._ideal_cv(model)
         return self._linearise(Evaluated(self.states, R, *at, model.rho_c))
 
-    def linearise_ideal_gas(self) -> Linearisation:
+    def linearise_ideal_gas(self, blank: UnifiedModel) -> Linearisation:
         """The starting point, with no coefficients at all. Only the linear rows mean anything."""
         derivatives = np.zeros((6, len(self.T)))
         derivatives[STIFFNESS] = 1
-        return self.linearise(self.start_rho, derivatives, self.rough_stiffness(self.start_rho))
+        rho = self.start_rho
+        return self.linearise(blank, rho, derivatives, self.rough_stiffness(rho))

@@ -12,6 +12,7 @@ from sf6eos.data.quantities import SATURATED_DENSITIES, Place
 from sf6eos.fitting.cells import cell_of
 from sf6eos.fitting.residuals.branches import Branches
 from sf6eos.fitting.residuals.sources import Fitted
+from sf6eos.fitting.vote.weighting import in_prior
 from sf6eos.models.coexistence_curve import FARTHEST_TAU, CoexistenceCurve
 from sf6eos.models.helmholtz import A_T, A_W, A, mixture_heat_capacity
 from sf6eos.models.unified import UnifiedModel
@@ -68,7 +69,8 @@ class FitStates:
     """The single phases, the nodes of the cells' profiles, the saturated liquids, the vapours.
 
     `of` numbers each observation's state; on the saturation line, that of its liquid. `nodes`
-    numbers those of the meniscus heights, by node and by height.
+    numbers those of the meniscus heights, by node and by height. `of_the_fluid` numbers the states
+    that are not the prior's.
     """
 
     def __init__(self, observations: pd.DataFrame, places: Array, curve: CoexistenceCurve) -> None:
@@ -79,10 +81,10 @@ class FitStates:
         keys[places == Place.CRITICAL] = curve["Tc"], 0, curve["rho_c"], 1
         # Values without a density do not share a state: each chooses its own branch.
         floating = ~saturated & (keys[:, 2] == 0)
-        keys = np.column_stack([keys, floating * np.arange(len(keys))])
+        keys = np.column_stack([keys, floating * np.arange(len(keys)), ~in_prior(observations)])
         self.of = np.empty(len(observations), np.intp)
         singles, self.of[~saturated] = np.unique(keys[~saturated], axis=0, return_inverse=True)
-        boiling, index = np.unique(keys[saturated][:, [0, 3]], axis=0, return_inverse=True)
+        boiling, index = np.unique(keys[saturated][:, [0, 3, 5]], axis=0, return_inverse=True)
         self.boiling_T = boiling[:, 0]
         is_height = (observations.quantity == "meniscus_height").to_numpy()
         heights, self._of_heights = observations[is_height], index[is_height[saturated]]
@@ -92,8 +94,9 @@ class FitStates:
         self.nodes = len(singles) + np.arange(of_nodes.size).reshape(of_nodes.shape)
         self.first_saturated, self.p = len(singles) + of_nodes.size, singles[:, 1]
         self.of[saturated] = index + self.first_saturated
-        parts = singles[:, [0, 3]], boiling[of_nodes.ravel()], boiling, boiling
-        self.T, self._following = np.vstack(parts).T
+        parts = singles[:, [0, 3, 5]], boiling[of_nodes.ravel()], boiling, boiling
+        self.T, self._following, is_of_the_fluid = np.vstack(parts).T
+        self.of_the_fluid = np.flatnonzero(is_of_the_fluid)
         self.unplaced, self._floating = self.of[floating], observations[floating]
         self._critical = self.of[places == Place.CRITICAL]
         start = _saturated_start(observations, curve, self.boiling_T)

@@ -18,7 +18,7 @@ from sf6eos.fitting.conditions.knowledge import SYMMETRIC_RATIO, correction_size
 from sf6eos.fitting.equation.fit import UnifiedFit, fit_unified, rough_fit
 from sf6eos.fitting.residuals.problem import Linearisation
 from sf6eos.fitting.vote.trust import Trust
-from sf6eos.fitting.vote.weighting import is_calculated
+from sf6eos.fitting.vote.weighting import in_prior
 from sf6eos.fluid import Fluid
 from sf6eos.models.critical_series import constraint_rows
 from sf6eos.models.helmholtz import STIFFNESS
@@ -52,7 +52,7 @@ def _with_even_prior(observations: pd.DataFrame) -> pd.DataFrame:
     Where the prior is loose, the search would spend no terms. The equation would then be too
     rigid there to follow measurements, or to own up to the prior's uncertainty.
     """
-    chosen = is_calculated(observations) & (observations.quantity == "density")
+    chosen = in_prior(observations) & (observations.quantity == "density")
     relative = (observations.uncertainty / observations.value)[chosen]
     loosest = _LOOSEST_PRIOR * relative.median() * observations.value
     too_loose = chosen & (observations.uncertainty > loosest)

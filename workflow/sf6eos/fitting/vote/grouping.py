@@ -26,7 +26,7 @@ from sf6eos.data.laboratories import laboratory_of
 from sf6eos.fitting.vote.weighting import (
     LEAST_INDEPENDENT,
     groups_of,
-    is_calculated,
+    in_prior,
     shared_fractions,
 )
 
@@ -64,7 +64,7 @@ class Grouping:
         prior_modes: Array | None = None,
         constants: Array | None = None,
     ) -> None:
-        self.groups, is_measured = groups_of(table), ~is_calculated(table)
+        self.groups, is_measured = groups_of(table), ~in_prior(table)
         self.group_of = np.zeros(len(table), np.intp)
         for number, rows in enumerate(self.groups):
             self.group_of[rows] = number

@@ -30,8 +30,11 @@ _ESTIMATE_VARIANCE = 10.0
 _ESTIMATE_VARIANCES = {"cp": 0.3, "cv": 0.3, "speed_of_sound": 0.15}
 
 
-def is_calculated(observations: pd.DataFrame) -> Array:
-    return (observations.origin == "calculated").to_numpy()
+def in_prior(observations: pd.DataFrame) -> Array:
+    """The calculated values. Those of the ideal gas come from elsewhere, and count as measured."""
+    return (
+        (observations.origin == "calculated") & (observations.quantity != "ideal_cp")
+    ).to_numpy()
 
 
 def prior_widening(calculated: int, parameters: int) -> float:
@@ -47,7 +50,7 @@ def estimate_doubt(observations: pd.DataFrame) -> Array:
 
 def base_weights(observations: pd.DataFrame, widening: float) -> Array:
     """Those that make the calculated values a prior; 1 for measurements."""
-    return np.where(is_calculated(observations), widening**-2, 1.0) / estimate_doubt(observations)
+    return np.where(in_prior(observations), widening**-2, 1.0) / estimate_doubt(observations)
 
 
 def groups_of(observations: pd.DataFrame) -> list[Array]:

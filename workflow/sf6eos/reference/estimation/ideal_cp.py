@@ -13,13 +13,14 @@ from scipy.optimize import nnls
 from sf6eos.arrays import Array
 from sf6eos.data.compounds import Compound, coolprop_compound, molar_mass
 from sf6eos.errors import InputError
+from sf6eos.models.ideal_gas import einstein_columns
 from sf6eos.reference.description import coolprop_state, ideal_cp
 from sf6eos.reference.estimation.constants import entry_of
 from sf6eos.reference.estimation.look_alike import GAS_CONSTANT
-from sf6eos.reference.ideal_gas import einstein_columns
 from sf6eos.words import listed
 
-# Relative and standard: assumed for a curve that was looked up, and for values that state none.
+# Relative and standard: assumed for a curve that was looked up, or that is drawn through values
+# which state none.
 ASSUMED_UNCERTAINTY = 0.01
 # Fewer temperatures give no shape to extrapolate.
 _FEWEST_TEMPERATURES = 3

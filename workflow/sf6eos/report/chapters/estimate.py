@@ -7,6 +7,9 @@ from sf6eos.report.content import Figure, Panel, Series, Table
 from sf6eos.report.run import Run
 from sf6eos.words import counted
 
+# Below the vapour pressure of any liquid in range.
+_THIN_GAS_PA = 1e-30
+
 
 def estimate_constants(run: Run) -> Table:
     fluid = run.eos.fluid
@@ -28,16 +31,16 @@ def estimate_constants(run: Run) -> Table:
 def estimate_ideal_gas(run: Run) -> Figure:
     fluid, given = run.eos.fluid, run["ingest/observations"].query("quantity == 'ideal_cp'")
     T = np.linspace(fluid.range.T_min_K, fluid.range.T_max_K, 100)
-    cp = fluid.molar_gas_constant_J_molK * (run.eos.model.ideal(T).cv + 1)
+    gas = run.eos.state(T=T, p=_THIN_GAS_PA, uncertainty=True, basis="molar")
     series = [
-        Series("its uncertainty", T, cp, "band", "grey", fluid.ideal_cp_uncertainty * cp),
-        Series("the curve that is used", T, cp),
+        Series("its uncertainty", T, gas.cp_J_molK, "band", "grey", gas.cp_std_J_molK),
+        Series("the curve that is used", T, gas.cp_J_molK),
     ]
     for (name, origin), rows in given.groupby(["dataset", "origin"]):
         molar = rows.value * fluid.molar_mass_kg_mol
         series.append(Series(f"{run.titles[name]} ({origin})", rows.T_K, molar, "points"))
     return Figure(
-        f"From {fluid.ideal_gas['source']}. Its standard uncertainty is taken as "
-        f"{100 * fluid.ideal_cp_uncertainty:.2g} %. The fits keep this curve.",
+        f"From {run.eos.model.ideal_gas.source}. Before the fit, its standard uncertainty is taken "
+        f"as {100 * fluid.ideal_cp_uncertainty:.2g} %.",
         [Panel("T / K", "cp of the ideal gas / (J/(mol K))", series)],
     )

@@ -23,7 +23,6 @@ from sf6eos.data.ledger import FEWEST_SETS
 from sf6eos.data.quantities import in_words
 from sf6eos.fitting.conditions.stability import shape_sentences
 from sf6eos.fitting.decisions import decisions_in
-from sf6eos.fitting.residuals.predictions import predict
 from sf6eos.fitting.results import OUT_OF_RANGE, REPEAT, is_set_aside
 from sf6eos.fitting.vote.mixed_model import OUTVOTED
 from sf6eos.fluid import MEASURED_CRITICAL_POINT
@@ -41,7 +40,7 @@ from sf6eos.report.chapters.export import export_warning
 from sf6eos.report.chapters.laboratories import trust_sentence
 from sf6eos.report.chapters.sets import conflict_sentences, measured_share
 from sf6eos.report.content import Table
-from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE, deviation
+from sf6eos.report.deviations import CRITICAL_REGION, OUTSIDE
 from sf6eos.report.notices import range_notice, stand_in_notice
 from sf6eos.report.run import Run
 from sf6eos.words import counted, listed, roughly, some
@@ -265,17 +264,6 @@ def _about_fits(run: Run) -> Iterator[_Sentence]:
             )
 
 
-def _about_the_ideal_gas(run: Run) -> Iterator[_Sentence]:
-    rows = run["ingest/observations"].query("quantity == 'ideal_cp' and role == 'fit'")
-    if len(rows) and not run.is_estimate:
-        gaps = deviation(rows.value, predict(run.eos, rows))
-        yield _Sentence(
-            f"{counted(len(rows), 'value')} of the ideal gas's cp, {roughly(gaps.min(), '+')} to "
-            f"{roughly(gaps.max(), '+')} % from ours, entered no fit: only an estimate takes them.",
-            _Weight.DETAIL,
-        )
-
-
 def _about_the_export(run: Run) -> Iterator[_Sentence]:
     if sentence := export_warning(run):
         has_failed = bool(run["export/status"].problem[0])
@@ -292,7 +280,7 @@ def summary(run: Run) -> Table:
         _about_compared,
         _about_fits,
     ]
-    parts += [("concerns", part) for part in (*concerns, _about_the_ideal_gas, _about_the_export)]
+    parts += [("concerns", part) for part in (*concerns, _about_the_export)]
     said = [(topic, sentence) for topic, part in parts for sentence in part(run)]
     said.sort(key=lambda pair: -pair[1].weight)
     rows = [(topic, text, weight > _Weight.NONE, logged) for topic, (text, weight, logged) in said]
