@@ -98,7 +98,7 @@ def test_a_mistake_gives_one_message_and_status_2(cli, command, cause):
 
 
 @pytest.mark.parametrize(
-    "command", ["state", "saturation", "fill", "leak", "read", "audit", "diff", "run"]
+    "command", ["state", "saturation", "fill", "leak", "read", "audit", "diff", "run", "plan"]
 )
 def test_help_has_examples(cli, command):
     assert f"examples:\n  sf6eos {command}" in cli(command, "--help")

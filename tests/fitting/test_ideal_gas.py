@@ -1,13 +1,16 @@
 """The ideal gas is fitted too. All values here are made up, from a gas with a lower cp."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from compiled import PAIRS, Compiled
 from sf6eos.data.ledger import Dataset
 from sf6eos.data.observations import ingest
+from sf6eos.export.publication import equation_json
 from sf6eos.fitting.residuals.predictions import predict
 from sf6eos.models.ideal_gas import ZERO_T
 from sf6eos.properties.equation import Equation
@@ -51,6 +54,18 @@ def test_a_corrected_gas_keeps_its_zero_and_says_that_it_is_corrected(eos, of_so
     assert (new.h_J_kg, new.s_J_kgK) == close((old.h_J_kg, old.s_J_kgK), 0, 1e-6)
     assert "corrections" in of_sound[0].model.ideal_gas.source
     assert eos.model.ideal_gas == eos.model.prior_ideal_gas
+
+
+def test_every_export_has_the_corrected_gas(of_sound, tmp_path):
+    eos, state = Equation(of_sound[0].model), {"T": 400.0, "rho": 1e-3}
+    expected = eos.at(**state)
+    in_c = Compiled(eos, tmp_path).states(PAIRS.index(("T", "rho")), *np.c_[[400.0, 1e-3]])
+    assert (in_c.cp_J_kgK[0], in_c.s_J_kgK[0]) == close((expected.cp_J_kgK, expected.s_J_kgK))
+    printed = json.loads(equation_json(eos))
+    m, e = pd.DataFrame(printed["ideal_terms"]).to_numpy().T
+    x = e * printed["constants"]["T_r"] / state["T"]
+    cp = 1 + printed["constants"]["c2"] + m @ (x**2 * np.exp(x) / np.expm1(x) ** 2)
+    assert cp == close(ideal_cp(eos, state["T"]))
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,13 @@ def test_examples(page, cli, finished, monkeypatch, capsys):
         run_commands(cli, block)
 
 
+def test_the_example_of_planning(cli, finished, monkeypatch):
+    assert blocks("docs/planning.md", "yaml") == [(ROOT / "docs/example/planned.yaml").read_text()]
+    (block,) = blocks("docs/planning.md", "console")
+    monkeypatch.chdir(finished.path)
+    run_commands(cli, block.replace("docs/example", shlex.quote(str(ROOT / "docs/example"))))
+
+
 def test_the_example_of_switchgear(cli):
     (block,) = blocks("docs/switchgear.md", "console")
     run_commands(cli, block)

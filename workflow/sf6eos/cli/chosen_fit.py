@@ -32,6 +32,15 @@ def results_folder(flag: str | None) -> Path | None:
     return None
 
 
+def results_of_a_run(flag: str | None, command: str) -> Path:
+    """For a command that needs more than the packaged fit has."""
+    if (results := results_folder(flag)) is None:
+        raise InputError(
+            f"`{command}` needs the results of a run: run the pipeline, or give --results DIR"
+        )
+    return results
+
+
 def loaded(results: Path | None, zero: str | None = None) -> Equation:
     eos = load_equation(results, zero)
     if eos.warning:

@@ -183,7 +183,23 @@ def _add_leak(commands: Any) -> None:
     _add_compartment_options(leak)
 
 
-def _add_why(commands: Any) -> None:
+def _add_figure_options(parser: argparse.ArgumentParser, of_formats: str) -> None:
+    """Those that choose one number of a run."""
+    parser.add_argument("column", help="of the tables; with --T alone, of the saturation table")
+    _add_temperature(parser.add_mutually_exclusive_group())
+    second = parser.add_mutually_exclusive_group()
+    second.add_argument("--p", help="pressure, such as 4MPa")
+    second.add_argument("--rho", help="density, such as 740kg/m3")
+    parser.add_argument(
+        "--results", metavar="DIR", help="a run's results (default: this project's)"
+    )
+    parser.add_argument(
+        "--format", choices=("table", "csv", "json"), default="table", help=of_formats
+    )
+    parser.set_defaults(ambient="101325Pa")
+
+
+def _add_why_and_plan(commands: Any) -> None:
     why = _command(
         commands,
         "why",
@@ -193,19 +209,20 @@ def _add_why(commands: Any) -> None:
         "liquid_rho_kg_m3 --T 318.6K --format csv",
         "Tc",
     )
-    why.add_argument("column", help="of the tables; with --T alone, of the saturation table")
-    _add_temperature(why.add_mutually_exclusive_group())
-    second = why.add_mutually_exclusive_group()
-    second.add_argument("--p", help="pressure, such as 4MPa")
-    second.add_argument("--rho", help="density, such as 740kg/m3")
-    why.add_argument("--results", metavar="DIR", help="a run's results (default: this project's)")
-    why.add_argument(
-        "--format",
-        choices=("table", "csv", "json"),
-        default="table",
-        help="csv and json give the effect of every fitted value",
+    _add_figure_options(why, "csv and json give the effect of every fitted value")
+    plan = _command(
+        commands,
+        "plan",
+        "plan",
+        "say how far planned measurements would narrow a number's uncertainty",
+        "planned.yaml B0",
+        "planned.yaml cp_J_kgK --T 320K --p 4MPa --rows --format csv",
     )
-    why.set_defaults(ambient="101325Pa")
+    plan.add_argument(
+        "ledger", type=Path, help="its files hold states, and `uncertainty` names what is measured"
+    )
+    _add_figure_options(plan, "csv and json have std_now and std_after")
+    plan.add_argument("--rows", action="store_true", help="list every value to expect")
 
 
 def _add_pipeline_commands(commands: Any) -> None:
@@ -315,6 +332,6 @@ def build_parser() -> argparse.ArgumentParser:
     _add_property_commands(commands)
     _add_fill(commands)
     _add_leak(commands)
-    _add_why(commands)
+    _add_why_and_plan(commands)
     _add_pipeline_commands(commands)
     return parser

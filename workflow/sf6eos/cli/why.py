@@ -6,17 +6,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from sf6eos.cli.chosen_fit import loaded, results_folder
+from sf6eos.cli.chosen_fit import loaded, results_of_a_run
 from sf6eos.cli.output import as_text, print_rows
 from sf6eos.cli.properties import state_values
-from sf6eos.errors import InputError
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.tracing import Influence, Trace
 from sf6eos.words import counted, roughly
 
 # So many sets and values fit on one screen. A smaller share is not worth a line.
 _MOST_SETS, _MOST_VALUES, _LEAST_SHARE = 5, 5, 5e-4
-_UNITS = {"T": " K", "tau": "", "p": " Pa", "rho": " kg/m3"}
 _FIRST_COLUMNS = ["dataset", "file", "row", "origin", "quantity", "uncertainty", "effect"]
 
 
@@ -66,10 +64,7 @@ def _cautions(values: pd.DataFrame) -> Iterator[str]:
 
 
 def why(options: Namespace) -> int:
-    if (results := results_folder(options.results)) is None:
-        raise InputError(
-            "`why` needs the results of a run: run the pipeline, or give --results DIR"
-        )
+    results = results_of_a_run(options.results, "why")
     eos, influence = loaded(results), Influence(results / "fits" / "unified")
     figure = Figure(eos, options.column, **state_values(options, eos))
     trace = influence.trace(figure)
@@ -79,10 +74,7 @@ def why(options: Namespace) -> int:
         for caution in _cautions(rows):
             print(f"sf6eos: {caution}", file=sys.stderr)
         return 0
-    state = " and ".join(f"{name} = {x:.10g}{_UNITS[name]}" for name, x in figure.state.items())
-    phase = "saturated" if len(figure.state) == 1 else figure.phase
-    where = f" at {state} ({phase})" if state else ""
-    print(f"{figure.column}{where}: {figure.value:.7g} ± {roughly(trace.uncertainty)}")
+    print(f"{figure}: {figure.value:.7g} ± {roughly(trace.uncertainty)}")
     print(f"Calculated from {eos.source}.")
     _print_shares(trace)
     _print_values(_deciding_values(rows, trace))

@@ -130,7 +130,7 @@ def _entry_model() -> TypeAdapter[Dataset]:
     return TypeAdapter(Dataset)
 
 
-def _check_keys(entry: Any) -> None:
+def _check_keys(entry: Any, fileless: Collection[str]) -> None:
     """What depends on the entry's kind."""
     if not isinstance(entry, dict):
         raise ValueError("an entry holds keys with their values")
@@ -139,7 +139,7 @@ def _check_keys(entry: Any) -> None:
     if (kind := entry.get("kind")) not in _KINDS:
         raise ValueError(f"its kind must be one of {', '.join(_KINDS)}")
     only_keys(_OF_A_REFERENCE if kind == "reference" else {"file", *names} - {"like"}, entry)
-    needed = {"reference": [], "meniscus": ["file", "cell"]}.get(kind, ["file"])
+    needed = [] if kind in fileless else ["file", "cell"] if kind == "meniscus" else ["file"]
     if missing := [key for key in ("origin", *needed) if not entry.get(key)]:
         raise ValueError(f"the key {missing[0]!r} is needed")
     for only_for, key, value in (
@@ -150,11 +150,12 @@ def _check_keys(entry: Any) -> None:
             raise ValueError(f"for the kind {kind}, the {key} must be {value}")
 
 
-def read_ledger(path: Path, check_files: bool = True) -> list[Dataset]:
+def _entries(path: Path, fileless: Collection[str], others: Collection[str]) -> list[Dataset]:
+    """The kinds that are `fileless` need no file, and `others` are sets that may be replaced."""
     datasets = {}
     for name, entry in read_yaml(path).items():
         try:
-            _check_keys(entry)
+            _check_keys(entry, fileless)
         except ValueError as error:
             raise InputError(f"{path}, {name}: {error}") from None
         options = {key: value for key, value in entry.items() if key != "file"}
@@ -165,22 +166,38 @@ def read_ledger(path: Path, check_files: bool = True) -> list[Dataset]:
     if not datasets:
         raise InputError(f"{path}, top level: the ledger lists no data set yet")
     for dataset in datasets.values():
-        for retired in dataset.replaces:
-            if retired not in datasets or retired == dataset.name:
-                others = ", ".join(name for name in datasets if name != dataset.name)
-                raise InputError(
-                    f"{path}, {dataset.name}.replaces: {retired!r} is not one of {others}"
-                )
-            if dataset.name in datasets[retired].replaces:
-                raise InputError(f"{path}: {dataset.name} and {retired} replace each other")
-            datasets[retired].role = "compare"
-            datasets[retired].replaced_by.append(dataset.name)
-    if len({dataset.like for dataset in datasets.values() if dataset.is_reference}) > 1:
+        known = [name for name in (*others, *datasets) if name != dataset.name]
+        if unknown := [name for name in dataset.replaces if name not in known]:
+            raise InputError(
+                f"{path}, {dataset.name}.replaces: {unknown[0]!r} is not one of {', '.join(known)}"
+            )
+        for retired in (datasets[name] for name in dataset.replaces if name in datasets):
+            if dataset.name in retired.replaces:
+                raise InputError(f"{path}: {dataset.name} and {retired.name} replace each other")
+            retired.role = "compare"
+            retired.replaced_by.append(dataset.name)
+    return list(datasets.values())
+
+
+def read_ledger(path: Path, check_files: bool = True) -> list[Dataset]:
+    datasets = _entries(path, ["reference"], ())
+    if len({dataset.like for dataset in datasets if dataset.is_reference}) > 1:
         raise InputError(f"{path}: the entries of the kind reference differ in `like`; keep one")
-    for dataset in datasets.values():
+    for dataset in datasets:
         if check_files and not (dataset.is_reference or dataset.path.is_file()):
             raise InputError(f"{path}, {dataset.name}.file: {dataset.path} does not exist")
-    return list(datasets.values())
+    return datasets
+
+
+def read_plan(path: Path, existing: Collection[str]) -> list[Dataset]:
+    """A ledger of sets that are yet to be measured, and would join the `existing` ones."""
+    datasets = _entries(path, ["reference", "critical_point"], existing)
+    for dataset in datasets:
+        if dataset.name in existing:
+            raise InputError(f"{path}, {dataset.name}: the run has a set of this name already")
+        if dataset.is_reference or dataset.is_archived:
+            raise InputError(f"{path}, {dataset.name}: a plan cannot have the kind {dataset.kind}")
+    return datasets
 
 
 def look_alike_of(datasets: list[Dataset]) -> str | None:

@@ -62,7 +62,7 @@ def _height_uncertainty(dataset: Dataset, text: str) -> tuple[float, bool]:
     """In radii, as a plain number is, or as a length."""
     with suppress(InputError):
         return parse_uncertainty(text, "ratio")
-    length, radius = parse_uncertainty(text, "length")[0], _cell_geometry(dataset)["diameter_m"] / 2
+    length, radius = parse_uncertainty(text, "length")[0], cell_geometry(dataset)["diameter_m"] / 2
     if math.isnan(radius):
         raise InputError("a length needs the cell's diameter; or give it in radii, with no unit")
     return length / radius, False
@@ -99,7 +99,7 @@ def _half_the_last_digit(number: float) -> float:
     return 0.5 / 10 ** max(decimals, _FEWEST_DECIMALS)
 
 
-def _cell_geometry(dataset: Dataset) -> dict[str, float]:
+def cell_geometry(dataset: Dataset) -> dict[str, float]:
     given: dict[str, Any] = dict(dataset.cell or {})
     cell = {key: value for key, value in given.items() if value is not None}
     if blank := [key for key in given if key not in cell and key != "diameter"]:
@@ -119,7 +119,7 @@ def _cell_geometry(dataset: Dataset) -> dict[str, float]:
     return result
 
 
-def _complete_meniscus(reading: Reading, record: Record, cell: dict[str, float]) -> None:
+def complete_meniscus(reading: Reading, record: Record, cell: dict[str, float]) -> None:
     """Turn h into y = 2h/d, and let the source's own Tc relate T to Tc - T."""
     values = record.values
     if "height" in values and "relative_height" not in values:
@@ -225,10 +225,10 @@ def _sound_records(
     Any other is refused, unless the ledger excludes it or `lenient` sets it aside.
     """
     checks, excluded = Plausibility(fluid), dataset.excluded_rows
-    cell, scale = _cell_geometry(dataset), _scale_of(dataset, reading)
+    cell, scale = cell_geometry(dataset), _scale_of(dataset, reading)
     for record in reading.records:
         if dataset.kind == "meniscus":
-            _complete_meniscus(reading, record, cell)
+            complete_meniscus(reading, record, cell)
         problem, original_T = checks.first_problem(record.values), None
         if missing := _missing_temperature(dataset, reading, record):
             problem = "temperature", missing
@@ -316,11 +316,11 @@ def read_dataset(
 
 
 def _read_or_set_aside(
-    dataset: Dataset, fluid: KnownFluid, reference: pd.DataFrame | None
+    dataset: Dataset, fluid: KnownFluid, reference: pd.DataFrame | None, reading: Reading | None
 ) -> tuple[list[tuple], Reading]:
     """An archived record never stops a run."""
     try:
-        reading = _read(dataset, fluid, reference, dataset.is_archived)
+        reading = reading or _read(dataset, fluid, reference, dataset.is_archived)
         return checked_rows(dataset, reading, fluid, dataset.is_archived), reading
     except RecordError as error:
         reading, cause = Reading(str(dataset.path)), str(error).removeprefix(f"{dataset.path}: ")
@@ -329,11 +329,16 @@ def _read_or_set_aside(
 
 
 def ingest(
-    datasets: list[Dataset], fluid: KnownFluid, reference: pd.DataFrame | None = None
+    datasets: list[Dataset],
+    fluid: KnownFluid,
+    reference: pd.DataFrame | None = None,
+    readings: dict[str, Reading] | None = None,
 ) -> Ingested:
+    """`readings`, by set, take the place of the files."""
     labelled, summaries, notes, authors = [], [], [], {}
     for dataset in datasets:
-        rows, reading = _read_or_set_aside(dataset, fluid, reference)
+        given = readings[dataset.name] if readings else None
+        rows, reading = _read_or_set_aside(dataset, fluid, reference, given)
         authors[dataset.name] = reading.authors
         file = "" if dataset.is_reference else Path(os.path.relpath(dataset.path)).as_posix()
         flags = dataset.shared_fraction, dataset.trusted, dataset.is_archived, bool(dataset.like)
@@ -359,15 +364,14 @@ def ingest(
         more: dict[str, object] = {"temperature_scale": scale, "title": title, "like": like}
         more |= {"melting_T_K": reading.melting_T, "file_title": reading.title}
         more |= {key: reading.losses[key] for key in LOSSES}
-        summaries.append(described | _cell_geometry(dataset) | more)
+        summaries.append(described | cell_geometry(dataset) | more)
     note_types = {"dataset": "str", "file": "str", "row": "int64", "note": "str"}
     observations = _frame(labelled, _TYPES | _OPTIONAL | _LABELS)
     first = ["dataset", "file", "row", "origin", "role"]
     observations = observations[[*first, *observations.columns.drop(first)]]
-    shared = laboratories(
-        authors, {entry.name: entry.laboratory for entry in datasets if entry.laboratory}
-    )
-    described_sets = pd.DataFrame(summaries)
+    declared = {entry.name: entry.laboratory for entry in datasets if entry.laboratory}
+    shared, described_sets = laboratories(authors, declared), pd.DataFrame(summaries)
+    described_sets["declared_laboratory"] = described_sets.dataset.map(declared).astype("str")
     for table in (observations, described_sets):
         table["laboratory"] = table.dataset.map(shared).astype("str")
     return Ingested(

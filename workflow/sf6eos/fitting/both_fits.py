@@ -34,11 +34,13 @@ class BothFits(NamedTuple):
     unified: UnifiedFit
     observations: pd.DataFrame  # those of the unified fit
 
+    def curve_residuals(self) -> pd.DataFrame:
+        direct = self.coexistence
+        return curve_tables("direct", direct.fit, direct.table, direct.reasons)[1]
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """The artifacts of the unified fit."""
-        direct = self.coexistence
-        of_curve = curve_tables("direct", direct.fit, direct.table, direct.reasons)[1]
-        return unified_tables(self.unified, self.observations, of_curve)
+        return unified_tables(self.unified, self.observations, self.curve_residuals())
 
     def equation(self) -> Equation:
         """With the uncertainties that a run's tables have."""

@@ -4,6 +4,7 @@ Each is solved from the densities of the first, which spares the solvers' tables
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,9 +36,19 @@ PARAMETERS: dict[str, Callable[[UnifiedModel], float]] = {
     "Gamma_plus": lambda model: 1 / model.coefficients[0],
 }
 _IN_THE_LAST_ROW = {"Tc": "T_std_K", "rho_c": "liquid_rho_std_kg_m3", "p_c": "p_std_Pa"}
+_UNITS = {"T": " K", "tau": "", "p": " Pa", "rho": " kg/m3"}
 _NO_RESULTS = ("T_K", "phase")
 _ZERO_OF = {"u_J_kg": "h_J_kg", "h_J_kg": "h_J_kg", "s_J_kgK": "s_J_kgK"}
 _POLISHING_STEPS = 1  # differences of close equations need every digit
+# Of a direction, which is about a standard error long: the step of a finite difference. It moves
+# Tc by no more than the second share of the state's distance from it, unless by the third.
+_STEP, _OF_THE_DISTANCE, _LEAST_STEP = 1e-3, 1e-2, 1e-6
+
+
+def _moved(model: UnifiedModel, change: Array) -> UnifiedModel:
+    Tc, rho_c, *unknowns, a = np.append(model.parameters, model.diameter_ratio or 0.0) + change
+    moved = replace(model, Tc=float(Tc), rho_c=float(rho_c), diameter_ratio=float(a))
+    return moved.with_unknowns(np.array(unknowns))
 
 
 def _reduced(model: UnifiedModel, T: float) -> Array:
@@ -89,6 +100,11 @@ class Figure:
             self._zero_T = float(eos.saturation(**anchor).T_K[0])
             self._zero_dome = self._densities_at(self._zero_T)
 
+    def __str__(self) -> str:
+        state = " and ".join(f"{name} = {x:.10g}{_UNITS[name]}" for name, x in self.state.items())
+        phase = "saturated" if len(self.state) == 1 else self.phase
+        return f"{self.column} at {state} ({phase})" if state else self.column
+
     def _refuse_what_is_no_result(self) -> None:
         if len(self.state.keys() & {"T", "tau"}) != 1 or len(self.state) > 2:
             raise InputError(f"{self.column} needs a temperature, alone or with p or rho")
@@ -101,6 +117,25 @@ class Figure:
                 "Each comes with its uncertainty; transport properties rest on the density. "
                 f"With no state, you can ask for {', '.join(PARAMETERS)}"
             )
+
+    def slopes(self, directions: Array) -> Array:
+        """Along each column, which is a change of the parameters and, last, the diameter ratio."""
+        model, slopes = self.eos.model, []
+        distance = _OF_THE_DISTANCE * abs(self.state.get("T", 0.0) - model.Tc)
+        for direction in directions.T:
+            step = max(distance / max(abs(direction[0]), distance / _STEP, 1e-300), _LEAST_STEP)
+            higher, lower = (self(_moved(model, h * direction)) for h in (step, -step))
+            slopes.append((higher - lower) / (2 * step))
+        if not np.isfinite(slopes).all():
+            raise InputError(f"{self.column} has no slopes so close to the critical point")
+        return np.array(slopes)
+
+    def std(self) -> float:
+        """Its standard uncertainty, even if the tables have no column of that."""
+        assert self.eos.covariance_factor is not None
+        fitted = np.linalg.norm(self.slopes(np.pad(self.eos.covariance_factor, ((0, 1), (0, 0)))))
+        bare = self.uncertainty(self.eos.with_floors(None))
+        return float(fitted * (self.uncertainty(self.eos) / bare if bare else 1))
 
     def uncertainty(self, eos: Equation) -> float:
         """As the tables of `eos` give it for this column, or for the one that it follows."""

@@ -1,6 +1,5 @@
 """Which values made a number. It reads what `analysis/influence/` wrote, and refits nothing."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,9 +8,8 @@ import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.data.quantities import SATURATED_DENSITIES
-from sf6eos.errors import ArtifactError, InputError
+from sf6eos.errors import ArtifactError
 from sf6eos.models.ideal_gas import CORRECTIONS, LEVEL_SHARE
-from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.floors import MISSED, SOURCE
 from sf6eos.storage.artifacts import open_artifact, read_artifact, read_metadata
@@ -29,15 +27,6 @@ _FLOORS = {
     MISSED: "the floor of the measurements that are missed nearby",
 }
 _OF_THE_DOME_S_TOP = ("critical_temperature", "critical_density")
-# Of a direction, which is about a standard error long: the step of a finite difference. It moves
-# Tc by no more than the second share of the state's distance from it, unless by the third.
-_STEP, _OF_THE_DISTANCE, _LEAST_STEP = 1e-3, 1e-2, 1e-6
-
-
-def _moved(model: UnifiedModel, change: Array) -> UnifiedModel:
-    Tc, rho_c, *unknowns, a = np.append(model.parameters, model.diameter_ratio or 0.0) + change
-    moved = replace(model, Tc=float(Tc), rho_c=float(rho_c), diameter_ratio=float(a))
-    return moved.with_unknowns(np.array(unknowns))
 
 
 def _with_corrections(table: pd.DataFrame) -> pd.DataFrame:
@@ -96,14 +85,7 @@ class Sensitivity:
         return variances / variances.sum()
 
     def trace(self, figure: Figure) -> Trace:
-        model, slopes = figure.eos.model, []
-        distance = _OF_THE_DISTANCE * abs(figure.state.get("T", 0.0) - model.Tc)
-        for direction in self.directions.T:
-            step = max(distance / max(abs(direction[0]), distance / _STEP, 1e-300), _LEAST_STEP)
-            higher, lower = (figure(_moved(model, h * direction)) for h in (step, -step))
-            slopes.append((higher - lower) / (2 * step))
-        if not np.isfinite(gradient := np.array(slopes)).all():
-            raise InputError(f"{figure.column} has no slopes so close to the critical point")
+        gradient = figure.slopes(self.directions)
         parts = np.sqrt(self._variances(UNCERTAINTY, gradient[None])[0]).droplevel("origin")
         told = self._variances(INFORMATION, gradient[None])[0]
         parts = pd.concat([parts, np.linalg.norm(parts) * _shares_of_the_floors(figure)])

@@ -1,0 +1,1 @@
+"""What measurements that are only planned would gain."""
