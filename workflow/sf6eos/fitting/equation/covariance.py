@@ -16,7 +16,7 @@ from sf6eos.fitting.equation.boiling_offsets import boiling_offsets
 from sf6eos.fitting.equation.robust_fit import RobustFit
 from sf6eos.fitting.estimate_modes import rescaling_slopes
 from sf6eos.fitting.vote.covariance import Information, WeightedFit, information, mixed_covariance
-from sf6eos.fitting.vote.weighting import in_prior, shared_fractions
+from sf6eos.fitting.vote.weighting import shared_fractions
 from sf6eos.models.ideal_gas import CORRECTIONS
 from sf6eos.storage.sensitivity import IDEAL_GAS
 
@@ -77,7 +77,7 @@ def _own_covariance(
         shift[rows] = offset
         response = weighted.response(rows, estimates.decorrelated(shift)[rows])
         columns = np.column_stack([columns, response])
-    modes, shares = information(weighted, ~in_prior(table))
+    modes, shares = information(weighted, (table.origin == "measured").to_numpy())
     known = Information(basis @ modes, shares)
     knowledge = fit.descent.knowledge
     u0_std = knowledge.gamma_plus_uncertainty / knowledge.gamma_plus

@@ -132,7 +132,7 @@ def nist_comparison(run: Run) -> Figure:
         "NIST's Standard Reference Database 134 holds smoothed values that owe nothing to GW, and "
         f"they enter no fit. Their B differs from ours by {gaps['unified'].min():+.1f} to "
         f"{gaps['unified'].max():+.1f} cm³/mol, and from GW's by {gaps['GW'].min():+.1f} to "
-        f"{gaps['GW'].max():+.1f}. Their ideal gas's cp differs from ours, which is GW's, by "
+        f"{gaps['GW'].max():+.1f}. Their ideal gas's cp differs from ours by "
         f"{cp0.min():+.2f} to {cp0.max():+.2f} %: {(np.abs(cp0) > stated).sum()} of {len(T)} "
         "values lie outside NIST's stated uncertainty.",
         [

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from sf6eos.analysis.statistics import COVERAGE, against_prior, between_sets, relative, unit_of
 from sf6eos.arrays import Array
-from sf6eos.data.quantities import ON_THE_LINE, SIDES, in_words
+from sf6eos.data.quantities import ON_THE_LINE, SIDES, Place, in_words, named
 from sf6eos.errors import DomainError
 from sf6eos.fitting.results import ONLY_COMPARED, is_set_aside
 from sf6eos.fitting.vote.grouping import REACH
@@ -143,7 +143,8 @@ def _has_a_measurement_near(eos: Equation, used: pd.DataFrame, states: pd.DataFr
     on_line = used.quantity.isin(ON_THE_LINE)
     single, boiling = used[~on_line], eos.saturation(T=used.T_K[on_line])
     rho = single.rho_kg_m3.fillna(eos.state(T=single.T_K, p=single.p_Pa).rho_kg_m3)
-    places = [np.column_stack([single.T_K, rho.mask(single.quantity == "second_virial", 0.0)])]
+    is_dilute = single.quantity.isin(named(lambda quantity: quantity.place is Place.DILUTE))
+    places = [np.column_stack([single.T_K, rho.mask(is_dilute, 0.0)])]
     for side in SIDES:
         of_both = ("vapour_pressure", "enthalpy_of_vaporization")
         of_liquid = ("saturation_heat_capacity",) * (side == "liquid")
