@@ -13,10 +13,10 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    eos, datasets = load_fit(job.folder("equation")), job.read("datasets")
+    eos, datasets = load_fit(job.folder("equation"), job.config.tables.zero), job.read("datasets")
     sets = set_table(with_critical_point(job.read("unified"), job.read("coexistence")), datasets)
     job.write_text("json", equation_json(eos))
     job.write_text("tex", equation_tex(eos, sets, datasets))
-    for name, text in c_files(load_fit(job.folder("equation"), job.config.tables.zero)).items():
+    for name, text in c_files(eos).items():
         job.write_text(name.replace(".", "_"), text)
     job.write_record()

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from sf6eos.cli.chosen_fit import loaded, results_folder
 from sf6eos.data.compounds import Compound, identify, refuse_a_mixture
@@ -11,6 +12,8 @@ from sf6eos.errors import InputError
 from sf6eos.properties.equation import Equation
 from sf6eos.switchgear.readings import Request
 from sf6eos.switchgear.summary import ICE_POINT_K
+
+Row = dict[str, Any]
 
 
 def equation_of(options: Namespace) -> Equation:

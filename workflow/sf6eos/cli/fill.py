@@ -3,13 +3,14 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
 from sf6eos.cli.compartment import (
+    Row,
     equation_of,
     flag_of,
     print_answer,
@@ -29,7 +30,6 @@ from sf6eos.switchgear.readings import COMPENSATED, Readings, reference_of, refu
 from sf6eos.switchgear.summary import ICE_POINT_K, Compartments, fill_table
 from sf6eos.words import counted, some
 
-Row = dict[str, Any]
 _NO_GAS = (
     "at this pressure the vessel would be full of liquid, or as dense. Check the reading; if the "
     "vessel is full, say --full."
@@ -54,41 +54,46 @@ def _absolute(flag: str, text: str, reference: str, ambient: float) -> float:
     return reading + ambient * (GAUGE in (split_gauge_marks(tidy(text))[1] or {reference}))
 
 
-def _densities(options: Namespace, gas: Gas, T: Array, p: Array) -> tuple[Array, Array]:
-    """Or NaN, and why there is none."""
-    resolution = _parsed("resolution", options.resolution, "ratio")
-    rho, problems = read_densities(gas, T, p, resolution)
-    is_liquid = (rho > gas.eos.critical.rho_kg_m3) & (not options.full)
-    return np.where(is_liquid, np.nan, rho), np.where(is_liquid, _NO_GAS, problems)
+class _Gauge(NamedTuple):
+    """What a reading is judged by. With `is_full`, a vessel may be full of liquid."""
+
+    gas: Gas
+    resolution: float
+    is_full: bool
+
+    def densities(self, T: Array, p: Array) -> tuple[Array, Array]:
+        """Or NaN, and why there is none."""
+        rho, problems = read_densities(self.gas, T, p, self.resolution)
+        is_refused = Fills(self.gas, rho).is_liquid & (not self.is_full)
+        return np.where(is_refused, np.nan, rho), np.where(is_refused, _NO_GAS, problems)
+
+    def compartments(
+        self,
+        readings: tuple[Array, Array, Array],
+        volumes: Array,
+        is_compensated: bool,
+        refusals: Array | str = "",
+    ) -> Compartments:
+        """`readings` are T, the absolute pressure and the ambient one."""
+        T, p, ambient = readings
+        rho, problems = self.densities(np.where(is_compensated, REFERENCE_T, T), p)
+        fills = Fills(self.gas, np.where(refusals != "", np.nan, rho))
+        if is_compensated:
+            T = np.nan_to_num(T, nan=REFERENCE_T)
+            p = fills.at(T).p_Pa
+        known = None if np.isnan(volumes).all() else volumes
+        problems = np.where(refusals != "", refusals, problems)
+        return Compartments(T, p, ambient, known, fills, problems)
 
 
-def _table(options: Namespace, given: Compartments, reference: str) -> pd.DataFrame:
+def _table(options: Namespace, gauge: _Gauge, given: Compartments, reference: str) -> pd.DataFrame:
     others, target = [_parsed("at", text, "temperature") for text in options.at or []], None
     if options.to:
         p = _absolute("to", options.to, reference, STANDARD_AMBIENT_PA)
-        (target,), (problem,) = _densities(options, given.fills.gas, *np.c_[[REFERENCE_T, p]])
+        (target,), (problem,) = gauge.densities(*np.c_[[REFERENCE_T, p]])
         if problem:
             raise InputError(f"--to {options.to}, at 20 °C: {problem}")
     return fill_table(given, others, target)
-
-
-def _compartments(
-    options: Namespace,
-    gas: Gas,
-    readings: tuple[Array, Array, Array],
-    volumes: Array,
-    is_compensated: bool,
-    refusals: Array | str = "",
-) -> Compartments:
-    """`readings` are T, the absolute pressure and the ambient one."""
-    T, p, ambient = readings
-    rho, problems = _densities(options, gas, np.where(is_compensated, REFERENCE_T, T), p)
-    fills = Fills(gas, np.where(refusals != "", np.nan, rho))
-    if is_compensated:
-        T = np.nan_to_num(T, nan=REFERENCE_T)
-        p = fills.at(T).p_Pa
-    known = None if np.isnan(volumes).all() else volumes
-    return Compartments(T, p, ambient, known, fills, np.where(refusals != "", refusals, problems))
 
 
 def _notes(table: pd.DataFrame) -> list[str]:
@@ -118,15 +123,15 @@ def _lines(rows: list[Row]) -> Iterator[tuple[str, str]]:
         yield "to add", f"{mass}{first['to_add_kg_m3']:.3f} kg/m3"
 
 
-def _one(options: Namespace, gas: Gas, values: dict[str, Any]) -> None:
-    in_unit, ambient, eos = split_gauge_marks(tidy(options.p))[1], values["ambient"], gas.eos
+def _one(options: Namespace, gauge: _Gauge, values: dict[str, Any]) -> None:
+    in_unit, ambient, eos = split_gauge_marks(tidy(options.p))[1], values["ambient"], gauge.gas.eos
     reference = reference_of(in_unit, flag_of(options), f"--p {options.p}")
     numbers = [values.get("T", np.nan), _absolute("p", options.p, reference, ambient), ambient]
     T, p, outside, volume = np.c_[[*numbers, values.get("volume", np.nan)]]
-    given = _compartments(options, gas, (T, p, outside), volume, options.compensated)
+    given = gauge.compartments((T, p, outside), volume, options.compensated)
     if given.problems[0]:
         raise InputError(given.problems[0])
-    table = _table(options, given, reference).reset_index(drop=True)
+    table = _table(options, gauge, given, reference).reset_index(drop=True)
     if options.format != "table":
         notes = _notes(table)
         print_results(table, notes, options.format, eos.source, eos.zero)
@@ -153,8 +158,8 @@ def _total(frame: pd.DataFrame) -> tuple[Row, str]:
     return totals, said
 
 
-def _many(options: Namespace, gas: Gas, values: dict[str, Any]) -> None:
-    eos, request = gas.eos, request_of(options, options.input, values["ambient"], {})
+def _many(options: Namespace, gauge: _Gauge, values: dict[str, Any]) -> None:
+    eos, request = gauge.gas.eos, request_of(options, options.input, values["ambient"], {})
     file = Readings(request, "compartments", eos.fluid.molar_mass_kg_mol)
     table, ambient = file.table, np.nan_to_num(file.barometer(), nan=values["ambient"])
     volumes = np.nan_to_num(table.of("capacity"), nan=values.get("volume", np.nan))
@@ -163,8 +168,8 @@ def _many(options: Namespace, gas: Gas, values: dict[str, Any]) -> None:
         raise file.reading.refusal(row, "capacity", "a volume must be positive")
     readings = table.of("temperature"), file.values + ambient * file.is_gauge, ambient
     others = other_contents(file, eos.fluid.name)
-    given = _compartments(options, gas, readings, volumes, file.shown == COMPENSATED, others)
-    frame = _table(options, given, GAUGE if file.is_gauge else "")
+    given = gauge.compartments(readings, volumes, file.shown == COMPENSATED, others)
+    frame = _table(options, gauge, given, GAUGE if file.is_gauge else "")
     notes, owners = _notes(frame), frame.index
     texts = other_columns(table, set(file.reading.columns.values())).iloc[owners]
     frame, texts = frame.reset_index(drop=True), texts.reset_index(drop=True)
@@ -190,5 +195,6 @@ def fill(options: Namespace) -> int:
     is_whole = len(given) == 2 or (given == {"p"} and options.compensated)
     if given if options.input else not is_whole:
         raise InputError("give either --T and --p, or --input")
-    (_many if options.input else _one)(options, Gas(eos), values)
+    gauge = _Gauge(Gas(eos), values["resolution"], options.full)
+    (_many if options.input else _one)(options, gauge, values)
     return 0

@@ -4,12 +4,11 @@ import math
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sf6eos.cli.compartment import equation_of, print_answer, request_of, temperature_lines
+from sf6eos.cli.compartment import Row, equation_of, print_answer, request_of, temperature_lines
 from sf6eos.cli.output import print_rows
 from sf6eos.cli.properties import option_values
 from sf6eos.errors import InputError
@@ -24,7 +23,6 @@ from sf6eos.switchgear.screening import DEW_MARGIN_K, Use
 from sf6eos.switchgear.trend import YEAR_DAYS
 from sf6eos.words import counted, roughly, some
 
-Row = dict[str, Any]
 _LEFT_OUT = {
     Use.CONDENSED: f"within {DEW_MARGIN_K:g} K of the dew temperature, colder, or just after",
     Use.UNREADABLE: "missing or out of range",

@@ -102,7 +102,9 @@ def honour_phases(file: StatesFile, eos: Equation) -> list[str]:
     if (file.phases == "").all():
         return notes
     T, p = file.given["T"], file.given["p"]
-    boiling = eos.saturation(T=T).p_Pa.to_numpy()
+    boiling = vapour_pressure(eos, T)
+    is_near = np.abs(p / boiling - 1) < 2 * ON_THE_LINE  # only here does its last digit count
+    boiling[is_near] = eos.saturation(T=T[is_near]).p_Pa
     excess = p / boiling - 1
     contradicted = np.where(
         file.phases == "liquid", excess <= 0, (file.phases == "gas") & (excess >= 0)

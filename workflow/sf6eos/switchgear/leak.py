@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -68,10 +69,10 @@ class _Balance:
 
     def __init__(self, trend: Trend, steps: list[float], days: Array) -> None:
         self.trend = trend
-        sizes = np.bincount(np.searchsorted(steps, days, "right"))
+        sizes = np.bincount(stretches := np.searchsorted(steps, days, "right"))
         self.kept = np.flatnonzero(sizes[trend.stretches] > 1)
         self.starts = np.array([steps[k - 1] for k in trend.stretches[self.kept[1:]]])
-        self.is_single = sizes[np.searchsorted(steps, days, "right")] == 1
+        self.is_single = sizes[stretches] == 1
         self.ends = days[~self.is_single][[0, -1]]
 
     def density(self, days: Array, side: Literal["left", "right"] = "right") -> Array:
@@ -80,19 +81,20 @@ class _Balance:
         line = trend.log_rho(days)
         return np.asarray(np.exp(line + levels[np.searchsorted(self.starts, days, side)]))
 
+    @cached_property
     def steps(self) -> list[Step]:
         old, new = self.density(self.starts, "left"), self.density(self.starts)
         percents = 100 * (new / old - 1)
         return list(map(Step, self.starts.tolist(), percents.tolist(), (new - old).tolist()))
 
-    @property
+    @cached_property
     def mean_kg_m3(self) -> float:
         return float(self.density(np.linspace(self.ends[0], self.ends[1], _MEAN_POINTS)).mean())
 
     def rates(self) -> list[Estimate]:
         """All that was lost, the steady part, and the present rate."""
         trend, (first, last) = self.trend, self.density(self.ends)
-        changes = np.array([step.kg_m3 for step in self.steps()])
+        changes = np.array([step.kg_m3 for step in self.steps])
         steady, lost = first - last + changes.sum(), first - last + changes[changes > 0].sum()
         fall = -np.diff(trend.line(self.ends), axis=0)[0]
         falls = fall - np.diff(trend.level(self.kept), axis=0)[changes < 0].sum(axis=0)
@@ -153,7 +155,7 @@ def find_leak(eos: Equation, log: Log) -> Leak:
     mean = float(rho[rows].mean()) if rows.size else math.nan
     if rows.size < 3 or not np.ptp(log.days[rows]):
         return Leak(rho, use, blank, mean)
-    if not np.ptp((log.values if log.raw is None else log.raw)[rows]):
+    if not np.ptp(log.as_read[rows]):
         return Leak(
             rho, use, blank, mean, misfit="The reading never changes: is the sensor frozen?"
         )
@@ -179,8 +181,8 @@ def find_leak(eos: Equation, log: Log) -> Leak:
     doubts.append(np.array([0, 0, 100 * YEAR_DAYS * events.placing_std]))
     # A step may lie anywhere between two readings, which moves the mean density.
     gaps = balance.starts - days[np.searchsorted(days, balance.starts) - 1]
-    shares = gaps / np.ptp(days) * [step.percent / 100 for step in balance.steps()]
+    shares = gaps / np.ptp(days) * [step.percent / 100 for step in balance.steps]
     doubts.append(rates[:, 0] * np.linalg.norm(shares) / math.sqrt(3))
     stds = np.linalg.norm([rates[:, 1], *doubts], axis=0)
     total, steady, recent = map(Estimate, rates[:, 0].tolist(), stds.tolist())
-    return Leak(*found, balance.steps(), tuple(sorted(trend.bends)), total, steady, recent)
+    return Leak(*found, balance.steps, tuple(sorted(trend.bends)), total, steady, recent)

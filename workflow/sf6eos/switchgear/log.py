@@ -30,7 +30,7 @@ _OTHER_FILL = 0.005
 @dataclass(frozen=True)
 class Log:
     """`days` rise, and count from 1970 if it `has_dates`. `values` are absolute pressures or
-    densities, as `shown` says, and `raw` the same as the instrument gave them. `T_K` is None if
+    densities, as `shown` says, and `raw` the instrument's own numbers. `T_K` is None if
     there is no thermometer. `untimed` counts the rows that have no time, and are not in it."""
 
     days: Array
@@ -42,6 +42,10 @@ class Log:
     lacks_a_barometer: bool = False
     untimed: int = 0
     remarks: list[str] = field(default_factory=list)
+
+    @property
+    def as_read(self) -> Array:
+        return self.values if self.raw is None else self.raw
 
     def when(self, day: float) -> str:
         if self.has_dates:

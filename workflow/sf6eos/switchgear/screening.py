@@ -122,7 +122,7 @@ def _may_have_condensed(gas: Gas, days: Array, T: Array, rho: Array) -> Array:
 def screened(gas: Gas, log: Log, rho: Array) -> tuple[Array, Array]:
     """The `Use` of each reading, whose density as a gas is `rho`; and ln(rho) without the lag."""
     use, days, T = np.where(np.isnan(rho), Use.UNREADABLE, Use.USED), log.days, log.T_K
-    raw = log.values if log.raw is None else log.raw
+    raw = log.as_read
     is_open = (log.values < _OPEN_AIR_PA) & (log.shown != DENSITY)
 
     def leave_out(reason: Use, test: Callable[[Array], Array]) -> None:

@@ -10,7 +10,6 @@ from sf6eos.data.qualifiers import STANDARD_AMBIENT_PA
 from sf6eos.switchgear.fill import REFERENCE_T, Fills, extrapolation, said_of
 
 ICE_POINT_K = 273.15
-Columns = dict[str, Array]
 
 
 @dataclass(frozen=True)
@@ -24,18 +23,19 @@ class Compartments:
     fills: Fills
     problems: Array
 
-    def pressures(self, name: str, p: Array) -> Columns:
+    def pressures(self, name: str, p: Array) -> dict[str, Array]:
         return {f"{name}_absolute_Pa": p, f"{name}_gauge_Pa": p - self.ambient_Pa}
 
-    def mass(self, name: str, kg_m3: Array) -> Columns:
+    def mass(self, name: str, kg_m3: Array) -> dict[str, Array]:
         return {} if self.volume_m3 is None else {name: self.volume_m3 * kg_m3}
 
 
-def _top_up(given: Compartments, rho: float) -> tuple[Columns, list[Array]]:
+def _top_up(given: Compartments, rho: float) -> tuple[dict[str, Array], list[Array]]:
     """To this density. A rated gauge pressure holds at 20 °C and the standard atmosphere."""
     fills = given.fills
     target = Fills(fills.gas, rho + 0 * fills.rho_kg_m3)
-    more, now, rated = rho - fills.rho_kg_m3, target.at(given.T_K), target.at(REFERENCE_T).p_Pa
+    more, now = rho - fills.rho_kg_m3, target.at(given.T_K)
+    rated = np.where(np.isnan(more), np.nan, Fills(fills.gas, np.array([rho])).at(REFERENCE_T).p_Pa)
     columns = {"to_rho_kg_m3": target.rho_kg_m3, "to_add_kg_m3": more}
     columns |= given.mass("to_add_kg", more)
     columns |= {"p_to_20C_absolute_Pa": rated, "p_to_20C_gauge_Pa": rated - STANDARD_AMBIENT_PA}
@@ -66,7 +66,7 @@ def fill_table(
         last, remarks = last | columns, remarks + of_top_up
     is_cold = gas.is_extrapolated(given.T_K)
 
-    def table(middle: Columns, is_extrapolated: Array, more: list[Array]) -> pd.DataFrame:
+    def table(middle: dict[str, Array], is_extrapolated: Array, more: list[Array]) -> pd.DataFrame:
         said = [tuple(filter(None, texts)) for texts in zip(*remarks, *more, strict=True)]
         flags = {"extrapolated": is_extrapolated, "remarks": pd.Series(said, dtype=object)}
         return pd.DataFrame(first | middle | last | flags)
