@@ -41,7 +41,7 @@ format: dev
 
 bench: .venv/installed
 	$(BIN)/python -m compileall -q workflow/sf6eos
-	for name in speed sweep scaling pipeline band_coverage honest_coverage ten_fluids estimates leak files_of_states compiled; do \
+	for name in speed sweep scaling pipeline band_coverage honest_coverage ten_fluids estimates planning leak files_of_states compiled; do \
 		$(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

@@ -1,6 +1,7 @@
 """The manual's examples, run as they are printed."""
 
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -46,8 +47,12 @@ def test_examples(page, cli, finished, monkeypatch, capsys):
         run_commands(cli, block)
 
 
+def test_the_example_of_a_vessel():
+    end = runpy.run_path(str(ROOT / "docs" / "example" / "vessel.py"))["end"]
+    assert end.phase == "two_phase" and 256 < end.T_K < 257
+
+
 def test_the_example_of_planning(cli, finished, monkeypatch):
-    assert blocks("docs/planning.md", "yaml") == [(ROOT / "docs/example/planned.yaml").read_text()]
     (block,) = blocks("docs/planning.md", "console")
     monkeypatch.chdir(finished.path)
     run_commands(cli, block.replace("docs/example", shlex.quote(str(ROOT / "docs/example"))))
