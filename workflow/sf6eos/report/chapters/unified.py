@@ -16,6 +16,7 @@ from sf6eos.data.quantities import (
     named,
 )
 from sf6eos.fitting.results import is_set_aside
+from sf6eos.fitting.vote.weighting import in_prior
 from sf6eos.fluid import MEASURED_CRITICAL_POINT
 from sf6eos.models.helmholtz import CRITICAL_D, CRITICAL_TAU
 from sf6eos.properties.rows import std_column
@@ -99,8 +100,8 @@ def _deviation_panel(run: Run, title: str, rows: pd.DataFrame) -> Panel:
     measured = rows[rows.origin == "measured"]
     series = [_band(measured if measured.T_K.nunique() >= _BAND_BINS / 2 else rows)]
     has_bars = measured.dataset.nunique() <= _MOST_SETS_WITH_BARS
-    for (origin, label), of_label in rows.groupby([rows.origin, set_labels(run, rows)]):
-        if origin == "calculated" and of_label.used.any():
+    for (_, label), of_label in rows.groupby([rows.origin, set_labels(run, rows)]):
+        if in_prior(of_label).all() and of_label.used.any():
             series.append(
                 Series("calculated, fitted", of_label.T_K, of_label.deviation, "dots", "grey")
             )
