@@ -6,6 +6,7 @@ import pytest
 import sf6eos
 from sf6eos.errors import InputError
 from sf6eos.properties.equation import Equation
+from sf6eos.properties.figures import Figure
 from support import close
 
 
@@ -159,3 +160,13 @@ def test_a_thermometer_at_a_fixed_tau_blurs_the_distance_from_tc(eos):
     assert added / exact.cp_J_kgK == close(0.1 * 1.239, 0.01)
     with pytest.raises(InputError, match="either T or tau"):
         eos.state(T=300, **given)
+
+
+def test_at_a_fixed_tau_an_uncertain_critical_density_blurs_the_peak(eos):
+    factor = np.zeros((len(eos.model.parameters), 1))
+    factor[1], rho_c = 20.0, eos.critical.rho_kg_m3
+    peak, beside = eos.state(tau=1e-6, rho=[rho_c, rho_c + 20]).cp_J_kgK
+    vague = Equation(eos.model, factor, floors=eos.floors)
+    state = vague.at(tau=1e-6, rho=rho_c, uncertainty=True)
+    assert Figure(vague, "cp_J_kgK", tau=1e-6, rho=rho_c).std() == close(state.cp_std_J_kgK, 0.01)
+    assert state.cp_std_J_kgK == close(peak - beside, 0.01) and beside < peak / 2

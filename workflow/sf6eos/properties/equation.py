@@ -20,6 +20,7 @@ from sf6eos.properties.inputs import flat_inputs, snapped_quality
 from sf6eos.properties.molar import molar_column, on_molar_basis
 from sf6eos.properties.one_state.records import ANOTHER_ROOT, OneState, Request, record
 from sf6eos.properties.one_state.solver import SingleSolver
+from sf6eos.properties.peaks import with_the_peaks
 from sf6eos.properties.rows import (
     INPUT_COLUMNS,
     PHASE_PROPERTIES,
@@ -204,6 +205,17 @@ class Equation:
             rows.columns[INPUT_COLUMNS[name]] = values
         return rows
 
+    def _uncertainties(
+        self, columns: dict[str, Array], held: tuple[str, ...], gauges: dict[str, Array]
+    ) -> dict[str, Array]:
+        if "tau" in held and "T" in gauges:
+            gauges = gauges | {"tau": gauges["T"] / self.model.Tc}
+        stds = self._propagation.of_states(columns, held, gauges)
+        if held == ("tau", "rho") and self.floors is not None:  # else it is the covariance alone
+            of_rho_c = self._propagation.critical_point()["rho"]
+            stds |= with_the_peaks(self.model, self.solver, columns | stds, of_rho_c)
+        return stds
+
     def state(
         self,
         T: ArrayLike | None = None,
@@ -245,9 +257,7 @@ class Equation:
         columns = self._solve(pair, first, second, phase).columns
         if uncertainty or gauges:
             held = ("tau", pair[1]) if of_tau else pair
-            if of_tau and "T" in gauges:
-                gauges["tau"] = gauges.pop("T") / self.model.Tc
-            columns |= self._propagation.of_states(columns, held, gauges)
+            columns |= self._uncertainties(columns, held, gauges)
         columns |= self._options(columns, transport, derivatives)
         copies = {name: values.copy() for name, values in given.items()}
         return Rows(self._as_asked(columns, copies, basis) | of_tau).frame(index)

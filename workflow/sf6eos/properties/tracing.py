@@ -11,7 +11,7 @@ from sf6eos.data.quantities import SATURATED_DENSITIES
 from sf6eos.errors import ArtifactError
 from sf6eos.models.ideal_gas import CORRECTIONS, LEVEL_SHARE
 from sf6eos.properties.figures import Figure
-from sf6eos.properties.floors import MISSED, SOURCE
+from sf6eos.properties.floors import MISSED
 from sf6eos.storage.artifacts import open_artifact, read_artifact, read_metadata
 from sf6eos.storage.sensitivity import (
     COORDINATE,
@@ -22,10 +22,11 @@ from sf6eos.storage.sensitivity import (
 )
 
 _LABELS = ["kind", "name", "origin"]
-_FLOORS = {
-    SOURCE: "the floor of its calculated source",
-    MISSED: "the floor of the measurements that are missed nearby",
-}
+_BEYOND_THE_COVARIANCE = [
+    "rho_c, beyond first order",
+    "the floor of its calculated source",
+    "the floor of the measurements that are missed nearby",
+]
 _OF_THE_DOME_S_TOP = ("critical_temperature", "critical_density")
 
 
@@ -40,16 +41,16 @@ def _with_corrections(table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table[is_before], rows, table[~is_before]], ignore_index=True).fillna(0.0)
 
 
-def _shares_of_the_floors(figure: Figure) -> pd.Series:
-    """What each floor in turn adds in squares, in units of the uncertainty without them."""
+def _beyond_the_covariance(figure: Figure) -> pd.Series:
+    """What each part in turn adds in squares, in units of the covariance's uncertainty."""
     if (floors := figure.eos.floors) is None:
         return pd.Series(dtype=float)
     bare, *floored = (
         figure.uncertainty(figure.eos.with_floors(chosen))
-        for chosen in (None, floors.drop(columns=MISSED), floors)
+        for chosen in (None, floors[:0], floors.drop(columns=MISSED), floors)
     )
     added = np.diff(np.square([bare, *floored])).clip(0)
-    return pd.Series(np.sqrt(added) / bare if bare else 0.0, list(_FLOORS.values()))
+    return pd.Series(np.sqrt(added) / bare if bare else 0.0, _BEYOND_THE_COVARIANCE)
 
 
 class Trace(NamedTuple):
@@ -88,7 +89,7 @@ class Sensitivity:
         gradient = figure.slopes(self.directions)
         parts = np.sqrt(self._variances(UNCERTAINTY, gradient[None])[0]).droplevel("origin")
         told = self._variances(INFORMATION, gradient[None])[0]
-        parts = pd.concat([parts, np.linalg.norm(parts) * _shares_of_the_floors(figure)])
+        parts = pd.concat([parts, np.linalg.norm(parts) * _beyond_the_covariance(figure)])
         shares, parts = (
             shares.sort_values(ascending=False, kind="stable")
             for shares in (told / told.sum(), parts)
