@@ -68,7 +68,7 @@ def test_its_rows_say_what_to_expect_and_what_is_not_fitted(plan, eos):
     [({}, {"liquid_density", "vapour_density"}), ({"phase": "gas"}, {"vapour_density"})],
 )
 def test_a_saturated_density_is_of_the_stated_side_or_of_both(eos, tmp_path, phase, names):
-    (path := tmp_path / "mine.csv").write_text("T_K\n280\n")
+    (path := tmp_path / "mine.csv").write_text('"T (K)"\n"280"\n')
     planned = {"density": "0.1 %", "pressure": "0.1 %", "temperature": "1 mK"}
     entry = Dataset("mine", path, "saturation", uncertainty=planned, constants=phase)
     (record,) = expected_reading(entry, eos).records

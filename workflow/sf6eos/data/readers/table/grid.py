@@ -106,7 +106,9 @@ def candidate_grids(path: Path, sheet: str | int | None = None) -> list[Grid]:
         if max(text.count("\n"), text.count("\r")) > limits.FILE_ROWS:
             raise InputError(f"{path}: more than the limit of {limits.FILE_ROWS} rows")
         lines = io.StringIO(text.replace("\r\r\n", "\n"), newline=None).readlines()
-        grids += [Grid(path, lines, mark) for mark in _DELIMITERS if mark in text + WHITESPACE]
+        # A table of one column has none of them, and is read as if it had the first.
+        marks = [mark for mark in _DELIMITERS if mark in text or mark in ("\t", WHITESPACE)]
+        grids += [Grid(path, lines, mark) for mark in marks]
     if max(map(len, grids[0].lines), default=0) > limits.LINE_CHARACTERS:
         raise InputError(f"{path}: a line is above the limit of {limits.LINE_CHARACTERS} signs")
     return [grid for grid in grids if grid.parts_numbers()] or grids
