@@ -8,6 +8,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from sf6eos.errors import NotConvergedError, NotConvergedWarning
+from sf6eos.properties.equation import Equation
 from sf6eos.properties.storage import load_fit
 from support import close
 from sweep import COLD_FITS, differences_of_at, failures, sample
@@ -34,6 +35,23 @@ def test_one_state_and_an_array_agree_on_a_trace_of_cold_vapour(name):
     T = random.uniform(eos.fluid.range.coldest_liquid_K + 1, 0.6 * eos.critical.T_K, 40)
     states = eos.state(T=T, quality=np.geomspace(1e-11, 1e-4, len(T)))
     assert not any(differences_of_at(eos, states).values())
+
+
+def test_compressed_water_next_to_its_upright_melting_line(water):
+    limits = water.fluid.range
+    line = {
+        "T_K": [limits.triple_T_K, np.nextafter(limits.triple_T_K, np.inf)],
+        "p_Pa": [limits.triple_p_Pa, 1.001 * limits.p_max_Pa],
+    }
+    fluid = replace(water.fluid, range=replace(limits, melting=line))
+    eos = Equation(replace(water.model, fluid=fluid))
+    T, p = np.meshgrid([273.16, 273.2, 274, 278], [1e5, 5e7, 2e8])
+    states = eos.state(T=T, p=p)
+    assert set(states.phase) == {"liquid"}
+    assert list(states.rho_kg_m3) == close(list(water.state(T=T, p=p).rho_kg_m3))
+    # On the range's very edge, rounding decides whether a state is another's second root.
+    inside = states[states.T_K > 273.16]
+    assert not any((failures(eos, inside) | differences_of_at(eos, inside)).values())
 
 
 def test_cold_water_from_its_enthalpy_and_entropy(water):

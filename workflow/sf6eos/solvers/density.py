@@ -21,6 +21,8 @@ _START_NODES = 81
 _COLD_MARGIN, _PRESSURE_MARGIN = 0.0045, 0.27
 # A bracket reaches this share of its width into the dome: more than the dome's table can be off.
 _DOME_SLACK = 1e-4
+# The melting line of water is upright at the triple point, so it is read just above that.
+_JUST_ABOVE = 1 + 1e-12
 
 
 class DensitySolver:
@@ -51,7 +53,7 @@ class DensitySolver:
 
     def highest_pressure(self, tau: Array) -> Array:
         """A little more than any fluid state has."""
-        T = np.maximum(self.critical.T_K * (1 + tau), self.limits.triple_T_K)
+        T = np.maximum(self.critical.T_K * (1 + tau), self.limits.triple_T_K * _JUST_ABOVE)
         dividing = self.critical.p_Pa * (1 + self.tangent * tau) * (tau > 0)
         highest = np.maximum(self.limits.highest_pressure(T), dividing)
         return highest + _PRESSURE_MARGIN * self.critical.p_Pa
