@@ -92,6 +92,8 @@ def test_next_to_tc_the_uncertainties_are_at_fixed_tau(finished):
     assert ((line.T_std_K > 0) == (line.tau <= 0.01)).all()
     assert line.liquid_rho_std_kg_m3.iloc[-2] == close(line.liquid_rho_std_kg_m3.iloc[-1], 0.2)
     table = finished.table("tables/isochores")
+    units = read_metadata(finished.results / "tables" / "isochores.parquet")["units"]
+    assert (units["correlation_length_m"], units["diffusivity_m2_s"]) == ("m", "m2/s")
     assert table.rho_kg_m3.is_monotonic_increasing
     critical = table[table.rho_kg_m3 == line.liquid_rho_kg_m3.iloc[-1]]
     assert critical.tau.is_monotonic_increasing

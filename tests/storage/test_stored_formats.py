@@ -6,8 +6,10 @@ import pytest
 
 import sf6eos
 from sf6eos.errors import ArtifactError
+from sf6eos.properties.figures import Figure
 from sf6eos.properties.storage import BUNDLED_FIT
-from sf6eos.storage.artifacts import is_intact
+from sf6eos.properties.tracing import Sensitivity
+from sf6eos.storage.artifacts import is_intact, read_artifact
 from support import ROOT, close
 
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1"
@@ -56,6 +58,15 @@ def test_a_fit_of_format_2_keeps_the_uncertainty_of_its_ideal_gas():
     state = sf6eos.load(FORMAT_1.with_name("format_2")).at(T=500, p=1e5, uncertainty=True)
     assert (state.cp_std_J_kgK, state.h_std_J_kg, state.s_std_J_kgK) == close(
         (0.8791460201488616, 159.10748858295847, 0.40276528194822475), 1e-6
+    )
+
+
+def test_a_fit_of_format_2_is_traced_as_it_was():
+    results = FORMAT_1.with_name("format_2")
+    sensitivity = Sensitivity(read_artifact(results / "fits" / "unified" / "sensitivity.parquet"))
+    trace = sensitivity.trace(Figure(sf6eos.load(results), "cp_J_kgK", T=300, p=1e6))
+    assert (trace.uncertainty, trace.parts["the ideal gas's cp"]) == close(
+        (0.766648, 0.667585), 1e-4
     )
 
 

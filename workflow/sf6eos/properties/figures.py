@@ -147,7 +147,7 @@ class Figure:
         side = next((f"{name}_" for name in SIDES if self.column.startswith(name)), "")
         mechanical = "p_Pa" if "rho" in given else "rho_kg_m3"
         followed = side + ("h_J_kg" if self.column.endswith("u_J_kg") else mechanical)
-        stds = row.filter(like="_std_")
+        stds = row.filter(like="_std_").astype(float).fillna(0)
         return float(stds.get(std_column(self.column), stds.get(std_column(followed))))
 
     def _densities_at(self, T: float) -> Array:

@@ -30,6 +30,7 @@ _UNIT_SUFFIXES = {
     "_Pa_s": "Pa s",
     "_W_mK": "W/(m K)",
     "_N_m": "N/m",
+    "_m2_s": "m2/s",
     "_K_Pa": "K/Pa",
     "_1_Pa": "1/Pa",
     "_1_K": "1/K",
