@@ -11,6 +11,12 @@ from sf6eos.arrays import Array
 from sf6eos.errors import InputError
 from sf6eos.locations import resource
 
+# What a fluid with `correlations` has beside the properties of its equation.
+TRANSPORT_COLUMNS = (
+    *("viscosity_Pa_s", "conductivity_W_mK", "Prandtl", "permittivity"),
+    *("correlation_length_m", "diffusivity_m2_s"),
+)
+
 CONSTANTS: dict[str, Any] = json.loads(resource("sf6.json").read_text(encoding="utf-8"))
 MOLAR_MASS: float = CONSTANTS["molar_mass_kg_mol"]
 MOLAR_GAS_CONSTANT: float = CONSTANTS["molar_gas_constant_J_molK"]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sf6eos.arrays import Array
-from sf6eos.properties.transport import TRANSPORT_COLUMNS
+from sf6eos.fluid import TRANSPORT_COLUMNS
 from sf6eos.storage.artifacts import open_artifact, read_artifact
 from sf6eos.words import some
 

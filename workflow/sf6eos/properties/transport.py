@@ -8,7 +8,7 @@ import numpy as np
 
 from sf6eos.arrays import ARRAYS, FLOATS, Array, Maths, blocks
 from sf6eos.errors import InputError
-from sf6eos.fluid import Fluid
+from sf6eos.fluid import TRANSPORT_COLUMNS, Fluid
 from sf6eos.models import correlations
 from sf6eos.models.helmholtz import STIFFNESS
 from sf6eos.models.unified import UnifiedModel
@@ -17,10 +17,6 @@ from sf6eos.properties.states import LIMIT_SLACK
 NOTICE = (
     "Transport properties and permittivity are published correlations, not fits of ours. The "
     "viscosity has no critical enhancement."
-)
-TRANSPORT_COLUMNS = (
-    *("viscosity_Pa_s", "conductivity_W_mK", "Prandtl", "permittivity"),
-    *("correlation_length_m", "diffusivity_m2_s"),
 )
 _BLOCK = 2048
 

@@ -10,10 +10,10 @@ from sf6eos.fitting.placing import Placing, placed
 from sf6eos.fitting.residuals.branches import Branches
 from sf6eos.fitting.residuals.kinds import KINDS, Kind
 from sf6eos.fitting.residuals.sources import Fitted, Source
+from sf6eos.fluid import TRANSPORT_COLUMNS
 from sf6eos.models.helmholtz import A_W
 from sf6eos.properties.equation import Equation
 from sf6eos.properties.rows import std_column
-from sf6eos.properties.transport import TRANSPORT_COLUMNS
 
 # In units of rho_c. Here Z - 1 is the second virial term alone, and still has its digits.
 _DILUTE = 1e-8

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from sf6eos.arrays import FLOATS
+from sf6eos.fluid import TRANSPORT_COLUMNS
 from sf6eos.models.unified import UnifiedModel
 from sf6eos.properties.derivatives import (
     DERIVATIVE_COLUMNS,
@@ -18,7 +19,7 @@ from sf6eos.properties.molar import molar_column
 from sf6eos.properties.one_state.solver import Edge, SingleSolver
 from sf6eos.properties.rows import INPUT_COLUMNS, STATE_COLUMNS
 from sf6eos.properties.states import StateSolver
-from sf6eos.properties.transport import TRANSPORT_COLUMNS, Transport
+from sf6eos.properties.transport import Transport
 from sf6eos.solvers.density_maximum import AMBIGUOUS_PAIRS
 from sf6eos.solvers.equilibrium import two_phases
 
