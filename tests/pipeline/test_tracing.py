@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import sf6eos
+from sf6eos import __version__
 from sf6eos.pipeline.changes import of_the_settings
 from sf6eos.properties.figures import Figure
 from sf6eos.properties.rows import std_column
@@ -152,17 +153,22 @@ def test_diff_names_the_set_behind_a_shift_and_what_the_fit_chose(project, cli, 
     assert shifts.splitlines()[1].endswith("from high_set")
 
 
-def test_a_section_that_an_older_version_did_not_record_is_no_change_of_the_user_s(tmp_path):
+def test_a_release_s_new_sections_and_defaults_are_no_changes_of_the_user_s(tmp_path):
     records = {
-        "old": {"version": "0.3.0", "settings": {"outlier_limit": 5}},
-        "new": {"settings": {"outlier_limit": 4, "binodal": {"alpha": 0.11}}},
+        "old": {"version": "0.3.0", "settings": {"outlier_limit": 5, "prior_variance": "auto"}},
+        "new": {
+            "settings": {"outlier_limit": 4, "prior_variance": None, "binodal": {"alpha": 0.11}}
+        },
     }
     for name, record in records.items():
         path = tmp_path / name / "fits" / "unified" / "parameters.parquet"
         path.parent.mkdir(parents=True)
         write_artifact(pd.DataFrame({"value": [1.0]}), path, record | {"inputs": {}, "code": {}})
     changes = of_the_settings((tmp_path / "old", tmp_path / "new"))
-    assert changes == ["setting outlier_limit: 5 -> 4"]
+    assert changes == [
+        "setting outlier_limit: 5 -> 4",
+        f"the release: 0.3.0 -> {__version__}, and its defaults for prior_variance",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pandas as pd
 from sf6eos.data.losses import LOSSES
 from sf6eos.errors import ArtifactError
 from sf6eos.pipeline.recorded import changed_keys
+from sf6eos.settings.config import config_of
 from sf6eos.storage.artifacts import read_artifact, read_metadata
 from sf6eos.words import counted, some
 
@@ -54,18 +55,27 @@ def of_the_ledger(folders: tuple[Path, Path]) -> dict[str, str]:
 
 
 def of_the_settings(folders: tuple[Path, Path]) -> list[str]:
-    """Also a terms file, and the code."""
-    lines, modules = {}, set()
+    """Also a terms file, and the code. What follows a new release's defaults shares its line."""
+    lines, modules, followed, release = {}, set(), set(), ""
+    defaults = config_of({}).model_dump()
     for path in (path for pattern in _RECORDS for path in sorted(folders[1].glob(pattern))):
         with suppress(ArtifactError):  # only the new run has it
             old, new = (read_metadata(folder / path.relative_to(folders[1])) for folder in folders)
+            chosen = {key for key, *_ in changed_keys(defaults, new["settings"])}
+            if is_upgraded := old["version"] != new["version"]:
+                release = f"the release: {_arrow(old['version'], new['version'])}"
             for key, *values in changed_keys(old["settings"], new["settings"]):
-                if not key.startswith("entries"):  # those are the ledger's
+                if is_upgraded and key.split(".")[0] in defaults and key not in chosen:
+                    followed.add(key)
+                elif not key.startswith("entries"):  # those are the ledger's
                     lines[key] = f"setting {key}: {_arrow(*values)}"
             terms = (new["settings"].get("unified") or {}).get("terms") or ""
             if terms in old["inputs"] and old["inputs"][terms] != new["inputs"].get(terms):
                 lines[terms] = f"the terms in {terms}"
             modules |= {name for name, *_ in changed_keys(old["code"], new["code"])}
+    if release:
+        with_defaults = f", and its defaults for {some(sorted(followed))}" if followed else ""
+        return [*lines.values(), release + with_defaults]
     code = [f"the code: {some([Path(name).name for name in sorted(modules)])}"] if modules else []
     return [*lines.values(), *code]
 
