@@ -21,7 +21,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from CoolProp.CoolProp import PropsSI
-from sf6eos.export.mixed_fit import export
 
 import sf6eos
 from made_up import isochores, second_cell, truth_with, with_isochores
@@ -30,6 +29,7 @@ from ordinary_fluids import NAMES, fit_without, started
 from sf6eos.analysis.leave_one_out import refit
 from sf6eos.data.ledger import read_ledger
 from sf6eos.data.observations import ingest
+from sf6eos.export.outcome import export
 from sf6eos.fitting.both_fits import fit_both
 from sf6eos.fitting.coexistence.critical_inputs import COMMON_TAU, amplitude_at
 from sf6eos.fitting.coexistence.fit import fit_as_configured
